@@ -1,0 +1,96 @@
+/* The analysed model, in the form of Kofman (2003): x' = f(x, u, z) (13a) and blocks 0 = g(x_r, u_r, z) (13b).
+ *
+ * Each variable has one role. Rates, switches, delays and live definitions read only time, states, discretes, sources,
+ * delays and the unknowns of live definitions, and hold only operations that a kernel can take. Whatever else they
+ * needed has been inlined. */
+#ifndef QSOLVE_ANALYSIS_SYSTEM_H
+#define QSOLVE_ANALYSIS_SYSTEM_H
+
+#include "model/model.h"
+
+typedef enum {
+    ROLE_UNUSED,
+    ROLE_TIME,
+    ROLE_STATE,    /* index: of System.states */
+    ROLE_DISCRETE, /* index: of System.switches if a switch sets it, else NONE */
+    ROLE_SOURCE,   /* index: of Model.sources */
+    ROLE_DELAY,    /* index: of System.delays */
+    ROLE_DEFINED   /* index: of System.definitions */
+} RoleKind;
+
+typedef struct {
+    RoleKind kind;
+    int32_t index;
+} Role;
+
+typedef struct {
+    int32_t variable;
+    Expr rate;
+    Position position;
+} State;
+
+typedef enum {
+    DEFINITION_FORMULA, /* one unknown = one expression */
+    DEFINITION_INPUT,   /* the same, for a declared input; never inlined */
+    DEFINITION_SUM,     /* one unknown = the sum of many expressions, each with few operands */
+    DEFINITION_BLOCK    /* n unknowns, on which to iterate, and n residuals */
+} DefinitionKind;
+
+typedef struct {
+    DefinitionKind kind;
+    /* The integration follows it. Every block is live, with all that it reads. The others are computed only for output
+     * rows and event bodies, and may read any variable defined before them. */
+    bool live;
+    bool linear;   /* a block whose Jacobian reads nothing but constants and discretes */
+    Span unknowns; /* of System.lists */
+    Span reads;    /* of System.lists: each other variable that its expressions read, once */
+    Span members;  /* of System.lists: a block's unknowns before tearing, those torn at included */
+    Span exprs;    /* of System.exprs */
+    Position position;
+} Definition;
+
+/* A discrete variable that follows a continuous expression g, so that everything else is smooth between events. */
+typedef enum {
+    SWITCH_POSITIVE,    /* variable = g > 0 */
+    SWITCH_NONNEGATIVE, /* variable = g >= 0 */
+    SWITCH_FLOOR,       /* variable = floor(g) */
+    /* variable = how many of the table's abscissas are <= g. The next three variables are that segment's g0, y0 and
+     * slope: the table's value is y0 + slope (g - g0). */
+    SWITCH_TABLE
+} SwitchKind;
+
+typedef struct {
+    SwitchKind kind;
+    int32_t variable, table;
+    Expr g;
+    Position position;
+} Switch;
+
+typedef struct System {
+    const Model *model;
+    Role *roles;                    /* by variable */
+    VECTOR(State) states;           /* in declaration order */
+    VECTOR(Definition) definitions; /* each after those that it reads */
+    VECTOR(Switch) switches;        /* one for equal relations */
+    VECTOR(Delay) delays;
+    /* The model's, with conditions that read only discretes and sample or initial sources. Their bodies are in
+     * Model.statements, hold no OP_DER, may read any variable, and assign to discretes and states. */
+    VECTOR(Branch) branches;
+    VECTOR(Assertion) assertions; /* conditions read only discretes */
+    Indices lists;
+    VECTOR(Expr) exprs;
+    int32_t index; /* the differential index; 0 if there is no block */
+    /* NULL, or a system over the same variables that is solved once, at the start. The values of its defined variables
+     * replace their start values. Its states are those that keep theirs; it has no rates, branches or assertions. */
+    const struct System *initial;
+} System;
+
+typedef struct {
+    const char *const *tears; /* --tear */
+    int32_t tear_count;
+} AnalysisRequest;
+
+/* Adds variables and expressions to the model. Returns NULL after reporting what is wrong. */
+const System *analyse(Model *model, Report *report, const AnalysisRequest *request);
+
+#endif

@@ -1,0 +1,51 @@
+/* Arenas own all memory. Allocation never returns NULL: when memory runs out it jumps to the escape of the root arena,
+ * whose owner reports the fault and frees the root, which frees everything below it. */
+#ifndef QSOLVE_BASE_ARENA_H
+#define QSOLVE_BASE_ARENA_H
+
+#include <setjmp.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct Arena Arena;
+
+/* NULL if there is no memory. With a NULL escape, running out of memory aborts, which suits tests only. */
+Arena *arena_new(jmp_buf *escape);
+/* An arena that may be freed before its parent, and is otherwise freed with it. */
+Arena *arena_child(Arena *parent);
+void arena_free(Arena *arena);
+
+/* Zeroed. Blocks of 64 bytes or more start on a 64-byte boundary. */
+void *arena_alloc(Arena *arena, size_t count, size_t size);
+/* Makes room for one more item in a vector, and returns its items. New room is not zeroed. */
+void *arena_grow(Arena *arena, void *items, int32_t count, int32_t *capacity, size_t size);
+char *arena_copy(Arena *arena, const char *text, size_t length);
+char *arena_format(Arena *arena, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* For a library that has failed to allocate. */
+_Noreturn void arena_exhausted(Arena *arena);
+
+/* Ties a library's object to the arena: `release` runs when it is freed, last registered first. */
+void arena_defer(Arena *arena, void (*release)(void *object), void *object);
+
+#define NEW(arena, Type, count) ((Type *)arena_alloc((arena), (size_t)(count), sizeof(Type)))
+
+#define VECTOR(Type)                                                                                                   \
+    struct {                                                                                                           \
+        Type *at;                                                                                                      \
+        int32_t count, capacity;                                                                                       \
+    }
+
+/* The item must not be computed by anything that pushes to the same vector. */
+#define PUSH(arena, vector, ...)                                                                                       \
+    do {                                                                                                               \
+        if ((vector).count == (vector).capacity)                                                                       \
+            (vector).at = arena_grow((arena), (vector).at, (vector).count, &(vector).capacity, sizeof *(vector).at);   \
+        (vector).at[(vector).count] = (__VA_ARGS__);                                                                   \
+        (vector).count++;                                                                                              \
+    } while (0)
+
+typedef VECTOR(int32_t) Indices;
+typedef VECTOR(double) Numbers;
+
+#endif

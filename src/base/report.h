@@ -1,0 +1,48 @@
+/* Diagnostics. A Report knows the source texts, turns positions into lines and columns, and is the one place where
+ * messages are printed. */
+#ifndef QSOLVE_BASE_REPORT_H
+#define QSOLVE_BASE_REPORT_H
+
+#include "base/arena.h"
+
+#include <stdio.h>
+
+/* A byte of one of the report's sources, which are numbered end to end from 1. */
+typedef uint32_t Position;
+enum { NOWHERE = 0 };
+
+typedef struct {
+    const char *name, *text; /* UTF-8 with \n line ends */
+    size_t length;
+    Position first;
+} SourceText;
+
+typedef struct {
+    Arena *arena;
+    FILE *stream;        /* where messages go; NULL drops them */
+    bool quiet;          /* drop warnings and notes */
+    const char *context; /* put before each message if not NULL, as "run 2" */
+    VECTOR(SourceText) sources;
+    int32_t errors, warnings;
+} Report;
+
+#define REPORT_FORMAT(at) __attribute__((format(printf, at, (at) + 1)))
+
+Report *report_new(Arena *arena, FILE *stream);
+/* Returns the position of the text's first byte. The name and text must outlive the report. */
+Position report_add_source(Report *report, const char *name, const char *text, size_t length);
+/* From 1; 0 for NOWHERE. */
+int32_t report_line(const Report *report, Position position);
+
+/* "model.dae:7:15: error: ...", then the line and a caret; "qsolve: error: ..." for NOWHERE. Returns false. */
+bool report_error(Report *report, Position position, const char *format, ...) REPORT_FORMAT(3);
+/* A fault in a run: "model.dae:6: error: WHAT at t = 1.25; ADVICE". The advice may be NULL. Returns false. */
+bool report_failure(Report *report, Position position, double time, const char *advice, const char *format, ...)
+    REPORT_FORMAT(5);
+/* "model.dae:6: warning: ..." and "model.dae:6: note: ...". */
+void report_warning(Report *report, Position position, const char *format, ...) REPORT_FORMAT(3);
+void report_note(Report *report, Position position, const char *format, ...) REPORT_FORMAT(3);
+/* A note that belongs to the error before it, with its line and caret; quiet does not drop it. */
+void report_detail(Report *report, Position position, const char *format, ...) REPORT_FORMAT(3);
+
+#endif

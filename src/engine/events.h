@@ -1,0 +1,39 @@
+/* What happens at an event, for every integrator: switches find consistent positions, then the `when` branches that
+ * became true run in file order, and so on until nothing changes. The integrator's part is to find the instants. */
+#ifndef QSOLVE_ENGINE_EVENTS_H
+#define QSOLVE_ENGINE_EVENTS_H
+
+#include "engine/point.h"
+
+typedef enum {
+    OUTCOME_OK,
+    OUTCOME_TERMINATED, /* by the model, successfully */
+    OUTCOME_FAILED,     /* and reported */
+    OUTCOME_HANDOVER    /* `auto` found that QSS is the wrong tool */
+} Outcome;
+
+typedef struct Events Events;
+
+Events *events_new(Arena *arena, const System *system, const Settings *settings, Point *point, Report *report,
+                   Stats *stats);
+
+/* The position that a switch has when its expression is exactly g. */
+double switch_position(const System *system, const Switch *relation, double g);
+
+/* The values of g between which a switch keeps a position; either may be infinite. */
+typedef struct {
+    double low, high;
+} Interval;
+
+Interval switch_interval(const System *system, const Switch *relation, double position);
+
+/* Notes that System.switches[index] must take a position, or that a sample source has reached one of its instants. */
+void events_switch(Events *events, int32_t index, double position);
+void events_tick(Events *events, int32_t source_variable);
+/* Whether anything has been noted. */
+bool events_pending(const Events *events);
+/* Works through what has been noted, at time t, by way of the point's integrator. It costs only what depends on that.
+ * It fails on a false assertion, and on events that pile up at one time. */
+Outcome events_settle(Events *events, double t);
+
+#endif

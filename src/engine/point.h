@@ -1,0 +1,38 @@
+/* The value of any variable at one instant, computed on demand from the states: what output rows and event bodies
+ * read. The cost is that of what the variable depends on. */
+#ifndef QSOLVE_ENGINE_POINT_H
+#define QSOLVE_ENGINE_POINT_H
+
+#include "analysis/system.h"
+#include "engine/settings.h"
+#include "kernel/kernel.h"
+
+/* What an integrator offers to the parts that all integrators share. Embed it first in a struct of your own. */
+typedef struct Integrator Integrator;
+struct Integrator {
+    /* The value at t of a state or a delay; for a block's unknown, a guess that is on the right branch. */
+    double (*read)(Integrator *integrator, int32_t variable, double t);
+    /* A state or a discrete jumps now. `read` gives the new value at once; the consequences may wait for `review`. */
+    void (*assign)(Integrator *integrator, int32_t variable, double value);
+    /* Follows up the jumps so far, and calls events_switch for each switch that they leave in the wrong position.
+     * False after reporting a failure. */
+    bool (*review)(Integrator *integrator);
+};
+
+typedef struct PointWork PointWork;
+
+typedef struct {
+    /* By variable. Discretes live here and are always current; others are valid once asked for. */
+    double *values;
+    double t;
+    Integrator *integrator; /* while NULL, states, delays and guesses are taken from `values` */
+    PointWork *work;
+} Point;
+
+Point *point_new(Arena *arena, const System *system, const Settings *settings, Kernels *kernels, Report *report);
+/* Moves to time t and forgets what was computed, in constant time. Call it after a jump too. */
+void point_move(Point *point, double t);
+/* Makes values[variable] valid. False after reporting a value that is not finite or a block with no solution. */
+bool point_compute(Point *point, int32_t variable);
+
+#endif

@@ -1,0 +1,26 @@
+/* From a model's text to the flat model: names, arrays, loops and functions are resolved here. */
+#ifndef QSOLVE_FLATTEN_FLATTEN_H
+#define QSOLVE_FLATTEN_FLATTEN_H
+
+#include "model/model.h"
+
+/* A parsed file. It is only read afterwards, so threads may flatten it side by side. */
+typedef struct Program Program;
+
+/* One --set: "k" or "u[3]", and its value as typed. */
+typedef struct {
+    const char *name, *value;
+} Override;
+
+typedef struct {
+    const Override *overrides;
+    int32_t override_count;
+    const char *directory; /* that table paths are relative to */
+    double seed;           /* from the command line, or NAN for the file's */
+} FlattenRequest;
+
+/* Both return NULL after reporting what is wrong. The text is UTF-8 with \n line ends, as base/text.h gives it. */
+const Program *program_parse(Arena *arena, Report *report, const char *name, const char *text, size_t length);
+Model *flatten(Arena *arena, Report *report, const Program *program, const FlattenRequest *request);
+
+#endif

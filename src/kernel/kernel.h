@@ -1,0 +1,69 @@
+/* Kernels expand a shape as a Taylor series in time. Each is a straight-line tape, run by an interpreter or compiled
+ * to native code; the two give the same bits. */
+#ifndef QSOLVE_KERNEL_KERNEL_H
+#define QSOLVE_KERNEL_KERNEL_H
+
+#include "base/report.h"
+#include "model/shape.h"
+
+enum { MAX_TERMS = 12, SPEED_TERMS = 3, PARTIAL_NONE = -1, PARTIAL_ALL = -2 };
+
+typedef struct {
+    /* Slot k is the polynomial whose coefficients start at operands[stride * row[k] + first]. It is in powers of
+     * t - operands[stride * row[k] + origin], or, if origin is negative, already expanded about t. */
+    int32_t stride, first, origin;
+    const uint8_t *degrees; /* by variable slot; NULL for all 0. Higher coefficients are not read */
+    int32_t terms;          /* Taylor coefficients wanted, from f[0] */
+    /* Also give the terms that the caller will drop: all of them for a polynomial of up to MAX_TERMS terms, else two,
+     * and the speeds. */
+    bool dropped;
+    /* Beyond the domain of sqrt, a positive fractional power, asin or acos, take the value at the edge with zero
+     * derivatives, and set `outside`. Otherwise the result is NaN. On the edge the derivatives are 0 either way. */
+    bool lenient;
+    int32_t partial; /* a slot, for Expansion.partial; PARTIAL_NONE; or PARTIAL_ALL, for the gradient */
+} KernelSpec;
+
+typedef struct {
+    double f[MAX_TERMS]; /* Kernel.terms of them are written */
+    double partial;      /* df/dslot at t; 0 unless the spec names a slot */
+    /* These two are written only if the kernel is not `polynomial`. Each elementary function has a trust radius for its
+     * argument, and speed[k - 1] is the largest abs(k-th coefficient of an argument) / radius: never NaN, but infinite
+     * on the edge of a domain. The series holds for as long as the sum of speed[k - 1] s^k is below 1. */
+    double speed[SPEED_TERMS];
+    double outside; /* not 0 if leniency was needed, in a branch that was selected */
+} Expansion;
+
+typedef struct Kernel Kernel;
+typedef struct Tape Tape;
+
+/* `row` is an Expr's row. `gradient` has room for each variable slot under PARTIAL_ALL, and is unused otherwise. */
+typedef void KernelFunction(const Kernel *kernel, const double *operands, const int32_t *row, const double *constants,
+                            double t, Expansion *out, double *gradient);
+
+struct Kernel {
+    KernelFunction *function; /* replaced when native code arrives */
+    int32_t terms;            /* at least the spec's; more only if it asked for dropped terms and there are some */
+    bool polynomial;          /* those terms are the whole series, and no domain can be left */
+    Tape *tape;
+};
+
+typedef enum { KERNELS_AUTO, KERNELS_NATIVE, KERNELS_INTERPRETED } KernelMode;
+
+/* The kernels of one thread. They outlive models, so that a sweep builds each once. */
+typedef struct Kernels Kernels;
+
+/* Freeing the arena stops a compiler that is still running and removes its files. */
+Kernels *kernels_new(Arena *arena, KernelMode mode);
+/* Equal requests give the same kernel, which lives as long as the arena. The shape and spec are copied. */
+const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec *spec);
+/* Call when a run has all its kernels. KERNELS_NATIVE compiles them now, or warns that it cannot; KERNELS_AUTO takes
+ * them from the cache if they are there. */
+void kernels_prepare(Kernels *kernels, Report *report);
+/* Call about every millisecond. Under KERNELS_AUTO it starts the compiler once the work has lasted, and swaps the
+ * functions when it is done. */
+void kernels_poll(Kernels *kernels);
+bool kernels_are_native(const Kernels *kernels);
+/* The C text of all the kernels so far. */
+void kernels_write(const Kernels *kernels, FILE *stream);
+
+#endif

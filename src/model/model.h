@@ -1,0 +1,177 @@
+/* The flat model: scalar variables, equations and events, with no names left to resolve. Reading makes it, analysis
+ * adds to it, and solving only reads it. */
+#ifndef QSOLVE_MODEL_MODEL_H
+#define QSOLVE_MODEL_MODEL_H
+
+#include "base/report.h"
+#include "model/shape.h"
+
+enum { TIME_VARIABLE = 0, NONE = -1 };
+
+/* at[first] to at[first + count - 1] of some vector. */
+typedef struct {
+    int32_t first, count;
+} Span;
+
+typedef enum {
+    VARIABLE_TIME,
+    VARIABLE_CONTINUOUS, /* an unknown of the equations: var and let */
+    VARIABLE_INPUT,      /* given by Model.inputs */
+    VARIABLE_DISCRETE,   /* changed only by event bodies, or by a switch that analysis made */
+    VARIABLE_SOURCE,     /* given by Model.sources */
+    VARIABLE_DELAY       /* given by Model.delays */
+} VariableKind;
+
+typedef struct {
+    const char *name;
+    VariableKind kind;
+    Span variables; /* the last index varies fastest */
+    int32_t rank;
+    const int32_t *sizes;
+    Position position;
+    bool hidden;    /* made by qsolve, so never a default column */
+    double nominal; /* scales the general absolute quantum; 1 unless the model says otherwise */
+} Declaration;
+
+typedef struct {
+    double start;
+    double quantum; /* its own, or 0 */
+    int32_t declaration;
+    bool has_start; /* the model or --set gave one */
+    bool fixed;     /* Modelica's fixed = true: the start value is an initial equation, even of an algebraic unknown */
+} Variable;
+
+typedef struct {
+    Expr residual; /* left side minus right side: an OP_SUB, unless one side is the number 0 */
+    Position position;
+} Equation;
+
+typedef struct {
+    int32_t variable;
+    Expr value; /* of time, sources, constants and other inputs */
+    Position position;
+} Input;
+
+/* Piecewise linear functions of time, with exact breakpoints. */
+typedef enum {
+    SOURCE_STEP,      /* t0 */
+    SOURCE_RAMP,      /* t0, t1 */
+    SOURCE_PULSE,     /* period, duty, t0 */
+    SOURCE_TRAPEZOID, /* rise, high, fall, period, t0 */
+    SOURCE_TABLE,     /* `table`, against time */
+    SOURCE_SAMPLE,    /* t0, period: 1 only while the events of one of its instants run */
+    SOURCE_INITIAL,   /* Modelica's initial(): 1 only while the events of the start run */
+} SourceKind;
+
+typedef struct {
+    SourceKind kind;
+    int32_t variable, table;
+    double arguments[5];
+    Position position;
+} Source;
+
+/* Abscissas never decrease; a repeated one is a jump. */
+typedef struct {
+    const char *path, *column;
+    int32_t count;
+    const double *abscissas, *values;
+} Table;
+
+typedef struct {
+    int32_t variable;
+    Expr value;
+    double tau;
+    Position position;
+} Delay;
+
+/* An event body is a list with forward jumps, counted from the statement that jumps. */
+typedef enum {
+    STATEMENT_ASSIGN, /* target := value */
+    STATEMENT_UNLESS, /* if value is 0, skip the next `target` statements */
+    STATEMENT_SKIP,   /* skip the next `target` statements */
+    STATEMENT_ASSERT, /* fail with Model.messages[target] if value is 0 */
+    STATEMENT_TERMINATE
+} StatementKind;
+
+typedef struct {
+    StatementKind kind;
+    int32_t target;
+    Expr value;
+    Position position;
+} Statement;
+
+/* One branch of a `when`, in file order. An `elsewhen` follows the branch before it. */
+typedef struct {
+    Expr condition;
+    Span body; /* of Model.statements */
+    bool is_elsewhen;
+    Position position;
+} Branch;
+
+typedef struct {
+    Expr condition;
+    int32_t message; /* of Model.messages */
+    Position position;
+} Assertion;
+
+/* What the file's `option` statements say: NAN or NULL where they say nothing. */
+typedef struct {
+    double start, stop, dt, samples, dq, rel, hysteresis, seed;
+    const char *method;
+    Position method_position;
+} ModelOptions;
+
+typedef struct ShapeIndex ShapeIndex;
+
+typedef struct {
+    Arena *arena;
+    VECTOR(Declaration) declarations;
+    VECTOR(Variable) variables;
+    VECTOR(Shape) shapes;
+    ShapeIndex *shape_index;
+    Indices operands;
+    Numbers constants;
+    VECTOR(Equation) equations, initial_equations;
+    VECTOR(Input) inputs;
+    VECTOR(Source) sources;
+    VECTOR(Table) tables;
+    VECTOR(Delay) delays;
+    VECTOR(Statement) statements;
+    VECTOR(Branch) branches;
+    VECTOR(Assertion) assertions;
+    VECTOR(const char *) messages;
+    Indices outputs;     /* the default columns */
+    bool outputs_states; /* the states, which only analysis knows, are default columns too */
+    ModelOptions options;
+} Model;
+
+/* An empty model, but for the variable `time`. */
+Model *model_new(Arena *arena);
+/* Declares an array (a scalar if rank is 0), copies its name and sizes, and returns its first variable. */
+int32_t model_declare(Model *model, const char *name, VariableKind kind, int32_t rank, const int32_t *sizes,
+                      Position position);
+/* Returns the new constant's index. */
+int32_t model_constant(Model *model, double value);
+
+/* "x" or "w[1,2]". */
+const char *model_name(const Model *model, int32_t variable, Arena *arena);
+/* The variables that "x", "u" or "u[3]" stands for; none if there is no such name or element. */
+Span model_find(const Model *model, const char *name);
+
+static inline const Declaration *model_declaration(const Model *model, int32_t variable)
+{
+    return &model->declarations.at[model->variables.at[variable].declaration];
+}
+
+static inline const Shape *expr_shape(const Model *model, Expr expr)
+{
+    return &model->shapes.at[expr.shape];
+}
+
+/* Valid until the next expression is built. */
+static inline const int32_t *expr_row(const Model *model, Expr expr)
+{
+    return model->operands.at + expr.row;
+}
+
+#endif

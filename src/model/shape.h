@@ -1,0 +1,93 @@
+/* Expressions as shapes and rows. A shape is an expression with numbered slots, kept once however many equations have
+ * it; an Expr is a shape and one row of indices that fills the slots. */
+#ifndef QSOLVE_MODEL_SHAPE_H
+#define QSOLVE_MODEL_SHAPE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum {
+    /* Leaves. */
+    OP_NUMBER,   /* `number`: exponents, and what algebra makes. Parameters are never numbers */
+    OP_CONSTANT, /* a is a constant slot */
+    OP_VARIABLE, /* a is a variable slot */
+    /* Smooth. */
+    OP_NEG,
+    OP_ADD,
+    OP_SUB,
+    OP_MUL,
+    OP_DIV,
+    OP_POW,
+    OP_SIN,
+    OP_COS,
+    OP_TAN,
+    OP_ASIN,
+    OP_ACOS,
+    OP_ATAN,
+    OP_ATAN2,
+    OP_SINH,
+    OP_COSH,
+    OP_TANH,
+    OP_EXP,
+    OP_LOG,
+    OP_LOG10,
+    OP_SQRT,
+    OP_ERF,
+    /* Switching. After analysis they remain only on discrete operands, under noEvent, and in event bodies. */
+    OP_ABS,
+    OP_SIGN,
+    OP_MIN,
+    OP_MAX,
+    OP_FLOOR,
+    OP_CEIL,
+    OP_LT,
+    OP_LE,
+    OP_GT,
+    OP_GE,
+    OP_EQ,
+    OP_NE,
+    OP_AND,
+    OP_OR,
+    OP_NOT,
+    OP_SELECT, /* if a then b else c; the other branch may be outside its domain */
+    /* Never in a kernel: analysis removes these, except from event bodies and `when` conditions. */
+    OP_DER,     /* of any expression */
+    OP_NOEVENT, /* a, with no switches made for it */
+    OP_TABLE,   /* at a; b is an OP_NUMBER, the table's index */
+    OP_PRE,     /* a is an OP_VARIABLE */
+    OP_UNIFORM,
+    OP_NORMAL,
+    OP_COUNT
+} Op;
+
+typedef struct {
+    const char *name; /* as the .dae language writes it */
+    int arity;
+} OpInfo;
+
+extern const OpInfo OPS[OP_COUNT];
+
+/* The value of a smooth or switching operation. */
+double op_apply(Op op, double a, double b, double c);
+
+typedef struct {
+    Op op;
+    int32_t a, b, c; /* earlier nodes; -1 where unused */
+    double number;
+} Node;
+
+/* Nodes are in evaluation order and the last is the result. Equal subexpressions are one node, and a variable has one
+ * slot. */
+typedef struct {
+    const Node *nodes;
+    int32_t node_count, variable_slots, constant_slots;
+    uint64_t hash;
+} Shape;
+
+/* Model.operands[row ...] holds a variable for each variable slot, then an index into Model.constants for each
+ * constant slot. */
+typedef struct {
+    int32_t shape, row;
+} Expr;
+
+#endif
