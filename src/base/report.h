@@ -15,6 +15,7 @@ typedef struct {
     const char *name, *text; /* UTF-8 with \n line ends */
     size_t length;
     Position first;
+    Indices lines; /* the offset at which each starts */
 } SourceText;
 
 typedef struct {
@@ -33,6 +34,8 @@ Report *report_new(Arena *arena, FILE *stream);
 Position report_add_source(Report *report, const char *name, const char *text, size_t length);
 /* From 1; 0 for NOWHERE. */
 int32_t report_line(const Report *report, Position position);
+/* The name of the source that holds a position; NULL for NOWHERE. */
+const char *report_file(const Report *report, Position position);
 
 /* "model.dae:7:15: error: ...", then the line and a caret; "qsolve: error: ..." for NOWHERE. Returns false. */
 bool report_error(Report *report, Position position, const char *format, ...) REPORT_FORMAT(3);

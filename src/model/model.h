@@ -153,10 +153,16 @@ int32_t model_declare(Model *model, const char *name, VariableKind kind, int32_t
 /* Returns the new constant's index. */
 int32_t model_constant(Model *model, double value);
 
+/* Returns the index of the shape with these nodes, copying them if it is new. */
+int32_t model_shape(Model *model, const Node *nodes, int32_t node_count, int32_t variable_slots,
+                    int32_t constant_slots);
+
 /* "x" or "w[1,2]". */
 const char *model_name(const Model *model, int32_t variable, Arena *arena);
 /* The variables that "x", "u" or "u[3]" stands for; none if there is no such name or element. */
 Span model_find(const Model *model, const char *name);
+/* Which element of an array "[1,2]" is, from 0; NONE if the text is not one of them. */
+int32_t subscript_offset(const char *text, int32_t rank, const int32_t *sizes);
 
 static inline const Declaration *model_declaration(const Model *model, int32_t variable)
 {

@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 typedef enum {
     /* Leaves. */
@@ -67,7 +68,7 @@ typedef struct {
 
 extern const OpInfo OPS[OP_COUNT];
 
-/* The value of a smooth or switching operation. */
+/* The value of a smooth or switching operation. It is NaN if an operand that decides it is, in comparisons too. */
 double op_apply(Op op, double a, double b, double c);
 
 typedef struct {
@@ -75,6 +76,28 @@ typedef struct {
     int32_t a, b, c; /* earlier nodes; -1 where unused */
     double number;
 } Node;
+
+static inline uint64_t node_bits(Node node)
+{
+    uint64_t bits;
+    memcpy(&bits, &node.number, sizeof bits);
+    return bits;
+}
+
+/* The high bits are the well mixed ones. */
+static inline uint64_t node_hash(Node node)
+{
+    const uint64_t head = (uint64_t)(uint32_t)node.a << 8 | (uint64_t)node.op;
+    const uint64_t tail = (uint64_t)(uint32_t)node.c << 32 | (uint32_t)node.b;
+    const uint64_t bits = node_bits(node);
+    return head * 0x9E3779B97F4A7C15U + tail * 0xC2B2AE3D27D4EB4FU + (bits ^ bits >> 32) * 0xD6E8FEB86659FD93U;
+}
+
+static inline bool node_equal(Node left, Node right)
+{
+    return left.op == right.op && left.a == right.a && left.b == right.b && left.c == right.c &&
+           node_bits(left) == node_bits(right);
+}
 
 /* Nodes are in evaluation order and the last is the result. Equal subexpressions are one node, and a variable has one
  * slot. */

@@ -1,0 +1,188 @@
+#include "base/report.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+/* Of a long line, only this many bytes on each side of the caret are shown. */
+enum { EXCERPT_REACH = 100 };
+
+typedef struct {
+    const SourceText *source; /* NULL for NOWHERE */
+    int32_t line;
+    const char *line_start, *at;
+} Place;
+
+Report *report_new(Arena *arena, FILE *stream)
+{
+    Report *report = NEW(arena, Report, 1);
+    report->arena = arena;
+    report->stream = stream;
+    return report;
+}
+
+Position report_add_source(Report *report, const char *name, const char *text, size_t length)
+{
+    SourceText source = {.name = name, .text = text, .length = length, .first = 1};
+    if (report->sources.count) {
+        const SourceText *last = &report->sources.at[report->sources.count - 1];
+        source.first = last->first + (Position)last->length + 1;
+    }
+    if (length >= INT32_MAX || length >= UINT32_MAX - source.first)
+        arena_exhausted(report->arena);
+    PUSH(report->arena, source.lines, 0);
+    for (size_t i = 0; i + 1 < length; i++)
+        if (text[i] == '\n')
+            PUSH(report->arena, source.lines, (int32_t)i + 1);
+    PUSH(report->arena, report->sources, source);
+    return source.first;
+}
+
+static Place locate(const Report *report, Position position)
+{
+    int32_t index = report->sources.count - 1;
+    while (index >= 0 && report->sources.at[index].first > position)
+        index--;
+    if (index < 0)
+        return (Place){0};
+    const SourceText *source = &report->sources.at[index];
+    size_t offset = position - source->first;
+    if (offset >= source->length)
+        offset = source->length - (source->length && source->text[source->length - 1] == '\n');
+    int32_t low = 0, high = source->lines.count;
+    while (high - low > 1) {
+        const int32_t middle = low + (high - low) / 2;
+        if ((size_t)source->lines.at[middle] <= offset)
+            low = middle;
+        else
+            high = middle;
+    }
+    return (Place){source, low + 1, source->text + source->lines.at[low], source->text + offset};
+}
+
+int32_t report_line(const Report *report, Position position)
+{
+    return locate(report, position).line;
+}
+
+const char *report_file(const Report *report, Position position)
+{
+    const Place place = locate(report, position);
+    return place.source ? place.source->name : NULL;
+}
+
+static bool starts_character(char byte)
+{
+    return ((unsigned char)byte & 0xC0) != 0x80;
+}
+
+static int32_t column(Place place)
+{
+    int32_t count = 1;
+    for (const char *byte = place.line_start; byte < place.at; byte++)
+        count += starts_character(*byte);
+    return count;
+}
+
+static void print_excerpt(FILE *stream, Place place)
+{
+    const char *end = place.source->text + place.source->length;
+    const char *from = place.at - place.line_start > EXCERPT_REACH ? place.at - EXCERPT_REACH : place.line_start;
+    while (from < place.at && !starts_character(*from))
+        from++;
+    const char *to = place.at;
+    while (to < end && *to != '\n' && (to - place.at < EXCERPT_REACH || !starts_character(*to)))
+        to++;
+    const bool cut = from > place.line_start;
+    (void)fputs(cut ? "  ..." : "  ", stream);
+    for (const char *byte = from; byte < to; byte++)
+        (void)fputc((unsigned char)*byte < ' ' && *byte != '\t' ? '?' : *byte, stream);
+    (void)fputs(to < end && *to != '\n' ? "...\n" : "\n", stream);
+    (void)fputs(cut ? "     " : "  ", stream);
+    for (const char *byte = from; byte < place.at; byte++)
+        if (starts_character(*byte))
+            (void)fputc(*byte == '\t' ? '\t' : ' ', stream);
+    (void)fputs("^\n", stream);
+}
+
+static void print_heading(const Report *report, Place place, const char *severity, bool with_column)
+{
+    if (!place.source)
+        (void)fprintf(report->stream, "qsolve: %s: ", severity);
+    else if (with_column)
+        (void)fprintf(report->stream, "%s:%d:%d: %s: ", place.source->name, place.line, column(place), severity);
+    else
+        (void)fprintf(report->stream, "%s:%d: %s: ", place.source->name, place.line, severity);
+    if (report->context)
+        (void)fprintf(report->stream, "%s: ", report->context);
+}
+
+__attribute__((format(printf, 5, 0))) static void print_message(const Report *report, Position position,
+                                                                const char *severity, bool with_caret,
+                                                                const char *format, va_list arguments)
+{
+    if (!report->stream)
+        return;
+    const Place place = locate(report, position);
+    flockfile(report->stream);
+    print_heading(report, place, severity, with_caret);
+    (void)vfprintf(report->stream, format, arguments);
+    (void)fputc('\n', report->stream);
+    if (with_caret && place.source && place.source->length)
+        print_excerpt(report->stream, place);
+    funlockfile(report->stream);
+}
+
+bool report_error(Report *report, Position position, const char *format, ...)
+{
+    report->errors++;
+    va_list arguments;
+    va_start(arguments, format);
+    print_message(report, position, "error", true, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+bool report_failure(Report *report, Position position, double time, const char *advice, const char *format, ...)
+{
+    report->errors++;
+    if (!report->stream)
+        return false;
+    flockfile(report->stream);
+    print_heading(report, locate(report, position), "error", false);
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vfprintf(report->stream, format, arguments);
+    va_end(arguments);
+    (void)fprintf(report->stream, " at t = %.10g%s%s\n", time, advice ? "; " : "", advice ? advice : "");
+    funlockfile(report->stream);
+    return false;
+}
+
+void report_warning(Report *report, Position position, const char *format, ...)
+{
+    report->warnings++;
+    if (report->quiet)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    print_message(report, position, "warning", false, format, arguments);
+    va_end(arguments);
+}
+
+void report_note(Report *report, Position position, const char *format, ...)
+{
+    if (report->quiet)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    print_message(report, position, "note", false, format, arguments);
+    va_end(arguments);
+}
+
+void report_detail(Report *report, Position position, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_message(report, position, "note", true, format, arguments);
+    va_end(arguments);
+}

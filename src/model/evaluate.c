@@ -1,0 +1,78 @@
+#include "model/evaluate.h"
+
+#include <math.h>
+
+int32_t evaluate_scratch_count(const Model *model)
+{
+    int32_t count = 1;
+    for (int32_t i = 0; i < model->shapes.count; i++)
+        if (model->shapes.at[i].node_count > count)
+            count = model->shapes.at[i].node_count;
+    return count;
+}
+
+int32_t table_position(const Table *table, double x)
+{
+    int32_t low = 0, high = table->count;
+    while (low < high) {
+        const int32_t middle = low + (high - low) / 2;
+        if (table->abscissas[middle] <= x)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+double table_value(const Table *table, double x)
+{
+    if (isnan(x))
+        return x;
+    const int32_t next = table_position(table, x);
+    if (next == 0)
+        return table->values[0];
+    if (next == table->count)
+        return table->values[next - 1];
+    const double *xs = table->abscissas + next - 1, *ys = table->values + next - 1;
+    return ys[0] + (ys[1] - ys[0]) / (xs[1] - xs[0]) * (x - xs[0]);
+}
+
+static double node_value(const Evaluator *evaluator, const Shape *shape, const int32_t *row, const Node *node)
+{
+    const double *known = evaluator->scratch;
+    switch (node->op) {
+    case OP_NUMBER:
+        return node->number;
+    case OP_CONSTANT:
+        return evaluator->model->constants.at[row[shape->variable_slots + node->a]];
+    case OP_VARIABLE:
+        return evaluator->values[row[node->a]];
+    case OP_ADD:
+        return known[node->a] + known[node->b];
+    case OP_SUB:
+        return known[node->a] - known[node->b];
+    case OP_MUL:
+        return known[node->a] * known[node->b];
+    case OP_TABLE:
+        return table_value(&evaluator->model->tables.at[(int32_t)known[node->b]], known[node->a]);
+    case OP_PRE:
+        if (!evaluator->pre || shape->nodes[node->a].op != OP_VARIABLE)
+            return known[node->a];
+        return evaluator->pre(evaluator->context, row[shape->nodes[node->a].a]);
+    case OP_UNIFORM:
+    case OP_NORMAL:
+        return evaluator->draw ? evaluator->draw(evaluator->context, node->op, known[node->a], known[node->b]) : NAN;
+    default:
+        return op_apply(node->op, known[node->a], node->b == NONE ? 0 : known[node->b],
+                        node->c == NONE ? 0 : known[node->c]);
+    }
+}
+
+double evaluate(const Evaluator *evaluator, Expr expr)
+{
+    const Shape *shape = expr_shape(evaluator->model, expr);
+    const int32_t *row = expr_row(evaluator->model, expr);
+    for (int32_t i = 0; i < shape->node_count; i++)
+        evaluator->scratch[i] = node_value(evaluator, shape, row, &shape->nodes[i]);
+    return evaluator->scratch[shape->node_count - 1];
+}

@@ -1,0 +1,16 @@
+/* Expressions and whole models as .dae text. The caller checks the stream for errors. */
+#ifndef QSOLVE_MODEL_PRINT_H
+#define QSOLVE_MODEL_PRINT_H
+
+#include "model/model.h"
+
+/* `names` has a name for each variable, or is NULL for the model's own. Numbers have at most `digits` significant
+ * digits; 17 reads back exactly. */
+void expr_print(const Model *model, Expr expr, const char *const *names, int digits, FILE *stream);
+/* The same for an equation's residual, as "left = right". */
+void residual_print(const Model *model, Expr residual, const char *const *names, int digits, FILE *stream);
+
+/* A model that has not been analysed, as text that runs to the same result. */
+void model_print(const Model *model, FILE *stream);
+
+#endif
