@@ -1,0 +1,46 @@
+/* What the lexer and the grammar share while they read one text. All their memory is the arena's, so running out of it
+ * leaks nothing. */
+#ifndef QSOLVE_SYNTAX_PARSE_H
+#define QSOLVE_SYNTAX_PARSE_H
+
+#include "syntax/tree.h"
+
+/* From a token's first byte to just past its last. */
+typedef struct {
+    Position first, end;
+} Extent;
+
+typedef struct {
+    int kind; /* as the grammar numbers it */
+    Extent extent;
+} Token;
+
+typedef struct {
+    Arena *arena;   /* for the tree */
+    Arena *scratch; /* for the lexer */
+    Report *report;
+    const char *text;
+    size_t length;
+    Position first, cursor;
+    Token latest, previous;
+    Token opening;             /* the first token of the statement */
+    VECTOR(Position) brackets; /* those that are open */
+    Position closed;           /* the bracket that the latest token closed, or NOWHERE */
+    Items items;               /* the result */
+} Parse;
+
+/* Adds the text to the report's sources. Returns NULL after reporting what is wrong. */
+Program *parse_dae(Arena *arena, Report *report, const char *name, const char *text, size_t length);
+
+static inline const char *parse_text(const Parse *parse, Position position)
+{
+    return parse->text + (position - parse->first);
+}
+
+/* For the lexer. Those that return a bool return false after reporting. */
+int parse_token(Parse *parse, int kind, Extent extent);
+bool parse_line_ends_statement(const Parse *parse);
+bool parse_open_bracket(Parse *parse, Position position);
+bool parse_number(Parse *parse, const char *text, Position position, double *number);
+
+#endif
