@@ -1,0 +1,18 @@
+/* q may lie a quantum outside a function's domain while x is inside, as in sqrt(h) when a tank empties. This tells that
+ * from a model that has really left the domain. */
+#ifndef QSOLVE_ENGINE_DOMAIN_H
+#define QSOLVE_ENGINE_DOMAIN_H
+
+#include "engine/engine.h"
+
+/* For a cell whose kernel has just needed its leniency: whether a few quanta would bring it inside. */
+bool domain_is_near(Engine *engine, int32_t id);
+/* While outside: the time, up to `limit`, in which an operand moves by a quantum. */
+double domain_horizon(const Engine *engine, int32_t id, double limit);
+/* For a cell that could not be computed from q: sets q to x in the states that it depends on, and marks it to be
+ * computed again. False if that changes nothing. */
+bool domain_retreat(Engine *engine, int32_t id);
+/* Retreats, or else ends the run, naming the cell's variable. */
+void domain_fault(Engine *engine, int32_t id, double value);
+
+#endif

@@ -1,0 +1,114 @@
+#include "engine/horizon.h"
+
+#include "engine/domain.h"
+
+static double power(double base, int exponent)
+{
+    double result = 1;
+    for (int k = 0; k < exponent; k++)
+        result *= base;
+    return result;
+}
+
+static double root(double value, int degree)
+{
+    switch (degree) {
+    case 1:
+        return value;
+    case 2:
+        return sqrt(value);
+    case 3:
+        return cbrt(value);
+    case 4:
+        return sqrt(sqrt(value));
+    default:
+        return pow(value, 1.0 / degree);
+    }
+}
+
+double horizon_of_terms(const double *f, Truncation truncation, double limit)
+{
+    const int extra = truncation.integrated;
+    double h = limit, total = 0;
+    for (int k = truncation.kept; k < truncation.terms; k++) {
+        const double size = fabs(f[k]) / (extra ? k + 1 : 1);
+        if (!isfinite(size))
+            return 0;
+        if (size * power(h, k + extra) > truncation.allowance)
+            h = root(truncation.allowance / size, k + extra);
+    }
+    if (truncation.integrated)
+        return h;
+    /* A value's error enters the error bound, so there the terms share the allowance. */
+    for (int k = truncation.terms - 1; k >= truncation.kept; k--)
+        total = total * h + fabs(f[k]);
+    total *= power(h, truncation.kept);
+    return total > truncation.allowance ? h * root(truncation.allowance / total, truncation.kept) : h;
+}
+
+double horizon_of_speeds(const double speed[SPEED_TERMS], double limit)
+{
+    double h = limit;
+    for (int k = 1; k <= SPEED_TERMS; k++)
+        if (speed[k - 1] * power(h, k) > 1)
+            h = root(1 / speed[k - 1], k);
+    return h;
+}
+
+static bool operands_move(const Engine *engine, int32_t id)
+{
+    const Span operands = cell_operands(engine, id);
+    for (int32_t k = 0; k < operands.count; k++) {
+        const Cell *operand = &engine->cells[engine->rows[operands.first + k]];
+        const bool moves = id < engine->first_twin ? operand->q[1] != 0 || operand->q[2] != 0
+                                                   : operand->x[1] != 0 || operand->x[2] != 0 || operand->x[3] != 0;
+        if (moves)
+            return true;
+    }
+    return false;
+}
+
+double horizon_of_silence(const Engine *engine, int32_t id, double limit)
+{
+    /* A little later the terms show. If they never do, as in a branch that is constant, the looks thin out. */
+    const double elapsed = engine->t - engine->run->settings->start;
+    return operands_move(engine, id) ? lesser(greater(elapsed / 8, limit / 1024), limit) : limit;
+}
+
+/* Halves h until the kept terms match a fresh value of f there. */
+static double probe(Engine *engine, const Cell *cell, const Expansion *f, Truncation truncation, double h)
+{
+    for (const double least = engine_tick(engine); h > least; h /= 2) {
+        Expansion there;
+        cell_expand(engine, cell, cell->kernel, engine->t + h, &there);
+        engine->evaluations++;
+        const double mismatch = fabs(there.f[0] - polynomial_value(f->f, truncation.kept - 1, h));
+        if (mismatch * (truncation.integrated ? h / (truncation.kept + 1) : 1) <= 2 * truncation.allowance)
+            break;
+    }
+    return h;
+}
+
+double horizon_of_cell(Engine *engine, const Cell *cell, const Expansion *f, Truncation truncation, double limit)
+{
+    const int32_t id = cell_id(engine, cell);
+    const double by_terms = horizon_of_terms(f->f, truncation, limit);
+    if (cell->kernel->polynomial || truncation.terms == truncation.kept)
+        return by_terms;
+    if (f->outside != 0)
+        return domain_horizon(engine, id, by_terms);
+    double h = horizon_of_speeds(f->speed, by_terms);
+    const double last = fabs(f->f[truncation.terms - 1]), before = fabs(f->f[truncation.terms - 2]);
+    if (h == by_terms && 2 * h * last < before)
+        return h;
+    if (!operands_move(engine, id))
+        return h;
+    if (last == 0 && before == 0 && f->speed[0] + f->speed[1] + f->speed[2] == 0)
+        h = horizon_of_silence(engine, id, h);
+    return probe(engine, cell, f, truncation, h);
+}
+
+double horizon_bound(const Engine *engine, double length)
+{
+    return length >= engine->stop - engine->t ? INFINITY : greater(length, 2 * engine_tick(engine));
+}

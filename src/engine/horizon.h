@@ -1,0 +1,43 @@
+/* Horizons: how long a truncated Taylor series may stand. QSS as published evaluates f only when a q steps, which
+ * freezes y' = sin(x) if x is a straight line. */
+#ifndef QSOLVE_ENGINE_HORIZON_H
+#define QSOLVE_ENGINE_HORIZON_H
+
+#include "engine/engine.h"
+
+/* The cheap case: whether a rate's series, kept to `order` terms, is good for the s until its state steps anyway. */
+SPECIALIZED bool rate_holds(const Kernel *kernel, const Expansion *f, int order, double s, double quantum)
+{
+    static const double INTEGRAL[MAX_TERMS] = {1,       1.0 / 2, 1.0 / 3, 1.0 / 4,  1.0 / 5,  1.0 / 6,
+                                               1.0 / 7, 1.0 / 8, 1.0 / 9, 1.0 / 10, 1.0 / 11, 1.0 / 12};
+    if (kernel->terms == order)
+        return kernel->polynomial || f->outside == 0;
+    double dropped = 0;
+    for (int k = kernel->terms - 1; k >= order; k--)
+        dropped = dropped * s + fabs(f->f[k]) * INTEGRAL[k];
+    for (int k = 0; k <= order; k++)
+        dropped *= s;
+    if (kernel->polynomial)
+        return dropped <= quantum;
+    const double travel = s * polynomial_value(f->speed, SPEED_TERMS - 1, s);
+    return dropped <= quantum && travel <= 1 && f->outside == 0 && 2 * s * fabs(f->f[order + 1]) < fabs(f->f[order]);
+}
+
+/* What may be dropped from a series. */
+typedef struct {
+    int kept, terms;
+    bool integrated; /* the allowance is for the integral of what is dropped */
+    double allowance;
+} Truncation;
+
+/* Each returns a length of time up to `limit`. */
+double horizon_of_terms(const double *f, Truncation truncation, double limit);
+double horizon_of_speeds(const double speed[SPEED_TERMS], double limit);
+/* All the rules, for a cell that its own kernel has just expanded into f. */
+double horizon_of_cell(Engine *engine, const Cell *cell, const Expansion *f, Truncation truncation, double limit);
+/* For a series that shows nothing to drop and no speed, though its operands move: exp(-t^4) at 0. */
+double horizon_of_silence(const Engine *engine, int32_t id, double limit);
+/* A horizon is never so short that time would stand still, and one at the stop time is none. */
+double horizon_bound(const Engine *engine, double length);
+
+#endif

@@ -1,0 +1,109 @@
+/* The one rule behind LIQSS (Migoni and Kofman 2009), and eLIQSS and CheQSS (Bergonzi, Fernández and Kofman 2025).
+ *
+ * The state's own equation is modelled as x' = a q + u(t). q is then chosen so that p = x - q either stays constant
+ * inside the band, or starts on its edge and has the family's shape over a step of length 1/w. */
+#ifndef QSOLVE_ENGINE_METHODS_IMPLICIT_H
+#define QSOLVE_ENGINE_METHODS_IMPLICIT_H
+
+#include "engine/engine.h"
+
+/* In quanta. p starts at one, so the band is a little wider. */
+static const double IMPLICIT_BAND = 1.001;
+
+/* The k-th derivative of p is p0 c[k] (-w)^k; by order. */
+static const double POWER_SHAPE[4][4] = {{1}, {1, 1}, {1, 2, 2}, {1, 3, 6, 6}};
+static const double CHEBYSHEV_SHAPE[4][4] = {{1}, {1, 2}, {1, 8, 16}, {1, 18, 96, 192}};
+
+/* The positive root of sum(c[k] b^(n-k) w^k) = level, where level > b^n. */
+SPECIALIZED double implicit_pace(const double *c, double b, double level, int order)
+{
+    if (order == 1)
+        return (level - b) / c[1];
+    if (order == 2) {
+        const double linear = c[1] * b, excess = level - b * b;
+        return 2 * excess / (linear + sqrt(linear * linear + 4 * c[2] * excess));
+    }
+    return cubic_rise((const double[4]){b * b * b, c[1] * b * b, c[2] * b, c[3]}, level);
+}
+
+/* Sets q from p0, for a pace w. u holds derivatives, not Taylor coefficients. */
+SPECIALIZED void implicit_place(Cell *state, const double *u, const double *c, double p0, double w, int order)
+{
+    const double a = lesser(state->a, 0);
+    double p[4] = {p0}, q[4] = {state->x[0] - p0}, turn = p0;
+    for (int k = 1; k <= order; k++) {
+        turn *= -w;
+        p[k] = c[k] * turn;
+    }
+    if (order == 3 && w < -a) {
+        /* Upward, a stiff state would lose all the digits of its last coefficient. */
+        for (int k = order; k > 1; k--)
+            q[k - 1] = (q[k] + p[k] - u[k - 1]) / a;
+    } else if (order == 2 && w < -a) {
+        q[1] = (p[2] - u[1]) / a;
+    } else {
+        for (int k = 1; k < order; k++)
+            q[k] = a * q[k - 1] + u[k - 1] - p[k];
+    }
+    for (int k = 0; k < order; k++)
+        state->q[k] = k == 2 ? q[k] / 2 : q[k];
+}
+
+/* x has been brought to the present. */
+SPECIALIZED void implicit_requantize(const Engine *engine, Cell *state, int order)
+{
+    static const double FACTORIAL[4] = {1, 1, 2, 6};
+    const double a = lesser(state->a, 0), b = -a, quantum = state->quantum;
+    double q[3], u[3], r = state->x[0], reach = 1;
+    polynomial_shift(state->q, order - 1, engine->t - state->tq, q);
+    for (int k = 0; k < order; k++) {
+        u[k] = FACTORIAL[k + 1] * state->x[k + 1] - a * FACTORIAL[k] * q[k];
+        r = a * r + u[k];
+        reach *= b;
+    }
+    const double toward = order == 2 ? r : -r;
+    state->flags &= ~(uint32_t)CELL_MEETS;
+    if (fabs(r) <= reach * quantum) {
+        implicit_place(state, u, POWER_SHAPE[order], r == 0 ? 0 : toward / reach, 0, order);
+        return;
+    }
+    const Family family = engine->method->family;
+    const double *c = family == FAMILY_CHEQSS ? CHEBYSHEV_SHAPE[order] : POWER_SHAPE[order];
+    double w = implicit_pace(c, b, fabs(r) / quantum, order);
+    /* A very stiff state that crossed the whole band would never settle. */
+    const bool settling = w < b / 10;
+    if (RARELY(settling && family == FAMILY_CHEQSS)) {
+        c = POWER_SHAPE[order];
+        w = implicit_pace(c, b, fabs(r) / quantum, order);
+    }
+    if (settling || family == FAMILY_LIQSS)
+        state->flags |= CELL_MEETS;
+    implicit_place(state, u, c, copysign(quantum, toward), w, order);
+}
+
+/* When p reaches 0 or, at order 2, comes closest to it; INFINITY if it is not on its way there. */
+SPECIALIZED double implicit_meeting(const double *p, int order)
+{
+    if (order == 3) {
+        const double sign = copysign(1, p[0]);
+        return cubic_fall((const double[4]){sign * p[0], sign * p[1], sign * p[2], sign * p[3]});
+    }
+    if (!(p[0] * p[1] < 0))
+        return INFINITY;
+    if (order == 1)
+        return -p[0] / p[1];
+    const double discriminant = p[1] * p[1] - 4 * p[2] * p[0];
+    return discriminant > 0 ? 2 * fabs(p[0]) / (fabs(p[1]) + sqrt(discriminant)) : -p[1] / (2 * p[2]);
+}
+
+/* p is x - q from the present on. */
+SPECIALIZED double implicit_exit(const Cell *state, const double *p, int order)
+{
+    const double band = IMPLICIT_BAND * state->quantum;
+    const double s = order == 1   ? linear_exit(p[0], p[1], band, band)
+                     : order == 2 ? quadratic_exit(p[0], p[1], p[2], band)
+                                  : cubic_exit(p, band);
+    return state->flags & CELL_MEETS ? lesser(implicit_meeting(p, order), s) : s;
+}
+
+#endif

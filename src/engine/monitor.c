@@ -1,0 +1,217 @@
+#include "engine/monitor.h"
+
+enum {
+    LEAST_STIFF_SAMPLES = 8,
+    PROBES = 8,
+    PROBE_LEGS = 5,
+    LEG_STEPS = 48,
+    /* A probe is wasted if its 240 steps did what this many could have; noise of a quantum alone accounts for 5 to 10.
+     */
+    WASTED_STEPS = 20,
+    /* Time stepping costs about this many QSS steps a state to start again after an event, and to finish a run. */
+    RESTART_COST = 30,
+    RUN_COST = 1000
+};
+
+/* Follows one busy state for a while, to compare its steps with the fewest that its path needs. */
+typedef struct {
+    int32_t state, steps;
+    double t[PROBE_LEGS + 1], x[PROBE_LEGS + 1];
+} Probe;
+
+struct Monitor {
+    int64_t samples, stiff_samples;
+    bool warned;
+    Probe probes[PROBES];
+    int probe_count, finished, wasted;
+    double round_t; /* when this round of probes began */
+    int64_t round_steps, round_events;
+    double *starts; /* by state */
+};
+
+void monitor_trace(Engine *engine, const Cell *state)
+{
+    Observer *observer = engine->run->observer;
+    if (!engine->failed && !observer->step(observer, engine->t, state->variable, state->x[0], state->q[0]))
+        engine_fail(engine);
+}
+
+void monitor_start(Engine *engine)
+{
+    const Settings *settings = engine->run->settings;
+    engine->monitor->round_t = engine->t;
+    for (int32_t k = 0; settings->rows == ROWS_TRACE && k < settings->column_count; k++) {
+        const int32_t id = engine->cell_of[settings->columns[k]];
+        if (id == NONE || id >= engine->first_node || engine->cells[id].flags & CELL_TRACED)
+            continue;
+        engine->cells[id].flags |= CELL_TRACED | CELL_OBSERVED;
+        monitor_trace(engine, &engine->cells[id]);
+    }
+}
+
+void monitor_new(Engine *engine)
+{
+    engine->monitor = NEW(engine->arena, Monitor, 1);
+    engine->monitor->starts = NEW(engine->arena, double, engine->first_node);
+    for (int32_t id = 0; id < engine->first_node; id++)
+        engine->monitor->starts[id] = engine->cells[id].x[0];
+}
+
+void monitor_motion(Engine *engine, const Cell *state)
+{
+    if (fabs(state->x[0] - engine->monitor->starts[cell_id(engine, state)]) >= 10 * state->quantum)
+        engine->groups[state->group].moved = true;
+}
+
+/* The integral of abs(x^(n) / (n! D))^(1/n), with x^(n)/n! from divided differences. */
+static double fewest_steps(const Probe *probe, int order, double quantum)
+{
+    double differences[PROBE_LEGS + 1], total = 0;
+    memcpy(differences, probe->x, sizeof differences);
+    for (int level = 1; level <= order; level++)
+        for (int k = 0; k + level <= PROBE_LEGS; k++)
+            differences[k] = (differences[k + 1] - differences[k]) / (probe->t[k + level] - probe->t[k]);
+    for (int k = 0; k + order <= PROBE_LEGS; k++)
+        total += pow(fabs(differences[k]) / quantum, 1.0 / order) * (probe->t[k + order] - probe->t[k]) / order;
+    return total * PROBE_LEGS / (PROBE_LEGS + 1 - order);
+}
+
+static void probe_release(const Engine *engine, Probe *probe)
+{
+    if (probe->state != NONE && !(engine->cells[probe->state].flags & CELL_TRACED))
+        engine->cells[probe->state].flags &= ~(uint32_t)CELL_OBSERVED;
+    probe->state = NONE;
+}
+
+void monitor_step(Engine *engine, Cell *state)
+{
+    Monitor *monitor = engine->monitor;
+    if (state->flags & CELL_TRACED)
+        monitor_trace(engine, state);
+    for (int k = 0; k < monitor->probe_count; k++) {
+        Probe *probe = &monitor->probes[k];
+        if (probe->state != cell_id(engine, state) || probe->steps++ % LEG_STEPS)
+            continue;
+        const int leg = probe->steps / LEG_STEPS;
+        probe->t[leg] = engine->t;
+        probe->x[leg] = state->x[0];
+        if (leg == PROBE_LEGS) {
+            monitor->finished++;
+            monitor->wasted += fewest_steps(probe, engine->order, state->quantum) < WASTED_STEPS;
+            probe_release(engine, probe);
+        }
+    }
+}
+
+/* Ends a round of probes: whether most steps are wasted, with so many to come that starting again pays. */
+static bool round_verdict(Engine *engine)
+{
+    Monitor *monitor = engine->monitor;
+    const double states = engine->first_node, steps = (double)(engine->steps - monitor->round_steps);
+    const double events = (double)(engine->run->stats->events - monitor->round_events);
+    const double to_come = steps * (engine->stop - engine->t) / (engine->t - monitor->round_t);
+    const bool wrong_tool = 4 * monitor->wasted >= 3 * PROBES && events * RESTART_COST * (states + 10) < steps &&
+                            to_come > RUN_COST * (states + 100);
+    for (int k = 0; k < monitor->probe_count; k++)
+        probe_release(engine, &monitor->probes[k]);
+    monitor->probe_count = monitor->finished = monitor->wasted = 0;
+    monitor->round_t = engine->t;
+    monitor->round_steps = engine->steps;
+    monitor->round_events = engine->run->stats->events;
+    return wrong_tool;
+}
+
+static bool sample_waste(Engine *engine, int32_t id)
+{
+    Monitor *monitor = engine->monitor;
+    const int64_t patience = INT64_C(4) * PROBE_LEGS * LEG_STEPS * (engine->first_node + PROBES);
+    if (monitor->finished == PROBES || engine->steps - monitor->round_steps > patience)
+        return round_verdict(engine);
+    if (monitor->probe_count == PROBES)
+        return false;
+    for (int k = 0; k < monitor->probe_count; k++)
+        if (monitor->probes[k].state == id)
+            return false;
+    monitor->probes[monitor->probe_count++] = (Probe){.state = id};
+    engine->cells[id].flags |= CELL_OBSERVED;
+    return false;
+}
+
+/* An explicit step as long as the state's own time constant is held back by stability, not accuracy. */
+static void sample_stiffness(Engine *engine, int32_t id, double due)
+{
+    Monitor *monitor = engine->monitor;
+    const Cell *state = &engine->cells[id];
+    double a;
+    sensitivity(engine, id, &id, 1, &a);
+    const bool stiff = -a * (due - state->tq) > 0.4;
+    monitor->samples++;
+    monitor->stiff_samples += stiff;
+    if (!stiff || monitor->stiff_samples < LEAST_STIFF_SAMPLES || 2 * monitor->stiff_samples <= monitor->samples)
+        return;
+    monitor->warned = true;
+    report_warning(engine->run->report, cell_position(engine, id),
+                   "'%s' wastes most of the steps on stiff oscillation, as seen by t = %.10g; try --method liqss%d",
+                   model_name(engine->model, state->variable, engine->arena), engine->t, engine->order);
+}
+
+bool monitor_sample(Engine *engine)
+{
+    const Entry next = queue_first(engine->queue);
+    const int32_t id = (int32_t)next.owner;
+    if (id >= engine->first_node || engine->cells[id].flags & CELL_HORIZON || entry_time(next) > engine->stop)
+        return false;
+    if (engine->rule == RULE_EXPLICIT && !engine->monitor->warned && engine->monitor->samples * 256 <= engine->steps)
+        sample_stiffness(engine, id, entry_time(next));
+    return engine->run->can_hand_over && sample_waste(engine, id);
+}
+
+static void warn_coarse(const Engine *engine, int32_t variable, double motion, double quantum)
+{
+    const Declaration *declaration = model_declaration(engine->model, variable);
+    report_warning(engine->run->report, declaration->position,
+                   "'%s' moved, but never by ten of its quanta of %.3g, so it may be mostly error; try --dq %s=%.0e",
+                   declaration->name, quantum, declaration->name, motion / 1000);
+}
+
+/* The states of one declaration, from `first` on. Returns the state after them. */
+static int32_t check_declaration(Engine *engine, int32_t first)
+{
+    const Declaration *declaration = model_declaration(engine->model, engine->cells[first].variable);
+    double motion = 0, quantum = 0;
+    bool moved = false;
+    int32_t id = first;
+    for (; id < engine->first_node && model_declaration(engine->model, engine->cells[id].variable) == declaration;
+         id++) {
+        const Cell *state = &engine->cells[id];
+        const double start = engine->monitor->starts[id];
+        const double change = fabs(polynomial_value(state->x, engine->order, engine->t - state->tx) - start);
+        moved |= engine->groups[state->group].moved || change >= 10 * state->quantum;
+        if (change > motion && change > 1e-12 * fabs(start)) {
+            motion = change;
+            quantum = state->quantum;
+        }
+    }
+    if (!moved && motion > 0 && !declaration->hidden)
+        warn_coarse(engine, engine->cells[first].variable, motion, quantum);
+    return id;
+}
+
+void monitor_finish(Engine *engine)
+{
+    for (int32_t id = 0; id < engine->first_node;)
+        id = check_declaration(engine, id);
+    const Declaration *last = NULL;
+    for (int32_t id = engine->first_node; id < engine->first_twin; id++) {
+        const Computed *node = cell_node(engine, id);
+        const Cell *cell = &engine->cells[id];
+        if (node->kind != NODE_INPUT || !node->curved || cell->readers == cell[1].readers)
+            continue;
+        const double end = polynomial_value(cell->x, engine->order - 1, engine->t - cell->tx);
+        const double motion = greater(node->most, end) - lesser(node->least, end);
+        if (motion > 0 && motion < 10 * cell->quantum && model_declaration(engine->model, cell->variable) != last) {
+            last = model_declaration(engine->model, cell->variable);
+            warn_coarse(engine, cell->variable, motion, cell->quantum);
+        }
+    }
+}

@@ -1,0 +1,248 @@
+/* Predicts when each switch's expression g, computed from x, leaves the interval of the switch's position. A predicted
+ * time is only an appointment to look again: the switch moves when the crossing is closer than time can resolve. */
+#include "engine/domain.h"
+#include "engine/horizon.h"
+
+/* A switch that has moved this often at one instant is undecided, not merely answering other events. */
+enum { UNDECIDED_MOVES = 4, MOST_GRACES = 8 };
+
+/* In ticks. What g does within this time, about 1e-10 of the time itself, is taken for rounding. */
+static const double GLANCE = 0x1p19;
+
+/* g's distance from one end of the interval, as a series: positive inside. */
+typedef struct {
+    double d[MAX_TERMS];
+    int kept, terms;
+    double end, outward; /* the end itself, and the direction in which g leaves there */
+} Distance;
+
+static Watch *watch_of(const Engine *engine, int32_t id)
+{
+    return &engine->watches[id - engine->first_switch];
+}
+
+static const Switch *switch_of(const Engine *engine, int32_t id)
+{
+    return &engine->system->switches.at[id - engine->first_switch];
+}
+
+void watch_place(Engine *engine, int32_t id, double position)
+{
+    Watch *watch = watch_of(engine, id);
+    watch->interval = switch_interval(engine->system, switch_of(engine, id), position);
+    watch->moves = watch->moved_at == engine->t ? watch->moves + 1 : 1;
+    watch->moved_at = engine->t;
+    watch->margin = 0;
+    mark_stale(engine, id);
+}
+
+/* Asks for the position that the switch has where its expression is g. */
+static void request(Engine *engine, int32_t id, double g)
+{
+    Watch *watch = watch_of(engine, id);
+    engine_open_instant(engine);
+    events_switch(engine->run->events, id - engine->first_switch,
+                  switch_position(engine->system, switch_of(engine, id), g));
+    if (!watch->noted)
+        PUSH(engine->arena, engine->noted, id);
+    watch->noted = true;
+}
+
+/* The first time up to `limit` at which the distance, less twice the dropped terms, could be 0. Over a span H the terms
+ * above the third are bounded by a third-order one; the span shrinks until that bound stops being the obstacle. */
+static double earliest_crossing(const Distance *distance, double limit)
+{
+    double c[4] = {0}, best = 0, span = limit;
+    for (int k = 0; k < 4 && k < distance->terms; k++)
+        c[k] = k < distance->kept ? distance->d[k] : -2 * fabs(distance->d[k]);
+    if (distance->terms <= 4)
+        return cubic_fall(c);
+    const double third = c[3];
+    for (int round = 0; round < 8; round++) {
+        double higher = 0;
+        for (int k = distance->terms - 1; k > 3; k--)
+            higher = (higher + 2 * fabs(distance->d[k])) * span;
+        c[3] = third - higher;
+        const double s = cubic_fall(c);
+        if (s >= span)
+            return round == 0 ? INFINITY : span;
+        best = s;
+        if (4 * s >= span || s == 0)
+            break;
+        span = sqrt(s * span);
+    }
+    return best;
+}
+
+static double quantum_of_g(Engine *engine, int32_t id)
+{
+    const Span operands = cell_operands(engine, id);
+    double quantum = 0;
+    cell_gradient(engine, id);
+    for (int32_t k = 0; k < operands.count; k++) {
+        const double part = fabs(engine->gradient[k]) * engine->cells[engine->rows[operands.first + k]].quantum;
+        quantum += isfinite(part) ? part : 0;
+    }
+    return quantum;
+}
+
+/* Rates come from q and conditions from x, so just at a crossing they can disagree, each position pushing g back toward
+ * the other: a diode turns on, and its current starts by a hair the wrong way. Such a switch is left alone until g is a
+ * quantum out. One that needs this again and again is chattering, and is left to be reported. */
+static bool grant_grace(Engine *engine, int32_t id)
+{
+    Watch *watch = watch_of(engine, id);
+    if (watch->moved_at != engine->t || watch->moves < UNDECIDED_MOVES || watch->graces >= MOST_GRACES)
+        return false;
+    watch->margin = quantum_of_g(engine, id);
+    watch->graces++;
+    return watch->margin > 0;
+}
+
+/* The change in the distance over a glance, or the sign of its first term that is not 0. */
+static double heading(const Distance *distance, double glance)
+{
+    const double change = polynomial_value(distance->d + 1, distance->terms - 2, glance);
+    for (int k = 1; change == 0 && k < distance->terms; k++)
+        if (distance->d[k] != 0)
+            return copysign(DBL_MIN, distance->d[k]);
+    return change * glance;
+}
+
+/* g stands still on the end of its interval, or within rounding of it. Equality decides, unless that has been tried at
+ * this instant and led back here. */
+static void rest_on_end(Engine *engine, int32_t id, const Distance *distance)
+{
+    const Watch *watch = watch_of(engine, id);
+    const bool tried = watch->moved_at == engine->t && watch->moves > 2;
+    if (distance->d[0] == 0 && !tried &&
+        switch_position(engine->system, switch_of(engine, id), distance->end) != engine->cells[id].x[0])
+        request(engine, id, distance->end);
+}
+
+/* The time until g may pass this end, up to `limit`; or INFINITY, having asked for a new position if it does so now. */
+static double time_to_end(Engine *engine, int32_t id, Distance *distance, double g, double limit)
+{
+    Watch *watch = watch_of(engine, id);
+    const double tick = engine_tick(engine), excess = -distance->d[0];
+    const double inward = heading(distance, GLANCE * tick);
+    if (excess > watch->slack && (inward <= 0 || (engine->jumped && excess > inward))) {
+        watch->slack = excess <= -inward || !engine->jumped ? lesser(2 * excess, -inward + watch->slack) : 0;
+        request(engine, id, g);
+        return INFINITY;
+    }
+    if (inward == 0) {
+        if (excess >= 0)
+            rest_on_end(engine, id, distance);
+        return INFINITY;
+    }
+    const double near = distance->d[0];
+    distance->d[0] = greater(near, 0);
+    if (inward > 0 && distance->d[0] <= inward) /* it has just come in, whatever rounding made of the low terms */
+        for (int k = 1; k < distance->terms && distance->d[k] <= 0; k++)
+            distance->d[k] = 0;
+    const double s = earliest_crossing(distance, limit);
+    if (s > 2 * tick)
+        return s;
+    if (inward > 0)
+        return GLANCE * tick;
+    if (watch->margin == 0 && grant_grace(engine, id)) {
+        distance->d[0] = watch->margin;
+        return greater(earliest_crossing(distance, limit), 2 * tick);
+    }
+    watch->slack = 2 * fabs(near) + 4 * tick * fabs(distance->d[1]);
+    watch->graces = watch->margin > 0 || watch->moved_at == engine->t ? watch->graces : 0;
+    request(engine, id, nextafter(distance->end, distance->outward * INFINITY));
+    return INFINITY;
+}
+
+/* How long the series of g can be trusted. */
+static double series_horizon(const Engine *engine, int32_t id, const Expansion *g, double limit)
+{
+    const Kernel *kernel = engine->cells[id].kernel;
+    if (kernel->polynomial || kernel->terms == engine->order + 1)
+        return limit;
+    if (g->outside != 0)
+        return domain_horizon(engine, id, limit);
+    const double h = horizon_of_speeds(g->speed, limit);
+    const double last = fabs(g->f[kernel->terms - 1]), before = fabs(g->f[kernel->terms - 2]);
+    return 2 * h * last < before || h < limit ? h : horizon_of_silence(engine, id, h);
+}
+
+static double time_to_look(Engine *engine, int32_t id, const Expansion *g)
+{
+    Watch *watch = watch_of(engine, id);
+    const int kept = engine->order + 1, terms = engine->cells[id].kernel->terms;
+    /* A little beyond, so that a crossing at the same instant as a step, or at the stop time, is seen. */
+    const double limit = lesser(watch->certain, engine->stop) - engine->t + 8 * engine_tick(engine);
+    const double h = series_horizon(engine, id, g, limit);
+    double travel = 0;
+    for (int k = terms - 1; k > 0; k--)
+        travel = (travel + (k < kept ? 1 : 2) * fabs(g->f[k])) * h;
+
+    const double inside[2] = {g->f[0] - watch->interval.low, watch->interval.high - g->f[0]};
+    if (RARELY(watch->margin > 0) && watch->moved_at != engine->t && lesser(inside[0], inside[1]) > watch->slack)
+        watch->margin = 0;
+    double s = h < limit ? greater(h, 2 * engine_tick(engine)) : INFINITY;
+    for (int side = 0; side < 2; side++) {
+        if (inside[side] > travel)
+            continue;
+        Distance distance = {{inside[side] + watch->margin}, kept, terms, 0, side ? 1 : -1};
+        distance.end = side ? watch->interval.high : watch->interval.low;
+        for (int k = 1; k < terms; k++)
+            distance.d[k] = side ? -g->f[k] : g->f[k];
+        s = lesser(s, time_to_end(engine, id, &distance, g->f[0], h));
+    }
+    return s;
+}
+
+void watch_predict(Engine *engine, int32_t id)
+{
+    const Cell *cell = &engine->cells[id];
+    Expansion g;
+    cell_expand(engine, cell, cell->kernel, engine->t, &g);
+    double s;
+    if (RARELY(!isfinite(polynomial_value(g.f, cell->kernel->terms - 1, 1)))) {
+        /* It may lie in a branch that is not selected. If it matters, whatever reads the same operands will fail. */
+        s = horizon_bound(engine, domain_horizon(engine, id, engine->stop - engine->t));
+        s = greater(s, (engine->stop - engine->run->settings->start) * 0x1p-16);
+    } else {
+        s = time_to_look(engine, id, &g);
+    }
+    queue_set(engine->queue, id, engine->t + s);
+}
+
+static void refresh_twins(Engine *engine, int32_t reader)
+{
+    const Span operands = cell_operands(engine, reader);
+    for (int32_t k = 0; k < operands.count; k++) {
+        int32_t id = engine->rows[operands.first + k];
+        if (!cell_is_computed(engine, id) || !cell_node(engine, id)->curved)
+            continue;
+        id = cell_node(engine, id)->kind == NODE_MEMBER ? cell_node(engine, id)->target : id;
+        if (engine->cells[id].flags & CELL_STALE || engine->cells[id].tx == engine->t)
+            continue;
+        mark_stale(engine, id);
+        PUSH(engine->arena, engine->trail, id);
+    }
+}
+
+void watch_due(Engine *engine, int32_t id)
+{
+    /* A crossing is polished on fresh series of all that it reads. */
+    engine->trail.count = 0;
+    if (watch_of(engine, id)->reads_twins)
+        refresh_twins(engine, id);
+    for (int32_t k = 0; k < engine->trail.count; k++)
+        refresh_twins(engine, engine->trail.at[k]);
+    mark_stale(engine, id);
+}
+
+void watch_recheck_noted(Engine *engine)
+{
+    for (int32_t k = 0; k < engine->noted.count; k++) {
+        watch_of(engine, engine->noted.at[k])->noted = false;
+        mark_stale(engine, engine->noted.at[k]);
+    }
+    engine->noted.count = 0;
+}

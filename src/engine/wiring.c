@@ -1,0 +1,540 @@
+/* Lays a system out as cells: numbers them, gives each its kernel and a row of cell numbers, and lists who reads whom.
+ */
+#include "engine/engine.h"
+
+#include <stddef.h>
+
+/* A computed variable with more readers than this is quantized, or each step upstream would evaluate them all. */
+enum { MANY_READERS = 32 };
+
+/* The kernel last found for a shape. Most rows of a shape need the same one. */
+typedef struct {
+    const Kernel *kernel;
+    KernelSpec spec;
+    uint8_t *degrees;
+} Memo;
+
+struct Memos {
+    Memo *rates, *gradients, *others; /* by shape */
+    uint8_t *degrees;                 /* scratch, by slot */
+};
+
+typedef struct {
+    Engine *engine;
+    Arena *scratch;
+    int32_t *rows, row_end;
+    int32_t *twin_of; /* by variable; NONE if there is no twin */
+    bool *twinned;    /* by definition */
+} Wiring;
+
+static const Definition *definition_at(const Engine *engine, int32_t index)
+{
+    return &engine->system->definitions.at[index];
+}
+
+static int32_t definition_cells(const Definition *definition)
+{
+    return definition->kind == DEFINITION_SUM ? definition->exprs.count + 1 : definition->unknowns.count;
+}
+
+static int32_t row_length(const Model *model, Expr expr)
+{
+    return expr_shape(model, expr)->variable_slots + expr_shape(model, expr)->constant_slots;
+}
+
+static Expr cell_expr(const Engine *engine, int32_t id)
+{
+    return id < engine->first_node ? engine->system->states.at[id].rate
+                                   : engine->system->switches.at[id - engine->first_switch].g;
+}
+
+Span cell_operands(const Engine *engine, int32_t id)
+{
+    const int32_t count = cell_is_computed(engine, id) ? cell_node(engine, id)->operands
+                          : id < engine->first_source ? expr_shape(engine->model, cell_expr(engine, id))->variable_slots
+                                                      : 0;
+    return (Span){engine->cells[id].row, count};
+}
+
+Position cell_position(const Engine *engine, int32_t id)
+{
+    if (id < engine->first_node)
+        return engine->system->states.at[id].position;
+    return cell_is_computed(engine, id) ? cell_node(engine, id)->position
+                                        : engine->system->switches.at[id - engine->first_switch].position;
+}
+
+static KernelSpec spec_for(const Engine *engine, int32_t id, int32_t partial)
+{
+    const bool on_x = id >= engine->first_twin;
+    return (KernelSpec){.stride = sizeof(Cell) / sizeof(double),
+                        .first = (int32_t)((on_x ? offsetof(Cell, x) : offsetof(Cell, q)) / sizeof(double)),
+                        .origin = (int32_t)((on_x ? offsetof(Cell, tx) : offsetof(Cell, tq)) / sizeof(double)),
+                        .terms = engine->order + on_x,
+                        .dropped = true,
+                        .lenient = true,
+                        .partial = partial};
+}
+
+static const Kernel *find_kernel(const Engine *engine, Memo *memos, int32_t id, int32_t shape_index, KernelSpec spec)
+{
+    const Shape *shape = &engine->model->shapes.at[shape_index];
+    const size_t slots = (size_t)shape->variable_slots;
+    uint8_t *degrees = engine->memos->degrees;
+    for (size_t k = 0; k < slots; k++) {
+        const int32_t operand = engine->rows[(size_t)engine->cells[id].row + k];
+        degrees[k] = (uint8_t)(engine->degrees[operand] + (id >= engine->first_twin && operand < engine->first_node));
+    }
+    Memo *memo = &memos[shape_index];
+    if (memo->kernel && memo->spec.first == spec.first && memo->spec.partial == spec.partial &&
+        memo->spec.terms == spec.terms && memcmp(memo->degrees, degrees, slots) == 0)
+        return memo->kernel;
+    if (!memo->degrees)
+        memo->degrees = NEW(engine->arena, uint8_t, slots + 1);
+    memcpy(memo->degrees, degrees, slots);
+    spec.degrees = degrees;
+    memo->spec = spec;
+    memo->kernel = kernels_get(engine->run->kernels, shape, &spec);
+    return memo->kernel;
+}
+
+static const Kernel *gradient_kernel(const Engine *engine, int32_t id)
+{
+    KernelSpec spec = spec_for(engine, id, PARTIAL_ALL);
+    spec.terms = 1;
+    spec.dropped = false;
+    return find_kernel(engine, engine->memos->gradients, id, cell_expr(engine, id).shape, spec);
+}
+
+void cell_gradient(Engine *engine, int32_t id)
+{
+    Expansion unused;
+    cell_expand(engine, &engine->cells[id], gradient_kernel(engine, id), engine->t, &unused);
+}
+
+static void want_twins(const Wiring *wiring, const int32_t *variables, int32_t count)
+{
+    for (int32_t k = 0; k < count; k++) {
+        const Role role = wiring->engine->system->roles[variables[k]];
+        if (role.kind == ROLE_DEFINED)
+            wiring->twinned[role.index] = true;
+    }
+}
+
+static void choose_twins(const Wiring *wiring)
+{
+    const System *system = wiring->engine->system;
+    for (int32_t k = 0; k < system->switches.count; k++) {
+        const Expr g = system->switches.at[k].g;
+        want_twins(wiring, expr_row(system->model, g), expr_shape(system->model, g)->variable_slots);
+    }
+    for (int32_t k = system->definitions.count - 1; k >= 0; k--) {
+        const Span reads = system->definitions.at[k].reads;
+        if (wiring->twinned[k])
+            want_twins(wiring, system->lists.at + reads.first, reads.count);
+    }
+}
+
+/* Counts the cells of each kind and the room that their rows take. */
+static void measure(Wiring *wiring)
+{
+    Engine *engine = wiring->engine;
+    const System *system = engine->system;
+    const Model *model = engine->model;
+    int64_t nodes = system->delays.count, twins = 0, rows = 0, discretes = 0;
+    int32_t widest = 1, largest = 1;
+    for (int32_t k = 0; k < system->definitions.count; k++) {
+        const Definition *definition = definition_at(engine, k);
+        const int copies = definition->live + wiring->twinned[k];
+        nodes += definition->live ? definition_cells(definition) : 0;
+        twins += wiring->twinned[k] ? definition_cells(definition) : 0;
+        if (definition->kind == DEFINITION_BLOCK) {
+            rows += (int64_t)copies * definition->reads.count;
+            widest = definition->reads.count > widest ? definition->reads.count : widest;
+            largest = definition->unknowns.count > largest ? definition->unknowns.count : largest;
+            continue;
+        }
+        for (int32_t e = 0; copies && e < definition->exprs.count; e++)
+            rows += (int64_t)copies * row_length(model, system->exprs.at[definition->exprs.first + e]);
+    }
+    for (int32_t k = 0; k < system->states.count; k++)
+        rows += row_length(model, system->states.at[k].rate);
+    for (int32_t k = 0; k < system->switches.count; k++)
+        rows += row_length(model, system->switches.at[k].g);
+    for (int32_t k = 0; k < system->delays.count; k++)
+        rows += row_length(model, system->delays.at[k].value);
+    for (int32_t k = 0; k < model->shapes.count; k++)
+        widest = model->shapes.at[k].variable_slots > widest ? model->shapes.at[k].variable_slots : widest;
+    for (int32_t k = 0; k < model->variables.count; k++)
+        discretes += system->roles[k].kind == ROLE_DISCRETE;
+    if (rows > INT32_MAX / 2 || nodes + twins + model->variables.count > INT32_MAX / 2)
+        arena_exhausted(engine->arena);
+
+    engine->first_node = system->states.count;
+    engine->first_twin = engine->first_node + (int32_t)nodes;
+    engine->first_switch = engine->first_twin + (int32_t)twins;
+    engine->first_source = engine->first_switch + system->switches.count;
+    engine->first_delay = engine->first_source + model->sources.count;
+    engine->time_cell = engine->first_delay + system->delays.count;
+    engine->cell_count = engine->time_cell + 1 + (int32_t)discretes - system->switches.count;
+    engine->rows = wiring->rows = NEW(engine->arena, int32_t, rows + 1);
+    engine->gradient = NEW(engine->arena, double, widest);
+    engine->changes = NEW(engine->arena, double, 2 * (size_t)largest);
+    engine->memos->degrees = NEW(engine->arena, uint8_t, widest);
+}
+
+static uint8_t source_degree(const Source *source)
+{
+    return source->kind == SOURCE_RAMP || source->kind == SOURCE_TRAPEZOID || source->kind == SOURCE_TABLE;
+}
+
+/* Gives a cell to every variable that is not computed. */
+static void number_plain_cells(const Wiring *wiring)
+{
+    Engine *engine = wiring->engine;
+    const System *system = engine->system;
+    int32_t next_discrete = engine->time_cell + 1;
+    for (int32_t id = engine->first_node; id < engine->cell_count; id++)
+        engine->cells[id].variable = NONE;
+    for (int32_t variable = 0; variable < engine->model->variables.count; variable++) {
+        const Role role = system->roles[variable];
+        int32_t id = NONE;
+        uint8_t degree = 0;
+        if (role.kind == ROLE_TIME) {
+            id = engine->time_cell;
+            degree = 1;
+        } else if (role.kind == ROLE_STATE || role.kind == ROLE_DELAY) {
+            id = role.index + (role.kind == ROLE_DELAY ? engine->first_delay : 0);
+            degree = (uint8_t)(engine->order - 1);
+        } else if (role.kind == ROLE_SOURCE) {
+            id = engine->first_source + role.index;
+            degree = source_degree(&engine->model->sources.at[role.index]);
+        } else if (role.kind == ROLE_DISCRETE) {
+            const bool is_position = role.index != NONE && system->switches.at[role.index].variable == variable;
+            id = is_position ? engine->first_switch + role.index : next_discrete++;
+        }
+        engine->cell_of[variable] = id;
+        wiring->twin_of[variable] = NONE;
+        if (id != NONE) {
+            engine->cells[id].variable = variable;
+            engine->degrees[id] = degree;
+        }
+    }
+}
+
+static void copy_row(Wiring *wiring, int32_t id, const int32_t *row, int32_t variables, int32_t length)
+{
+    const Engine *engine = wiring->engine;
+    engine->cells[id].row = wiring->row_end;
+    for (int32_t k = 0; k < length; k++) {
+        const bool twin = k < variables && id >= engine->first_twin && wiring->twin_of[row[k]] != NONE;
+        wiring->rows[wiring->row_end++] = twin            ? wiring->twin_of[row[k]]
+                                          : k < variables ? engine->cell_of[row[k]]
+                                                          : row[k];
+    }
+}
+
+static void copy_expr(Wiring *wiring, int32_t id, Expr expr)
+{
+    const Model *model = wiring->engine->model;
+    copy_row(wiring, id, expr_row(model, expr), expr_shape(model, expr)->variable_slots, row_length(model, expr));
+}
+
+/* Works out what a node inherits from one operand, and returns that operand's degree. */
+static int inherit(const Engine *engine, int32_t id, int32_t operand)
+{
+    Computed *node = cell_node(engine, id);
+    if (cell_is_computed(engine, operand)) {
+        node->timed |= cell_node(engine, operand)->timed;
+        node->curved |= id >= engine->first_twin && cell_node(engine, operand)->curved;
+    } else if (operand >= engine->first_source && operand <= engine->time_cell) {
+        node->timed |= engine->degrees[operand] > 0;
+    }
+    return engine->degrees[operand] + (id >= engine->first_twin && operand < engine->first_node);
+}
+
+static void set_degree(const Engine *engine, int32_t id, int operand_degree)
+{
+    const bool twin = id >= engine->first_twin;
+    const int degree = operand_degree == 0 ? 0
+                       : !twin             ? engine->order - 1
+                                           : engine->order + 2 * cell_node(engine, id)->curved;
+    engine->degrees[id] = (uint8_t)degree;
+}
+
+static int inherit_all(const Engine *engine, int32_t id)
+{
+    int highest = 0;
+    for (int32_t k = 0; k < cell_node(engine, id)->operands; k++) {
+        const int degree = inherit(engine, id, engine->rows[engine->cells[id].row + k]);
+        highest = degree > highest ? degree : highest;
+    }
+    return highest;
+}
+
+static Computed *node_begin(const Engine *engine, int32_t id, NodeKind kind, Position position)
+{
+    Computed *node = cell_node(engine, id);
+    *node = (Computed){.kind = kind, .position = position, .least = INFINITY, .most = -INFINITY};
+    return node;
+}
+
+static Computed *wire_formula(Wiring *wiring, int32_t id, NodeKind kind, Expr expr, Position position)
+{
+    const Engine *engine = wiring->engine;
+    Computed *node = node_begin(engine, id, kind, position);
+    const KernelSpec spec = spec_for(engine, id, PARTIAL_ALL);
+    node->operands = expr_shape(engine->model, expr)->variable_slots;
+    copy_expr(wiring, id, expr);
+    engine->cells[id].kernel = find_kernel(engine, engine->memos->others, id, expr.shape, spec);
+    node->curved = engine->cells[id].kernel->terms > spec.terms;
+    set_degree(engine, id, inherit_all(engine, id));
+    return node;
+}
+
+static void wire_sum(Wiring *wiring, int32_t first, const Definition *definition)
+{
+    const Engine *engine = wiring->engine;
+    const int32_t size = definition->exprs.count, id = first + size;
+    Computed *sum = node_begin(engine, id, NODE_SUM, definition->position);
+    sum->size = sum->updates = size;
+    int highest = 0;
+    for (int32_t k = 0; k < size; k++) {
+        const Expr term = engine->system->exprs.at[definition->exprs.first + k];
+        wire_formula(wiring, first + k, NODE_TERM, term, definition->position)->target = id;
+        const int degree = inherit(engine, id, first + k);
+        highest = degree > highest ? degree : highest;
+    }
+    set_degree(engine, id, highest);
+}
+
+static void wire_block(Wiring *wiring, int32_t id, const Definition *definition)
+{
+    const Engine *engine = wiring->engine;
+    const Run *run = engine->run;
+    const int kept = engine->order + (id >= engine->first_twin);
+    Computed *node = node_begin(engine, id, NODE_BLOCK, definition->position);
+    node->size = definition->unknowns.count;
+    node->operands = definition->reads.count;
+    copy_row(wiring, id, engine->system->lists.at + definition->reads.first, node->operands, node->operands);
+    node->block =
+        block_new(engine->arena, engine->system, definition, run->kernels, run->settings->loop_solver, kept + 2, true);
+    const int highest = inherit_all(engine, id);
+    node->curved = highest >= kept || (highest > 0 && !node->block->affine);
+    for (int32_t k = 0; k < node->size; k++) {
+        if (k > 0) {
+            Computed *member = node_begin(engine, id + k, NODE_MEMBER, definition->position);
+            member->target = id;
+            member->curved = node->curved;
+            member->timed = node->timed;
+        }
+        set_degree(engine, id + k, highest);
+    }
+}
+
+/* Returns the cell after the definition's last. */
+static int32_t wire_definition(Wiring *wiring, int32_t first, const Definition *definition)
+{
+    const Engine *engine = wiring->engine;
+    if (definition->kind == DEFINITION_BLOCK)
+        wire_block(wiring, first, definition);
+    else if (definition->kind == DEFINITION_SUM)
+        wire_sum(wiring, first, definition);
+    else
+        wire_formula(wiring, first, definition->kind == DEFINITION_INPUT ? NODE_INPUT : NODE_FORMULA,
+                     engine->system->exprs.at[definition->exprs.first], definition->position);
+    const int32_t end = first + definition_cells(definition);
+    int32_t *cell_of = first >= engine->first_twin ? wiring->twin_of : engine->cell_of;
+    for (int32_t k = 0; k < definition->unknowns.count; k++) {
+        const int32_t id = end - definition->unknowns.count + k;
+        engine->cells[id].variable = engine->system->lists.at[definition->unknowns.first + k];
+        cell_of[engine->cells[id].variable] = id;
+    }
+    return end;
+}
+
+static void wire_nodes(Wiring *wiring)
+{
+    const Engine *engine = wiring->engine;
+    const System *system = engine->system;
+    int32_t id = engine->first_node;
+    for (int32_t k = 0; k < system->definitions.count; k++)
+        if (definition_at(engine, k)->live)
+            id = wire_definition(wiring, id, definition_at(engine, k));
+    for (int32_t k = 0; k < system->delays.count; k++)
+        wire_formula(wiring, id++, NODE_DELAYED, system->delays.at[k].value, system->delays.at[k].position)->target = k;
+    for (int32_t k = 0; k < system->definitions.count; k++)
+        if (wiring->twinned[k])
+            id = wire_definition(wiring, id, definition_at(engine, k));
+}
+
+static void wire_states(Wiring *wiring)
+{
+    Engine *engine = wiring->engine;
+    VECTOR(Group) groups = {0};
+    int32_t declaration = NONE;
+    for (int32_t id = 0; id < engine->first_node; id++) {
+        Cell *state = &engine->cells[id];
+        const Expr rate = cell_expr(engine, id);
+        copy_expr(wiring, id, rate);
+        int32_t own_slot = PARTIAL_NONE;
+        for (int32_t k = 0; k < expr_shape(engine->model, rate)->variable_slots; k++)
+            own_slot = engine->rows[state->row + k] == id ? k : own_slot;
+        const KernelSpec spec = spec_for(engine, id, engine->rule == RULE_EXPLICIT ? PARTIAL_NONE : own_slot);
+        state->kernel = find_kernel(engine, engine->memos->rates, id, rate.shape, spec);
+        if (own_slot != PARTIAL_NONE || state->kernel->terms > engine->order || engine->rule == RULE_BACKWARD)
+            state->flags |= CELL_REFRESH;
+
+        const Tolerance tolerance = settings_tolerance(engine->run->settings, engine->model, state->variable);
+        const Group *last = groups.count ? &groups.at[groups.count - 1] : NULL;
+        if (!last || declaration != engine->model->variables.at[state->variable].declaration ||
+            last->tolerance.absolute != tolerance.absolute || last->tolerance.relative != tolerance.relative)
+            PUSH(engine->arena, groups, (Group){tolerance, false});
+        declaration = engine->model->variables.at[state->variable].declaration;
+        state->group = groups.count - 1;
+    }
+    engine->groups = groups.at;
+}
+
+static void wire_switches(Wiring *wiring)
+{
+    const Engine *engine = wiring->engine;
+    for (int32_t id = engine->first_switch; id < engine->first_source; id++) {
+        Watch *watch = &engine->watches[id - engine->first_switch];
+        const Expr g = cell_expr(engine, id);
+        copy_expr(wiring, id, g);
+        engine->cells[id].kernel =
+            find_kernel(engine, engine->memos->others, id, g.shape, spec_for(engine, id, PARTIAL_NONE));
+        watch->moved_at = -INFINITY;
+        for (int32_t k = 0; k < expr_shape(engine->model, g)->variable_slots; k++)
+            watch->reads_twins |= cell_is_computed(engine, engine->rows[engine->cells[id].row + k]);
+    }
+}
+
+/* With no list, counts each cell's readers. With one, fills it from each cell's end downward, last reader first. */
+static void enter_readers(const Engine *engine, int32_t *list)
+{
+    for (int32_t reader = engine->first_source - 1; reader >= 0; reader--) {
+        const Span operands = cell_operands(engine, reader);
+        for (int32_t k = reader < engine->first_node ? -1 : 0; k < operands.count; k++) {
+            const int32_t read = k < 0 ? reader : engine->rows[operands.first + k];
+            if (k >= 0 && read == reader)
+                continue;
+            if (list)
+                list[--engine->cells[read].readers] = reader;
+            else
+                engine->cells[read].readers++;
+        }
+    }
+}
+
+static void list_readers(Engine *engine)
+{
+    enter_readers(engine, NULL);
+    for (int32_t id = 1; id <= engine->cell_count; id++)
+        engine->cells[id].readers += engine->cells[id - 1].readers;
+    int32_t *list = NEW(engine->arena, int32_t, engine->cells[engine->cell_count].readers + 1);
+    enter_readers(engine, list);
+    engine->readers = list;
+    for (int32_t id = engine->first_node; id < engine->first_twin; id++)
+        cell_node(engine, id)->quantized = cell_node(engine, id)->kind != NODE_INPUT &&
+                                           engine->cells[id + 1].readers - engine->cells[id].readers > MANY_READERS;
+}
+
+static bool is_state_reader(const Engine *engine, const Cell *state, int32_t id)
+{
+    const int32_t *readers = engine->readers + state->readers;
+    int32_t low = 0, high = state->state_readers;
+    while (low < high) {
+        const int32_t middle = low + (high - low) / 2;
+        if (readers[middle] < id)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < state->state_readers && readers[low] == id;
+}
+
+static void flag_state(Engine *engine, int32_t id)
+{
+    Cell *state = &engine->cells[id];
+    for (int32_t k = state->readers; k < state[1].readers; k++) {
+        const int32_t reader = engine->readers[k];
+        state->state_readers += reader < engine->first_node;
+        state->flags |= reader >= engine->first_twin ? CELL_WATCHED : reader >= engine->first_node ? CELL_FEEDS : 0;
+    }
+    const Span operands = cell_operands(engine, id);
+    for (int32_t k = 0; engine->rule != RULE_EXPLICIT && k < operands.count; k++) {
+        const int32_t operand = engine->rows[operands.first + k];
+        if (operand < engine->first_node && operand != id && is_state_reader(engine, state, operand))
+            state->flags |= CELL_MUTUAL;
+        if (state->flags & CELL_FEEDS && cell_is_computed(engine, operand) &&
+            cell_node(engine, operand)->kind != NODE_INPUT && !cell_node(engine, operand)->quantized)
+            state->flags |= CELL_LOOPED | CELL_MUTUAL;
+    }
+    /* Asked for now, so that it is compiled with the others. */
+    if (state->flags & CELL_LOOPED || (state->flags & CELL_MUTUAL && engine->rule == RULE_PAIRS))
+        gradient_kernel(engine, id);
+}
+
+static Rule rule_of(const Method *method)
+{
+    if (method->family == FAMILY_QSS)
+        return RULE_EXPLICIT;
+    return method->family == FAMILY_BQSS ? RULE_BACKWARD : method->pairs ? RULE_PAIRS : RULE_IMPLICIT;
+}
+
+static void allocate(Engine *engine)
+{
+    Arena *arena = engine->arena;
+    const int32_t shapes = engine->model->shapes.count;
+    engine->cells = NEW(arena, Cell, engine->cell_count + 1);
+    engine->degrees = NEW(arena, uint8_t, engine->cell_count);
+    engine->cell_of = NEW(arena, int32_t, engine->model->variables.count);
+    engine->nodes = NEW(arena, Computed, engine->first_switch - engine->first_node);
+    engine->watches = NEW(arena, Watch, engine->system->switches.count);
+    engine->cursors = NEW(arena, int32_t, engine->model->sources.count);
+    engine->histories = NEW(arena, History, engine->system->delays.count);
+    engine->memos->rates = NEW(arena, Memo, shapes);
+    engine->memos->gradients = NEW(arena, Memo, shapes);
+    engine->memos->others = NEW(arena, Memo, shapes);
+}
+
+Engine *engine_new(Run *run, const Method *method)
+{
+    const Settings *settings = run->settings;
+    Arena *arena = arena_child(run->arena);
+    Engine *engine = NEW(arena, Engine, 1);
+    *engine = (Engine){.constants = run->system->model->constants.at,
+                       .t = run->t,
+                       .instant = INFINITY,
+                       .order = method->order,
+                       .rule = rule_of(method),
+                       .method = method,
+                       .hysteresis = settings->hysteresis,
+                       .stop = settings->stop,
+                       .time_floor = 0x1p-40 * (settings->stop - settings->start),
+                       .memos = NEW(arena, Memos, 1),
+                       .run = run,
+                       .arena = arena,
+                       .system = run->system,
+                       .model = run->system->model};
+    engine->stepper = stepper_for(engine->order, engine->rule);
+
+    Wiring wiring = {.engine = engine, .scratch = arena_child(arena)};
+    wiring.twin_of = NEW(wiring.scratch, int32_t, engine->model->variables.count);
+    wiring.twinned = NEW(wiring.scratch, bool, engine->system->definitions.count);
+    choose_twins(&wiring);
+    measure(&wiring);
+    allocate(engine);
+    number_plain_cells(&wiring);
+    wire_nodes(&wiring);
+    wire_states(&wiring);
+    wire_switches(&wiring);
+    arena_free(wiring.scratch);
+    list_readers(engine);
+    for (int32_t id = 0; id < engine->first_node; id++)
+        flag_state(engine, id);
+    engine->queue = queue_new(arena, engine->time_cell);
+    return engine;
+}
