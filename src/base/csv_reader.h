@@ -13,11 +13,14 @@ typedef struct {
 typedef struct {
     int32_t column_count, row_count; /* at least 1 each */
     const CsvCell *header;
-    const CsvCell *cells; /* row after row */
-    bool decimal_comma;   /* a comma in a number is its decimal point */
+    CsvCell *cells; /* row after row */
+    const char *name;
+    char separator;
+    bool decimal_comma, decimal_point; /* some number has one */
 } Csv;
 
-/* Both add the text to the report's sources, and return NULL after reporting what is wrong. A file that cannot be read
+/* Both add the text to the report's sources, so the arena must outlive its use, and return NULL after
+ * reporting what is wrong. A file that cannot be read
  * is reported at `wanted_at`, which may be NOWHERE. */
 const Csv *csv_read(Arena *arena, Report *report, const char *path, Position wanted_at);
 const Csv *csv_parse(Arena *arena, Report *report, const char *name, Text text);

@@ -20,6 +20,16 @@ Report *report_new(Arena *arena, FILE *stream)
     return report;
 }
 
+Report *report_fork(const Report *report, Arena *arena)
+{
+    Report *fork = report_new(arena, report->stream);
+    fork->quiet = report->quiet;
+    fork->context = report->context;
+    for (int32_t i = 0; i < report->sources.count; i++)
+        PUSH(arena, fork->sources, report->sources.at[i]);
+    return fork;
+}
+
 Position report_add_source(Report *report, const char *name, const char *text, size_t length)
 {
     SourceText source = {.name = name, .text = text, .length = length, .first = 1};

@@ -30,6 +30,8 @@ typedef struct {
 #define REPORT_FORMAT(at) __attribute__((format(printf, at, (at) + 1)))
 
 Report *report_new(Arena *arena, FILE *stream);
+/* A report that prints as this one does and knows its sources, but counts its own faults and adds its own sources. */
+Report *report_fork(const Report *report, Arena *arena);
 /* Returns the position of the text's first byte. The name and text must outlive the report. */
 Position report_add_source(Report *report, const char *name, const char *text, size_t length);
 /* From 1; 0 for NOWHERE. */

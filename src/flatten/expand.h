@@ -1,0 +1,68 @@
+/* From codes to the builder's nodes, for the present pass of each loop. What holds no variable is folded. Recursion
+ * follows the codes, whose depth is bounded. */
+#ifndef QSOLVE_FLATTEN_EXPAND_H
+#define QSOLVE_FLATTEN_EXPAND_H
+
+#include "flatten/flattener.h"
+
+static inline Value value_constant(double number)
+{
+    return (Value){.number = number, .handle = NONE};
+}
+
+static inline Value value_literal(double number)
+{
+    return (Value){.number = number, .handle = NONE, .is_literal = true};
+}
+
+static inline Value value_node(int32_t handle)
+{
+    return (Value){.handle = handle};
+}
+
+Value expand(Flattener *f, Code *code);
+/* The finite value of a code that is not varying. */
+double expand_number(Flattener *f, Code *code);
+/* Which element of its symbol a CODE_PARAMETER or CODE_VARIABLE stands for, from 0. */
+int32_t expand_offset(Flattener *f, const Code *code);
+/* Files the residual of two handles. */
+Equation equation_of(Flattener *f, int32_t left, int32_t right, Position position);
+
+/* values.c. The position is for a constant that is not finite. */
+int32_t value_handle(Flattener *f, Value value, Position position);
+Value value_binary(Flattener *f, Op op, Value a, Value b, Position position);
+Value value_select(Flattener *f, Value condition, Value a, Value b, Position position);
+Value value_unary(Flattener *f, Op op, Value a);
+Value value_mod(Flattener *f, Value a, Value b, Position position);
+_Noreturn void fail_not_finite(Flattener *f, double number, Position position);
+/* Makes a variable that the user has not declared. */
+int32_t declare_hidden(Flattener *f, const char *stem, VariableKind kind, Position position);
+/* The code stands for this variable until one of its loops moves on. */
+Value value_remember(Flattener *f, Code *code, int32_t variable);
+
+/* loops.c */
+typedef struct {
+    int32_t count;
+    double first, step, last;
+} Passes;
+
+/* Refuses at once what would pass a limit. `outer` is the level of the innermost loop that makes this one run again,
+ * and `builds` says that each pass adds to the model. */
+Passes loop_begin(Flattener *f, const Loop *loop, int32_t outer, int64_t weight, bool builds);
+void loop_enter(Flattener *f, const Loop *loop, const Passes *passes, int32_t pass);
+Value expand_sum(Flattener *f, Code *code);
+/* Whether the number is whole, but for rounding. */
+bool is_whole(double number);
+
+/* sources.c */
+Value expand_source(Flattener *f, Code *code);
+Value expand_delay(Flattener *f, Code *code);
+Value source_variable(Flattener *f, Code *code, Source source);
+
+/* tables.c */
+Value expand_table(Flattener *f, Code *code);
+
+/* draws.c */
+Value expand_draw(Flattener *f, const Code *code);
+
+#endif

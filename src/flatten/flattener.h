@@ -1,0 +1,105 @@
+/* What the parts of flattening share. The first fault is reported and ends the work, by a jump to flatten(). */
+#ifndef QSOLVE_FLATTEN_FLATTENER_H
+#define QSOLVE_FLATTEN_FLATTENER_H
+
+#include "base/csv_reader.h"
+#include "base/limits.h"
+#include "base/map.h"
+#include "base/suggest.h"
+#include "flatten/code.h"
+#include "flatten/flatten.h"
+#include "model/builder.h"
+#include "syntax/tree.h"
+
+#include <gsl/gsl_rng.h>
+
+typedef enum { SYMBOL_NEW, SYMBOL_WAITING, SYMBOL_DEFINED } SymbolState;
+
+/* A parameter, variable, function or option. */
+struct Symbol {
+    const Item *item;
+    SymbolState state;
+    int32_t rank, count;
+    int32_t *sizes;
+    Indices overrides; /* of the request */
+    /* A parameter's. */
+    double *values;
+    int32_t *homes;
+    int32_t known; /* how many of the values have been computed */
+    bool is_string;
+    /* A variable's. */
+    int32_t first;
+    double quantum; /* of the elements that have none of their own */
+};
+
+typedef struct {
+    Model *model;
+    Report *report;
+    const Program *program;
+    const FlattenRequest *request;
+    jmp_buf failure;
+    Arena *scratch; /* lasts until the model is flat */
+    Arena *codes;   /* lasts for one statement */
+    Builder *builder;
+
+    VECTOR(Symbol) symbols;
+    Map names, functions, options; /* to symbols */
+    int64_t parameter_elements;
+    int32_t hidden_count;
+    bool has_outputs;
+    VECTOR(const char *) strings;
+    Map literals, sources, tables, files;
+    VECTOR(const Csv *) csvs;
+    VECTOR(char) table_key;
+    Report *file_report; /* knows the tables' texts, which do not outlast the scratch */
+
+    gsl_rng *generator;
+    const Symbol *drawing_for, *seeded_for;
+
+    int32_t depth, inlined;                  /* of the statement being resolved */
+    int32_t undecided;                       /* how many branches that only the run selects are being expanded */
+    uint64_t passes[LIMIT_LOOP_NESTING + 1]; /* by level: a number that no other pass has had */
+    double planned[LIMIT_LOOP_NESTING + 1];  /* by level: the passes to come in all, as far as is certain */
+    uint64_t pass_count;
+    double terms;
+} Flattener;
+
+_Noreturn void flatten_fail(Flattener *f, Position position, const char *format, ...) REPORT_FORMAT(3);
+/* For a fault that has been reported. */
+_Noreturn void flatten_abandon(Flattener *f);
+/* Frees the last statement's codes. */
+void flatten_begin_statement(Flattener *f);
+
+/* symbols.c */
+void symbols_collect(Flattener *f);
+Symbol *symbol_find(const Flattener *f, const Map *space, const char *name);
+void symbols_suggest(const Flattener *f, bool functions, Suggestion *suggestion);
+/* "a parameter", "an input"... */
+const char *symbol_kind(const Symbol *symbol);
+/* Defines the parameters, functions and options, each after those that it reads. */
+void symbols_define_constants(Flattener *f);
+
+/* declare.c */
+void define_parameter(Flattener *f, Symbol *symbol);
+void declare_variable(Flattener *f, Symbol *symbol);
+void define_start(Flattener *f, Symbol *symbol);
+/* Files what a `let` or an `input` is equal to. */
+void define_formula(Flattener *f, const Symbol *symbol);
+
+/* options.c */
+void define_option(Flattener *f, const Item *item);
+
+/* overrides.c */
+typedef struct {
+    bool has_all;
+    double all;
+    double *elements; /* NULL, or NaN for those not set */
+} Given;
+
+void overrides_attach(Flattener *f);
+Given overrides_given(Flattener *f, const Symbol *symbol);
+
+/* statements.c */
+void flatten_statement(Flattener *f, const Item *item);
+
+#endif

@@ -1,0 +1,91 @@
+/* --set: parameters and start values, whole or by element. An element beats its whole array, in either order. */
+#include "flatten/flattener.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static Symbol *find_target(Flattener *f, const char *name)
+{
+    Symbol *symbol = symbol_find(f, &f->names, name);
+    const char *bracket = strrchr(name, '[');
+    const char *stem =
+        bracket && name[strlen(name) - 1] == ']' ? arena_copy(f->scratch, name, (size_t)(bracket - name)) : name;
+    if (!symbol)
+        symbol = symbol_find(f, &f->names, stem);
+    if (symbol)
+        return symbol;
+    Suggestion suggestion = {.typed = stem};
+    symbols_suggest(f, false, &suggestion);
+    flatten_fail(f, NOWHERE, "cannot set '%s': the model has no parameter or variable of that name%s", name,
+                 suggestion_text(&suggestion, f->scratch));
+}
+
+void overrides_attach(Flattener *f)
+{
+    for (int32_t i = 0; i < f->request->override_count; i++) {
+        const char *name = f->request->overrides[i].name;
+        Symbol *symbol = find_target(f, name);
+        if (symbol->item->kind == ITEM_INPUT || symbol->item->kind == ITEM_LET)
+            flatten_fail(f, NOWHERE, "cannot set '%s': it is %s, and only parameters and start values can be set", name,
+                         symbol_kind(symbol));
+        PUSH(f->scratch, symbol->overrides, i);
+    }
+}
+
+static double string_value(Flattener *f, const char *text)
+{
+    const size_t length = strlen(text);
+    const bool is_quoted = length >= 2 && text[0] == '"' && text[length - 1] == '"';
+    const char *string = is_quoted ? arena_copy(f->scratch, text + 1, length - 2) : text;
+    PUSH(f->scratch, f->strings, string);
+    return f->strings.count - 1;
+}
+
+static double number_value(Flattener *f, const Override *override)
+{
+    const char *text = override->value;
+    if (strcmp(text, "true") == 0 || strcmp(text, "false") == 0)
+        return text[0] == 't';
+    char *end;
+    const double number = strtod(text, &end);
+    if (end > text && !end[strspn(end, " ")] && isfinite(number) && !strpbrk(text, "xX"))
+        return number;
+    flatten_fail(f, NOWHERE, "cannot set '%s': '%s' is not a finite number%s", override->name, text,
+                 end > text && *end == ',' ? "; write a decimal point, not a decimal comma" : "");
+}
+
+static int32_t element_offset(Flattener *f, const Symbol *symbol, const char *name)
+{
+    const char *stem = symbol->item->name;
+    const int32_t offset = subscript_offset(name + strlen(stem), symbol->rank, symbol->sizes);
+    if (offset != NONE)
+        return offset;
+    if (!symbol->rank)
+        flatten_fail(f, NOWHERE, "cannot set '%s': '%s' is not an array", name, stem);
+    const char *sizes = "";
+    for (int32_t i = 0; i < symbol->rank; i++)
+        sizes = arena_format(f->scratch, "%s%s1:%d", sizes, i ? "," : "", symbol->sizes[i]);
+    flatten_fail(f, NOWHERE, "cannot set '%s': the elements are %s[%s]", name, stem, sizes);
+}
+
+Given overrides_given(Flattener *f, const Symbol *symbol)
+{
+    Given given = {0};
+    for (int32_t i = 0; i < symbol->overrides.count; i++) {
+        const Override *override = &f->request->overrides[symbol->overrides.at[i]];
+        const double value = symbol->is_string ? string_value(f, override->value) : number_value(f, override);
+        if (strcmp(override->name, symbol->item->name) == 0) {
+            given.has_all = true;
+            given.all = value;
+            continue;
+        }
+        const int32_t offset = element_offset(f, symbol, override->name);
+        if (!given.elements) {
+            given.elements = NEW(f->codes, double, symbol->count);
+            for (int32_t k = 0; k < symbol->count; k++)
+                given.elements[k] = NAN;
+        }
+        given.elements[offset] = value;
+    }
+    return given;
+}

@@ -1,0 +1,86 @@
+/* table(): each file is read once, and each of its columns that is used becomes one Table. */
+#include "flatten/expand.h"
+
+#include "model/evaluate.h"
+
+static _Noreturn void abandon_file(Flattener *f)
+{
+    f->report->errors++;
+    flatten_abandon(f);
+}
+
+static const Csv *load_file(Flattener *f, const char *path, Position position)
+{
+    if (!f->file_report)
+        f->file_report = report_fork(f->report, f->scratch);
+    int32_t *slot = map_slot(&f->files, f->scratch, path, strlen(path));
+    if (*slot == NONE) {
+        const Csv *csv = csv_read(f->scratch, f->file_report, path, position);
+        if (!csv)
+            abandon_file(f);
+        *slot = f->csvs.count;
+        PUSH(f->scratch, f->csvs, csv);
+    }
+    return f->csvs.at[*slot];
+}
+
+static double *read_column(Flattener *f, const Csv *csv, int32_t column)
+{
+    double *numbers = NEW(f->model->arena, double, csv->row_count);
+    for (int32_t row = 0; row < csv->row_count; row++)
+        if (!csv_number(csv, f->file_report, row, column, &numbers[row]))
+            abandon_file(f);
+    return numbers;
+}
+
+static Table read_table(Flattener *f, const Code *code, const char *file, const char *name)
+{
+    Arena *arena = f->model->arena;
+    const char *directory = f->request->directory;
+    const bool is_as_typed = file[0] == '/' || !directory || !*directory || strcmp(directory, ".") == 0;
+    const char *path = is_as_typed ? arena_format(arena, "%s", file) : arena_format(arena, "%s/%s", directory, file);
+    const Csv *csv = load_file(f, path, code->operands[0]->position);
+    const int32_t column = csv_column(csv, f->file_report, name, code->operands[1]->position);
+    if (column == NONE)
+        abandon_file(f);
+    const double *abscissas = read_column(f, csv, 0);
+    for (int32_t row = 1; row < csv->row_count; row++) {
+        if (abscissas[row] < abscissas[row - 1]) {
+            report_error(f->file_report, csv_cell(csv, row, 0).position,
+                         "the first column goes back from %.15g to %.15g; sort the rows by it", abscissas[row - 1],
+                         abscissas[row]);
+            abandon_file(f);
+        }
+    }
+    return (Table){path, arena_format(arena, "%s", name), csv->row_count, abscissas, read_column(f, csv, column)};
+}
+
+static int32_t find_table(Flattener *f, const Code *code)
+{
+    const char *file = f->strings.at[(int32_t)expand_number(f, code->operands[0])];
+    const char *name = f->strings.at[(int32_t)expand_number(f, code->operands[1])];
+    const size_t file_bytes = strlen(file) + 1, name_bytes = strlen(name) + 1;
+    while ((size_t)f->table_key.capacity < file_bytes + name_bytes)
+        f->table_key.at = arena_grow(f->scratch, f->table_key.at, f->table_key.capacity, &f->table_key.capacity, 1);
+    memcpy(f->table_key.at, file, file_bytes);
+    memcpy(f->table_key.at + file_bytes, name, name_bytes);
+    int32_t *slot = map_slot(&f->tables, f->scratch, f->table_key.at, file_bytes + name_bytes);
+    if (*slot == NONE) {
+        const Table table = read_table(f, code, file, name);
+        *slot = f->model->tables.count;
+        PUSH(f->model->arena, f->model->tables, table);
+    }
+    return *slot;
+}
+
+Value expand_table(Flattener *f, Code *code)
+{
+    const int32_t table = find_table(f, code);
+    const Value x = expand(f, code->operands[2]);
+    if (x.handle == NONE)
+        return value_constant(table_value(&f->model->tables.at[table], x.number));
+    const Node node = builder_node(f->builder, x.handle);
+    if (node.op == OP_VARIABLE && node.a == TIME_VARIABLE)
+        return source_variable(f, code, (Source){.kind = SOURCE_TABLE, .table = table});
+    return value_node(builder_op(f->builder, OP_TABLE, x.handle, builder_number(f->builder, table), NONE));
+}
