@@ -47,6 +47,9 @@ struct Kernel {
     Tape *tape;
 };
 
+/* A shape's degree in time, given its slots'; MAX_TERMS if it is that or more, or no polynomial. */
+int kernel_degree(Arena *scratch, const Shape *shape, const uint8_t *slot_degrees);
+
 typedef enum { KERNELS_AUTO, KERNELS_NATIVE, KERNELS_INTERPRETED } KernelMode;
 
 /* The kernels of one thread. They outlive models, so that a sweep builds each once. */
