@@ -7,11 +7,12 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-Program *parse_dae(Arena *arena, Report *report, const char *name, const char *text, size_t length)
+static Parse parse_start(Arena *arena, Report *report, const char *name, const char *text, size_t length)
 {
     const Position first = report_add_source(report, name, text, length);
-    Parse parse = {
+    return (Parse){
         .arena = arena,
         .scratch = arena_child(arena),
         .report = report,
@@ -21,17 +22,36 @@ Program *parse_dae(Arena *arena, Report *report, const char *name, const char *t
         .cursor = first,
         .latest = {TOKEN_SEPARATOR, {first, first}},
     };
+}
+
+static bool parse_all(Parse *parse)
+{
     yyscan_t scanner;
-    if (yylex_init_extra(&parse, &scanner) != 0)
-        arena_exhausted(arena);
-    yy_scan_bytes(text, (int)length, scanner);
-    const bool parsed = yyparse(scanner, &parse) == 0;
-    arena_free(parse.scratch);
-    if (!parsed)
+    if (yylex_init_extra(parse, &scanner) != 0)
+        arena_exhausted(parse->arena);
+    yy_scan_bytes(parse->text, (int)parse->length, scanner);
+    const bool parsed = yyparse(scanner, parse) == 0;
+    arena_free(parse->scratch);
+    return parsed;
+}
+
+Program *parse_dae(Arena *arena, Report *report, const char *name, const char *text, size_t length)
+{
+    Parse parse = parse_start(arena, report, name, text, length);
+    if (!parse_all(&parse))
         return NULL;
     Program *program = NEW(arena, Program, 1);
-    *program = (Program){.items = parse.items, .position = first};
+    *program = (Program){.items = parse.items, .position = parse.first};
     return program;
+}
+
+bool parse_modelica(Arena *arena, Report *report, const char *name, const char *text, size_t length, Elements *classes)
+{
+    Parse parse = parse_start(arena, report, name, text, length);
+    parse.is_modelica = true;
+    const bool parsed = parse_all(&parse);
+    *classes = parse.classes;
+    return parsed;
 }
 
 int parse_token(Parse *parse, int kind, Extent extent)
@@ -68,4 +88,18 @@ bool parse_number(Parse *parse, const char *text, Position position, double *num
 {
     *number = strtod(text, NULL);
     return isfinite(*number) || report_error(parse->report, position, "this number is too large: the limit is 1.8e308");
+}
+
+const char *parse_string(Parse *parse, const char *text, size_t length)
+{
+    char *string = NEW(parse->arena, char, length), *end = string;
+    for (size_t i = 1; i + 1 < length; i++) {
+        const bool escaped = text[i] == '\\';
+        i += escaped;
+        *end = text[i];
+        if (escaped && strchr("abfnrtv", text[i]))
+            *end = ' ';
+        end++;
+    }
+    return string;
 }

@@ -3,7 +3,7 @@
 #ifndef QSOLVE_SYNTAX_PARSE_H
 #define QSOLVE_SYNTAX_PARSE_H
 
-#include "syntax/tree.h"
+#include "syntax/classes.h"
 
 /* From a token's first byte to just past its last. */
 typedef struct {
@@ -27,10 +27,15 @@ typedef struct {
     VECTOR(Position) brackets; /* those that are open */
     Position closed;           /* the bracket that the latest token closed, or NOWHERE */
     Items items;               /* the result */
+    bool is_modelica;
+    Elements classes;   /* the result, for Modelica */
+    const Term *within; /* the latest such clause's path, or NULL */
 } Parse;
 
 /* Adds the text to the report's sources. Returns NULL after reporting what is wrong. */
 Program *parse_dae(Arena *arena, Report *report, const char *name, const char *text, size_t length);
+/* The same for Modelica, giving the file's classes. */
+bool parse_modelica(Arena *arena, Report *report, const char *name, const char *text, size_t length, Elements *classes);
 
 static inline const char *parse_text(const Parse *parse, Position position)
 {
@@ -42,5 +47,7 @@ int parse_token(Parse *parse, int kind, Extent extent);
 bool parse_line_ends_statement(const Parse *parse);
 bool parse_open_bracket(Parse *parse, Position position);
 bool parse_number(Parse *parse, const char *text, Position position, double *number);
+/* A Modelica string without its quotes and escapes. */
+const char *parse_string(Parse *parse, const char *text, size_t length);
 
 #endif

@@ -106,8 +106,26 @@ static const char *line_start_hint(int kind)
     return NULL;
 }
 
+static const char *modelica_hint(const Parse *parse, const char *expected)
+{
+    const Token token = parse->latest, previous = parse->previous;
+    const bool starts_line =
+        report_line(parse->report, previous.extent.first) != report_line(parse->report, token.extent.first);
+    if (starts_line && previous.kind != ';' && previous.kind != TOKEN_MODELICA)
+        return "; is a ';' missing at the end of the line before?";
+    if (is_decimal_comma(parse, token) || is_decimal_comma(parse, previous))
+        return "; write a decimal point, not a decimal comma";
+    if (token.kind == TOKEN_IF && !starts_line && previous.kind != TOKEN_END)
+        return "; an 'if' that is an operand needs parentheses";
+    if (token.kind == '=' && expected && strcmp(expected, "'then'") == 0)
+        return "; to compare, write '=='";
+    return NULL;
+}
+
 static const char *hint(const Parse *parse, const char *expected)
 {
+    if (parse->is_modelica)
+        return modelica_hint(parse, expected);
     const int kind = parse->latest.kind, previous = parse->previous.kind, opening = parse->opening.kind;
     if (is_decimal_comma(parse, parse->latest) || is_decimal_comma(parse, parse->previous))
         return "; write a decimal point, not a decimal comma";
@@ -223,9 +241,15 @@ void slip_character(Parse *parse, Extent extent)
                                         {"″", "write ''"},
                                         {"?", "write if c then a else b"},
                                         {"\\", "a statement goes on after a line that ends in an operator"}};
-    const char *text = quote(parse, extent), *fix = FIND_REPLACEMENT(FIXES, text);
+    const char *text = quote(parse, extent), *fix = parse->is_modelica ? NULL : FIND_REPLACEMENT(FIXES, text);
     if (iscntrl((unsigned char)*text))
         report_error(parse->report, extent.first, "unexpected control character 0x%02X", (unsigned char)*text);
     else
         report_error(parse->report, extent.first, "unexpected '%s'%s%s", text, fix ? "; " : "", fix ? fix : "");
+}
+
+void slip_unclosed(Parse *parse, Extent extent)
+{
+    report_error(parse->report, extent.first, "this %s is never closed",
+                 *parse_text(parse, extent.first) == '"' ? "string" : "comment");
 }

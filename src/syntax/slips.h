@@ -10,5 +10,7 @@ void slip_unexpected(Parse *parse, const char *expected);
 void slip_suffix(Parse *parse, Extent extent);
 /* A character that is no part of the language. */
 void slip_character(Parse *parse, Extent extent);
+/* A Modelica string or comment runs to the end of the file. */
+void slip_unclosed(Parse *parse, Extent extent);
 
 #endif

@@ -38,6 +38,13 @@ Terms terms_add(Arena *arena, Terms terms, const Term *term)
     return terms;
 }
 
+Terms terms_join(Arena *arena, Terms terms, Terms more)
+{
+    for (int32_t i = 0; i < more.count; i++)
+        PUSH(arena, terms, more.at[i]);
+    return terms;
+}
+
 Items items_add(Arena *arena, Items items, const Item *item)
 {
     PUSH(arena, items, item);
