@@ -31,6 +31,8 @@ Block *block_new(Arena *arena, const System *system, const Definition *definitio
                  int terms, bool lenient);
 /* Finds unknowns[].c[0] from reads[].c[0], on the branch of the guess: it crosses no pole and no fold. */
 bool block_solve(Block *block);
+/* The same for the start, where there is no branch yet: it tries other guesses too. */
+bool block_search(Block *block);
 /* After a solve, finds coefficients 1 to terms - 1. False if one is not finite. */
 bool block_expand(Block *block, int terms);
 /* After a solve, the change of each unknown for the given change of each read. */

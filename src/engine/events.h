@@ -14,6 +14,7 @@ typedef enum {
 
 typedef struct Events Events;
 
+/* The point holds the start values: a condition that is true there does not fire. */
 Events *events_new(Arena *arena, const System *system, const Settings *settings, Point *point, Report *report,
                    Stats *stats);
 
@@ -26,6 +27,9 @@ typedef struct {
 } Interval;
 
 Interval switch_interval(const System *system, const Switch *relation, double position);
+
+/* The values of the switch's variables, from its first on, in a position. Returns how many there are. */
+int switch_values(const System *system, const Switch *relation, double position, double values[4]);
 
 /* Notes that System.switches[index] must take a position, or that a sample source has reached one of its instants. */
 void events_switch(Events *events, int32_t index, double position);

@@ -34,5 +34,8 @@ Point *point_new(Arena *arena, const System *system, const Settings *settings, K
 void point_move(Point *point, double t);
 /* Makes values[variable] valid. False after reporting a value that is not finite or a block with no solution. */
 bool point_compute(Point *point, int32_t variable);
+/* The same without a report: what cannot be computed is not finite. */
+double point_value(Point *point, int32_t variable);
+double point_evaluate(Point *point, Expr expr);
 
 #endif

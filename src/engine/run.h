@@ -30,6 +30,8 @@ Run *run_new(Arena *arena, const System *system, const Settings *settings, Kerne
              Observer *observer, Stats *stats);
 /* An integrator calls this once it has all its kernels: set-up ends, and the integration's clock starts. */
 void run_begin(Run *run, Integrator *integrator);
+/* Stops that clock. */
+void run_end(Run *run);
 /* Writes the rows before time t. A row that is short of t only by the rounding of the grid waits for t's events. */
 bool run_rows_before(Run *run, double t);
 /* The first and the last thing to do at an instant that may hold events: the row before them under --events, to be

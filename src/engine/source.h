@@ -13,5 +13,7 @@ typedef struct {
  * instants. A breakpoint within 1e-9 periods of `stop` is at `stop`. `cursor` starts at 0 and remembers a table's
  * place. */
 Piece source_piece(const Model *model, const Source *source, double t, double stop, int32_t *cursor);
+/* Whether a sample or initial source is true at the start. */
+bool source_ticks_at_start(const Model *model, const Source *source, double start, double stop);
 
 #endif

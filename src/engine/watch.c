@@ -137,7 +137,7 @@ static double time_to_end(Engine *engine, int32_t id, Distance *distance, double
         return INFINITY;
     }
     const double near = distance->d[0];
-    distance->d[0] = greater(near, 0);
+    distance->d[0] = watch->moved_at == engine->t && near <= watch->slack ? 0 : greater(near, 0);
     if (inward > 0 && distance->d[0] <= inward) /* it has just come in, whatever rounding made of the low terms */
         for (int k = 1; k < distance->terms && distance->d[k] <= 0; k++)
             distance->d[k] = 0;

@@ -1,0 +1,18 @@
+/* Runs the bodies of `when` branches, and keeps what pre() needs: the values from before the present instant. */
+#ifndef QSOLVE_ENGINE_BODY_H
+#define QSOLVE_ENGINE_BODY_H
+
+#include "engine/events.h"
+
+typedef struct Bodies Bodies;
+
+Bodies *bodies_new(Arena *arena, const System *system, Point *point, Report *report, uint64_t seed);
+void bodies_begin_instant(Bodies *bodies);
+/* Makes a state or a discrete jump. */
+void bodies_assign(Bodies *bodies, int32_t variable, double value);
+/* The variables that have jumped since this list was last emptied, which is the caller's to do. */
+Indices *bodies_changes(Bodies *bodies);
+/* Runs the branches in order. Algebraic unknowns keep the values that they had before the first. */
+Outcome bodies_run(Bodies *bodies, const Indices *branches, double t);
+
+#endif

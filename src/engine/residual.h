@@ -1,0 +1,36 @@
+/* A block's own data, and its residuals' values: shared by block.c and the iterations of newton.c. */
+#ifndef QSOLVE_ENGINE_RESIDUAL_H
+#define QSOLVE_ENGINE_RESIDUAL_H
+
+#include "engine/block.h"
+#include "engine/sparse.h"
+
+typedef struct {
+    const Kernel *value;  /* with the gradient */
+    const Kernel *series; /* in time */
+    const Kernel *line;   /* along a step of the unknowns; NULL if no function limits the step */
+    int32_t row, slots;   /* of BlockWork.rows and BlockWork.gradients */
+} Residual;
+
+struct BlockWork {
+    Arena *arena;
+    const System *system;
+    const Definition *definition;
+    LoopSolver solver;
+    int32_t size;
+    Residual *residuals;
+    int32_t *rows;     /* operands count the unknowns first, then the reads */
+    double *gradients; /* by entry of `rows` */
+    double *jacobian;  /* the gradients by the unknowns, row by row */
+    Sparse *matrix;
+    double *g, *guess, *from, *step, *next_step, *peak; /* by unknown */
+    double slope;     /* of a block of one unknown, at its last root; 0 before the first */
+    bool at_rounding; /* every residual is as small as its operands' rounding allows */
+};
+
+/* Fills g, the gradients and the Jacobian, at the present unknowns. False if a residual is not finite. */
+bool residuals_evaluate(Block *block);
+/* The part of BlockWork.step, up to 1, that stays within every function's trust radius. */
+double residuals_reach(Block *block);
+
+#endif

@@ -1,0 +1,45 @@
+/* What a switch's position means. */
+#include "engine/events.h"
+#include "model/evaluate.h"
+
+#include <math.h>
+
+double switch_position(const System *system, const Switch *relation, double g)
+{
+    switch (relation->kind) {
+    case SWITCH_POSITIVE:
+        return g > 0;
+    case SWITCH_NONNEGATIVE:
+        return g >= 0;
+    case SWITCH_FLOOR:
+        return floor(g);
+    default:
+        return table_position(&system->model->tables.at[relation->table], g);
+    }
+}
+
+Interval switch_interval(const System *system, const Switch *relation, double position)
+{
+    if (relation->kind == SWITCH_FLOOR)
+        return (Interval){position, position + 1};
+    if (relation->kind != SWITCH_TABLE)
+        return position != 0 ? (Interval){0, INFINITY} : (Interval){-INFINITY, 0};
+    const Table *table = &system->model->tables.at[relation->table];
+    const int32_t at = (int32_t)position;
+    return (Interval){at > 0 ? table->abscissas[at - 1] : -INFINITY,
+                      at < table->count ? table->abscissas[at] : INFINITY};
+}
+
+int switch_values(const System *system, const Switch *relation, double position, double values[4])
+{
+    values[0] = position;
+    if (relation->kind != SWITCH_TABLE)
+        return 1;
+    const Table *table = &system->model->tables.at[relation->table];
+    const int32_t at = (int32_t)position, left = at > 0 ? at - 1 : 0;
+    values[1] = table->abscissas[left];
+    values[2] = table->values[left];
+    values[3] =
+        at == 0 || at == table->count ? 0 : (table->values[at] - values[2]) / (table->abscissas[at] - values[1]);
+    return 4;
+}
