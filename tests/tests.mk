@@ -1,0 +1,26 @@
+# The goals that test, included by the Makefile.
+
+SUITES = $(patsubst tests/test_%.c,SUITE(%),$(filter tests/test_%,$(TESTS)))
+CHECKED = $(SOURCES) $(TESTS) $(wildcard tests/*/*.c)
+SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
+
+$(BUILD)/tests/main.o tidy/tests/main.c: LANGUAGE += -D'SUITES=$(SUITES)'
+$(BUILD)/tests/main.o: $(TESTS)
+
+$(BUILD)/unit: $(TEST_OBJECTS) $(filter-out %/main.o,$(CLI_OBJECTS)) $(BUILD)/libqsolve.a
+	@test -n "$(CHECK_LIBS)" || { echo "the tests need Check; try 'make deps distclean check'"; exit 1; }
+	$(LINK) -o $@ $^ $(CHECK_LIBS) $(LIBS)
+
+check: $(BUILD)/qsolve $(BUILD)/unit
+	XDG_CACHE_HOME=$(abspath $(BUILD))/cache $(BUILD)/unit
+	XDG_CACHE_HOME=$(abspath $(BUILD))/cache QSOLVE=$(abspath $(BUILD))/qsolve python3 -B tests/command/run.py
+
+sanitize: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
+	SANITIZED=1 $(MAKE) check BUILD=build/sanitize CFLAGS='-O1 $(SANITIZERS)'
+
+lint: $(CHECKED:%=tidy/%)
+	clang-format --dry-run --Werror $(CHECKED) $(wildcard src/*/*.h src/*/*/*.h tests/*.h tests/*/*.h)
+	mandoc -T lint -W warning man/*.[157]
+
+tidy/%: % | $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
+	@clang-tidy --quiet $< -- $(LANGUAGE) 2>/dev/null
