@@ -84,20 +84,25 @@ static bool try_flatten(Flattener *f)
     return true;
 }
 
+void flattener_start(Flattener *f, Model *model, Report *report, const FlattenRequest *request, Arena *scratch)
+{
+    f->model = model;
+    f->report = report;
+    f->request = request;
+    f->scratch = scratch;
+    f->builder = builder_new(model, scratch);
+    f->passes[0] = f->pass_count = 1;
+    f->planned[0] = 1;
+}
+
 Model *flatten(Arena *arena, Report *report, const Program *program, const FlattenRequest *request)
 {
     Model *model = model_new(arena);
     model->outputs_states = program->outputs_states;
     Arena *scratch = arena_child(arena);
     Flattener *f = NEW(scratch, Flattener, 1);
-    f->model = model;
-    f->report = report;
+    flattener_start(f, model, report, request, scratch);
     f->program = program;
-    f->request = request;
-    f->scratch = scratch;
-    f->builder = builder_new(model, scratch);
-    f->passes[0] = f->pass_count = 1;
-    f->planned[0] = 1;
     const bool is_flat = try_flatten(f);
     arena_free(scratch);
     return is_flat ? model : NULL;

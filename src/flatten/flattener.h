@@ -64,6 +64,8 @@ typedef struct {
     double terms;
 } Flattener;
 
+/* Readies a zeroed flattener that has no program. */
+void flattener_start(Flattener *f, Model *model, Report *report, const FlattenRequest *request, Arena *scratch);
 _Noreturn void flatten_fail(Flattener *f, Position position, const char *format, ...) REPORT_FORMAT(3);
 /* For a fault that has been reported. */
 _Noreturn void flatten_abandon(Flattener *f);

@@ -1,0 +1,75 @@
+/* A bond graph as Graphviz text. A half arrow shows the direction of power, and a stroke the end that is given effort.
+ */
+#include "modelica/circuit/bondgraph.h"
+
+static const char *const KIND_NAMES[PORT_KINDS] = {"Se", "Sf", "C", "I", "R", "TF", "GY"};
+
+static void quote_label(FILE *stream, const char *text)
+{
+    (void)fputc('"', stream);
+    for (; *text; text++) {
+        if (strchr("\"\\\n", *text))
+            (void)fputc('\\', stream);
+        (void)fputc(*text == '\n' ? 'n' : *text, stream);
+    }
+    (void)fputc('"', stream);
+}
+
+/* A two-port is one element, numbered as its first port. */
+static int32_t element_of(const Circuit *circuit, int32_t index)
+{
+    const int32_t partner = circuit->ports.at[index].partner;
+    return partner != NONE && partner < index ? partner : index;
+}
+
+static void draw_element(Instancer *in, const Circuit *circuit, const Causality *causality, int32_t index, FILE *stream)
+{
+    static const char *const REMARKS[] = {[CAUSE_PLAIN] = "",
+                                          [CAUSE_DERIVATIVE] = "derivative causality",
+                                          [CAUSE_LOOP] = "algebraic loop",
+                                          [CAUSE_CONFLICT] = "causal conflict"};
+    const Port *port = &circuit->ports.at[index];
+    const int32_t other = port->partner == NONE ? index : port->partner;
+    const PortKind other_kind = circuit->ports.at[other].kind;
+    const Cause cause = causality->causes[causality->causes[index] ? index : other];
+    const bool is_mixed = other_kind != port->kind;
+    (void)fprintf(stream, "    e%d [label=", index);
+    quote_label(stream, arena_format(temporary(in), "%s%s%s: %s%s%s", KIND_NAMES[port->kind], is_mixed ? ", " : "",
+                                     is_mixed ? KIND_NAMES[other_kind] : "", object_name(in, port->object),
+                                     cause ? "\n" : "", REMARKS[cause]));
+    (void)fputs(cause ? ", fontcolor=red];\n" : "];\n", stream);
+}
+
+static bool has_stroke_at_head(const BondGraph *graph, const Causality *causality, const Bond *bond)
+{
+    if (bond->from == NONE || bond->to == NONE)
+        return causality->takes_effort[bond->end / 2] == (bond->to == NONE);
+    const bool gives_potential = causality->tree.arrivals[circuit_node_at(graph->circuit, bond->end)] == bond->end;
+    return gives_potential == (graph->junctions.at[bond->to].node != NONE);
+}
+
+static void draw_bond(const BondGraph *graph, const Causality *causality, const Bond *bond, FILE *stream)
+{
+    const int32_t element = element_of(graph->circuit, bond->end / 2);
+    const bool at_head = has_stroke_at_head(graph, causality, bond);
+    (void)fprintf(stream, "    %c%d -> %c%d [arrowhead=%s, arrowtail=%s];\n", bond->from == NONE ? 'e' : 'j',
+                  bond->from == NONE ? element : bond->from, bond->to == NONE ? 'e' : 'j',
+                  bond->to == NONE ? element : bond->to, at_head ? "teelvee" : "lvee", at_head ? "none" : "tee");
+}
+
+void bondgraph_draw(Instancer *in, const BondGraph *graph, const Causality *causality, FILE *stream)
+{
+    (void)fputs("digraph bondgraph {\n"
+                "    rankdir=LR;\n"
+                "    node [shape=plaintext, width=0, height=0, margin=0.06];\n"
+                "    edge [dir=both, arrowsize=1.2, minlen=2];\n",
+                stream);
+    for (int32_t i = 0; i < graph->circuit->ports.count; i++)
+        if (element_of(graph->circuit, i) == i)
+            draw_element(in, graph->circuit, causality, i, stream);
+    for (int32_t i = 0; i < graph->junctions.count; i++)
+        (void)fprintf(stream, "    j%d [label=\"%d\", fontsize=20];\n", i, graph->junctions.at[i].node == NONE);
+    for (int32_t i = 0; i < graph->bonds.count; i++)
+        draw_bond(graph, causality, &graph->bonds.at[i], stream);
+    (void)fputs("}\n", stream);
+}

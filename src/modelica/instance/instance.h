@@ -1,0 +1,176 @@
+/* The instance tree. An Object is one instance of a class, and its Members are that class's components and nested
+ * classes, inherited ones too. Everything is worked out when it is first asked for, so declarations may come in any
+ * order and the library costs only what is used. */
+#ifndef QSOLVE_MODELICA_INSTANCE_H
+#define QSOLVE_MODELICA_INSTANCE_H
+
+#include "base/map.h"
+#include "base/suggest.h"
+#include "modelica/expression/tensor.h"
+
+typedef struct Object Object;
+typedef struct Member Member;
+typedef struct Scope Scope;
+
+/* One of the classes that make up an object: its own, or a base. */
+struct Scope {
+    Object *object;
+    const Class *definition;
+    Scope *enclosing; /* where the class was defined */
+    Scope *derived;   /* the class that extends it */
+    VECTOR(const Element *) imports;
+    Scope *next; /* of the object, bases first */
+};
+
+/* Narrows a modifier's value to one element of an array of components, or to one field of a record. */
+typedef struct Pick {
+    const struct Pick *before;
+    const char *field; /* or NULL for: */
+    int32_t index, size;
+} Pick;
+
+/* One modifier that reaches a member. The outermost comes first, and wins. */
+typedef struct Layer {
+    const Modifier *modifier; /* with arguments, or NULL */
+    const Modifier *parent;   /* that it is an argument of */
+    const Term *value;
+    const Tensor *given; /* in place of a value: the argument of a call */
+    Position position;
+    Scope *scope;
+    const Pick *picks;
+    bool is_final;
+    bool is_each; /* it comes with the type, and so applies to each element */
+    struct Layer *next;
+} Layer;
+
+typedef enum { STAGE_NEW, STAGE_BUSY, STAGE_DONE } Stage;
+
+struct Member {
+    const Element *element;
+    Scope *scope; /* that declares it */
+    Layer *layers;
+    Prefixes prefixes; /* with those of its type and of the record that holds it */
+    Stage shaping, valuing;
+    bool is_shared;    /* it is inherited along more than one path */
+    bool is_absent;    /* its condition is false */
+    bool is_connector; /* and so on: these hold once it is shaped */
+    bool is_stored;    /* it is read from `values`: a parameter, or a variable of a function */
+    bool is_flexible;  /* a variable of a function that takes the size of what it is assigned */
+    bool is_relied_on; /* its value has been used, other than by an initial algorithm */
+    bool is_target;    /* of the algorithm being run, which keeps its values in `values` */
+    bool has_start;    /* its start values are in the model */
+    Type type;
+    Member *base; /* the class of a record */
+    int32_t rank, count;
+    int32_t *sizes;
+    int32_t variable; /* the first, or NONE until it is declared */
+    Scalar *values;
+    Object *objects; /* of a record; or a class's one, in which names are looked up */
+};
+
+typedef enum {
+    OBJECT_INSTANCE, /* part of the model */
+    OBJECT_PACKAGE,  /* a class that is looked into */
+    OBJECT_LOCAL     /* of one call */
+} ObjectKind;
+
+struct Object {
+    ObjectKind kind;
+    Arena *arena;
+    const Class *definition;
+    Member *member;     /* that it is an element of, or NULL */
+    const char *prefix; /* of its members' names, as "room[1]." */
+    Position blame;     /* where the user's text calls for it, or NOWHERE */
+    Prefixes prefixes;  /* that its members take on */
+    int32_t depth;
+    bool is_root;
+    Scope *scope, *scopes; /* its own class's; all of them */
+    VECTOR(Member *) members;
+    Map index; /* of the members, if they are many */
+};
+
+/* One element of a member. */
+typedef struct {
+    Member *member;
+    int32_t offset;
+} Place;
+
+typedef struct {
+    const Term *term;
+    Scope *scope;
+} Dimension;
+
+/* A class, followed through its short definitions. */
+typedef struct {
+    Type type;
+    Member *base; /* NULL for a built-in type */
+    Layer *layers;
+    Prefixes prefixes;
+    bool is_connector;
+    VECTOR(Dimension) dimensions;
+} Resolved;
+
+static inline const char *member_word(const Member *member)
+{
+    return member->element->name;
+}
+
+static inline bool member_is_class(const Member *member)
+{
+    return member->element->kind == ELEMENT_CLASS;
+}
+
+/* object.c */
+/* Fills in an object whose kind, arena, prefix and blame are set. `layers` are its modifiers. */
+void object_expand(Instancer *in, Object *object, const Member *base, const Layer *layers, const Pick *picks);
+Object *object_root(Instancer *in, const Class *definition, Scope *enclosing);
+Member *object_find(const Object *object, const char *name);
+/* The object in which a class's names are looked up. */
+Object *class_object(Instancer *in, Member *member);
+Object *member_object(Instancer *in, Member *member, int32_t offset);
+/* "wall.G" and "room[1].u[2]", in temporary memory. */
+const char *member_name(Instancer *in, const Member *member);
+const char *place_name(Instancer *in, Place place);
+const char *object_name(Instancer *in, const Object *object);
+/* The class of that name among the library's, if the object is or extends one; else NULL. */
+const Scope *object_library_base(const Instancer *in, const Object *object, const char *name);
+
+/* modifier.c */
+/* Hands a modifier's arguments, or the fields of its value, to the members that `within` declares or inherits. */
+void modifier_distribute(Instancer *in, const Scope *within, const Layer *layer, const Pick *picks, bool is_outside);
+/* The outermost layer with a value, or NULL. */
+const Layer *modifier_binding(const Member *member);
+/* False if the attribute has no value. */
+bool modifier_attribute(const Member *member, const char *name, Layer *found);
+void modifier_check_attributes(Instancer *in, const Member *member);
+Tensor modifier_value(Instancer *in, const Layer *layer);
+
+/* lookup.c */
+/* The first name of a path; NULL if there is none. */
+Member *scope_find(Instancer *in, Scope *scope, const Term *path);
+/* A name after a dot. */
+Member *scope_find_inside(Instancer *in, Object *object, const Term *name);
+/* A class, by its whole path. */
+Member *scope_find_class(Instancer *in, Scope *scope, const Term *path);
+Resolved scope_resolve(Instancer *in, Scope *scope, const Term *path, Arena *arena);
+Resolved class_resolve(Instancer *in, Member *member, Arena *arena);
+void scope_suggest(Instancer *in, Scope *scope, Suggestion *suggestion);
+/* A fault if the prefixes hold one that is outside the subset. */
+void refuse_prefixes(Instancer *in, Prefixes prefixes, Position position);
+
+/* member.c */
+/* Works out a component's presence, type and sizes. */
+void member_shape(Instancer *in, Member *member);
+/* The values of a stored member. */
+Scalar *member_values(Instancer *in, Member *member);
+/* The first of its variables. */
+int32_t member_variable(Instancer *in, Member *member);
+/* Puts its start values, `fixed` and `nominal` into the model. */
+void member_start(Instancer *in, Member *member);
+
+/* overrides.c */
+/* What --set gives to an element; unset if nothing. */
+Scalar override_value(Instancer *in, Place place);
+void overrides_check_used(Instancer *in);
+
+#endif

@@ -1,0 +1,328 @@
+#include "modelica/expression/expression.h"
+
+#include <math.h>
+
+static const Prefixes UNCHANGING = PREFIX_PARAMETER | PREFIX_CONSTANT;
+
+static bool has_both(Prefixes prefixes, Prefixes first, Prefixes second)
+{
+    return (prefixes & first) && (prefixes & second);
+}
+
+static void check_prefixes(Instancer *in, const Member *member, const Resolved *resolved)
+{
+    const Element *element = member->element;
+    const Prefixes own = element->prefixes;
+    const Object *owner = member->scope->object;
+    if (has_both(own, PREFIX_INPUT, PREFIX_OUTPUT) || has_both(own, PREFIX_PARAMETER, PREFIX_CONSTANT) ||
+        has_both(own, PREFIX_DISCRETE, UNCHANGING) || (own & (PREFIX_EACH | PREFIX_PARTIAL | PREFIX_ENCAPSULATED)))
+        fault(in, element->position, "the prefixes of '%s' do not go together", element->name);
+    if ((member->prefixes & PREFIX_FLOW) && resolved->type.kind != TYPE_REAL && resolved->type.kind != TYPE_RECORD)
+        fault(in, element->position, "a flow must be Real");
+    if (resolved->type.kind != TYPE_RECORD)
+        return;
+    const Class *definition = resolved->type.definition;
+    if (definition->kind == CLASS_FUNCTION && owner->kind == OBJECT_LOCAL)
+        fault_outside(in, element->position, "a function as an argument");
+    if (definition->kind == CLASS_FUNCTION || definition->kind == CLASS_PACKAGE)
+        fault(in, element->path->position, "a component cannot be a function or a package, as '%s' is",
+              definition->name);
+    if (resolved->prefixes & PREFIX_PARTIAL)
+        fault(in, element->path->position, "'%s' is partial, so it can only be extended", definition->name);
+    const ClassKind holder = owner->definition->kind;
+    const bool holds_only_data = holder == CLASS_RECORD || holder == CLASS_CONNECTOR || holder == CLASS_FUNCTION;
+    if (holds_only_data && (definition->kind == CLASS_MODEL || definition->kind == CLASS_BLOCK))
+        fault(in, element->position, "a record, connector or function cannot hold a model or a block");
+}
+
+static int32_t dimension_size(Instancer *in, Dimension dimension)
+{
+    const Frame outer = frame_enter(in, dimension.scope, MODE_FIXED);
+    Member *named = path_class(in, dimension.term);
+    int32_t size = 2;
+    if (named) {
+        const Type type = class_resolve(in, named, temporary(in)).type;
+        if (type.kind != TYPE_ENUMERATION && type.kind != TYPE_BOOLEAN)
+            fault(in, dimension.term->position, "a size must be a number, an enumeration or Boolean");
+        size = type.kind == TYPE_BOOLEAN ? 2 : type.definition->literals.count;
+    } else if (!path_is(dimension.term, "Boolean")) {
+        size = term_size(in, dimension.term, "a size");
+    }
+    in->frame = outer;
+    return size;
+}
+
+/* Sizes written as ':' are those of the value. In a function, a variable without one starts empty. */
+static void take_sizes_from_value(Instancer *in, Member *member, const Dimension *dimensions)
+{
+    const Layer *binding = modifier_binding(member);
+    const bool is_local = member->scope->object->kind == OBJECT_LOCAL;
+    Layer start;
+    if (!binding && !is_local && modifier_attribute(member, "start", &start))
+        binding = &start;
+    if (!binding && !is_local)
+        fault(in, member->element->position, "'%s' has a size ':', but no value to take it from", member_word(member));
+    member->is_flexible = is_local;
+    const Mode mode = in->frame.mode;
+    in->frame.mode = is_local || (member->prefixes & UNCHANGING) ? mode : MODE_EQUATION;
+    const Tensor value = binding ? modifier_value(in, binding) : (Tensor){0};
+    in->frame.mode = mode;
+    if (binding && value.rank != member->rank)
+        fault(in, in->at, "'%s' has %d dimensions, but this is %s", member_word(member), member->rank,
+              shape_text(in, value.rank, value.sizes));
+    for (int32_t i = 0; i < member->rank; i++)
+        if (dimensions[i].term->kind == TERM_COLON)
+            member->sizes[i] = binding ? value.sizes[i] : 0;
+}
+
+static void find_sizes(Instancer *in, Member *member, const Resolved *resolved)
+{
+    const Terms own = member->element->sizes;
+    const int32_t rank = own.count + resolved->dimensions.count;
+    if (rank > LIMIT_RANK)
+        fault(in, member->element->position, "this array has too many dimensions: the limit is %d", LIMIT_RANK);
+    Dimension *dimensions = rank ? TEMPORARY(in, Dimension, rank) : NULL;
+    member->sizes = rank ? NEW(member->scope->object->arena, int32_t, rank) : NULL;
+    member->rank = rank;
+    bool has_colon = false;
+    for (int32_t i = 0; i < rank; i++) {
+        dimensions[i] = i < own.count ? (Dimension){own.at[i], member->scope} : resolved->dimensions.at[i - own.count];
+        has_colon |= dimensions[i].term->kind == TERM_COLON;
+        member->sizes[i] = NONE;
+    }
+    if (has_colon)
+        take_sizes_from_value(in, member, dimensions);
+    for (int32_t i = 0; i < rank; i++)
+        if (dimensions[i].term->kind != TERM_COLON)
+            member->sizes[i] = dimension_size(in, dimensions[i]);
+    in->at = member->element->position;
+    member->count = shape_count(in, rank, member->sizes);
+}
+
+/* An attribute for every element: a value with fewer dimensions is repeated. False if there is none. */
+static bool attribute_value(Instancer *in, const Member *member, const char *name, Type type, Tensor *value)
+{
+    Layer layer;
+    if (!modifier_attribute(member, name, &layer))
+        return false;
+    *value = modifier_value(in, &layer);
+    const int32_t skipped = value->rank < member->rank ? member->rank - value->rank : 0;
+    type_require(in, type, value->type, name);
+    if (value->rank)
+        tensor_require_shape(in, value, member->rank - skipped, member->rank ? member->sizes + skipped : NULL, name);
+    for (int32_t i = 0; i < value->count; i++)
+        if (scalar_varies(tensor_at(value, i)))
+            fault(in, in->at, "'%s' of '%s' must be known before the run", name, member_name(in, member));
+    return true;
+}
+
+static Scalar repeated_at(const Tensor *value, int32_t offset)
+{
+    return tensor_at(value, offset % value->count);
+}
+
+/* A parameter that is not fixed is found by the initial equations, and so is a variable that never moves. */
+static bool is_stored(Instancer *in, const Member *member)
+{
+    if (member->scope->object->kind != OBJECT_INSTANCE || member->type.kind == TYPE_STRING)
+        return true;
+    Tensor fixed;
+    if (!(member->prefixes & PREFIX_PARAMETER) || !member->count ||
+        !attribute_value(in, member, "fixed", (Type){TYPE_BOOLEAN, NULL}, &fixed))
+        return member->prefixes & UNCHANGING;
+    for (int32_t i = 1; i < fixed.count; i++)
+        if (tensor_at(&fixed, i).number != tensor_at(&fixed, 0).number)
+            fault_outside(in, in->at, "a parameter array that is only partly fixed");
+    return scalar_is_true(tensor_at(&fixed, 0));
+}
+
+static void shape_present(Instancer *in, Member *member)
+{
+    const Resolved resolved = scope_resolve(in, member->scope, member->element->path, member->scope->object->arena);
+    Layer **end = &member->layers;
+    while (*end)
+        end = &(*end)->next;
+    *end = resolved.layers;
+    member->prefixes |= resolved.prefixes & ~PREFIX_PARTIAL;
+    member->type = resolved.type;
+    member->base = resolved.base;
+    member->is_connector = resolved.is_connector;
+    check_prefixes(in, member, &resolved);
+    find_sizes(in, member, &resolved);
+    if (member->type.kind == TYPE_RECORD)
+        return;
+    modifier_check_attributes(in, member);
+    member->is_stored = is_stored(in, member);
+}
+
+void member_shape(Instancer *in, Member *member)
+{
+    if (member->shaping == STAGE_DONE)
+        return;
+    const Element *element = member->element;
+    if (member->shaping == STAGE_BUSY)
+        fault(in, element->position, "the size or the presence of '%s' depends on itself", member_name(in, member));
+    member->shaping = STAGE_BUSY;
+    const Position at = in->at;
+    const Frame outer = frame_enter(in, member->scope, MODE_FIXED);
+    descend(in, element->position);
+    refuse_prefixes(in, element->prefixes, element->position);
+    if (element->condition) {
+        const Scalar present = term_condition(in, element->condition);
+        if (!scalar_is_known(present))
+            fault(in, element->condition->position, "a component's condition must be known before the run");
+        member->is_absent = present.number == 0;
+    }
+    if (!member->is_absent)
+        shape_present(in, member);
+    ascend(in);
+    in->frame = outer;
+    in->at = at;
+    member->shaping = STAGE_DONE;
+}
+
+static Scalar default_value(Type type)
+{
+    if (type.kind == TYPE_STRING)
+        return (Scalar){.kind = SCALAR_TEXT, .text = ""};
+    return scalar_parameter(type.kind == TYPE_ENUMERATION);
+}
+
+static void bind_values(Instancer *in, Member *member, const Layer *binding)
+{
+    const Tensor value = modifier_value(in, binding);
+    const bool is_local = member->scope->object->kind == OBJECT_LOCAL;
+    /* QSS Solver's dialect lets one number fill an array. */
+    if (value.rank || !in->is_dialect)
+        tensor_require_shape(in, &value, member->rank, member->sizes, member_word(member));
+    type_require(in, member->type, value.type, member_word(member));
+    for (int32_t i = 0; i < member->count; i++) {
+        Scalar item = tensor_at(&value, i);
+        if (!is_local && scalar_varies(item))
+            fault(in, in->at, "'%s' is a %s, so its value must be known before the run", member_name(in, member),
+                  member->prefixes & PREFIX_CONSTANT ? "constant" : "parameter");
+        if (item.kind == SCALAR_LITERAL && !is_local)
+            item.kind = SCALAR_PARAMETER;
+        if (member->type.kind == TYPE_ENUMERATION && scalar_is_known(item) &&
+            (item.number < 1 || item.number > member->type.definition->literals.count))
+            fault(in, in->at, "%g is not one of the values of %s", item.number, type_text(member->type));
+        member->values[i] = item;
+    }
+}
+
+/* Returns whether there was a start value to fall back on. */
+static bool fall_back_on_start(Instancer *in, Member *member)
+{
+    Tensor start;
+    const bool has_start = attribute_value(in, member, "start", member->type, &start);
+    for (int32_t i = 0; i < member->count; i++) {
+        member->values[i] = has_start ? repeated_at(&start, i) : default_value(member->type);
+        if (member->values[i].kind == SCALAR_LITERAL)
+            member->values[i].kind = SCALAR_PARAMETER;
+    }
+    return has_start;
+}
+
+static void value_parameter(Instancer *in, Member *member)
+{
+    const Layer *binding = modifier_binding(member);
+    const Position position = member->element->position;
+    int32_t overridden = 0;
+    for (int32_t i = 0; in->flat.request->override_count && i < member->count; i++)
+        overridden += override_value(in, (Place){member, i}).kind != SCALAR_UNSET;
+    if (binding && (overridden < member->count || !overridden)) {
+        bind_values(in, member, binding);
+    } else if (overridden < member->count) {
+        if (!(member->prefixes & PREFIX_PARAMETER) && !in->is_dialect)
+            fault(in, position, "'%s' has no value", member_name(in, member));
+        const bool has_start = fall_back_on_start(in, member);
+        if (!in->is_dialect && !member->is_target && scalar_is_known(member->values[0]))
+            report_warning(in->flat.report, user_position(in, position), "parameter '%s' has no value; using %s%g",
+                           member_name(in, member), has_start ? "its start value, " : "", member->values[0].number);
+    }
+    for (int32_t i = 0; overridden && i < member->count; i++) {
+        const Scalar given = override_value(in, (Place){member, i});
+        member->values[i] = given.kind == SCALAR_UNSET ? member->values[i] : given;
+    }
+}
+
+Scalar *member_values(Instancer *in, Member *member)
+{
+    if (member->valuing == STAGE_DONE)
+        return member->values;
+    const Object *owner = member->scope->object;
+    if (member->valuing == STAGE_BUSY)
+        fault(in, member->element->position, "the value of '%s' depends on itself", member_name(in, member));
+    member->valuing = STAGE_BUSY;
+    const Position at = in->at;
+    const Frame outer = frame_enter(in, member->scope, MODE_FIXED);
+    descend(in, member->element->position);
+    if (owner->kind != OBJECT_LOCAL && (in->elements += member->count) > 2 * (int64_t)LIMIT_ELEMENTS)
+        fault(in, member->element->position, "the parameters have too many elements: the limit is %d", LIMIT_ELEMENTS);
+    member->values = NEW(owner->arena, Scalar, member->count);
+    if (owner->kind != OBJECT_LOCAL)
+        value_parameter(in, member);
+    else if (modifier_binding(member))
+        bind_values(in, member, modifier_binding(member));
+    ascend(in);
+    in->frame = outer;
+    in->at = at;
+    member->valuing = STAGE_DONE;
+    return member->values;
+}
+
+int32_t member_variable(Instancer *in, Member *member)
+{
+    if (member->variable != NONE)
+        return member->variable;
+    Model *model = in->flat.model;
+    const Position own = member->element->position;
+    const Position position = is_in_library(in, own) ? member->scope->object->blame : own;
+    if (member->count > LIMIT_ELEMENTS - model->variables.count)
+        fault(in, position, "the model has too many variables: the limit is %d", LIMIT_ELEMENTS);
+    member->variable =
+        model_declare(model, member_name(in, member), VARIABLE_CONTINUOUS, member->rank, member->sizes, position);
+    const unsigned uses =
+        (member->type.kind != TYPE_REAL ? USE_WHOLE : 0U) | (member->prefixes & PREFIX_DISCRETE ? USE_DISCRETE : 0U);
+    for (int32_t i = member->variable; i < member->variable + member->count; i++) {
+        usage_of(in, i)->uses = uses;
+        model->variables.at[i].start = member->type.kind == TYPE_ENUMERATION;
+    }
+    return member->variable;
+}
+
+static void read_nominal(Instancer *in, const Member *member)
+{
+    Tensor nominal;
+    if (!attribute_value(in, member, "nominal", member->type, &nominal))
+        return;
+    /* An array has one scale, and the smallest is the safe one. */
+    double least = INFINITY;
+    for (int32_t i = 0; i < nominal.count; i++)
+        least = fmin(least, fabs(tensor_at(&nominal, i).number));
+    if (least == 0)
+        fault(in, in->at, "the nominal value of '%s' cannot be 0", member_name(in, member));
+    Model *model = in->flat.model;
+    model->declarations.at[model->variables.at[member->variable].declaration].nominal = least;
+}
+
+void member_start(Instancer *in, Member *member)
+{
+    if (member->has_start || !member->count)
+        return;
+    member->has_start = true;
+    const int32_t first = member_variable(in, member);
+    const Frame outer = frame_enter(in, member->scope, MODE_FIXED);
+    Tensor start, fixed;
+    const bool has_start = attribute_value(in, member, "start", member->type, &start);
+    const bool has_fixed = attribute_value(in, member, "fixed", (Type){TYPE_BOOLEAN, NULL}, &fixed);
+    for (int32_t i = 0; (has_start || has_fixed) && i < member->count; i++) {
+        Variable *variable = &in->flat.model->variables.at[first + i];
+        variable->fixed = has_fixed && scalar_is_true(repeated_at(&fixed, i));
+        variable->has_start = has_start || variable->fixed;
+        if (has_start)
+            variable->start = repeated_at(&start, i).number;
+    }
+    read_nominal(in, member);
+    in->frame = outer;
+}

@@ -1,0 +1,149 @@
+/* Modelica does not declare which variables change only at events. Those that a `when` assigns do; an Integer or a
+ * Boolean that an ordinary equation gives stays an unknown, for which the analysis makes switches. */
+#include "modelica/sections/sections.h"
+
+static void mark_equated(Instancer *in)
+{
+    const Model *model = in->flat.model;
+    usage_of(in, model->variables.count);
+    for (int32_t i = 0; i < model->equations.count; i++) {
+        const Expr residual = model->equations.at[i].residual;
+        for (int32_t k = 0; k < expr_shape(model, residual)->variable_slots; k++)
+            in->usages.at[expr_row(model, residual)[k]].uses |= USE_EQUATED;
+    }
+}
+
+static bool is_discrete(Instancer *in, int32_t variable)
+{
+    const unsigned uses = usage_of(in, variable)->uses;
+    const Model *model = in->flat.model;
+    if ((uses & USE_DERIVED) && (uses & USE_ASSIGNED) && !(uses & USE_RESET) && !in->is_dialect)
+        fault(in, model_declaration(model, variable)->position,
+              "'%s' has a derivative, so a 'when' must change it with reinit()",
+              model_name(model, variable, temporary(in)));
+    if (uses & (USE_DERIVED | USE_RESET))
+        return false;
+    if (uses & USE_ASSIGNED)
+        return true;
+    /* In QSS Solver's dialect, what nothing defines keeps its start value. */
+    if (in->is_dialect)
+        return !(uses & USE_EQUATED) || ((uses & (USE_DISCRETE | USE_WHOLE)) && !(uses & USE_DEFINED));
+    return false;
+}
+
+/* An array has one kind. Where only some elements are discrete, each of those is made equal to a hidden discrete, which
+ * takes its place in the events. */
+static void stand_in(Instancer *in, int32_t variable, int32_t *stand_ins)
+{
+    Model *model = in->flat.model;
+    in->at = model_declaration(model, variable)->position;
+    const int32_t hidden = stand_ins[variable] = hidden_variable(in, "element", VARIABLE_DISCRETE);
+    model->variables.at[hidden].start = model->variables.at[variable].start;
+    builder_reset(in->flat.builder);
+    add_equation(in, scalar_variable(variable), scalar_variable(hidden), in->at);
+}
+
+static void settle_declaration(Instancer *in, int32_t index, int32_t *stand_ins)
+{
+    Model *model = in->flat.model;
+    const Span variables = model->declarations.at[index].variables;
+    int32_t count = 0;
+    for (int32_t i = variables.first; i < variables.first + variables.count; i++)
+        count += is_discrete(in, i);
+    if (count && count == variables.count)
+        model->declarations.at[index].kind = VARIABLE_DISCRETE;
+    for (int32_t i = variables.first; i < variables.first + variables.count; i++) {
+        const unsigned uses = usage_of(in, i)->uses;
+        const bool is_held = count && is_discrete(in, i);
+        /* Here `fixed` speaks of pre(), which always starts at the start value. */
+        if (is_held || ((uses & (USE_WHOLE | USE_DISCRETE)) && !(uses & USE_DERIVED)))
+            model->variables.at[i].fixed = false;
+        if (is_held && count < variables.count)
+            stand_in(in, i, stand_ins);
+    }
+}
+
+static void use_stand_ins(Model *model, const int32_t *stand_ins, int32_t count)
+{
+    for (int32_t i = 0; i < model->statements.count; i++) {
+        Statement *statement = &model->statements.at[i];
+        if (statement->kind == STATEMENT_ASSIGN && statement->target < count && stand_ins[statement->target])
+            statement->target = stand_ins[statement->target];
+        int32_t *row = model->operands.at + statement->value.row;
+        for (int32_t k = 0; k < expr_shape(model, statement->value)->variable_slots; k++)
+            row[k] = row[k] < count && stand_ins[row[k]] ? stand_ins[row[k]] : row[k];
+    }
+}
+
+/* A discrete that an initial equation gives by a formula is assigned by an event at the start, before all others. */
+static void assign_at_start(Instancer *in)
+{
+    Model *model = in->flat.model;
+    Statements body = {0};
+    in->body = &body;
+    int32_t kept = 0;
+    for (int32_t i = 0; i < model->initial_equations.count; i++) {
+        const Equation equation = model->initial_equations.at[i];
+        const int32_t left = residual_left(model, equation.residual);
+        if (left == NONE || !is_discrete(in, left)) {
+            model->initial_equations.at[kept++] = equation;
+            continue;
+        }
+        in->at = equation.position;
+        builder_reset(in->flat.builder);
+        const Node root = builder_node(in->flat.builder, builder_import(in->flat.builder, equation.residual, NULL));
+        when_add(in, STATEMENT_ASSIGN, left, scalar_of_handle(in, root.b));
+    }
+    model->initial_equations.count = kept;
+    if (body.count) {
+        const Expr start = scalar_finish(in, borrowed_source(in, SOURCE_INITIAL, NULL, 0));
+        const Branch branch = {start, when_file_body(in, body), false, in->at};
+        PUSH(model->arena, model->branches, branch);
+    }
+    in->body = NULL;
+}
+
+/* Outside events pre(v) reads a copy, which catches up one round after v changes. Two branches take turns, so that one
+ * of them becomes true even if v changes in rounds that follow each other. */
+static void follow_with_copy(Instancer *in, int32_t variable, int32_t copy)
+{
+    Model *model = in->flat.model;
+    const unsigned uses = usage_of(in, variable)->uses;
+    in->at = model_declaration(model, copy)->position;
+    if (!(uses & (USE_WHOLE | USE_DISCRETE)) && (variable == TIME_VARIABLE || !is_discrete(in, variable)))
+        fault(in, in->at, "'%s' is continuous, so it has a pre() only inside 'when'",
+              model_name(model, variable, temporary(in)));
+    model->variables.at[copy].start = model->variables.at[variable].start;
+    builder_reset(in->flat.builder);
+    const Scalar turn = scalar_variable(hidden_variable(in, "turn", VARIABLE_DISCRETE));
+    const Scalar other_turn = scalar_unary(in, OP_NOT, turn);
+    const Scalar differs =
+        scalar_compare(in, OP_NE, scalar_variable(variable), scalar_variable(copy), uses & USE_WHOLE);
+    const Scalar conditions[] = {borrowed_source(in, SOURCE_INITIAL, NULL, 0), scalar_binary(in, OP_AND, differs, turn),
+                                 scalar_binary(in, OP_AND, differs, other_turn)};
+    in->body = &in->clauses->body;
+    in->body->count = 0;
+    when_add(in, STATEMENT_ASSIGN, copy, scalar_variable(variable));
+    when_add(in, STATEMENT_ASSIGN, turn.index, other_turn);
+    for (int i = 0; i < 3; i++) {
+        const Branch branch = {scalar_finish(in, conditions[i]), when_file_body(in, *in->body), i > 0, in->at};
+        PUSH(model->arena, model->branches, branch);
+    }
+}
+
+void discrete_settle(Instancer *in)
+{
+    Model *model = in->flat.model;
+    mark_equated(in);
+    assign_at_start(in);
+    order_clauses(in);
+    const int32_t variable_count = model->variables.count;
+    for (int32_t i = 0; i < variable_count; i++)
+        if (usage_of(in, i)->previous)
+            follow_with_copy(in, i, usage_of(in, i)->previous);
+    int32_t *stand_ins = TEMPORARY(in, int32_t, variable_count);
+    for (int32_t i = 0, count = model->declarations.count; i < count; i++)
+        if (model->declarations.at[i].kind == VARIABLE_CONTINUOUS && !model->declarations.at[i].hidden)
+            settle_declaration(in, i, stand_ins);
+    use_stand_ins(model, stand_ins, variable_count);
+}

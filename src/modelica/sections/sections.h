@@ -1,0 +1,91 @@
+/* Equations, algorithms, when-clauses and connections, into the flat model. */
+#ifndef QSOLVE_MODELICA_SECTIONS_H
+#define QSOLVE_MODELICA_SECTIONS_H
+
+#include "modelica/expression/expression.h"
+
+/* left = right, between scalars. In a when-clause it may instead be reinit(left, right), where the guard holds. */
+typedef struct {
+    Scalar left, right;
+    Scalar guard; /* unset unless it is a reinit */
+    Position position;
+} Pair;
+
+typedef struct {
+    Arena *arena;
+    Pair *at;
+    int32_t count, capacity;
+} Pairs;
+
+/* equation.c. Equations are filed, or else gathered in `pairs` if that is not NULL. */
+void equations_read(Instancer *in, Items items, Pairs *pairs);
+void equate_scalars(Instancer *in, Pair pair, Pairs *pairs);
+void equate_tensors(Instancer *in, const Tensor *left, const Tensor *right, Position position, Pairs *pairs);
+
+/* algorithm.c */
+void algorithm_run_function(Instancer *in, Items items);
+void algorithm_run_section(Instancer *in, const Section *section);
+
+/* assignment.c */
+void assignment_run(Instancer *in, const Item *item, Scalar is_active);
+/* Notes the old value if a branch may have to be undone. */
+void assignment_store(Instancer *in, Scalar *slot, Scalar value);
+/* From here until the algorithm ends, the variable is read from what it has been assigned. */
+void assignment_claim(Instancer *in, Member *member);
+/* Claims all that the statements assign, outside their `when`s. */
+void assignment_claim_all(Instancer *in, Items items);
+/* Makes equations or start values of what has been assigned. */
+void assignment_release(Instancer *in, Position position);
+
+/* when.c. A clause is a when-equation or all the when-statements of one algorithm. */
+typedef struct {
+    Span branches; /* of Clauses.branches */
+    bool is_algorithm;
+    Position position;
+} Clause;
+
+struct Clauses {
+    VECTOR(Clause) all;
+    VECTOR(Branch) branches; /* their bodies are in the model's statements */
+    Indices equations;       /* by branch: how many of its first statements are equations, to be put in order */
+    Statements body;         /* room for the branch being read */
+    VECTOR(Branch) last;     /* these follow all clauses: the resets, and the copies that pre() reads */
+};
+
+void when_equation(Instancer *in, const Item *item);
+/* `run` reads the statements of one branch into in->body. */
+void when_statement(Instancer *in, const Item *item, void (*run)(Instancer *in, Items body));
+void when_begin_algorithm(Instancer *in, Position position);
+/* Adds to the body being read, and returns the statement's index there. */
+int32_t when_add(Instancer *in, StatementKind kind, int32_t target, Scalar value);
+/* The variable that reinit() is applied to, checked. */
+int32_t when_reset_target(Instancer *in, Scalar target);
+/* Appends statements to the model's. */
+Span when_file_body(Instancer *in, Statements body);
+/* pre(variable), in any mode. */
+Scalar when_previous(Instancer *in, int32_t variable);
+
+/* order.c */
+/* Files the branches of all clauses, each clause after those whose results it reads. */
+void order_clauses(Instancer *in);
+/* The variable that is alone on the left of an equation, or NONE. */
+int32_t residual_left(const Model *model, Expr residual);
+
+/* discrete.c: once all is read, decides which variables are discrete. */
+void discrete_settle(Instancer *in);
+
+/* connect.c */
+Connections *connections_new(Instancer *in);
+void connections_add(Instancer *in, const Term *call);
+/* The same number for all potentials that are connected. */
+int32_t connections_node(Instancer *in, int32_t potential);
+/* Leaves out the sum that holds this flow, as seen from outside its component, since it follows from the others. */
+void connections_drop_sum(Instancer *in, int32_t flow);
+bool connections_is_open(Instancer *in, int32_t flow);
+void connections_finish(Instancer *in);
+
+/* experiment.c */
+bool experiment_is_dialect(const Instancer *in);
+void experiment_read(Instancer *in);
+
+#endif
