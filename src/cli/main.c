@@ -1,0 +1,57 @@
+#include "cli/commands.h"
+#include "cli/interrupt.h"
+#include "cli/output.h"
+#include "cli/progress.h"
+
+#include <gsl/gsl_errno.h>
+
+static ExitStatus describe(const Options *options, Arena *arena, Report *report)
+{
+    Output *output = output_open(arena, report, NULL, (Words){0});
+    if (options->help)
+        options_help(output_stream(output));
+    else
+        (void)fputs("qsolve " QSOLVE_VERSION "\n", output_stream(output));
+    return output_close(output, report) ? EXIT_DONE : EXIT_RUN_FAILED;
+}
+
+static ExitStatus obey(Arena *arena, int count, char *const *arguments)
+{
+    const double began = progress_clock();
+    Report *report = report_new(arena, stderr);
+    Options options;
+    if (!options_parse(&options, arena, report, count, arguments))
+        return EXIT_REFUSED;
+    if (options.help || options.version)
+        return describe(&options, arena, report);
+    report->quiet = options.quiet;
+    ModelFile file;
+    if (!model_file_read(&file, arena, report, &options))
+        return EXIT_REFUSED;
+    return options.show == SHOW_NOTHING ? command_simulate(&file, arena, report, began) : command_show(&file, arena, report);
+}
+
+static ExitStatus out_of_memory(void)
+{
+    (void)fputs("qsolve: error: out of memory\n", stderr);
+    return EXIT_RUN_FAILED;
+}
+
+static ExitStatus try_to_obey(Arena *arena, jmp_buf *escape, int count, char *const *arguments)
+{
+    if (setjmp(*escape))
+        return out_of_memory();
+    return obey(arena, count, arguments);
+}
+
+int main(int argc, char **argv)
+{
+    /* GSL's own handler aborts; without it, its functions return their errors. */
+    (void)gsl_set_error_handler_off();
+    jmp_buf escape;
+    Arena *arena = arena_new(&escape);
+    const ExitStatus status = arena ? try_to_obey(arena, &escape, argc - 1, argv + 1) : out_of_memory();
+    arena_free(arena);
+    interrupt_deliver();
+    return (int)status;
+}

@@ -1,0 +1,71 @@
+#include "cli/model_file.h"
+
+#include "base/text.h"
+#include "cli/settings.h"
+#include "cli/words.h"
+
+#include <string.h>
+
+bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Options *options)
+{
+    const char *path = options->path, *slash = strrchr(path, '/');
+    const bool is_piped = strcmp(path, "-") == 0;
+    *file = (ModelFile){.options = options, .directory = slash ? arena_copy(arena, path, (size_t)(slash - path) + (slash == path)) : "."};
+    const Text text = text_read(arena, report, is_piped ? NULL : path, NOWHERE);
+    if (!text.at)
+        return false;
+    if (word_has_extension(path, ".mo"))
+        file->classes = modelica_parse(arena, report, path, text.at, text.length);
+    else
+        file->program = program_parse(arena, report, is_piped ? "<stdin>" : path, text.at, text.length);
+    return file->classes || file->program;
+}
+
+static FlattenRequest request_for(const ModelFile *file, Arena *arena, Assignments swept)
+{
+    const Assignments sets = file->options->sets;
+    Override *overrides = NEW(arena, Override, sets.count + swept.count);
+    for (int32_t i = 0; i < sets.count + swept.count; i++) {
+        const Assignment given = i < sets.count ? sets.at[i] : swept.at[i - sets.count];
+        overrides[i] = (Override){given.name, given.value};
+    }
+    return (FlattenRequest){.overrides = overrides, .override_count = sets.count + swept.count, .directory = file->directory, .seed = file->options->seed};
+}
+
+static Model *flatten_either(const ModelFile *file, Arena *arena, Report *report, const FlattenRequest *request, FILE *drawing)
+{
+    if (file->program)
+        return flatten(arena, report, file->program, request);
+    const ModelicaRequest choices = {file->options->model, file->options->bondgraph, drawing};
+    return modelica_flatten(arena, report, file->classes, request, &choices);
+}
+
+Model *model_file_flatten(const ModelFile *file, Arena *arena, Report *report, Assignments swept, FILE *drawing)
+{
+    const FlattenRequest request = request_for(file, arena, swept);
+    Model *model = flatten_either(file, arena, report, &request, drawing);
+    return model && settings_override(model, file->options, report) ? model : NULL;
+}
+
+bool model_file_prepare(const ModelFile *file, Assignments swept, Job *job)
+{
+    const Options *options = file->options;
+    Model *model = model_file_flatten(file, job->arena, job->report, swept, NULL);
+    const AnalysisRequest request = {.tears = options->tears.at, .tear_count = options->tears.count};
+    job->system = model ? analyse(model, job->report, &request) : NULL;
+    Settings *settings = NEW(job->arena, Settings, 1);
+    job->settings = settings;
+    job->stats = NEW(job->arena, Stats, 1);
+    return job->system && settings_choose(settings, job->system, options, job->report) && solve_check(job);
+}
+
+SettableNames model_file_names(const ModelFile *file, Arena *arena, const Report *report)
+{
+    SettableNames names = {0};
+    FlattenRequest request = request_for(file, arena, (Assignments){0});
+    request.names = &names;
+    Report *silent = report_fork(report, arena);
+    silent->stream = NULL;
+    (void)flatten_either(file, arena, silent, &request, NULL);
+    return names;
+}

@@ -1,0 +1,26 @@
+/* The model that the command line names: parsed once, then made ready for each run. Faults are reported. */
+#ifndef QSOLVE_CLI_MODEL_FILE_H
+#define QSOLVE_CLI_MODEL_FILE_H
+
+#include "accuracy/solve.h"
+#include "cli/options.h"
+#include "modelica/modelica.h"
+
+/* Only read once it is parsed, so threads may share it. */
+typedef struct {
+    const Options *options;
+    const char *directory;
+    const Program *program; /* one of these two */
+    const ModelicaFile *classes;
+} ModelFile;
+
+bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Options *options);
+/* With the command line's options in it. `swept` is set after --set. `drawing` is NULL, or takes the bond graph. */
+Model *model_file_flatten(const ModelFile *file, Arena *arena, Report *report, Assignments swept, FILE *drawing);
+/* Flattens, analyses and checks a run, in the job's arena. The job needs its report and kernels, and gets all the rest
+ * but an observer. */
+bool model_file_prepare(const ModelFile *file, Assignments swept, Job *job);
+/* The names that --set takes; none if the model is too wrong to tell. Reports nothing. */
+SettableNames model_file_names(const ModelFile *file, Arena *arena, const Report *report);
+
+#endif

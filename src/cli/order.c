@@ -1,0 +1,174 @@
+#include "cli/order.h"
+
+#include "cli/interrupt.h"
+#include "cli/progress.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { TURNS_AHEAD_PER_THREAD = 256, HELD_BYTES_PER_THREAD = 16 << 20 };
+
+static const double REFRESH_SECONDS = 0.1;
+
+/* From malloc, since it is freed by another thread; if there is none to be had, its writer waits instead. */
+typedef struct Piece {
+    struct Piece *next;
+    Channel channel;
+    size_t length;
+    char bytes[];
+} Piece;
+
+typedef struct {
+    Piece *first, *last;
+    bool is_finished, is_cut_short;
+} Slot;
+
+struct Order {
+    pthread_mutex_t lock;
+    pthread_cond_t moved;
+    Output *output;
+    Progress progress;
+    double refreshed;
+    int64_t turns, next, head; /* head is the earliest that is not finished */
+    Slot *slots;               /* a ring, by turn */
+    int64_t slot_count;
+    size_t held, room;
+    bool has_failed, has_gap;
+};
+
+static void release(void *object)
+{
+    Order *order = object;
+    (void)pthread_mutex_destroy(&order->lock);
+    (void)pthread_cond_destroy(&order->moved);
+}
+
+Order *order_new(Arena *arena, Output *output, int64_t turns, int32_t threads, bool shows_progress)
+{
+    Order *order = NEW(arena, Order, 1);
+    *order = (Order){.lock = PTHREAD_MUTEX_INITIALIZER, .moved = PTHREAD_COND_INITIALIZER, .output = output, .turns = turns};
+    order->progress = progress_start(shows_progress, turns);
+    order->refreshed = order->progress.began;
+    order->slot_count = (int64_t)threads * TURNS_AHEAD_PER_THREAD;
+    order->slots = NEW(arena, Slot, order->slot_count);
+    order->room = (size_t)threads * HELD_BYTES_PER_THREAD;
+    arena_defer(arena, release, order);
+    return order;
+}
+
+static bool is_going(const Order *order)
+{
+    return !order->has_failed && !order->has_gap && !interrupt_pending();
+}
+
+static bool unlock(Order *order)
+{
+    const bool goes_on = is_going(order);
+    (void)pthread_mutex_unlock(&order->lock);
+    return goes_on;
+}
+
+static Slot *slot_of(const Order *order, int64_t turn)
+{
+    return &order->slots[turn % order->slot_count];
+}
+
+static void flush(Order *order)
+{
+    if (order->output && !output_flush(order->output))
+        order->has_failed = true;
+}
+
+static void pass_on(Order *order, Channel channel, const char *bytes, size_t length)
+{
+    if (order->has_gap || order->has_failed)
+        return;
+    if (channel == CHANNEL_MESSAGES) {
+        progress_erase(&order->progress);
+        flush(order);
+        (void)fwrite(bytes, 1, length, stderr);
+    } else if (order->output) {
+        if (output_is_terminal(order->output))
+            progress_erase(&order->progress);
+        order->has_failed = !output_write(order->output, bytes, length);
+    }
+}
+
+static bool hold(Order *order, Slot *slot, Channel channel, const char *bytes, size_t length)
+{
+    Piece *piece = order->held + length <= order->room ? malloc(sizeof *piece + length) : NULL;
+    if (!piece)
+        return false;
+    *piece = (Piece){NULL, channel, length};
+    memcpy(piece->bytes, bytes, length);
+    *(slot->last ? &slot->last->next : &slot->first) = piece;
+    slot->last = piece;
+    order->held += length;
+    return true;
+}
+
+static void let_go(Order *order, Slot *slot)
+{
+    for (Piece *piece = slot->first, *next; piece; piece = next) {
+        next = piece->next;
+        pass_on(order, piece->channel, piece->bytes, piece->length);
+        order->held -= piece->length;
+        free(piece);
+    }
+    slot->first = slot->last = NULL;
+}
+
+bool order_take(Order *order, int64_t *turn)
+{
+    (void)pthread_mutex_lock(&order->lock);
+    while (order->next - order->head >= order->slot_count)
+        (void)pthread_cond_wait(&order->moved, &order->lock);
+    const bool has_turn = is_going(order) && order->next < order->turns;
+    if (has_turn)
+        *turn = order->next++;
+    (void)unlock(order);
+    return has_turn;
+}
+
+bool order_write(Order *order, int64_t turn, Channel channel, const char *bytes, size_t length)
+{
+    (void)pthread_mutex_lock(&order->lock);
+    while (turn != order->head && !hold(order, slot_of(order, turn), channel, bytes, length))
+        (void)pthread_cond_wait(&order->moved, &order->lock);
+    if (turn == order->head)
+        pass_on(order, channel, bytes, length);
+    return unlock(order);
+}
+
+bool order_report(Order *order, int64_t turn, double t, double fraction)
+{
+    const double now = progress_clock();
+    (void)pthread_mutex_lock(&order->lock);
+    if (turn == order->head && now - order->refreshed >= REFRESH_SECONDS) {
+        order->refreshed = now;
+        flush(order);
+        progress_draw(&order->progress, turn, t, fraction);
+    }
+    return unlock(order);
+}
+
+void order_finish(Order *order, int64_t turn, bool is_cut_short)
+{
+    (void)pthread_mutex_lock(&order->lock);
+    slot_of(order, turn)->is_finished = true;
+    slot_of(order, turn)->is_cut_short = is_cut_short;
+    for (Slot *slot; (slot = slot_of(order, order->head))->is_finished;) {
+        order->has_gap |= slot->is_cut_short;
+        *slot = (Slot){0};
+        let_go(order, slot_of(order, ++order->head));
+        (void)pthread_cond_broadcast(&order->moved);
+    }
+    (void)unlock(order);
+}
+
+bool order_end(Order *order)
+{
+    progress_erase(&order->progress);
+    return order->head == order->turns && !order->has_gap;
+}

@@ -1,0 +1,25 @@
+/* Hands out turns to threads, and passes on what they write in the order of the turns, in bounded memory. The earliest
+ * open turn writes straight through; a later one is held back, and waits if too much is held already. */
+#ifndef QSOLVE_CLI_ORDER_H
+#define QSOLVE_CLI_ORDER_H
+
+#include "cli/output.h"
+
+typedef enum { CHANNEL_ROWS, CHANNEL_MESSAGES } Channel;
+
+typedef struct Order Order;
+
+/* Rows go to the output, or nowhere if it is NULL; messages and the progress bar go to standard error. */
+Order *order_new(Arena *arena, Output *output, int64_t turns, int32_t threads, bool shows_progress);
+/* False if there are none left, or the work has stopped. */
+bool order_take(Order *order, int64_t *turn);
+/* Whole lines. False once the work has stopped, by an interrupt or a failed write. */
+bool order_write(Order *order, int64_t turn, Channel channel, const char *bytes, size_t length);
+/* Call often, so that slow rows reach the output and the bar moves. Returns as order_write does. */
+bool order_report(Order *order, int64_t turn, double t, double fraction);
+/* Ends a turn. Whatever follows one that was cut short is dropped, so that the output has no gap. */
+void order_finish(Order *order, int64_t turn, bool is_cut_short);
+/* Erases the bar. Returns whether every turn was finished. */
+bool order_end(Order *order);
+
+#endif

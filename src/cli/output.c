@@ -1,0 +1,151 @@
+#include "cli/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { BUFFER_BYTES = 64 * 1024, CLOSED = -1 };
+
+struct Output {
+    Arena *arena;
+    const char *path; /* NULL for standard output */
+    int file, error;
+    bool is_new, has_begun, is_terminal;
+    FILE *stream;
+    size_t unended; /* bytes written since the last line end */
+    size_t length;
+    char buffer[BUFFER_BYTES];
+};
+
+static void release(void *object)
+{
+    Output *output = object;
+    if (output->stream)
+        (void)fclose(output->stream);
+    if (output->path && output->file != CLOSED)
+        (void)close(output->file);
+    if (output->is_new && !output->has_begun)
+        (void)unlink(output->path);
+}
+
+static bool is_same_file(const char *path, const char *other)
+{
+    struct stat a, b;
+    const bool exists = strcmp(other, "-") == 0 ? fstat(STDIN_FILENO, &b) == 0 : stat(other, &b) == 0;
+    return exists && stat(path, &a) == 0 && S_ISREG(a.st_mode) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+static bool open_file(Output *output, Report *report, Words spared)
+{
+    static const mode_t MODE = 0666;
+    for (int32_t i = 0; i < spared.count; i++)
+        if (is_same_file(output->path, spared.at[i]))
+            return report_error(report, NOWHERE, "writing '%s' would overwrite a file that this command uses; choose another name", output->path);
+    output->file = open(output->path, O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, MODE);
+    output->is_new = output->file != CLOSED;
+    if (!output->is_new && errno == EEXIST)
+        output->file = open(output->path, O_WRONLY | O_CLOEXEC | O_CREAT, MODE);
+    return output->file != CLOSED || report_error(report, NOWHERE, "cannot write '%s': %s", output->path, strerror(errno));
+}
+
+Output *output_open(Arena *arena, Report *report, const char *path, Words spared)
+{
+    Output *output = NEW(arena, Output, 1);
+    output->arena = arena;
+    output->path = path && strcmp(path, "-") != 0 ? path : NULL;
+    output->file = output->path ? CLOSED : STDOUT_FILENO;
+    arena_defer(arena, release, output);
+    if (output->path && !open_file(output, report, spared))
+        return NULL;
+    output->is_terminal = isatty(output->file);
+    return output;
+}
+
+void output_begin(Output *output)
+{
+    /* Pipes and devices have nothing to empty, and say so with EINVAL. */
+    if (output->path && !output->has_begun && ftruncate(output->file, 0) != 0 && errno != EINVAL)
+        output->error = errno;
+    output->has_begun = true;
+}
+
+static void drop_half_line(const Output *output)
+{
+    struct stat status;
+    const off_t end = lseek(output->file, 0, SEEK_CUR), whole = end - (off_t)output->unended;
+    if (fstat(output->file, &status) == 0 && status.st_size == end && ftruncate(output->file, whole) == 0)
+        (void)lseek(output->file, whole, SEEK_SET);
+}
+
+static bool send(Output *output, const char *bytes, size_t length)
+{
+    while (length && !output->error) {
+        const ssize_t written = write(output->file, bytes, length);
+        if (written >= 0) {
+            const char *line_end = memrchr(bytes, '\n', (size_t)written);
+            bytes += written;
+            length -= (size_t)written;
+            output->unended = line_end ? (size_t)(bytes - line_end - 1) : output->unended + (size_t)written;
+        } else if (errno == EAGAIN) {
+            (void)poll(&(struct pollfd){.fd = output->file, .events = POLLOUT}, 1, -1);
+        } else if (errno != EINTR) {
+            output->error = errno;
+            drop_half_line(output);
+        }
+    }
+    return !output->error;
+}
+
+bool output_flush(Output *output)
+{
+    const size_t length = output->length;
+    output->length = 0;
+    return send(output, output->buffer, length);
+}
+
+bool output_write(Output *output, const char *bytes, size_t length)
+{
+    if (length > BUFFER_BYTES / 2)
+        return output_flush(output) && send(output, bytes, length);
+    if (length > BUFFER_BYTES - output->length)
+        (void)output_flush(output);
+    memcpy(output->buffer + output->length, bytes, length);
+    output->length += length;
+    return !output->error;
+}
+
+static ssize_t write_stream(void *output, const char *bytes, size_t length)
+{
+    return output_write(output, bytes, length) ? (ssize_t)length : 0;
+}
+
+FILE *output_stream(Output *output)
+{
+    output->stream = fopencookie(output, "w", (cookie_io_functions_t){.write = write_stream});
+    if (!output->stream)
+        arena_exhausted(output->arena);
+    output_begin(output);
+    return output->stream;
+}
+
+bool output_is_terminal(const Output *output)
+{
+    return output->is_terminal;
+}
+
+bool output_close(Output *output, Report *report)
+{
+    if (output->stream)
+        (void)fclose(output->stream);
+    output->stream = NULL;
+    (void)output_flush(output);
+    if (output->path && close(output->file) != 0 && !output->error)
+        output->error = errno;
+    output->file = CLOSED;
+    if (output->error && output->error != EPIPE)
+        report_error(report, NOWHERE, "cannot write %s: %s", output->path ? arena_format(output->arena, "'%s'", output->path) : "the output", strerror(output->error));
+    return !output->error;
+}

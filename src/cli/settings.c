@@ -1,0 +1,191 @@
+#include "cli/settings.h"
+
+#include "base/suggest.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double DEFAULT_REL = 1e-4, DEFAULT_DQ = 1e-6, DQ_PER_REL = 100, DEFAULT_SAMPLES = 1000;
+
+static double either(double given, double otherwise)
+{
+    return isnan(given) ? otherwise : given;
+}
+
+const Method *settings_method(const char *name, Report *report, Position position)
+{
+    const Method *method = method_find(name);
+    if (method)
+        return method;
+    const char *all = METHODS[0].name;
+    for (size_t i = 1; i < METHOD_COUNT; i++)
+        all = arena_format(report->arena, "%s, %s", all, METHODS[i].name);
+    report_error(report, position, "unknown method '%s'; the methods are %s", name, all);
+    return NULL;
+}
+
+static bool refuse_name(const Model *model, Report *report, const char *option, const char *name)
+{
+    Suggestion suggestion = {.typed = arena_copy(model->arena, name, strcspn(name, "["))};
+    const Span array = model_find(model, suggestion.typed);
+    if (array.count)
+        return report_error(report, NOWHERE, "%s: there is no element '%s'; the last is '%s'", option, name,
+                            model_name(model, array.first + array.count - 1, model->arena));
+    for (int32_t i = 0; i < model->declarations.count; i++)
+        if (!model->declarations.at[i].hidden)
+            suggestion_consider(&suggestion, model->declarations.at[i].name);
+    return report_error(report, NOWHERE, "%s: the model has no variable '%s'%s", option, name, suggestion_text(&suggestion, model->arena));
+}
+
+/* Arrays go first, so that an element beats its array in either order. */
+static bool override_quanta(Model *model, Assignments quanta, Report *report)
+{
+    for (int elements = 0; elements <= 1; elements++) {
+        for (int32_t i = 0; i < quanta.count; i++) {
+            const Span span = model_find(model, quanta.at[i].name);
+            if (!span.count)
+                return refuse_name(model, report, "--dq", quanta.at[i].name);
+            const VariableKind kind = model_declaration(model, span.first)->kind;
+            if (kind != VARIABLE_CONTINUOUS && kind != VARIABLE_INPUT)
+                return report_error(report, NOWHERE, "--dq: '%s' is neither a state nor an input, so it has no quantum", quanta.at[i].name);
+            const double quantum = strtod(quanta.at[i].value, NULL);
+            for (int32_t k = 0; k < span.count && (span.count == 1) == elements; k++)
+                model->variables.at[span.first + k].quantum = quantum;
+        }
+    }
+    return true;
+}
+
+static bool override_columns(Model *model, Words names, Report *report)
+{
+    if (!names.count)
+        return true;
+    model->outputs.count = 0;
+    model->outputs_states = false;
+    for (int32_t i = 0; i < names.count; i++) {
+        const Span span = model_find(model, names.at[i]);
+        if (!span.count)
+            return refuse_name(model, report, "--vars", names.at[i]);
+        for (int32_t k = 0; k < span.count && span.first != TIME_VARIABLE; k++)
+            PUSH(model->arena, model->outputs, span.first + k);
+    }
+    return true;
+}
+
+bool settings_override(Model *model, const Options *options, Report *report)
+{
+    ModelOptions *own = &model->options;
+    own->start = either(options->start, own->start);
+    own->stop = either(options->stop, own->stop);
+    own->hysteresis = either(options->hysteresis, own->hysteresis);
+    own->seed = either(options->seed, own->seed);
+    if (!isnan(options->dq) || !isnan(options->rel)) {
+        own->dq = options->dq;
+        own->rel = options->rel;
+    }
+    if (!isnan(options->dt) || !isnan(options->samples)) {
+        own->dt = options->dt;
+        own->samples = options->samples;
+    }
+    if (options->method)
+        own->method = options->method->name;
+    return override_quanta(model, options->quanta, report) && override_columns(model, options->vars, report);
+}
+
+static bool choose_quanta(Settings *settings, const ModelOptions *own, Report *report)
+{
+    settings->rel_given = !isnan(own->rel);
+    settings->rel = either(own->rel, isnan(own->dq) ? DEFAULT_REL : 0);
+    settings->dq = either(own->dq, settings->rel_given ? own->rel / DQ_PER_REL : DEFAULT_DQ);
+    if (settings->dq == 0)
+        return report_error(report, NOWHERE, "with rel = 0 there is no quantum; give --dq too");
+    const double finest = settings->dq / settings->refine;
+    return (finest > 0 && isfinite(finest) && isfinite(settings->rel / settings->refine)) ||
+           report_error(report, NOWHERE, "--refine %g takes the quantum out of the range of numbers", settings->refine);
+}
+
+static bool choose_grid(Settings *settings, const ModelOptions *own, Report *report)
+{
+    settings->start = either(own->start, 0);
+    settings->stop = either(own->stop, 1);
+    const double span = settings->stop - settings->start;
+    if (span <= 0)
+        return report_error(report, NOWHERE, "the stop time, %.15g, must come after the start time, %.15g", settings->stop, settings->start);
+    if (!isfinite(span))
+        return report_error(report, NOWHERE, "the time from start to stop is out of the range of numbers");
+    if (!isnan(own->dt) && !isnan(own->samples))
+        return report_error(report, NOWHERE, "the options dt and samples both set the output grid; give one");
+    settings->dt = either(own->dt, span / either(own->samples, DEFAULT_SAMPLES));
+    const double latest = fmax(fabs(settings->start), fabs(settings->stop));
+    return settings->rows != ROWS_GRID || settings->dt > 2 * DBL_EPSILON * latest ||
+           report_error(report, NOWHERE, "rows %g apart are below the limit of precision at time %g; give a larger --dt", settings->dt, latest);
+}
+
+/* States that join the outputs do so in declaration order. */
+static Indices choose_columns(const System *system)
+{
+    const Model *model = system->model;
+    if (!model->outputs_states)
+        return model->outputs;
+    bool *is_output = NEW(model->arena, bool, model->variables.count);
+    for (int32_t i = 0; i < model->outputs.count; i++)
+        is_output[model->outputs.at[i]] = true;
+    Indices columns = {0};
+    for (int32_t i = 0; i < model->variables.count; i++)
+        if (is_output[i] || (system->roles[i].kind == ROLE_STATE && !model_declaration(model, i)->hidden))
+            PUSH(model->arena, columns, i);
+    return columns;
+}
+
+static bool is_quantized(const System *system, int32_t variable)
+{
+    return system->roles[variable].kind == ROLE_STATE || model_declaration(system->model, variable)->kind == VARIABLE_INPUT;
+}
+
+static void note_idle_quanta(const System *system, const Options *options, Report *report)
+{
+    const Model *model = system->model;
+    for (int32_t i = 0; i < options->quanta.count; i++) {
+        const Span span = model_find(model, options->quanta.at[i].name);
+        bool is_used = false;
+        for (int32_t k = 0; k < span.count; k++)
+            is_used |= is_quantized(system, span.first + k);
+        if (!is_used)
+            report_warning(report, NOWHERE, "--dq %s has no effect: it is neither a state nor an input; --show structure lists them", options->quanta.at[i].name);
+    }
+    if (isnan(options->dq) || !system->states.count)
+        return;
+    for (int32_t i = 0; i < system->states.count; i++)
+        if (model->variables.at[system->states.at[i].variable].quantum == 0)
+            return;
+    bool reaches_input = false;
+    for (int32_t i = 0; i < model->inputs.count; i++)
+        reaches_input |= model->variables.at[model->inputs.at[i].variable].quantum == 0;
+    report_note(report, NOWHERE, "--dq has no effect%s, since every state has a quantum of its own; use --refine K, or --dq NAME=V", reaches_input ? " but on inputs" : "");
+}
+
+bool settings_choose(Settings *settings, const System *system, const Options *options, Report *report)
+{
+    const ModelOptions *own = &system->model->options;
+    const Indices columns = choose_columns(system);
+    *settings = (Settings){
+        .method = settings_method(own->method ? own->method : "auto", report, own->method_position),
+        .refine = options->refine,
+        .hysteresis = either(own->hysteresis, 1),
+        .rows = options->trace ? ROWS_TRACE : options->final ? ROWS_FINAL : ROWS_GRID,
+        .event_rows = options->events,
+        .columns = columns.at,
+        .column_count = columns.count,
+        .loop_solver = (LoopSolver)options->loop_solver,
+        .max_steps = (int64_t)either(options->max_steps, 0),
+        .seed = (uint64_t)either(own->seed, 1),
+        .error = either(options->error, 0),
+        .verify = options->verify,
+    };
+    if (!settings->method || !choose_quanta(settings, own, report) || !choose_grid(settings, own, report))
+        return false;
+    note_idle_quanta(system, options, report);
+    return true;
+}

@@ -1,0 +1,16 @@
+/* A run's settings: the command line's, else the model's, else the defaults. Faults are reported. */
+#ifndef QSOLVE_CLI_SETTINGS_H
+#define QSOLVE_CLI_SETTINGS_H
+
+#include "analysis/system.h"
+#include "cli/options.h"
+#include "engine/settings.h"
+
+/* NULL if there is no such method. */
+const Method *settings_method(const char *name, Report *report, Position position);
+/* Writes the command line's options, quanta and columns into a model that has not been analysed. */
+bool settings_override(Model *model, const Options *options, Report *report);
+/* From a model that settings_override has seen. The columns are in the model's arena. */
+bool settings_choose(Settings *settings, const System *system, const Options *options, Report *report);
+
+#endif

@@ -1,0 +1,72 @@
+/* --show. */
+#include "analysis/show.h"
+#include "cli/commands.h"
+#include "cli/interrupt.h"
+#include "cli/output.h"
+#include "model/print.h"
+
+/* What is shown is kept in memory first, since a fault found on the way must leave the output file untouched. */
+typedef struct {
+    char *text;
+    size_t length;
+    FILE *stream;
+} Draft;
+
+static void release(void *object)
+{
+    Draft *draft = object;
+    if (draft->stream)
+        (void)fclose(draft->stream);
+    free(draft->text);
+}
+
+static bool show_job(const Job *job, Show what, FILE *stream)
+{
+    if (what == SHOW_C)
+        return solve_show_kernels(job, stream);
+    if (what == SHOW_BOUND)
+        return solve_show_bound(job, stream);
+    if (what == SHOW_STRUCTURE)
+        show_structure(job->system, job->arena, stream);
+    else if (what == SHOW_STRUCTURE_JSON)
+        show_structure_json(job->system, job->arena, stream);
+    else
+        show_graph(job->system, job->arena, stream);
+    return true;
+}
+
+/* Returns the model, or NULL after reporting a fault. */
+static const Model *show(const ModelFile *file, Arena *arena, Report *report, FILE *stream)
+{
+    const Show what = (Show)file->options->show;
+    const Assignments unswept = {0};
+    if (what == SHOW_BONDGRAPH)
+        return model_file_flatten(file, arena, report, unswept, stream);
+    if (what == SHOW_FLAT) {
+        const Model *model = model_file_flatten(file, arena, report, unswept, NULL);
+        if (model)
+            model_print(model, stream);
+        return model;
+    }
+    Job job = {.arena = arena, .report = report, .kernels = kernels_new(arena, KERNELS_INTERPRETED)};
+    return model_file_prepare(file, unswept, &job) && show_job(&job, what, stream) ? job.system->model : NULL;
+}
+
+ExitStatus command_show(const ModelFile *file, Arena *arena, Report *report)
+{
+    Draft *draft = NEW(arena, Draft, 1);
+    arena_defer(arena, release, draft);
+    draft->stream = open_memstream(&draft->text, &draft->length);
+    if (!draft->stream)
+        arena_exhausted(arena);
+    const Model *model = show(file, arena, report, draft->stream);
+    if (fflush(draft->stream) != 0 || ferror(draft->stream))
+        arena_exhausted(arena);
+    Output *output = model ? output_open(arena, report, file->options->output, model_file_inputs(file, model, arena)) : NULL;
+    if (!output)
+        return EXIT_REFUSED;
+    interrupt_defer();
+    output_begin(output);
+    (void)output_write(output, draft->text, draft->length);
+    return output_close(output, report) ? EXIT_DONE : EXIT_RUN_FAILED;
+}

@@ -1,0 +1,175 @@
+/* A run or a sweep, from the checks that may still refuse it to its rows, picture and counts. */
+#include "cli/commands.h"
+#include "cli/gnuplot.h"
+#include "cli/interrupt.h"
+#include "cli/progress.h"
+#include "cli/rows.h"
+#include "cli/worker.h"
+
+#include <string.h>
+
+/* A sweep is refused if none of this many runs, spread over it, has a sound model. */
+enum { PROBES = 16 };
+
+typedef struct {
+    Work work;
+    Arena *arena;
+    Report *report;
+    double began;
+    Words spared; /* the files that are read, or already opened for writing */
+    Output *picture, *json;
+} Simulation;
+
+static bool prepare(const Simulation *simulation, int64_t run, FILE *messages, Job *job)
+{
+    const Work *work = &simulation->work;
+    Arena *arena = arena_child(simulation->arena);
+    *job = (Job){.arena = arena, .report = report_fork(simulation->report, arena), .kernels = kernels_new(arena, KERNELS_INTERPRETED)};
+    const Assignments swept = sweep_values(work->sweep, run, arena);
+    job->report->stream = messages;
+    if (swept.count) {
+        job->report->context = worker_run_name(run, swept, arena);
+        job->report->quiet = true;
+    }
+    if (model_file_prepare(work->file, swept, job))
+        return true;
+    arena_free(arena);
+    return false;
+}
+
+static void take_pattern(Simulation *simulation, const Job *job)
+{
+    Work *work = &simulation->work;
+    Arena *arena = simulation->arena;
+    work->columns = rows_column_names(job, arena);
+    for (int32_t i = 0; i < work->columns.count; i++)
+        work->columns.at[i] = arena_copy(arena, work->columns.at[i], strlen(work->columns.at[i]));
+    work->summary = summary_new(arena, job, work->columns, progress_clock() - simulation->began);
+    simulation->spared = model_file_inputs(work->file, job->system->model, arena);
+}
+
+static bool prepare_single(Simulation *simulation)
+{
+    Job *job = NEW(simulation->arena, Job, 1);
+    if (!prepare(simulation, 0, stderr, job))
+        return false;
+    take_pattern(simulation, job);
+    simulation->work.prepared = job;
+    return true;
+}
+
+static bool check_last_run(const Simulation *simulation)
+{
+    Job job;
+    if (!prepare(simulation, simulation->work.sweep->runs - 1, NULL, &job))
+        return true;
+    job.report->stream = stderr;
+    const bool fits = worker_check_columns(&job, simulation->work.columns);
+    arena_free(job.arena);
+    return fits;
+}
+
+/* A swept text may name a table that only some runs read. */
+static void spare_swept_files(Simulation *simulation)
+{
+    const Work *work = &simulation->work;
+    Arena *arena = simulation->arena;
+    for (int32_t i = 0; i < work->sweep->axes.count; i++) {
+        const Axis *axis = &work->sweep->axes.at[i];
+        for (int64_t k = 0; sweep_is_text(axis) && k < axis->count; k++)
+            PUSH(arena, simulation->spared, axis->list[k][0] == '/' ? axis->list[k] : arena_format(arena, "%s/%s", work->file->directory, axis->list[k]));
+    }
+}
+
+/* The probes are the same in every shard, so all shards have one header. */
+static bool prepare_sweep(Simulation *simulation)
+{
+    const int64_t runs = simulation->work.sweep->runs, probes = runs < PROBES ? runs : PROBES;
+    Job job;
+    for (int64_t i = 0; i < probes; i++) {
+        if (!prepare(simulation, i ? i * (runs - 1) / (probes - 1) : 0, NULL, &job))
+            continue;
+        take_pattern(simulation, &job);
+        arena_free(job.arena);
+        spare_swept_files(simulation);
+        return check_last_run(simulation);
+    }
+    (void)prepare(simulation, 0, stderr, &job);
+    return false;
+}
+
+static Output *open_output(Simulation *simulation, const char *path)
+{
+    const Shard shard = simulation->work.sweep->shard;
+    const char *own = simulation->work.file->options->shard ? shard_path(shard, path, simulation->arena) : path;
+    Output *output = output_open(simulation->arena, simulation->report, own, simulation->spared);
+    if (own && strcmp(own, "-") != 0)
+        PUSH(simulation->arena, simulation->spared, own);
+    return output;
+}
+
+static bool open_outputs(Simulation *simulation)
+{
+    Work *work = &simulation->work;
+    const Options *options = work->file->options;
+    if (options->output || !options->plot) {
+        work->output = open_output(simulation, options->output);
+        if (!work->output)
+            return false;
+    }
+    if (options->plot) {
+        simulation->picture = open_output(simulation, *options->plot ? options->plot : NULL);
+        if (!simulation->picture)
+            return false;
+        work->plot = plot_new(simulation->arena, simulation->report, options, work->sweep, work->columns);
+    }
+    if (options->stats_json)
+        simulation->json = open_output(simulation, options->stats_json);
+    return simulation->json || !options->stats_json;
+}
+
+static void write_header(const Work *work, Arena *arena)
+{
+    Rows header = rows_new(arena, work->file->options);
+    rows_add_header(&header, sweep_values(work->sweep, 0, arena), work->columns);
+    output_begin(work->output);
+    (void)output_write(work->output, header.text.at, (size_t)header.text.count);
+}
+
+static bool conclude(const Simulation *simulation)
+{
+    const Work *work = &simulation->work;
+    const Options *options = work->file->options;
+    Report *report = simulation->report;
+    bool is_written = !work->output || output_close(work->output, report);
+    if (interrupt_pending())
+        return false;
+    if (work->plot)
+        is_written &= plot_draw(work->plot, simulation->picture, report) && output_close(simulation->picture, report);
+    if (options->verify)
+        summary_print_errors(work->summary, stderr);
+    if (options->stats)
+        summary_print(work->summary, stderr);
+    if (simulation->json) {
+        summary_print_json(work->summary, output_stream(simulation->json));
+        is_written &= output_close(simulation->json, report);
+    }
+    return is_written;
+}
+
+ExitStatus command_simulate(const ModelFile *file, Arena *arena, Report *report, double began)
+{
+    Sweep sweep;
+    Simulation simulation = {.work = {.file = file, .sweep = &sweep, .report = report}, .arena = arena, .report = report, .began = began};
+    if (!sweep_read(&sweep, arena, report, file) || (file->options->plot && !gnuplot_check(arena, report)))
+        return EXIT_REFUSED;
+    if (!(sweep.axes.count ? prepare_sweep(&simulation) : prepare_single(&simulation)))
+        return EXIT_REFUSED;
+    interrupt_defer();
+    if (!open_outputs(&simulation))
+        return EXIT_REFUSED;
+    if (simulation.work.output)
+        write_header(&simulation.work, arena);
+    const bool is_solved = workers_run(&simulation.work, arena);
+    return conclude(&simulation) && is_solved ? EXIT_DONE : EXIT_RUN_FAILED;
+}

@@ -1,0 +1,236 @@
+#include "cli/worker.h"
+
+#include "cli/progress.h"
+#include "cli/rows.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <pthread.h>
+#include <sched.h>
+#include <string.h>
+
+enum { BATCH_BYTES = 48 * 1024, STACK_BYTES = 8 << 20 };
+
+typedef struct {
+    Observer observer;
+    const Work *work;
+    Order *order;
+    pthread_t thread;
+    jmp_buf escape;
+    Arena *arena, *run_arena;
+    Kernels *kernels;
+    FILE *messages;
+    Rows rows;
+    int64_t turn;
+    Job job;
+    const char **names; /* by variable, as --trace comes to need them */
+    bool is_stopped, has_failed;
+} Worker;
+
+const char *worker_run_name(int64_t run, Assignments swept, Arena *arena)
+{
+    return arena_format(arena, "run %" PRId64 " (%s)", run + 1, sweep_describe(swept, arena));
+}
+
+bool worker_check_columns(const Job *job, Words columns)
+{
+    const Words own = rows_column_names(job, job->arena);
+    bool is_same = own.count == columns.count;
+    for (int32_t i = 0; is_same && i < own.count; i++)
+        is_same = strcmp(own.at[i], columns.at[i]) == 0;
+    return is_same || report_error(job->report, NOWHERE, "its columns differ from the other runs'; name those that all runs have with --vars");
+}
+
+static bool send_rows(Worker *worker)
+{
+    const size_t length = (size_t)worker->rows.text.count;
+    worker->rows.text.count = 0;
+    if (length && !order_write(worker->order, worker->turn, CHANNEL_ROWS, worker->rows.text.at, length))
+        worker->is_stopped = true;
+    return !worker->is_stopped;
+}
+
+static ssize_t send_message(void *object, const char *bytes, size_t length)
+{
+    Worker *worker = object;
+    (void)send_rows(worker);
+    (void)order_write(worker->order, worker->turn, CHANNEL_MESSAGES, bytes, length);
+    return (ssize_t)length;
+}
+
+static bool on_row(Observer *observer, double t, const double *values)
+{
+    Worker *worker = (Worker *)observer;
+    const Work *work = worker->work;
+    if (work->plot)
+        plot_add_row(work->plot, worker->turn, t, values);
+    if (work->output)
+        rows_add_values(&worker->rows, t, values, work->columns.count);
+    return worker->rows.text.count < BATCH_BYTES || send_rows(worker);
+}
+
+static bool on_step(Observer *observer, double t, int32_t variable, double x, double q)
+{
+    Worker *worker = (Worker *)observer;
+    const Work *work = worker->work;
+    const Model *model = worker->job.system->model;
+    if (!worker->names)
+        worker->names = NEW(worker->run_arena, const char *, model->variables.count);
+    if (!worker->names[variable])
+        worker->names[variable] = model_name(model, variable, worker->run_arena);
+    if (work->plot)
+        plot_add_step(work->plot, worker->turn, worker->job.settings, t, variable, x);
+    if (work->output)
+        rows_add_step(&worker->rows, t, worker->names[variable], x, q);
+    return worker->rows.text.count < BATCH_BYTES || send_rows(worker);
+}
+
+static bool on_progress(Observer *observer, double t)
+{
+    Worker *worker = (Worker *)observer;
+    const Settings *settings = worker->job.settings;
+    const double fraction = (t - settings->start) / (settings->stop - settings->start);
+    if (send_rows(worker) && !order_report(worker->order, worker->turn, t, fmin(fmax(fraction, 0), 1)))
+        worker->is_stopped = true;
+    return !worker->is_stopped;
+}
+
+static bool prepare_run(Worker *worker)
+{
+    const Work *work = worker->work;
+    Job *job = &worker->job;
+    const int64_t run = sweep_run(work->sweep, worker->turn);
+    const Assignments swept = sweep_values(work->sweep, run, job->arena);
+    job->report->context = worker_run_name(run, swept, job->arena);
+    rows_begin_run(&worker->rows, job->arena, run + 1, swept);
+    if (worker->turn > 0)
+        rows_add_gap(&worker->rows);
+    return model_file_prepare(work->file, swept, job) && worker_check_columns(job, work->columns);
+}
+
+static bool make_run(Worker *worker)
+{
+    const Work *work = worker->work;
+    const double began = progress_clock();
+    Job *job = &worker->job;
+    *job = work->prepared ? *work->prepared : (Job){0};
+    job->arena = worker->run_arena = arena_child(worker->arena);
+    job->kernels = worker->kernels;
+    job->observer = &worker->observer;
+    job->report = report_fork(work->report, job->arena);
+    job->report->stream = worker->messages;
+    worker->names = NULL;
+    if (!work->prepared && !prepare_run(worker))
+        return false;
+    const double preparation_seconds = progress_clock() - began;
+    if (work->plot)
+        plot_begin_run(work->plot, worker->turn, job->settings);
+    const bool is_solved = solve(job);
+    summary_add(work->summary, job, worker->turn, preparation_seconds);
+    /* Runs too short to poll still move the bar and get native kernels. */
+    if (!work->prepared) {
+        kernels_poll(worker->kernels);
+        (void)order_report(worker->order, worker->turn, job->settings->stop, 1);
+    }
+    return is_solved;
+}
+
+static void close_messages(void *stream)
+{
+    (void)fclose(stream);
+}
+
+static void equip(Worker *worker)
+{
+    const Options *options = worker->work->file->options;
+    worker->rows = rows_new(worker->arena, options);
+    worker->kernels = kernels_new(worker->arena, (KernelMode)options->kernels);
+    worker->messages = fopencookie(worker, "w", (cookie_io_functions_t){.write = send_message});
+    if (!worker->messages)
+        arena_exhausted(worker->arena);
+    (void)setvbuf(worker->messages, NULL, _IOLBF, 0);
+    arena_defer(worker->arena, close_messages, worker->messages);
+}
+
+/* False if memory ran out. */
+static bool try_turn(Worker *worker)
+{
+    if (setjmp(worker->escape))
+        return false;
+    if (!worker->arena) {
+        worker->arena = arena_new(&worker->escape);
+        if (!worker->arena)
+            return false;
+        equip(worker);
+    }
+    worker->has_failed |= !make_run(worker);
+    (void)send_rows(worker);
+    arena_free(worker->run_arena);
+    return true;
+}
+
+/* Kernels may be half built, so the next turn starts afresh. */
+static void recover(Worker *worker)
+{
+    char run[32] = "", message[128];
+    (void)send_rows(worker);
+    arena_free(worker->arena);
+    worker->arena = NULL;
+    worker->has_failed = true;
+    if (!worker->work->prepared)
+        (void)snprintf(run, sizeof run, "run %" PRId64 ": ", sweep_run(worker->work->sweep, worker->turn) + 1);
+    const int length = snprintf(message, sizeof message, "qsolve: error: %sout of memory\n", run);
+    (void)send_message(worker, message, (size_t)length);
+}
+
+static void *take_turns(void *object)
+{
+    Worker *worker = object;
+    while (order_take(worker->order, &worker->turn)) {
+        if (!try_turn(worker))
+            recover(worker);
+        order_finish(worker->order, worker->turn, worker->is_stopped);
+    }
+    arena_free(worker->arena);
+    return NULL;
+}
+
+static int32_t thread_count(const Work *work)
+{
+    cpu_set_t processors;
+    const int available = sched_getaffinity(0, sizeof processors, &processors) == 0 ? CPU_COUNT(&processors) : 1;
+    const double jobs = work->file->options->jobs;
+    return (int32_t)fmax(1, fmin(isnan(jobs) ? available : jobs, (double)work->sweep->turns));
+}
+
+/* Returns how many workers there are, this thread included: fewer than wanted will do. */
+static int32_t start_threads(Worker *workers, int32_t wanted)
+{
+    int32_t count = 1;
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) != 0)
+        return count;
+    /* The limits on nesting are sized for the usual stack of a main thread. */
+    (void)pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    while (count < wanted && pthread_create(&workers[count].thread, &attributes, take_turns, &workers[count]) == 0)
+        count++;
+    (void)pthread_attr_destroy(&attributes);
+    return count;
+}
+
+bool workers_run(const Work *work, Arena *arena)
+{
+    const int32_t wanted = thread_count(work);
+    Order *order = order_new(arena, work->output, work->sweep->turns, wanted, !work->file->options->quiet);
+    Worker *workers = NEW(arena, Worker, wanted);
+    for (int32_t i = 0; i < wanted; i++)
+        workers[i] = (Worker){.observer = {on_row, on_step, on_progress}, .work = work, .order = order};
+    const int32_t count = start_threads(workers, wanted);
+    (void)take_turns(&workers[0]);
+    bool has_failed = workers[0].has_failed;
+    for (int32_t i = 1; i < count; i++) {
+        (void)pthread_join(workers[i].thread, NULL);
+        has_failed |= workers[i].has_failed;
+    }
+    return order_end(order) && !has_failed;
+}

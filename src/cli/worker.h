@@ -1,0 +1,29 @@
+/* The threads that make the runs. Each has its own memory and kernels, and takes turns until there are none left. */
+#ifndef QSOLVE_CLI_WORKER_H
+#define QSOLVE_CLI_WORKER_H
+
+#include "cli/order.h"
+#include "cli/plot.h"
+#include "cli/summary.h"
+#include "cli/sweep.h"
+
+/* What the threads share. */
+typedef struct {
+    const ModelFile *file;
+    const Sweep *sweep;
+    const Report *report;
+    Words columns;
+    const Job *prepared; /* the only run, if there is no sweep */
+    Output *output;      /* NULL if no rows are written */
+    Plot *plot;          /* or NULL */
+    Summary *summary;
+} Work;
+
+/* Returns whether every run was made, and succeeded. */
+bool workers_run(const Work *work, Arena *arena);
+/* "run 2 (k = 0.5)". */
+const char *worker_run_name(int64_t run, Assignments swept, Arena *arena);
+/* False after reporting that the job's columns are not these. */
+bool worker_check_columns(const Job *job, Words columns);
+
+#endif
