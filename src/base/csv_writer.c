@@ -17,8 +17,13 @@ typedef struct {
 
 enum { STRIDE = 16, LEAST_POWER = -304 };
 
-static const long double FINE[] = {1e0L, 1e1L, 1e2L, 1e3L, 1e4L, 1e5L, 1e6L, 1e7L, 1e8L, 1e9L, 1e10L, 1e11L, 1e12L, 1e13L, 1e14L, 1e15L, 1e16L, 1e17L};
-static const long double COARSE[] = {1e-304L, 1e-288L, 1e-272L, 1e-256L, 1e-240L, 1e-224L, 1e-208L, 1e-192L, 1e-176L, 1e-160L, 1e-144L, 1e-128L, 1e-112L, 1e-96L, 1e-80L, 1e-64L, 1e-48L, 1e-32L, 1e-16L, 1e0L, 1e16L, 1e32L, 1e48L, 1e64L, 1e80L, 1e96L, 1e112L, 1e128L, 1e144L, 1e160L, 1e176L, 1e192L, 1e208L, 1e224L, 1e240L, 1e256L, 1e272L, 1e288L, 1e304L, 1e320L, 1e336L};
+static const long double FINE[] = {1e0L, 1e1L,  1e2L,  1e3L,  1e4L,  1e5L,  1e6L,  1e7L,  1e8L,
+                                   1e9L, 1e10L, 1e11L, 1e12L, 1e13L, 1e14L, 1e15L, 1e16L, 1e17L};
+static const long double COARSE[] = {1e-304L, 1e-288L, 1e-272L, 1e-256L, 1e-240L, 1e-224L, 1e-208L, 1e-192L, 1e-176L,
+                                     1e-160L, 1e-144L, 1e-128L, 1e-112L, 1e-96L,  1e-80L,  1e-64L,  1e-48L,  1e-32L,
+                                     1e-16L,  1e0L,    1e16L,   1e32L,   1e48L,   1e64L,   1e80L,   1e96L,   1e112L,
+                                     1e128L,  1e144L,  1e160L,  1e176L,  1e192L,  1e208L,  1e224L,  1e240L,  1e256L,
+                                     1e272L,  1e288L,  1e304L,  1e320L,  1e336L};
 
 static long double scale(double value, int power)
 {

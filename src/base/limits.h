@@ -1,4 +1,4 @@
-/* The limits on what is read. Each lies far above real use, and qsolve-dae(5) states them all. */
+/* The limits on what is read. Each lies far above real use, and the manual pages state them all. */
 #ifndef QSOLVE_BASE_LIMITS_H
 #define QSOLVE_BASE_LIMITS_H
 
@@ -11,7 +11,11 @@ enum {
     LIMIT_PASSES = 50000000,   /* through the body of one loop or sum, counting the loops around it */
     LIMIT_TERMS = 2000000000,  /* that all loops and sums expand to */
     LIMIT_INLINED = 1000000,   /* terms that the function calls of one statement expand to */
-    LIMIT_CSV_CELLS = 50000000
+    LIMIT_CSV_CELLS = 50000000,
+    LIMIT_RUNS = 1000000000, /* of one sweep */
+    LIMIT_JOBS = 1024,
+    LIMIT_CURVES = 1000, /* in one plot */
+    LIMIT_DOTS = 1000000 /* in a plot of final values */
 };
 
 #endif

@@ -28,7 +28,10 @@ static const char *find_program(Arena *arena)
 
 bool gnuplot_check(Arena *arena, Report *report)
 {
-    return find_program(arena) || report_error(report, NOWHERE, "--plot needs gnuplot, which is not on the PATH; install it, on Debian with 'apt install gnuplot-nox'");
+    return find_program(arena) ||
+           report_error(
+               report, NOWHERE,
+               "--plot needs gnuplot, which is not on the PATH; install it, on Debian with 'apt install gnuplot-nox'");
 }
 
 static void close_file(void *file)
@@ -113,7 +116,8 @@ bool gnuplot_run(FILE *script, Output *picture, Arena *arena, Report *report)
         return false;
     pid_t process = 0;
     const bool is_written = fflush(script) == 0 && fseek(script, 0, SEEK_SET) == 0;
-    const int error = is_written ? spawn(&process, find_program(arena), (FILE *[]){script, drawing, complaints}) : errno;
+    const int error =
+        is_written ? spawn(&process, find_program(arena), (FILE *[]){script, drawing, complaints}) : errno;
     if (error)
         return report_error(report, NOWHERE, "cannot run gnuplot: %s", strerror(error));
     if (!succeeds(process))

@@ -32,7 +32,8 @@ void options_help(FILE *stream)
 {
     (void)fputs("Usage: qsolve [OPTION]... MODEL\n"
                 "Simulates a .dae or .mo model by quantized-state methods, and writes CSV.\n"
-                "A MODEL of - is .dae text on standard input. Options override the file.\n", stream);
+                "A MODEL of - is .dae text on standard input. Options override the file.\n",
+                stream);
     for (size_t i = 0; i < OPTION_COUNT; i++)
         put_option(stream, &OPTIONS[i]);
     (void)fputs("\nMethods:\n  ", stream);
@@ -44,5 +45,6 @@ void options_help(FILE *stream)
                 "  qsolve model.dae --method qss2 --dq 1e-3 -o result.csv\n"
                 "  qsolve model.dae --sweep k=1:0.5:3 --final\n"
                 "\nExit status: 0 done, 1 the run failed, 2 the command or a file is wrong.\n"
-                "See 'man qsolve' for the command and 'man qsolve-dae' for the language.\n", stream);
+                "See 'man qsolve' for the command and 'man qsolve-dae' for the language.\n",
+                stream);
 }

@@ -28,7 +28,8 @@ static ExitStatus obey(Arena *arena, int count, char *const *arguments)
     ModelFile file;
     if (!model_file_read(&file, arena, report, &options))
         return EXIT_REFUSED;
-    return options.show == SHOW_NOTHING ? command_simulate(&file, arena, report, began) : command_show(&file, arena, report);
+    return options.show == SHOW_NOTHING ? command_simulate(&file, arena, report, began)
+                                        : command_show(&file, arena, report);
 }
 
 static ExitStatus out_of_memory(void)

@@ -10,7 +10,8 @@ bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Option
 {
     const char *path = options->path, *slash = strrchr(path, '/');
     const bool is_piped = strcmp(path, "-") == 0;
-    *file = (ModelFile){.options = options, .directory = slash ? arena_copy(arena, path, (size_t)(slash - path) + (slash == path)) : "."};
+    *file = (ModelFile){.options = options,
+                        .directory = slash ? arena_copy(arena, path, (size_t)(slash - path) + (slash == path)) : "."};
     const Text text = text_read(arena, report, is_piped ? NULL : path, NOWHERE);
     if (!text.at)
         return false;
@@ -29,10 +30,14 @@ static FlattenRequest request_for(const ModelFile *file, Arena *arena, Assignmen
         const Assignment given = i < sets.count ? sets.at[i] : swept.at[i - sets.count];
         overrides[i] = (Override){given.name, given.value};
     }
-    return (FlattenRequest){.overrides = overrides, .override_count = sets.count + swept.count, .directory = file->directory, .seed = file->options->seed};
+    return (FlattenRequest){.overrides = overrides,
+                            .override_count = sets.count + swept.count,
+                            .directory = file->directory,
+                            .seed = file->options->seed};
 }
 
-static Model *flatten_either(const ModelFile *file, Arena *arena, Report *report, const FlattenRequest *request, FILE *drawing)
+static Model *flatten_either(const ModelFile *file, Arena *arena, Report *report, const FlattenRequest *request,
+                             FILE *drawing)
 {
     if (file->program)
         return flatten(arena, report, file->program, request);
@@ -57,6 +62,18 @@ bool model_file_prepare(const ModelFile *file, Assignments swept, Job *job)
     job->settings = settings;
     job->stats = NEW(job->arena, Stats, 1);
     return job->system && settings_choose(settings, job->system, options, job->report) && solve_check(job);
+}
+
+Words model_file_inputs(const ModelFile *file, const Model *model, Arena *arena)
+{
+    Words paths = {0};
+    PUSH(arena, paths, file->options->path);
+    if (file->options->sweep_file)
+        PUSH(arena, paths, file->options->sweep_file);
+    for (int32_t i = 0; i < model->tables.count; i++)
+        if (model->tables.at[i].path)
+            PUSH(arena, paths, arena_format(arena, "%s", model->tables.at[i].path));
+    return paths;
 }
 
 SettableNames model_file_names(const ModelFile *file, Arena *arena, const Report *report)

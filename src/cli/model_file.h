@@ -20,6 +20,8 @@ Model *model_file_flatten(const ModelFile *file, Arena *arena, Report *report, A
 /* Flattens, analyses and checks a run, in the job's arena. The job needs its report and kernels, and gets all the rest
  * but an observer. */
 bool model_file_prepare(const ModelFile *file, Assignments swept, Job *job);
+/* The paths of the files that the command reads. */
+Words model_file_inputs(const ModelFile *file, const Model *model, Arena *arena);
 /* The names that --set takes; none if the model is too wrong to tell. Reports nothing. */
 SettableNames model_file_names(const ModelFile *file, Arena *arena, const Report *report);
 

@@ -12,8 +12,16 @@
 
 static const char *const FORMATS[] = {[FORMAT_CSV] = "csv", [FORMAT_GNUPLOT] = "gnuplot", NULL};
 static const char *const LOOP_SOLVERS[] = {[LOOP_NEWTON] = "newton", [LOOP_SECANT] = "secant", NULL};
-static const char *const KERNEL_MODES[] = {[KERNELS_AUTO] = "auto", [KERNELS_NATIVE] = "native", [KERNELS_INTERPRETED] = "interpreted", NULL};
-static const char *const SHOWS[] = {[SHOW_STRUCTURE] = "structure", [SHOW_STRUCTURE_JSON] = "structure-json", [SHOW_GRAPH] = "graph", [SHOW_FLAT] = "flat", [SHOW_C] = "c", [SHOW_BOUND] = "bound", [SHOW_BONDGRAPH] = "bondgraph", NULL};
+static const char *const KERNEL_MODES[] = {
+    [KERNELS_AUTO] = "auto", [KERNELS_NATIVE] = "native", [KERNELS_INTERPRETED] = "interpreted", NULL};
+static const char *const SHOWS[] = {[SHOW_STRUCTURE] = "structure",
+                                    [SHOW_STRUCTURE_JSON] = "structure-json",
+                                    [SHOW_GRAPH] = "graph",
+                                    [SHOW_FLAT] = "flat",
+                                    [SHOW_C] = "c",
+                                    [SHOW_BOUND] = "bound",
+                                    [SHOW_BONDGRAPH] = "bondgraph",
+                                    NULL};
 
 const Option OPTIONS[] = {
     {"set", "NAME=V", TAKES_ASSIGNMENT, FIELD(sets), "set a parameter or a start value", .heading = "The run"},
@@ -46,9 +54,11 @@ const Option OPTIONS[] = {
     {"plot", "FILE", TAKES_OPTIONAL_TEXT, FIELD(plot), "draw in the terminal, or to a .png, .svg or .pdf"},
     {"show", "WHAT", TAKES_CHOICE, FIELD(show), "print, and do not simulate:", .choices = SHOWS},
 
-    {"sweep", "NAME=LIST", TAKES_ASSIGNMENT, FIELD(sweeps), "a run for each of 1,2,5 or from:step:to", .heading = "Many runs"},
+    {"sweep", "NAME=LIST", TAKES_ASSIGNMENT, FIELD(sweeps), "a run for each of 1,2,5 or from:step:to",
+     .heading = "Many runs"},
     {"sweep-file", "CSV", TAKES_TEXT, FIELD(sweep_file), "a run for each row"},
-    {"jobs", "N", TAKES_WHOLE, FIELD(jobs), "runs at once (one for each processor)", 'j', .least = 1, .most = LIMIT_JOBS},
+    {"jobs", "N", TAKES_WHOLE, FIELD(jobs), "runs at once (one for each processor)", 'j', .least = 1,
+     .most = LIMIT_JOBS},
     {"shard", "K/N|auto", TAKES_TEXT, FIELD(shard), "only runs K, K+N, ...; auto asks Slurm or MPI"},
 
     {"stats", NULL, TAKES_NOTHING, FIELD(stats), "counts and times, on standard error", .heading = "Other"},

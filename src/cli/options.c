@@ -29,8 +29,12 @@ static bool take_number(const Parser *parser, const Option *option, const char *
         return refuse(parser, option, "a number above 0", text);
     if (option->takes == TAKES_NOT_NEGATIVE && *number < 0)
         return refuse(parser, option, "a number that is 0 or more", text);
-    if (option->takes == TAKES_WHOLE && (*number != floor(*number) || *number < option->least || *number > option->most))
-        return refuse(parser, option, arena_format(parser->arena, "a whole number from %g to the limit of %g", option->least, option->most), text);
+    if (option->takes == TAKES_WHOLE &&
+        (*number != floor(*number) || *number < option->least || *number > option->most))
+        return refuse(
+            parser, option,
+            arena_format(parser->arena, "a whole number from %g to the limit of %g", option->least, option->most),
+            text);
     return true;
 }
 
@@ -41,7 +45,11 @@ static bool take_choice(const Parser *parser, const Option *option, const char *
         const char *name = option->choices[*choice];
         if (strcasecmp(name, text) == 0)
             return true;
-        all = arena_format(parser->arena, "%s%s%s", all, !*choice ? "" : option->choices[*choice + 1] ? ", " : " or ", name);
+        all = arena_format(parser->arena, "%s%s%s", all,
+                           !*choice                       ? ""
+                           : option->choices[*choice + 1] ? ", "
+                                                          : " or ",
+                           name);
     }
     return refuse(parser, option, all, text);
 }
@@ -74,7 +82,8 @@ static bool take_quantum(const Parser *parser, const Option *option, const char 
     if (!strchr(text, '='))
         return take_number(parser, option, text, &parser->options->dq);
     double quantum;
-    return take_number(parser, option, strchr(text, '=') + 1, &quantum) && take_assignment(parser, option, text, &parser->options->quanta);
+    return take_number(parser, option, strchr(text, '=') + 1, &quantum) &&
+           take_assignment(parser, option, text, &parser->options->quanta);
 }
 
 static bool take(const Parser *parser, const Option *option, const char *text)
@@ -112,7 +121,8 @@ static bool read_option(Parser *parser, const Option *option, const char *attach
     if (attached || option->takes == TAKES_NOTHING || option->takes == TAKES_OPTIONAL_TEXT)
         return take(parser, option, attached);
     if (parser->next == parser->end || strncmp(*parser->next, "--", 2) == 0)
-        return report_error(parser->report, NOWHERE, "--%s needs a value: --%s %s", option->name, option->name, option->argument);
+        return report_error(parser->report, NOWHERE, "--%s needs a value: --%s %s", option->name, option->name,
+                            option->argument);
     return take(parser, option, *parser->next++);
 }
 
@@ -138,7 +148,8 @@ static bool refuse_unknown(const Parser *parser, const char *argument)
     if (find_name(suggestion.typed))
         suggestion.best = suggestion.typed;
     if (suggestion.best)
-        return report_error(parser->report, NOWHERE, "unknown option '%s'; did you mean '--%s'?", argument, suggestion.best);
+        return report_error(parser->report, NOWHERE, "unknown option '%s'; did you mean '--%s'?", argument,
+                            suggestion.best);
     return report_error(parser->report, NOWHERE, "unknown option '%s'; 'qsolve --help' lists them", argument);
 }
 
@@ -167,6 +178,11 @@ static bool read_letters(Parser *parser, const char *argument)
     return true;
 }
 
+static bool read_dashed(Parser *parser, const char *argument)
+{
+    return argument[1] == '-' ? read_long(parser, argument) : read_letters(parser, argument);
+}
+
 static bool is_picture(const char *path)
 {
     return word_has_extension(path, ".png") || word_has_extension(path, ".svg") || word_has_extension(path, ".pdf");
@@ -176,9 +192,11 @@ static bool read_path(const Parser *parser, const char *argument)
 {
     Options *options = parser->options;
     if (options->plot && !*options->plot && is_picture(argument))
-        return report_error(parser->report, NOWHERE, "a picture's name is joined to --plot by '=': --plot=%s", argument);
+        return report_error(parser->report, NOWHERE, "a picture's name is joined to --plot by '=': --plot=%s",
+                            argument);
     if (options->path)
-        return report_error(parser->report, NOWHERE, "there are two models, '%s' and '%s'; give one", options->path, argument);
+        return report_error(parser->report, NOWHERE, "there are two models, '%s' and '%s'; give one", options->path,
+                            argument);
     options->path = argument;
     return true;
 }
@@ -200,8 +218,10 @@ static const char *conflict(const Options *options)
         return "--shard divides a sweep, but there is no --sweep or --sweep-file";
     if (options->plot && *options->plot && !is_picture(options->plot))
         return "--plot writes a .png, .svg or .pdf file";
-    if ((options->model || options->bondgraph || options->show == SHOW_BONDGRAPH) && !word_has_extension(options->path, ".mo"))
-        return options->model ? "--model picks a class, so it needs a Modelica (.mo) file" : "a bond graph needs a circuit in a Modelica (.mo) file";
+    if ((options->model || options->bondgraph || options->show == SHOW_BONDGRAPH) &&
+        !word_has_extension(options->path, ".mo"))
+        return options->model ? "--model picks a class, so it needs a Modelica (.mo) file"
+                              : "a bond graph needs a circuit in a Modelica (.mo) file";
     return NULL;
 }
 
@@ -216,7 +236,7 @@ bool options_parse(Options *options, Arena *arena, Report *report, int count, ch
         const bool is_option = takes_options && argument[0] == '-' && argument[1];
         if (is_option && strcmp(argument, "--") == 0)
             takes_options = false;
-        else if (!(!is_option ? read_path : argument[1] == '-' ? read_long : read_letters)(&parser, argument))
+        else if (!(is_option ? read_dashed(&parser, argument) : read_path(&parser, argument)))
             return false;
         if (options->help || options->version)
             return true;

@@ -2,12 +2,21 @@
 #ifndef QSOLVE_CLI_OPTIONS_H
 #define QSOLVE_CLI_OPTIONS_H
 
-#include "engine/method.h"
 #include "base/report.h"
+#include "engine/method.h"
 
 typedef enum { EXIT_DONE, EXIT_RUN_FAILED, EXIT_REFUSED } ExitStatus;
 
-typedef enum { SHOW_NOTHING = -1, SHOW_STRUCTURE, SHOW_STRUCTURE_JSON, SHOW_GRAPH, SHOW_FLAT, SHOW_C, SHOW_BOUND, SHOW_BONDGRAPH } Show;
+typedef enum {
+    SHOW_NOTHING = -1,
+    SHOW_STRUCTURE,
+    SHOW_STRUCTURE_JSON,
+    SHOW_GRAPH,
+    SHOW_FLAT,
+    SHOW_C,
+    SHOW_BOUND,
+    SHOW_BONDGRAPH
+} Show;
 typedef enum { FORMAT_CSV, FORMAT_GNUPLOT } Format;
 
 typedef VECTOR(const char *) Words;

@@ -47,7 +47,8 @@ static void release(void *object)
 Order *order_new(Arena *arena, Output *output, int64_t turns, int32_t threads, bool shows_progress)
 {
     Order *order = NEW(arena, Order, 1);
-    *order = (Order){.lock = PTHREAD_MUTEX_INITIALIZER, .moved = PTHREAD_COND_INITIALIZER, .output = output, .turns = turns};
+    *order =
+        (Order){.lock = PTHREAD_MUTEX_INITIALIZER, .moved = PTHREAD_COND_INITIALIZER, .output = output, .turns = turns};
     order->progress = progress_start(shows_progress, turns);
     order->refreshed = order->progress.began;
     order->slot_count = (int64_t)threads * TURNS_AHEAD_PER_THREAD;

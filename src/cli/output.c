@@ -43,12 +43,15 @@ static bool open_file(Output *output, Report *report, Words spared)
     static const mode_t MODE = 0666;
     for (int32_t i = 0; i < spared.count; i++)
         if (is_same_file(output->path, spared.at[i]))
-            return report_error(report, NOWHERE, "writing '%s' would overwrite a file that this command uses; choose another name", output->path);
+            return report_error(report, NOWHERE,
+                                "writing '%s' would overwrite a file that this command uses; choose another name",
+                                output->path);
     output->file = open(output->path, O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, MODE);
     output->is_new = output->file != CLOSED;
     if (!output->is_new && errno == EEXIST)
         output->file = open(output->path, O_WRONLY | O_CLOEXEC | O_CREAT, MODE);
-    return output->file != CLOSED || report_error(report, NOWHERE, "cannot write '%s': %s", output->path, strerror(errno));
+    return output->file != CLOSED ||
+           report_error(report, NOWHERE, "cannot write '%s': %s", output->path, strerror(errno));
 }
 
 Output *output_open(Arena *arena, Report *report, const char *path, Words spared)
@@ -146,6 +149,8 @@ bool output_close(Output *output, Report *report)
         output->error = errno;
     output->file = CLOSED;
     if (output->error && output->error != EPIPE)
-        report_error(report, NOWHERE, "cannot write %s: %s", output->path ? arena_format(output->arena, "'%s'", output->path) : "the output", strerror(output->error));
+        report_error(report, NOWHERE, "cannot write %s: %s",
+                     output->path ? arena_format(output->arena, "'%s'", output->path) : "the output",
+                     strerror(output->error));
     return !output->error;
 }

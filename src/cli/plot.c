@@ -30,7 +30,9 @@ Plot *plot_new(Arena *arena, Report *report, const Options *options, const Sweep
     *plot = (Plot){.arena = arena, .options = options, .sweep = sweep, .columns = columns};
     if (columns.count > LIMIT_CURVES) {
         plot->columns.count = LIMIT_CURVES;
-        report_warning(report, NOWHERE, "only the first %d columns are drawn, which is the limit; choose some with --vars", LIMIT_CURVES);
+        report_warning(report, NOWHERE,
+                       "only the first %d columns are drawn, which is the limit; choose some with --vars",
+                       LIMIT_CURVES);
     }
     const int32_t width = plot->columns.count;
     const int64_t most = (options->final ? LIMIT_DOTS : LIMIT_CURVES) / (width ? width : 1);
@@ -41,7 +43,7 @@ Plot *plot_new(Arena *arena, Report *report, const Options *options, const Sweep
         plot->curves = NEW(arena, Curve, plot->turns * width);
         return plot;
     }
-    plot->finals = NEW(arena, double, plot->turns * (width + 1));
+    plot->finals = NEW(arena, double, plot->turns *(width + 1));
     for (int64_t turn = 0; turn < plot->turns; turn++)
         plot->finals[turn * (width + 1)] = NAN;
     return plot;
@@ -78,14 +80,15 @@ static void write_terminal(const Plot *plot, bool is_terminal, FILE *script)
     (void)fputs("set encoding utf8\n", script);
     if (word_has_extension(path, ".png"))
         (void)fputs("if (strstrt(GPVAL_TERMINALS, 'pngcairo')) { set terminal pngcairo noenhanced size 1000,600 }"
-                    " else { set terminal png noenhanced size 1000,600 }\n", script);
+                    " else { set terminal png noenhanced size 1000,600 }\n",
+                    script);
     else if (word_has_extension(path, ".svg"))
         (void)fputs("set terminal svg noenhanced size 1000,600 background 'white'\n", script);
     else if (word_has_extension(path, ".pdf"))
         (void)fputs("set terminal pdfcairo noenhanced size 8in,4.8in\n", script);
     else
-        (void)fprintf(script, "set terminal dumb nofeed noenhanced size %d,%d %s\nset tics nomirror scale 0\n", size.ws_col - 1,
-                      size.ws_row > 40 ? 38 : size.ws_row - 2, is_terminal ? "ansi" : "mono");
+        (void)fprintf(script, "set terminal dumb nofeed noenhanced size %d,%d %s\nset tics nomirror scale 0\n",
+                      size.ws_col - 1, size.ws_row > 40 ? 38 : size.ws_row - 2, is_terminal ? "ansi" : "mono");
     if (*path)
         (void)fputs("set grid\n", script);
 }
@@ -93,12 +96,9 @@ static void write_terminal(const Plot *plot, bool is_terminal, FILE *script)
 /* Final values are drawn against the last swept name that takes numbers; NONE if there is none. */
 static int32_t final_axis(const Plot *plot)
 {
-    for (int32_t i = plot->sweep->axes.count - 1; plot->finals && i >= 0; i--) {
-        const Axis *axis = &plot->sweep->axes.at[i];
-        double number;
-        if (!axis->list || word_number(axis->list[0], &number))
+    for (int32_t i = plot->sweep->axes.count - 1; plot->finals && i >= 0; i--)
+        if (!sweep_is_text(&plot->sweep->axes.at[i]))
             return i;
-    }
     return NONE;
 }
 
@@ -110,10 +110,13 @@ static void write_labels(const Plot *plot, FILE *script)
     (void)fputs("set title ", script);
     gnuplot_quote(script, strcmp(path, "-") == 0 ? "" : slash ? slash + 1 : path);
     (void)fputs("\nset xlabel ", script);
-    gnuplot_quote(script, axis != NONE ? plot->sweep->axes.at[axis].name : plot->finals && plot->sweep->axes.count ? "run" : "time");
+    gnuplot_quote(script, axis != NONE                              ? plot->sweep->axes.at[axis].name
+                          : plot->finals && plot->sweep->axes.count ? "run"
+                                                                    : "time");
     (void)fputs("\nset ylabel ", script);
     gnuplot_quote(script, plot->finals ? arena_format(plot->arena, "final %s", name) : name);
-    (void)fprintf(script, "\nset key %s noenhanced\n", *plot->options->plot ? "outside right top Left reverse" : "below");
+    (void)fprintf(script, "\nset key %s noenhanced\n",
+                  *plot->options->plot ? "outside right top Left reverse" : "below");
     (void)fputs("set palette defined (0 '#30308f', 1 '#1f9e89', 2 '#e69f00', 3 '#c0272d')\nunset colorbox\n", script);
 }
 
@@ -141,7 +144,8 @@ static void write_style(const Plot *plot, int64_t curve, FILE *script)
     gnuplot_quote(script, curve % spacing == 0 || curve == count - 1 ? curve_title(plot, curve) : "");
     (void)fputs(plot->finals ? " with points" : plot->options->trace ? " with linespoints" : " with lines", script);
     if (is_picture)
-        (void)fprintf(script, "%s linewidth 1.5", plot->finals || plot->options->trace ? " pointtype 7 pointsize 0.5" : "");
+        (void)fprintf(script, "%s linewidth 1.5",
+                      plot->finals || plot->options->trace ? " pointtype 7 pointsize 0.5" : "");
     if (is_picture && count > MOST_COLOURS)
         (void)fprintf(script, " linecolor palette fraction %g", (double)curve / (double)(count - 1));
 }
@@ -155,7 +159,9 @@ static int64_t write_finals(const Plot *plot, int64_t column, FILE *script)
         const int64_t run = sweep_run(plot->sweep, turn);
         if (isnan(row[0]))
             continue;
-        const double x = axis != NONE ? sweep_number(&plot->sweep->axes.at[axis], run) : plot->sweep->axes.count ? (double)run + 1 : row[0];
+        const double x = axis != NONE              ? sweep_number(&plot->sweep->axes.at[axis], run)
+                         : plot->sweep->axes.count ? (double)run + 1
+                                                   : row[0];
         (void)fprintf(script, "%.15g %.10g\n", x, row[1 + column]);
         count++;
     }

@@ -9,11 +9,10 @@ typedef struct Plot Plot;
 
 /* Notes it if there are more curves than are drawn. */
 Plot *plot_new(Arena *arena, Report *report, const Options *options, const Sweep *sweep, Words columns);
-/* Threads may call these three at once, each for a turn of its own. */
-void plot_begin_run(Plot *plot, int64_t turn, const Settings *settings);
+/* Threads may call these two at once, each for a turn of its own. */
 void plot_add_row(Plot *plot, int64_t turn, double t, const double *values);
 void plot_add_step(Plot *plot, int64_t turn, const Settings *settings, double t, int32_t variable, double x);
 /* False after reporting why there is no picture; the output has not begun then. */
-bool plot_draw(Plot *plot, Output *picture, Report *report);
+bool plot_draw(const Plot *plot, Output *picture, Report *report);
 
 #endif

@@ -47,7 +47,8 @@ void progress_draw(Progress *progress, int64_t done, double t, double fraction)
     if (progress->runs > 1)
         (void)snprintf(run, sizeof run, "run %" PRId64 " of %" PRId64 ", ", done + 1, progress->runs);
     const int filled = (int)(share * BAR_WIDTH);
-    (void)snprintf(line, sizeof line, "[%.*s%*s] %3.0f%%  %st = %.4g, %s", filled, "####################", BAR_WIDTH - filled, "", 100 * share, run, t, left);
+    (void)snprintf(line, sizeof line, "[%.*s%*s] %3.0f%%  %st = %.4g, %s", filled, "####################",
+                   BAR_WIDTH - filled, "", 100 * share, run, t, left);
     /* A line that wrapped could not be erased. */
     struct winsize size;
     const int width = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col - 1 : LINE_BYTES;

@@ -11,7 +11,10 @@ enum { LEAST_TIME_DIGITS = 15, CELL_BYTES = CSV_NUMBER_BYTES + 1 };
 Rows rows_new(Arena *arena, const Options *options)
 {
     const int digits = (int)options->digits;
-    return (Rows){.arena = arena, .options = options, .prefix = "", .digits = digits,
+    return (Rows){.arena = arena,
+                  .options = options,
+                  .prefix = "",
+                  .digits = digits,
                   .time_digits = digits > LEAST_TIME_DIGITS ? digits : LEAST_TIME_DIGITS,
                   .separator = options->format == FORMAT_GNUPLOT ? ' ' : ','};
 }

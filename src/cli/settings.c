@@ -36,7 +36,8 @@ static bool refuse_name(const Model *model, Report *report, const char *option, 
     for (int32_t i = 0; i < model->declarations.count; i++)
         if (!model->declarations.at[i].hidden)
             suggestion_consider(&suggestion, model->declarations.at[i].name);
-    return report_error(report, NOWHERE, "%s: the model has no variable '%s'%s", option, name, suggestion_text(&suggestion, model->arena));
+    return report_error(report, NOWHERE, "%s: the model has no variable '%s'%s", option, name,
+                        suggestion_text(&suggestion, model->arena));
 }
 
 /* Arrays go first, so that an element beats its array in either order. */
@@ -49,7 +50,8 @@ static bool override_quanta(Model *model, Assignments quanta, Report *report)
                 return refuse_name(model, report, "--dq", quanta.at[i].name);
             const VariableKind kind = model_declaration(model, span.first)->kind;
             if (kind != VARIABLE_CONTINUOUS && kind != VARIABLE_INPUT)
-                return report_error(report, NOWHERE, "--dq: '%s' is neither a state nor an input, so it has no quantum", quanta.at[i].name);
+                return report_error(report, NOWHERE, "--dq: '%s' is neither a state nor an input, so it has no quantum",
+                                    quanta.at[i].name);
             const double quantum = strtod(quanta.at[i].value, NULL);
             for (int32_t k = 0; k < span.count && (span.count == 1) == elements; k++)
                 model->variables.at[span.first + k].quantum = quantum;
@@ -112,7 +114,8 @@ static bool choose_grid(Settings *settings, const ModelOptions *own, Report *rep
     settings->stop = either(own->stop, 1);
     const double span = settings->stop - settings->start;
     if (span <= 0)
-        return report_error(report, NOWHERE, "the stop time, %.15g, must come after the start time, %.15g", settings->stop, settings->start);
+        return report_error(report, NOWHERE, "the stop time, %.15g, must come after the start time, %.15g",
+                            settings->stop, settings->start);
     if (!isfinite(span))
         return report_error(report, NOWHERE, "the time from start to stop is out of the range of numbers");
     if (!isnan(own->dt) && !isnan(own->samples))
@@ -120,7 +123,9 @@ static bool choose_grid(Settings *settings, const ModelOptions *own, Report *rep
     settings->dt = either(own->dt, span / either(own->samples, DEFAULT_SAMPLES));
     const double latest = fmax(fabs(settings->start), fabs(settings->stop));
     return settings->rows != ROWS_GRID || settings->dt > 2 * DBL_EPSILON * latest ||
-           report_error(report, NOWHERE, "rows %g apart are below the limit of precision at time %g; give a larger --dt", settings->dt, latest);
+           report_error(report, NOWHERE,
+                        "rows %g apart are below the limit of precision at time %g; give a larger --dt", settings->dt,
+                        latest);
 }
 
 /* States that join the outputs do so in declaration order. */
@@ -141,7 +146,8 @@ static Indices choose_columns(const System *system)
 
 static bool is_quantized(const System *system, int32_t variable)
 {
-    return system->roles[variable].kind == ROLE_STATE || model_declaration(system->model, variable)->kind == VARIABLE_INPUT;
+    return system->roles[variable].kind == ROLE_STATE ||
+           model_declaration(system->model, variable)->kind == VARIABLE_INPUT;
 }
 
 static void note_idle_quanta(const System *system, const Options *options, Report *report)
@@ -153,7 +159,9 @@ static void note_idle_quanta(const System *system, const Options *options, Repor
         for (int32_t k = 0; k < span.count; k++)
             is_used |= is_quantized(system, span.first + k);
         if (!is_used)
-            report_warning(report, NOWHERE, "--dq %s has no effect: it is neither a state nor an input; --show structure lists them", options->quanta.at[i].name);
+            report_warning(report, NOWHERE,
+                           "--dq %s has no effect: it is neither a state nor an input; --show structure lists them",
+                           options->quanta.at[i].name);
     }
     if (isnan(options->dq) || !system->states.count)
         return;
@@ -163,7 +171,9 @@ static void note_idle_quanta(const System *system, const Options *options, Repor
     bool reaches_input = false;
     for (int32_t i = 0; i < model->inputs.count; i++)
         reaches_input |= model->variables.at[model->inputs.at[i].variable].quantum == 0;
-    report_note(report, NOWHERE, "--dq has no effect%s, since every state has a quantum of its own; use --refine K, or --dq NAME=V", reaches_input ? " but on inputs" : "");
+    report_note(report, NOWHERE,
+                "--dq has no effect%s, since every state has a quantum of its own; use --refine K, or --dq NAME=V",
+                reaches_input ? " but on inputs" : "");
 }
 
 bool settings_choose(Settings *settings, const System *system, const Options *options, Report *report)
@@ -174,7 +184,9 @@ bool settings_choose(Settings *settings, const System *system, const Options *op
         .method = settings_method(own->method ? own->method : "auto", report, own->method_position),
         .refine = options->refine,
         .hysteresis = either(own->hysteresis, 1),
-        .rows = options->trace ? ROWS_TRACE : options->final ? ROWS_FINAL : ROWS_GRID,
+        .rows = options->trace   ? ROWS_TRACE
+                : options->final ? ROWS_FINAL
+                                 : ROWS_GRID,
         .event_rows = options->events,
         .columns = columns.at,
         .column_count = columns.count,

@@ -80,7 +80,8 @@ static bool read_environment(Shard *shard, Report *report)
     if ((is_array && !read_array(&task, report)) || !read_launcher(&rank, report))
         return false;
     if (!is_array && !rank.count)
-        return report_error(report, NOWHERE, "--shard auto finds no Slurm array job, srun or MPI launcher; give --shard K/N");
+        return report_error(report, NOWHERE,
+                            "--shard auto finds no Slurm array job, srun or MPI launcher; give --shard K/N");
     *shard = rank.count ? (Shard){(task.number - 1) * rank.count + rank.number, task.count * rank.count} : task;
     return true;
 }
@@ -94,7 +95,8 @@ bool shard_read(Shard *shard, const char *text, Report *report)
         return read_environment(shard, report);
     const char *slash = strchr(text, '/');
     *shard = (Shard){whole_number(text, '/'), whole_number(slash ? slash + 1 : NULL, '\0')};
-    return is_valid(*shard) || report_error(report, NOWHERE, "--shard needs auto, or K/N with K from 1 to N, not '%s'", text);
+    return is_valid(*shard) ||
+           report_error(report, NOWHERE, "--shard needs auto, or K/N with K from 1 to N, not '%s'", text);
 }
 
 const char *shard_path(Shard shard, const char *path, Arena *arena)

@@ -5,6 +5,8 @@
 #include "cli/output.h"
 #include "model/print.h"
 
+#include <stdlib.h>
+
 /* What is shown is kept in memory first, since a fault found on the way must leave the output file untouched. */
 typedef struct {
     char *text;
@@ -62,7 +64,8 @@ ExitStatus command_show(const ModelFile *file, Arena *arena, Report *report)
     const Model *model = show(file, arena, report, draft->stream);
     if (fflush(draft->stream) != 0 || ferror(draft->stream))
         arena_exhausted(arena);
-    Output *output = model ? output_open(arena, report, file->options->output, model_file_inputs(file, model, arena)) : NULL;
+    Output *output =
+        model ? output_open(arena, report, file->options->output, model_file_inputs(file, model, arena)) : NULL;
     if (!output)
         return EXIT_REFUSED;
     interrupt_defer();

@@ -24,7 +24,9 @@ static bool prepare(const Simulation *simulation, int64_t run, FILE *messages, J
 {
     const Work *work = &simulation->work;
     Arena *arena = arena_child(simulation->arena);
-    *job = (Job){.arena = arena, .report = report_fork(simulation->report, arena), .kernels = kernels_new(arena, KERNELS_INTERPRETED)};
+    *job = (Job){.arena = arena,
+                 .report = report_fork(simulation->report, arena),
+                 .kernels = kernels_new(arena, KERNELS_INTERPRETED)};
     const Assignments swept = sweep_values(work->sweep, run, arena);
     job->report->stream = messages;
     if (swept.count) {
@@ -77,7 +79,9 @@ static void spare_swept_files(Simulation *simulation)
     for (int32_t i = 0; i < work->sweep->axes.count; i++) {
         const Axis *axis = &work->sweep->axes.at[i];
         for (int64_t k = 0; sweep_is_text(axis) && k < axis->count; k++)
-            PUSH(arena, simulation->spared, axis->list[k][0] == '/' ? axis->list[k] : arena_format(arena, "%s/%s", work->file->directory, axis->list[k]));
+            PUSH(arena, simulation->spared,
+                 axis->list[k][0] == '/' ? axis->list[k]
+                                         : arena_format(arena, "%s/%s", work->file->directory, axis->list[k]));
     }
 }
 
@@ -160,7 +164,8 @@ static bool conclude(const Simulation *simulation)
 ExitStatus command_simulate(const ModelFile *file, Arena *arena, Report *report, double began)
 {
     Sweep sweep;
-    Simulation simulation = {.work = {.file = file, .sweep = &sweep, .report = report}, .arena = arena, .report = report, .began = began};
+    Simulation simulation = {
+        .work = {.file = file, .sweep = &sweep, .report = report}, .arena = arena, .report = report, .began = began};
     if (!sweep_read(&sweep, arena, report, file) || (file->options->plot && !gnuplot_check(arena, report)))
         return EXIT_REFUSED;
     if (!(sweep.axes.count ? prepare_sweep(&simulation) : prepare_single(&simulation)))

@@ -25,8 +25,11 @@ Summary *summary_new(Arena *arena, const Job *job, Words columns, double seconds
     const int32_t named = system->states.count <= MOST_NAMED_STATES ? system->states.count : 0;
     Summary *summary = NEW(arena, Summary, 1);
     *summary = (Summary){.lock = PTHREAD_MUTEX_INITIALIZER, .states = system->states.count, .columns = columns};
-    summary->total = (Stats){.method = job->settings->method, .setup_seconds = seconds, .steps_by_state = NEW(arena, int64_t, named),
-        .error_estimate = NEW(arena, double, columns.count), .error_time = NEW(arena, double, columns.count)};
+    summary->total = (Stats){.method = job->settings->method,
+                             .setup_seconds = seconds,
+                             .steps_by_state = NEW(arena, int64_t, named),
+                             .error_estimate = NEW(arena, double, columns.count),
+                             .error_time = NEW(arena, double, columns.count)};
     summary->variables = NEW(arena, int32_t, named);
     for (int32_t i = 0; i < named; i++) {
         summary->variables[i] = system->states.at[i].variable;
@@ -51,7 +54,8 @@ static void add_errors(Summary *summary, const Stats *stats)
     Stats *total = &summary->total;
     for (int32_t i = 0; i < summary->columns.count; i++) {
         const double error = stats->error_estimate[i], time = stats->error_time ? stats->error_time[i] : 0;
-        if (!summary->has_errors || error > total->error_estimate[i] || (error == total->error_estimate[i] && time < total->error_time[i])) {
+        if (!summary->has_errors || error > total->error_estimate[i] ||
+            (error == total->error_estimate[i] && time < total->error_time[i])) {
             total->error_estimate[i] = error;
             total->error_time[i] = time;
         }
@@ -110,12 +114,15 @@ void summary_print(const Summary *summary, FILE *stream)
     const Stats *total = &summary->total;
     if (summary->runs != 1)
         (void)fprintf(stream, "runs         %" PRId64 "\n", summary->runs);
-    (void)fprintf(stream, "method       %s\nstates       %d\nsteps        %" PRId64, total->method->name, summary->states, total->steps);
+    (void)fprintf(stream, "method       %s\nstates       %d\nsteps        %" PRId64, total->method->name,
+                  summary->states, total->steps);
     if (!method_steps_in_time(total->method))
         print_busiest(summary, stream);
     (void)fprintf(stream, "\nevaluations  %" PRId64 "\nevents       %" PRId64 "\n", total->evaluations, total->events);
-    (void)fprintf(stream, "loop solves  %" PRId64 " (%" PRId64 " iterations)\n", total->loop_solves, total->loop_iterations);
-    (void)fprintf(stream, "kernels      %s\nset-up       %.3g s\nrun          %.3g s\n", kernel_kind(total), total->setup_seconds, total->run_seconds);
+    (void)fprintf(stream, "loop solves  %" PRId64 " (%" PRId64 " iterations)\n", total->loop_solves,
+                  total->loop_iterations);
+    (void)fprintf(stream, "kernels      %s\nset-up       %.3g s\nrun          %.3g s\n", kernel_kind(total),
+                  total->setup_seconds, total->run_seconds);
 }
 
 static void print_key(FILE *stream, int32_t index, const char *name)
@@ -139,15 +146,20 @@ static void print_errors_json(const Summary *summary, FILE *stream)
 void summary_print_json(const Summary *summary, FILE *stream)
 {
     const Stats *total = &summary->total;
-    (void)fprintf(stream, "{\n  \"method\": \"%s\",\n  \"runs\": %" PRId64 ",\n  \"states\": %d,\n  \"steps\": %" PRId64, total->method->name, summary->runs, summary->states, total->steps);
+    (void)fprintf(stream,
+                  "{\n  \"method\": \"%s\",\n  \"runs\": %" PRId64 ",\n  \"states\": %d,\n  \"steps\": %" PRId64,
+                  total->method->name, summary->runs, summary->states, total->steps);
     (void)fputs(",\n  \"steps_by_state\": {", stream);
     for (int32_t i = 0; i < summary->state_names.count; i++) {
         print_key(stream, i, summary->state_names.at[i]);
         (void)fprintf(stream, "%" PRId64, total->steps_by_state[i]);
     }
-    (void)fprintf(stream, "},\n  \"evaluations\": %" PRId64 ",\n  \"events\": %" PRId64, total->evaluations, total->events);
-    (void)fprintf(stream, ",\n  \"loop_solves\": %" PRId64 ",\n  \"loop_iterations\": %" PRId64, total->loop_solves, total->loop_iterations);
-    (void)fprintf(stream, ",\n  \"kernels\": \"%s\",\n  \"setup_seconds\": %.6g,\n  \"run_seconds\": %.6g", kernel_kind(total), total->setup_seconds, total->run_seconds);
+    (void)fprintf(stream, "},\n  \"evaluations\": %" PRId64 ",\n  \"events\": %" PRId64, total->evaluations,
+                  total->events);
+    (void)fprintf(stream, ",\n  \"loop_solves\": %" PRId64 ",\n  \"loop_iterations\": %" PRId64, total->loop_solves,
+                  total->loop_iterations);
+    (void)fprintf(stream, ",\n  \"kernels\": \"%s\",\n  \"setup_seconds\": %.6g,\n  \"run_seconds\": %.6g",
+                  kernel_kind(total), total->setup_seconds, total->run_seconds);
     if (summary->has_errors)
         print_errors_json(summary, stream);
     (void)fputs("\n}\n", stream);
@@ -155,7 +167,8 @@ void summary_print_json(const Summary *summary, FILE *stream)
 
 static void print_error(const Summary *summary, int32_t column, FILE *stream)
 {
-    (void)fprintf(stream, "  %-12s %-9.2g at t = %.10g\n", summary->columns.at[column], summary->total.error_estimate[column], summary->total.error_time[column]);
+    (void)fprintf(stream, "  %-12s %-9.2g at t = %.10g\n", summary->columns.at[column],
+                  summary->total.error_estimate[column], summary->total.error_time[column]);
 }
 
 void summary_print_errors(const Summary *summary, FILE *stream)
@@ -172,6 +185,7 @@ void summary_print_errors(const Summary *summary, FILE *stream)
     }
     if (worst == NONE)
         return;
-    (void)fprintf(stream, "and the worst of the other %d columns, which --stats-json lists:\n", summary->columns.count - MOST_ERRORS_SHOWN);
+    (void)fprintf(stream, "and the worst of the other %d columns, which --stats-json lists:\n",
+                  summary->columns.count - MOST_ERRORS_SHOWN);
     print_error(summary, worst, stream);
 }

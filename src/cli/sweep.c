@@ -7,6 +7,7 @@
 #include "cli/words.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -38,12 +39,15 @@ static bool refuse_size(Report *report)
 static bool read_range(Axis *axis, Words parts, Report *report, const char *text)
 {
     axis->step = 1;
-    if (parts.count > 3 || !word_number(parts.at[0], &axis->first) || !word_number(parts.at[parts.count - 1], &axis->last) ||
+    if (parts.count > 3 || !word_number(parts.at[0], &axis->first) ||
+        !word_number(parts.at[parts.count - 1], &axis->last) ||
         (parts.count == 3 && !word_number(parts.at[1], &axis->step)))
-        return report_error(report, NOWHERE, "--sweep %s: '%s' is no range; write from:step:to, with decimal points", axis->name, text);
+        return report_error(report, NOWHERE, "--sweep %s: '%s' is no range; write from:step:to, with decimal points",
+                            axis->name, text);
     const double steps = floor((axis->last - axis->first) / axis->step + END_SLACK);
     if (axis->step == 0 || steps < 0)
-        return report_error(report, NOWHERE, "--sweep %s: steps of %g never lead from %g to %g; write from:step:to", axis->name, axis->step, axis->first, axis->last);
+        return report_error(report, NOWHERE, "--sweep %s: steps of %g never lead from %g to %g; write from:step:to",
+                            axis->name, axis->step, axis->first, axis->last);
     if (!(steps < LIMIT_RUNS))
         return refuse_size(report);
     axis->count = (int64_t)steps + 1;
@@ -69,7 +73,8 @@ static bool read_list(Axis *axis, Arena *arena, Report *report, const char *text
     }
     axis->list = items.at;
     axis->count = items.count;
-    return !word || !has_number || report_error(report, NOWHERE, "--sweep %s: '%s' is not a finite number", axis->name, word);
+    return !word || !has_number ||
+           report_error(report, NOWHERE, "--sweep %s: '%s' is not a finite number", axis->name, word);
 }
 
 static bool read_option(Axis *axis, Arena *arena, Report *report, const char *text)
@@ -171,7 +176,8 @@ bool sweep_read(Sweep *sweep, Arena *arena, Report *report, const ModelFile *fil
 {
     const Options *options = file->options;
     *sweep = (Sweep){.runs = 1};
-    if (!shard_read(&sweep->shard, options->shard, report) || (options->sweep_file && !read_file(sweep, arena, report, file)))
+    if (!shard_read(&sweep->shard, options->shard, report) ||
+        (options->sweep_file && !read_file(sweep, arena, report, file)))
         return false;
     for (int32_t i = 0; i < options->sweeps.count; i++)
         if (!add_fastest(sweep, arena, report, options->sweeps.at[i]))
@@ -180,13 +186,24 @@ bool sweep_read(Sweep *sweep, Arena *arena, Report *report, const ModelFile *fil
     return check_names(sweep, arena, report);
 }
 
-static const char *axis_value(const Axis *axis, int64_t run, Arena *arena)
+bool sweep_is_text(const Axis *axis)
+{
+    double number;
+    return axis->list && !word_number(axis->list[0], &number);
+}
+
+double sweep_number(const Axis *axis, int64_t run)
 {
     const int64_t k = run / axis->stride % axis->count;
     if (axis->list)
-        return axis->list[k];
+        return strtod(axis->list[k], NULL);
     const double value = axis->first + (double)k * axis->step;
-    return spell_exactly(fabs(value - axis->last) <= END_SLACK * fabs(axis->step) ? axis->last : value, arena);
+    return fabs(value - axis->last) <= END_SLACK * fabs(axis->step) ? axis->last : value;
+}
+
+static const char *axis_value(const Axis *axis, int64_t run, Arena *arena)
+{
+    return axis->list ? axis->list[run / axis->stride % axis->count] : spell_exactly(sweep_number(axis, run), arena);
 }
 
 Assignments sweep_values(const Sweep *sweep, int64_t run, Arena *arena)
@@ -207,7 +224,8 @@ const char *sweep_describe(Assignments values, Arena *arena)
         const bool is_number = word_number(values.at[i].value, &number);
         if (is_number)
             *csv_put_number(digits, number, DIGITS) = '\0';
-        text = arena_format(arena, "%s%s%s = %s", text, i ? ", " : "", values.at[i].name, is_number ? digits : values.at[i].value);
+        text = arena_format(arena, "%s%s%s = %s", text, i ? ", " : "", values.at[i].name,
+                            is_number ? digits : values.at[i].value);
     }
     return values.count > MOST_NAMED ? arena_format(arena, "%s, ...", text) : text;
 }

@@ -25,6 +25,10 @@ typedef struct {
 bool sweep_read(Sweep *sweep, Arena *arena, Report *report, const ModelFile *file);
 /* Runs and turns count from 0. */
 Assignments sweep_values(const Sweep *sweep, int64_t run, Arena *arena);
+/* Whether the values are words, such as file names. */
+bool sweep_is_text(const Axis *axis);
+/* A run's value, on an axis that is not text. */
+double sweep_number(const Axis *axis, int64_t run);
 /* "k = 2, a = 1.5". */
 const char *sweep_describe(Assignments values, Arena *arena);
 

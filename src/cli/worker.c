@@ -38,7 +38,9 @@ bool worker_check_columns(const Job *job, Words columns)
     bool is_same = own.count == columns.count;
     for (int32_t i = 0; is_same && i < own.count; i++)
         is_same = strcmp(own.at[i], columns.at[i]) == 0;
-    return is_same || report_error(job->report, NOWHERE, "its columns differ from the other runs'; name those that all runs have with --vars");
+    return is_same ||
+           report_error(job->report, NOWHERE,
+                        "its columns differ from the other runs'; name those that all runs have with --vars");
 }
 
 static bool send_rows(Worker *worker)
@@ -123,8 +125,6 @@ static bool make_run(Worker *worker)
     if (!work->prepared && !prepare_run(worker))
         return false;
     const double preparation_seconds = progress_clock() - began;
-    if (work->plot)
-        plot_begin_run(work->plot, worker->turn, job->settings);
     const bool is_solved = solve(job);
     summary_add(work->summary, job, worker->turn, preparation_seconds);
     /* Runs too short to poll still move the bar and get native kernels. */

@@ -56,10 +56,21 @@ static void apply_defaults(Flattener *f)
     }
 }
 
+_Noreturn static void list_names(Flattener *f)
+{
+    Arena *arena = f->model->arena;
+    for (int32_t i = 0; i < f->symbols.count; i++)
+        if (f->symbols.at[i].item->kind != ITEM_FUNCTION)
+            PUSH(arena, *f->request->names, arena_format(arena, "%s", f->symbols.at[i].item->name));
+    flatten_abandon(f);
+}
+
 static void flatten_program(Flattener *f)
 {
     const Items items = f->program->items;
     symbols_collect(f);
+    if (f->request->names)
+        list_names(f);
     overrides_attach(f);
     symbols_define_constants(f);
     for (int32_t i = 0; i < f->symbols.count; i++)

@@ -12,11 +12,14 @@ typedef struct {
     const char *name, *value;
 } Override;
 
+typedef VECTOR(const char *) SettableNames;
+
 typedef struct {
     const Override *overrides;
     int32_t override_count;
     const char *directory; /* that table paths are relative to */
     double seed;           /* from the command line, or NAN for the file's */
+    SettableNames *names;  /* if not NULL, receives the declared names, in place of a model being made */
 } FlattenRequest;
 
 /* Both return NULL after reporting what is wrong. The text is UTF-8 with \n line ends, as base/text.h gives it. */
