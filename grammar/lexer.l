@@ -78,6 +78,7 @@ SPACE    ({BLANK}|\n)+
 "when"              EMIT(TOKEN_WHEN);
 
 {NAME}              { yylval->text = arena_copy(yyextra->arena, yytext, (size_t)yyleng); EMIT(TOKEN_NAME); }
+`[^`\n]+`           { yylval->text = arena_copy(yyextra->arena, yytext + 1, (size_t)yyleng - 2); EMIT(TOKEN_NAME); }
 {NUMBER}            EMIT_IF(parse_number(yyextra, yytext, yylloc->first, &yylval->number), TOKEN_NUMBER);
 {NUMBER}{NAME}      { slip_suffix(yyextra, *yylloc); EMIT(TOKEN_YYerror); }
 \"[^"\n]*\"         { yylval->text = arena_copy(yyextra->arena, yytext + 1, (size_t)yyleng - 2); EMIT(TOKEN_STRING); }

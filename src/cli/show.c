@@ -37,6 +37,43 @@ static bool show_job(const Job *job, Show what, FILE *stream)
     return true;
 }
 
+/* The .dae language has no nominal values, no `fixed` and no default columns of states. What they come to in a run of
+ * the same model is written into this one. */
+static void spell_out(Model *model, const Job *job)
+{
+    const Settings *settings = job->settings;
+    model->outputs.count = 0;
+    for (int32_t i = 0; i < settings->column_count; i++)
+        if (settings->columns[i] < model->variables.count)
+            PUSH(model->arena, model->outputs, settings->columns[i]);
+    for (int32_t i = 0; i < model->variables.count; i++) {
+        Variable *variable = &model->variables.at[i];
+        const double nominal = model_declaration(model, i)->nominal;
+        const bool is_state = job->system->roles[i].kind == ROLE_STATE;
+        variable->fixed &= job->system->initial != NULL;
+        if (is_state && nominal != 1 && variable->quantum == 0) {
+            variable->quantum = settings->dq * nominal;
+            model->options.dq = settings->dq;
+            model->options.rel = settings->rel;
+        }
+    }
+}
+
+/* A model that cannot be run is shown all the same, since that helps to find out why. */
+static const Model *show_flat(const ModelFile *file, Arena *arena, Report *report, FILE *stream)
+{
+    Model *model = model_file_flatten(file, arena, report, (Assignments){0}, NULL);
+    if (!model)
+        return NULL;
+    Job job = {
+        .arena = arena, .report = report_fork(report, arena), .kernels = kernels_new(arena, KERNELS_INTERPRETED)};
+    job.report->stream = NULL;
+    if (file->classes && model_file_prepare(file, (Assignments){0}, &job))
+        spell_out(model, &job);
+    model_print(model, stream);
+    return model;
+}
+
 /* Returns the model, or NULL after reporting a fault. */
 static const Model *show(const ModelFile *file, Arena *arena, Report *report, FILE *stream)
 {
@@ -44,12 +81,8 @@ static const Model *show(const ModelFile *file, Arena *arena, Report *report, FI
     const Assignments unswept = {0};
     if (what == SHOW_BONDGRAPH)
         return model_file_flatten(file, arena, report, unswept, stream);
-    if (what == SHOW_FLAT) {
-        const Model *model = model_file_flatten(file, arena, report, unswept, NULL);
-        if (model)
-            model_print(model, stream);
-        return model;
-    }
+    if (what == SHOW_FLAT)
+        return show_flat(file, arena, report, stream);
     Job job = {.arena = arena, .report = report, .kernels = kernels_new(arena, KERNELS_INTERPRETED)};
     return model_file_prepare(file, unswept, &job) && show_job(&job, what, stream) ? job.system->model : NULL;
 }
