@@ -88,6 +88,17 @@ package math "What QSS Solver's models reach through `import math`"
   function uniform input Real a, b; output Real y = .uniform(a, b); end uniform;
   function normal "Mean 0, deviation x" input Real x; output Real y = .normal(0, x); end normal;
   function exponential "Mean x" input Real x; output Real y = -x*log(1 - .uniform(0, 1)); end exponential;
+  function getRandomValue "A whole number below x" input Real x; output Real y = floor(rand(x)); end getRandomValue;
+  function rand_int "A whole number below x, other than diff"
+    input Real x, diff;
+    output Real y;
+  protected
+    Boolean skips = diff >= 0 and diff < x;
+  algorithm
+    y := floor(rand(if skips then x - 1 else x));
+    y := if skips and y >= diff then y + 1 else y;
+  end rand_int;
+  function root input Real a, b; output Real y = a^(1/b); end root;
   function fabs input Real x; output Real y = abs(x); end fabs;
   function pow input Real a, b; output Real y = a^b; end pow;
 end math;

@@ -48,13 +48,34 @@ static bool has_stroke_at_head(const BondGraph *graph, const Causality *causalit
     return gives_potential == (graph->junctions.at[bond->to].node != NONE);
 }
 
+/* A junction that only passes power from one element to another is drawn as one bond. Returns the bond that leaves it,
+ * or NULL for any other junction. */
+static const Bond *passes_on(const BondGraph *graph, int32_t junction)
+{
+    if (junction == NONE || graph->junctions.at[junction].bonds.count != 2)
+        return NULL;
+    const int32_t *bonds = graph->junctions.at[junction].bonds.at;
+    const Bond *first = &graph->bonds.at[bonds[0]], *second = &graph->bonds.at[bonds[1]];
+    if (first->from == NONE && second->to == NONE)
+        return second;
+    return second->from == NONE && first->to == NONE ? first : NULL;
+}
+
+static void draw_end(const BondGraph *graph, int32_t junction, const Bond *bond, FILE *stream)
+{
+    (void)fprintf(stream, junction == NONE ? "e%d" : "j%d",
+                  junction == NONE ? element_of(graph->circuit, bond->end / 2) : junction);
+}
+
 static void draw_bond(const BondGraph *graph, const Causality *causality, const Bond *bond, FILE *stream)
 {
-    const int32_t element = element_of(graph->circuit, bond->end / 2);
+    const Bond *last = passes_on(graph, bond->to) ? passes_on(graph, bond->to) : bond;
     const bool at_head = has_stroke_at_head(graph, causality, bond);
-    (void)fprintf(stream, "    %c%d -> %c%d [arrowhead=%s, arrowtail=%s];\n", bond->from == NONE ? 'e' : 'j',
-                  bond->from == NONE ? element : bond->from, bond->to == NONE ? 'e' : 'j',
-                  bond->to == NONE ? element : bond->to, at_head ? "teelvee" : "lvee", at_head ? "none" : "tee");
+    (void)fputs("    ", stream);
+    draw_end(graph, bond->from, bond, stream);
+    (void)fputs(" -> ", stream);
+    draw_end(graph, last->to, last, stream);
+    (void)fprintf(stream, " [arrowhead=%s, arrowtail=%s];\n", at_head ? "teelvee" : "lvee", at_head ? "none" : "tee");
 }
 
 void bondgraph_draw(Instancer *in, const BondGraph *graph, const Causality *causality, FILE *stream)
@@ -68,8 +89,10 @@ void bondgraph_draw(Instancer *in, const BondGraph *graph, const Causality *caus
         if (element_of(graph->circuit, i) == i)
             draw_element(in, graph->circuit, causality, i, stream);
     for (int32_t i = 0; i < graph->junctions.count; i++)
-        (void)fprintf(stream, "    j%d [label=\"%d\", fontsize=20];\n", i, graph->junctions.at[i].node == NONE);
+        if (!passes_on(graph, i))
+            (void)fprintf(stream, "    j%d [label=\"%d\", fontsize=20];\n", i, graph->junctions.at[i].node == NONE);
     for (int32_t i = 0; i < graph->bonds.count; i++)
-        draw_bond(graph, causality, &graph->bonds.at[i], stream);
+        if (!passes_on(graph, graph->bonds.at[i].from))
+            draw_bond(graph, causality, &graph->bonds.at[i], stream);
     (void)fputs("}\n", stream);
 }

@@ -80,6 +80,8 @@ static Tensor derivative(Instancer *in, const Call *call)
         const Scalar item = tensor_at(&value, i);
         if (value.type.kind != TYPE_REAL && !scalar_is_known(item))
             fault(in, call->position, "der() needs a Real, but this is %s", type_text(value.type));
+        if (item.kind == SCALAR_VARIABLE && (usage_of(in, item.index)->uses & USE_DISCRETE))
+            fault(in, call->position, "der() needs a continuous variable, but this is discrete");
         if (item.kind == SCALAR_VARIABLE)
             usage_of(in, item.index)->uses |= USE_DERIVED;
     }
@@ -121,11 +123,17 @@ static Tensor without_events(Instancer *in, const Call *call)
     return value;
 }
 
-/* smooth and homotopy only advise a solver. */
+/* smooth and homotopy only advise a solver. The variant is the place of the argument that counts. */
 static Tensor one_argument(Instancer *in, const Call *call)
 {
-    argument(in, call, 1 - call->variant);
-    const Tensor value = argument(in, call, call->variant);
+    static const char *const NAMES[2][2] = {{"actual", "simplified"}, {"p", "expr"}};
+    const int place = call->variant;
+    const Term *kept = call_argument(call->term, place, NAMES[place][place]);
+    const Term *advice = call_argument(call->term, !place, NAMES[place][!place]);
+    if (!kept || !advice)
+        fault(in, call->position, "%s() takes '%s' and '%s'", call->name, NAMES[place][0], NAMES[place][1]);
+    term_value(in, advice);
+    const Tensor value = term_value(in, kept);
     if (value.type.kind != TYPE_RECORD)
         type_require(in, (Type){TYPE_REAL, NULL}, value.type, "this argument");
     return value;
@@ -299,8 +307,8 @@ void builtin_suggest(Suggestion *suggestion)
 
 Tensor builtin_value(Instancer *in, const BuiltIn *builtin, const Term *term)
 {
-    const Call call = {builtin->name, term->operands.at + 1, term->operands.count - 1, builtin->variant,
-                       term->position};
+    const Call call = {builtin->name,    term->operands.at + 1, term->operands.count - 1,
+                       builtin->variant, term->position,        term};
     const bool is_short = call.count < builtin->least;
     if (is_short || call.count > builtin->most)
         fault(in, term->position, "%s() takes %s%d, but here has %d arguments", builtin->name,

@@ -62,6 +62,8 @@ Scalar object_record(Instancer *in, const Object *object);
 Tensor call_value(Instancer *in, const Term *call);
 /* All the outputs of a function that is not built in. */
 const Record *call_outputs(Instancer *in, const Term *call);
+/* An argument by its place or its name; NULL if it is not given. */
+const Term *call_argument(const Term *call, int32_t place, const char *name);
 /* A call that stands alone: assert, terminate, or a function. */
 void call_statement(Instancer *in, const Term *call);
 
@@ -72,6 +74,7 @@ typedef struct {
     int32_t count;
     int variant; /* the table's: an Op or a SourceKind */
     Position position;
+    const Term *term;
 } Call;
 
 typedef struct {

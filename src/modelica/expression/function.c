@@ -65,6 +65,16 @@ static bool is_input(const Object *object, const Member *member)
     return !(member->prefixes & (PREFIX_FINAL | PREFIX_CONSTANT)) || !modifier_binding(member);
 }
 
+/* An input or an output may be one by its type. */
+static void take_prefixes_of_types(Instancer *in, const Object *object)
+{
+    for (int32_t i = 0; object->definition->kind == CLASS_FUNCTION && i < object->members.count; i++) {
+        Member *member = object->members.at[i];
+        if (!member_is_class(member) && !(member->prefixes & (PREFIX_INPUT | PREFIX_OUTPUT | PREFIX_PROTECTED)))
+            member->prefixes |= scope_resolve(in, member->scope, member->element->path, object->arena).prefixes;
+    }
+}
+
 static Member *input_for(Instancer *in, const Object *object, const Argument *argument, int32_t *next)
 {
     if (argument->name) {
@@ -194,6 +204,7 @@ static const Record *invoke(Instancer *in, const Invocation *invocation)
     *object = (Object){
         .kind = OBJECT_LOCAL, .arena = temporary(in), .prefix = "", .blame = user_position(in, invocation->position)};
     object_expand(in, object, invocation->callee.base, invocation->callee.layers, NULL);
+    take_prefixes_of_types(in, object);
     bool *is_spread = TEMPORARY(in, bool, invocation->count);
     const Record *outputs;
     if (bind_arguments(in, object, invocation, is_spread)) {
@@ -245,8 +256,7 @@ Tensor call_value(Instancer *in, const Term *call)
     return outputs->fields[0];
 }
 
-/* An argument by its place or its name; NULL if it is not given. */
-static const Term *argument_of(const Term *call, int32_t place, const char *name)
+const Term *call_argument(const Term *call, int32_t place, const char *name)
 {
     for (int32_t i = 1; i < call->operands.count; i++) {
         const Term *term = call->operands.at[i];
@@ -267,8 +277,8 @@ static const char *message_of(Instancer *in, const Term *term)
 
 static void read_assert(Instancer *in, const Term *call)
 {
-    const Term *condition = argument_of(call, 0, "condition"), *text = argument_of(call, 1, "message");
-    const Term *level = argument_of(call, 2, "level");
+    const Term *condition = call_argument(call, 0, "condition"), *text = call_argument(call, 1, "message");
+    const Term *level = call_argument(call, 2, "level");
     if (!condition || !text || call->operands.count != 3 + (level != NULL))
         fault(in, call->position, "'assert' takes a condition, a message and perhaps a level");
     const Scalar holds = term_condition(in, condition);

@@ -30,60 +30,63 @@ Sequence sequence_of_range(Instancer *in, const Term *range)
     return (Sequence){type, (int32_t)count, first.one.number, step.one.number, NULL};
 }
 
-/* The size of the first dimension that the name indexes in the term, or NONE. */
-static int32_t indexed_size(Instancer *in, const char *name, const Term *term)
+static Sequence sequence_of_indices(Type type, int32_t count)
 {
-    int32_t size = NONE;
-    if (!term)
-        return size;
-    descend(in, term->position);
-    const Term *first = term->kind == TERM_PATH ? term->operands.at[0] : NULL;
-    for (int32_t i = 0; first && size == NONE && i < first->operands.count; i++) {
-        Member *member = path_is(first->operands.at[i], name) ? scope_find(in, in->frame.scope, term) : NULL;
-        if (member && !member_is_class(member)) {
-            member_shape(in, member);
-            size = i < member->rank ? member->sizes[i] : NONE;
-        }
-    }
-    for (int32_t i = 0; size == NONE && i < term->operands.count; i++)
-        size = indexed_size(in, name, term->operands.at[i]);
-    ascend(in);
-    return size;
+    return (Sequence){type, count, type.kind != TYPE_BOOLEAN, 1, NULL};
 }
 
-static int32_t indexed_size_in_body(Instancer *in, const char *name, Items body)
+/* Finds the dimensions that the name indexes in the term. The count is NONE until there is one. */
+static void find_indexed(Instancer *in, const char *name, const Term *term, Sequence *found)
 {
-    int32_t size = NONE;
-    for (int32_t i = 0; size == NONE && i < body.count; i++) {
+    if (!term)
+        return;
+    descend(in, term->position);
+    const Term *first = term->kind == TERM_PATH ? term->operands.at[0] : NULL;
+    for (int32_t i = 0; first && i < first->operands.count; i++) {
+        Member *member = path_is(first->operands.at[i], name) ? scope_find(in, in->frame.scope, term) : NULL;
+        if (!member || member_is_class(member))
+            continue;
+        member_shape(in, member);
+        if (i < member->rank && found->count != NONE && found->count != member->sizes[i])
+            fault(in, term->position, "'%s' has no range, and indexes dimensions of different sizes", name);
+        if (i < member->rank)
+            *found = sequence_of_indices(member->index_types[i], member->sizes[i]);
+    }
+    for (int32_t i = 0; i < term->operands.count; i++)
+        find_indexed(in, name, term->operands.at[i], found);
+    ascend(in);
+}
+
+static void find_indexed_in_body(Instancer *in, const char *name, Items body, Sequence *found)
+{
+    for (int32_t i = 0; i < body.count; i++) {
         descend(in, body.at[i]->position);
-        size = indexed_size(in, name, body.at[i]->target);
-        if (size == NONE)
-            size = indexed_size(in, name, body.at[i]->value);
-        if (size == NONE)
-            size = indexed_size_in_body(in, name, body.at[i]->body);
+        find_indexed(in, name, body.at[i]->target, found);
+        find_indexed(in, name, body.at[i]->value, found);
+        find_indexed_in_body(in, name, body.at[i]->body, found);
         ascend(in);
     }
-    return size;
 }
 
 Sequence sequence_of_iterator(Instancer *in, const Term *iterator, Items body, const Term *term)
 {
     if (!iterator->operands.count) {
-        const char *name = iterator->text;
-        const int32_t size = term ? indexed_size(in, name, term) : indexed_size_in_body(in, name, body);
-        if (size == NONE)
-            fault(in, iterator->position, "'%s' has no range, and is no array's subscript", name);
-        return (Sequence){{TYPE_INTEGER, NULL}, size, 1, 1, NULL};
+        Sequence found = {.count = NONE};
+        find_indexed(in, iterator->text, term, &found);
+        find_indexed_in_body(in, iterator->text, body, &found);
+        if (found.count == NONE)
+            fault(in, iterator->position, "'%s' has no range, and is no array's subscript", iterator->text);
+        return found;
     }
     const Term *range = iterator->operands.at[0];
     if (range->kind == TERM_RANGE)
         return sequence_of_range(in, range);
     if (path_is(range, "Boolean"))
-        return (Sequence){{TYPE_BOOLEAN, NULL}, 2, 0, 1, NULL};
+        return sequence_of_indices((Type){TYPE_BOOLEAN, NULL}, 2);
     Member *named = path_class(in, range);
     const Type type = named ? class_resolve(in, named, temporary(in)).type : (Type){0};
     if (type.kind == TYPE_ENUMERATION)
-        return (Sequence){type, type.definition->literals.count, 1, 1, NULL};
+        return sequence_of_indices(type, type.definition->literals.count);
     const Tensor vector = term_value(in, range);
     if (vector.rank != 1)
         fault(in, range->position, "a loop runs over a vector, but this is %s",

@@ -47,8 +47,9 @@ static void add_choice(Instancer *in, const Member *member, int32_t size, const 
     *choice = scalar_binary(in, OP_ADD, scalar_binary(in, OP_MUL, before, scalar_parameter(size)), offset);
 }
 
-static Cut cut_of(Instancer *in, const Member *member, int32_t size, const Term *subscript, Scalar *choice)
+static Cut cut_of(Instancer *in, const Member *member, int32_t dimension, const Term *subscript, Scalar *choice)
 {
+    const int32_t size = member->sizes[dimension];
     if (!subscript || subscript->kind == TERM_COLON)
         return (Cut){.count = size, .keeps_dimension = true};
     const int32_t last = in->frame.last;
@@ -58,6 +59,9 @@ static Cut cut_of(Instancer *in, const Member *member, int32_t size, const Term 
     in->at = subscript->position;
     if (index.rank > 1 || index.type.kind == TYPE_STRING || index.type.kind == TYPE_RECORD)
         fault(in, in->at, "a subscript must be an Integer or a vector of them");
+    if (index.count && subscript->kind != TERM_LAST &&
+        !(type_is_number(index.type) && type_is_number(member->index_types[dimension])))
+        type_require(in, member->index_types[dimension], index.type, "this subscript");
     if (!index.rank && scalar_varies(index.one)) {
         if (index.type.kind == TYPE_REAL && !in->is_dialect)
             fault(in, in->at, "a subscript must be an Integer, but this is Real");
@@ -86,6 +90,8 @@ static int32_t cut_offset(const Member *member, const Cut *cuts, int32_t which)
 
 static Selection select_elements(Instancer *in, Member *member, const Term *name)
 {
+    if (member_is_class(member) && member->element->definition->kind == CLASS_FUNCTION)
+        fault_outside(in, name->position, "a function as an argument");
     if (member_is_class(member))
         fault(in, name->position, "'%s' is a class, not a value", name->text);
     member_shape(in, member);
@@ -99,7 +105,7 @@ static Selection select_elements(Instancer *in, Member *member, const Term *name
     int32_t counts[LIMIT_RANK], kept[LIMIT_RANK];
     for (int32_t i = 0; i < member->rank; i++) {
         const Term *subscript = i < name->operands.count ? name->operands.at[i] : NULL;
-        cuts[i] = cut_of(in, member, member->sizes[i], subscript, &selection.choice);
+        cuts[i] = cut_of(in, member, i, subscript, &selection.choice);
         counts[i] = cuts[i].count;
         if (cuts[i].keeps_dimension)
             kept[selection.rank++] = counts[i];
@@ -318,6 +324,9 @@ Tensor path_value(Instancer *in, const Term *path)
         refuse_unknown(in, path);
     if (!member && in->frame.in_function)
         fault(in, path->position, "a function cannot read 'time'; pass it as an argument");
+    const ClassKind kind = in->frame.scope->definition->kind;
+    if (!member && (kind == CLASS_RECORD || kind == CLASS_CONNECTOR))
+        fault(in, path->position, "a record or a connector cannot read 'time'");
     if (!member)
         return tensor_of(TYPE_REAL, scalar_variable(TIME_VARIABLE));
     int32_t part = 0;

@@ -8,6 +8,8 @@
 #include "base/suggest.h"
 #include "modelica/expression/tensor.h"
 
+enum { UNCHANGING = PREFIX_PARAMETER | PREFIX_CONSTANT };
+
 typedef struct Object Object;
 typedef struct Member Member;
 typedef struct Scope Scope;
@@ -63,7 +65,8 @@ struct Member {
     Member *base; /* the class of a record */
     int32_t rank, count;
     int32_t *sizes;
-    int32_t variable; /* the first, or NONE until it is declared */
+    Type *index_types; /* by dimension */
+    int32_t variable;  /* the first, or NONE until it is declared */
     Scalar *values;
     Object *objects; /* of a record; or a class's one, in which names are looked up */
 };
@@ -155,8 +158,11 @@ Member *scope_find_class(Instancer *in, Scope *scope, const Term *path);
 Resolved scope_resolve(Instancer *in, Scope *scope, const Term *path, Arena *arena);
 Resolved class_resolve(Instancer *in, Member *member, Arena *arena);
 void scope_suggest(Instancer *in, Scope *scope, Suggestion *suggestion);
-/* A fault if the prefixes hold one that is outside the subset. */
+
+/* restrictions.c. Each is a fault if a rule is broken. */
 void refuse_prefixes(Instancer *in, Prefixes prefixes, Position position);
+void restrict_element(Instancer *in, const Class *holder, const Element *element);
+void restrict_component(Instancer *in, const Member *member, const Resolved *resolved);
 
 /* member.c */
 /* Works out a component's presence, type and sizes. */

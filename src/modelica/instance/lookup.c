@@ -3,23 +3,6 @@
 /* In the library, this class answers to any name. */
 static const char ANY_NAME[] = "'*'";
 
-void refuse_prefixes(Instancer *in, Prefixes prefixes, Position position)
-{
-    static const struct {
-        Prefix prefix;
-        const char *what;
-    } REFUSED[] = {{PREFIX_INNER, "'inner'"},
-                   {PREFIX_OUTER, "'outer'"},
-                   {PREFIX_STREAM, "'stream'"},
-                   {PREFIX_REDECLARE, "'redeclare'"},
-                   {PREFIX_EXPANDABLE, "an expandable connector"},
-                   {PREFIX_OPERATOR, "'operator'"},
-                   {PREFIX_EXTERNAL, "an external function"}};
-    for (size_t i = 0; prefixes >= PREFIX_INNER && i < sizeof REFUSED / sizeof *REFUSED; i++)
-        if (prefixes & (Prefixes)REFUSED[i].prefix)
-            fault_outside(in, position, REFUSED[i].what);
-}
-
 /* A base class does not see what is declared by the classes that extend it. */
 static Member *find_visible(const Scope *scope, const char *name)
 {
@@ -196,6 +179,12 @@ Member *scope_find_class(Instancer *in, Scope *scope, const Term *path)
     }
     if (!member)
         member = find_first(in, scope, path, true);
+    if (!member && strcmp(first->text, "ExternalObject") == 0)
+        fault_outside(in, first->position, "an external object");
+    if (!member && strcmp(first->text, "der") == 0)
+        fault_outside(in, first->position, "the partial derivative of a function");
+    if (!member && strcmp(first->text, "Connections") == 0)
+        fault_outside(in, first->position, "a connection graph");
     if (!member) {
         Suggestion suggestion = {.typed = first->text};
         for (size_t i = 0; i < sizeof TYPE_NAMES / sizeof *TYPE_NAMES; i++)

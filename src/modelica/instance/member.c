@@ -2,40 +2,7 @@
 
 #include <math.h>
 
-static const Prefixes UNCHANGING = PREFIX_PARAMETER | PREFIX_CONSTANT;
-
-static bool has_both(Prefixes prefixes, Prefixes first, Prefixes second)
-{
-    return (prefixes & first) && (prefixes & second);
-}
-
-static void check_prefixes(Instancer *in, const Member *member, const Resolved *resolved)
-{
-    const Element *element = member->element;
-    const Prefixes own = element->prefixes;
-    const Object *owner = member->scope->object;
-    if (has_both(own, PREFIX_INPUT, PREFIX_OUTPUT) || has_both(own, PREFIX_PARAMETER, PREFIX_CONSTANT) ||
-        has_both(own, PREFIX_DISCRETE, UNCHANGING) || (own & (PREFIX_EACH | PREFIX_PARTIAL | PREFIX_ENCAPSULATED)))
-        fault(in, element->position, "the prefixes of '%s' do not go together", element->name);
-    if ((member->prefixes & PREFIX_FLOW) && resolved->type.kind != TYPE_REAL && resolved->type.kind != TYPE_RECORD)
-        fault(in, element->position, "a flow must be Real");
-    if (resolved->type.kind != TYPE_RECORD)
-        return;
-    const Class *definition = resolved->type.definition;
-    if (definition->kind == CLASS_FUNCTION && owner->kind == OBJECT_LOCAL)
-        fault_outside(in, element->position, "a function as an argument");
-    if (definition->kind == CLASS_FUNCTION || definition->kind == CLASS_PACKAGE)
-        fault(in, element->path->position, "a component cannot be a function or a package, as '%s' is",
-              definition->name);
-    if (resolved->prefixes & PREFIX_PARTIAL)
-        fault(in, element->path->position, "'%s' is partial, so it can only be extended", definition->name);
-    const ClassKind holder = owner->definition->kind;
-    const bool holds_only_data = holder == CLASS_RECORD || holder == CLASS_CONNECTOR || holder == CLASS_FUNCTION;
-    if (holds_only_data && (definition->kind == CLASS_MODEL || definition->kind == CLASS_BLOCK))
-        fault(in, element->position, "a record, connector or function cannot hold a model or a block");
-}
-
-static int32_t dimension_size(Instancer *in, Dimension dimension)
+static int32_t dimension_size(Instancer *in, Dimension dimension, Type *index_type)
 {
     const Frame outer = frame_enter(in, dimension.scope, MODE_FIXED);
     Member *named = path_class(in, dimension.term);
@@ -45,7 +12,10 @@ static int32_t dimension_size(Instancer *in, Dimension dimension)
         if (type.kind != TYPE_ENUMERATION && type.kind != TYPE_BOOLEAN)
             fault(in, dimension.term->position, "a size must be a number, an enumeration or Boolean");
         size = type.kind == TYPE_BOOLEAN ? 2 : type.definition->literals.count;
-    } else if (!path_is(dimension.term, "Boolean")) {
+        *index_type = type;
+    } else if (path_is(dimension.term, "Boolean")) {
+        *index_type = (Type){TYPE_BOOLEAN, NULL};
+    } else {
         size = term_size(in, dimension.term, "a size");
     }
     in->frame = outer;
@@ -83,18 +53,20 @@ static void find_sizes(Instancer *in, Member *member, const Resolved *resolved)
         fault(in, member->element->position, "this array has too many dimensions: the limit is %d", LIMIT_RANK);
     Dimension *dimensions = rank ? TEMPORARY(in, Dimension, rank) : NULL;
     member->sizes = rank ? NEW(member->scope->object->arena, int32_t, rank) : NULL;
+    member->index_types = rank ? NEW(member->scope->object->arena, Type, rank) : NULL;
     member->rank = rank;
     bool has_colon = false;
     for (int32_t i = 0; i < rank; i++) {
         dimensions[i] = i < own.count ? (Dimension){own.at[i], member->scope} : resolved->dimensions.at[i - own.count];
         has_colon |= dimensions[i].term->kind == TERM_COLON;
         member->sizes[i] = NONE;
+        member->index_types[i] = (Type){TYPE_INTEGER, NULL};
     }
     if (has_colon)
         take_sizes_from_value(in, member, dimensions);
     for (int32_t i = 0; i < rank; i++)
         if (dimensions[i].term->kind != TERM_COLON)
-            member->sizes[i] = dimension_size(in, dimensions[i]);
+            member->sizes[i] = dimension_size(in, dimensions[i], &member->index_types[i]);
     in->at = member->element->position;
     member->count = shape_count(in, rank, member->sizes);
 }
@@ -147,7 +119,7 @@ static void shape_present(Instancer *in, Member *member)
     member->type = resolved.type;
     member->base = resolved.base;
     member->is_connector = resolved.is_connector;
-    check_prefixes(in, member, &resolved);
+    restrict_component(in, member, &resolved);
     find_sizes(in, member, &resolved);
     if (member->type.kind == TYPE_RECORD)
         return;
@@ -233,6 +205,8 @@ static void value_parameter(Instancer *in, Member *member)
     if (binding && (overridden < member->count || !overridden)) {
         bind_values(in, member, binding);
     } else if (overridden < member->count) {
+        if (member->type.kind == TYPE_STRING && !(member->prefixes & UNCHANGING))
+            fault_outside(in, position, "a string that an equation gives");
         if (!(member->prefixes & PREFIX_PARAMETER) && !in->is_dialect)
             fault(in, position, "'%s' has no value", member_name(in, member));
         const bool has_start = fall_back_on_start(in, member);

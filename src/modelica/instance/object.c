@@ -71,6 +71,7 @@ static bool are_same_elements(const Element *a, const Element *b)
 static void add_member(Instancer *in, Scope *scope, const Element *element, Prefixes inherited)
 {
     Object *object = scope->object;
+    restrict_element(in, scope->definition, element);
     Member *member = object_find(object, element->name);
     if (member) {
         refuse_prefixes(in, element->prefixes | member->prefixes, element->position);
@@ -128,8 +129,11 @@ static void inherit(Instancer *in, Scope *scope, const Element *element, Prefixe
 {
     Object *object = scope->object;
     const Resolved resolved = scope_resolve(in, scope, element->path, object->arena);
-    if (resolved.type.kind != TYPE_RECORD || resolved.dimensions.count)
-        fault(in, element->position, "a class that extends '%s' can hold nothing else", type_text(resolved.type));
+    if (resolved.type.kind != TYPE_RECORD && object_find(object, "equalityConstraint"))
+        fault_outside(in, element->position, "an overdetermined type");
+    if (resolved.type.kind != TYPE_RECORD || resolved.dimensions.count || (resolved.prefixes & PASSED_DOWN))
+        fault(in, element->position, "a class that extends '%s' can hold nothing else",
+              path_text(temporary(in), element->path));
     const Class *definition = resolved.type.definition;
     for (const Scope *derived = scope; derived; derived = derived->derived)
         if (derived->definition == definition)
@@ -210,6 +214,8 @@ Object *class_object(Instancer *in, Member *member)
     const Resolved resolved = class_resolve(in, member, arena);
     if (resolved.type.kind != TYPE_RECORD)
         fault(in, in->at, "'%s' is a type, with nothing inside it", member_word(member));
+    if ((resolved.prefixes & PREFIX_PARTIAL) && resolved.type.definition->kind == CLASS_PACKAGE)
+        fault(in, in->at, "'%s' is partial, so it can only be extended", member_word(member));
     if (!member->objects) {
         member->objects = package_new(arena, arena_format(arena, "%s.", member_word(member)));
         object_expand(in, member->objects, resolved.base, resolved.layers, NULL);

@@ -35,6 +35,11 @@ static const Term *enter_setting(Instancer *in, const char *name)
 
 bool experiment_is_dialect(const Instancer *in)
 {
+    for (int32_t i = 0; i < in->top->scope->imports.count; i++) {
+        const Terms names = in->top->scope->imports.at[i]->path->operands;
+        if (names.count == 1 && strcmp(names.at[0]->text, "math") == 0)
+            return true;
+    }
     return find_setting(in, "MMO_", strlen("MMO_")).entry ||
            find_setting(in, "AbsTolerance", sizeof "AbsTolerance").entry;
 }
