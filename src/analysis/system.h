@@ -77,7 +77,7 @@ typedef struct System {
      * Model.statements, hold no OP_DER, may read any variable, and assign to discretes and states. */
     VECTOR(Branch) branches;
     VECTOR(Assertion) assertions; /* conditions read only discretes */
-    Indices guessed; /* variables whose start values the model meant, but the constraints decide */
+    Indices guessed;              /* variables whose start values the model meant, but the constraints decide */
     Indices lists;
     VECTOR(Expr) exprs;
     int32_t index; /* the differential index; 0 if there is no block */

@@ -137,18 +137,13 @@ static double value_before(Bodies *bodies, int32_t variable)
     return value;
 }
 
-static bool has_value(const Statement *statement)
-{
-    return statement->kind != STATEMENT_SKIP && statement->kind != STATEMENT_TERMINATE;
-}
-
 /* Finds the values that a body reads: the former ones or the present ones. */
 static void prepare(Bodies *bodies, Span body, bool former)
 {
     const Model *model = bodies->system->model;
     for (int32_t k = body.first; k < body.first + body.count; k++) {
         const Expr expr = model->statements.at[k].value;
-        if (!has_value(&model->statements.at[k]))
+        if (!statement_has_value(&model->statements.at[k]))
             continue;
         const Shape *shape = expr_shape(model, expr);
         const int32_t *row = expr_row(model, expr);
@@ -169,7 +164,7 @@ static Outcome run_body(Bodies *bodies, Span body, double t)
     Outcome outcome = OUTCOME_OK;
     for (int32_t k = body.first; k < body.first + body.count; k++) {
         const Statement *statement = &model->statements.at[k];
-        const double value = has_value(statement) ? evaluate(&bodies->evaluator, statement->value) : 0;
+        const double value = statement_has_value(statement) ? evaluate(&bodies->evaluator, statement->value) : 0;
         if (!isfinite(value)) {
             const bool assigns = statement->kind == STATEMENT_ASSIGN;
             report_failure(bodies->report, statement->position, t,

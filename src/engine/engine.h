@@ -7,6 +7,7 @@
 #ifndef QSOLVE_ENGINE_ENGINE_H
 #define QSOLVE_ENGINE_ENGINE_H
 
+#include "base/heap.h"
 #include "engine/block.h"
 #include "engine/polynomial.h"
 #include "engine/queue.h"
@@ -216,8 +217,6 @@ void mark_q_readers(Engine *engine, int32_t id);
 void mark_x_readers(Engine *engine, int32_t id, double certain);
 /* Brings every stale cell, and all that depends on it, up to date. */
 void propagate(Engine *engine);
-void heap_push(Arena *arena, Indices *heap, int32_t id);
-int32_t heap_pop(Indices *heap);
 void engine_fail(Engine *engine);
 
 /* signal.c: sources, delays and jumps */

@@ -53,7 +53,7 @@ static Piece table_piece(const Table *table, double t, int32_t *cursor)
     return at == table->count ? (Piece){y[at - 1], 0, INFINITY} : line(t, x[at - 1], y[at - 1], x[at], y[at]);
 }
 
-Piece source_piece(const Model *model, const Source *source, double t, double stop, int32_t *cursor)
+static Piece function_piece(const Model *model, const Source *source, double t, double stop, int32_t *cursor)
 {
     const double *a = source->arguments;
     switch (source->kind) {
@@ -73,6 +73,12 @@ Piece source_piece(const Model *model, const Source *source, double t, double st
     default:
         return (Piece){0, 0, INFINITY};
     }
+}
+
+Piece source_piece(const Model *model, const Source *source, double t, double stop, int32_t *cursor)
+{
+    const Piece piece = function_piece(model, source, t, stop, cursor);
+    return source->is_slope ? (Piece){piece.slope, 0, piece.until} : piece;
 }
 
 bool source_ticks_at_start(const Model *model, const Source *source, double start, double stop)

@@ -183,11 +183,6 @@ static void measure(Wiring *wiring)
     engine->memos->degrees = NEW(engine->arena, uint8_t, widest);
 }
 
-static uint8_t source_degree(const Source *source)
-{
-    return source->kind == SOURCE_RAMP || source->kind == SOURCE_TRAPEZOID || source->kind == SOURCE_TABLE;
-}
-
 /* Gives a cell to every variable that is not computed. */
 static void number_plain_cells(const Wiring *wiring)
 {
@@ -208,7 +203,7 @@ static void number_plain_cells(const Wiring *wiring)
             degree = (uint8_t)(engine->order - 1);
         } else if (role.kind == ROLE_SOURCE) {
             id = engine->first_source + role.index;
-            degree = source_degree(&engine->model->sources.at[role.index]);
+            degree = source_has_slope(&engine->model->sources.at[role.index]);
         } else if (role.kind == ROLE_DISCRETE) {
             const bool is_position = role.index != NONE && system->switches.at[role.index].variable == variable;
             id = is_position ? engine->first_switch + role.index : next_discrete++;

@@ -68,7 +68,14 @@ typedef struct {
     int32_t variable, table;
     double arguments[5];
     Position position;
+    bool is_slope; /* its value is that function's derivative */
 } Source;
+
+static inline bool source_has_slope(const Source *source)
+{
+    return !source->is_slope &&
+           (source->kind == SOURCE_RAMP || source->kind == SOURCE_TRAPEZOID || source->kind == SOURCE_TABLE);
+}
 
 /* Abscissas never decrease; a repeated one is a jump. */
 typedef struct {
@@ -99,6 +106,11 @@ typedef struct {
     Expr value;
     Position position;
 } Statement;
+
+static inline bool statement_has_value(const Statement *statement)
+{
+    return statement->kind != STATEMENT_SKIP && statement->kind != STATEMENT_TERMINATE;
+}
 
 /* One branch of a `when`, in file order. An `elsewhen` follows the branch before it. */
 typedef struct {

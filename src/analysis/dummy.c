@@ -1,0 +1,247 @@
+/* Dummy derivatives (Mattsson and Söderlind 1993). Each differentiated equation makes one derivative an ordinary
+ * unknown, so that the variable under it is a state no longer and the constraint itself is solved for it.
+ *
+ * The choice is made twice. For the start, it keeps the variables that have start values. For the run, it takes only
+ * pivots that are constant, since those hold for ever. Where there is none, as on a pendulum's circle, no choice is
+ * made: each variable y is the projection y~ + J'm of a new state y~ onto the constraints, and y~' = y'. */
+#include "analysis/analysis.h"
+#include "analysis/echelon.h"
+
+#include <math.h>
+
+typedef struct {
+    Analysis *analysis;
+    const Lineage *lineage;
+    Arena *arena;
+    bool for_start;
+    Sampler sampler;
+    Echelon echelon;
+    int32_t level;
+    int32_t *candidate_at; /* by variable: the level at which it may be chosen */
+    int32_t *sums;         /* by variable: the handle of its J'm plus 1, or 0 */
+    Indices chosen;
+} Choice;
+
+/* The lower it is, the sooner the variable under this derivative gives way. */
+static int claim(const Choice *choice, int32_t derivative)
+{
+    const Analysis *analysis = choice->analysis;
+    const int32_t variable = analysis->integrals.at[derivative];
+    const Variable *given = &analysis->model->variables.at[variable];
+    if (!choice->for_start && is_marked(analysis, variable, MARK_ASSIGNED))
+        return 4;
+    if (!is_marked(analysis, variable, MARK_DIFFERENTIATED))
+        return 0;
+    return given->fixed ? 3 : given->has_start ? 2 : 1;
+}
+
+static bool is_constant(const Choice *choice, Element element)
+{
+    return element.handle != NONE && !isnan(algebra_constant(choice->analysis->algebra, element.handle));
+}
+
+static bool is_better(const Choice *choice, Element element, Element best)
+{
+    const int difference = claim(choice, element.column) - claim(choice, best.column);
+    if (difference != 0)
+        return difference < 0;
+    if (choice->for_start && !(is_constant(choice, element) && is_constant(choice, best)))
+        return fabs(element.value) > fabs(best.value);
+    return choice->analysis->integrals.at[element.column] > choice->analysis->integrals.at[best.column];
+}
+
+/* A place in the reduced row, or NONE if it has no safe pivot. */
+static int32_t find_pivot(const Choice *choice)
+{
+    const Elements row = choice->echelon.row;
+    double largest = 0;
+    int32_t best = NONE, constants = 0, assigned = 0;
+    for (int32_t k = 0; k < row.count; k++) {
+        constants += is_constant(choice, row.at[k]);
+        assigned += claim(choice, row.at[k].column) == 4;
+        largest = is_constant(choice, row.at[k]) ? largest : fmax(largest, fabs(row.at[k].value));
+    }
+    for (int32_t k = 0; k < row.count; k++) {
+        const Element element = row.at[k];
+        const bool is_free = claim(choice, element.column) != 4;
+        const bool safe = choice->for_start
+                              ? is_constant(choice, element) || fabs(element.value) >= 1e-3 * largest
+                              : row.count == 1 || constants == row.count ||
+                                    (is_free && (is_constant(choice, element) || assigned == row.count - 1));
+        if (safe && (best == NONE || is_better(choice, element, row.at[best])))
+            best = k;
+    }
+    return best;
+}
+
+static void load_row(Choice *choice, int32_t equation)
+{
+    const Expr residual = choice->analysis->equations.at[equation].residual;
+    const Reads reads = expr_reads(choice->analysis->model, residual);
+    int32_t *partials = slots_for(choice->analysis, residual);
+    algebra_gradient(choice->analysis->algebra, residual, partials);
+    choice->echelon.row.count = 0;
+    for (int32_t k = 0; k < reads.count; k++) {
+        const double value =
+            choice->candidate_at[reads.at[k]] == choice->level ? sample(&choice->sampler, partials[k]) : 0;
+        if (value != 0)
+            PUSH(choice->arena, choice->echelon.row, (Element){reads.at[k], partials[k], value, fabs(value)});
+    }
+    echelon_reduce(&choice->echelon);
+}
+
+/* Leaves in `rows` those that have no safe pivot. */
+static void pivot_rows(Choice *choice, Indices *rows)
+{
+    for (int32_t before = INT32_MAX; rows->count > 0 && rows->count < before;) {
+        before = rows->count;
+        rows->count = 0;
+        for (int32_t k = 0; k < before; k++) {
+            load_row(choice, rows->at[k]);
+            const int32_t place = find_pivot(choice);
+            if (place == NONE) {
+                rows->at[rows->count++] = rows->at[k];
+                continue;
+            }
+            PUSH(choice->arena, choice->chosen, choice->echelon.row.at[place].column);
+            echelon_pivot(&choice->echelon, place);
+        }
+    }
+}
+
+static bool add_multiplier(Choice *choice, int32_t equation)
+{
+    Analysis *analysis = choice->analysis;
+    Algebra *algebra = analysis->algebra;
+    const Position position = analysis->equations.at[equation].position;
+    load_row(choice, equation);
+    if (choice->echelon.row.count == 0)
+        return report_error(analysis->report, position,
+                            "the model is singular: this constraint repeats or contradicts the others");
+    const int32_t multiplier = variable_new(
+        analysis, arena_format(choice->arena, "drift%d", analysis->initial.count + 1), VARIABLE_CONTINUOUS, position);
+    PUSH(analysis->arena, analysis->initial, equation_for(analysis, multiplier, algebra_value(algebra, 0), position));
+    for (int32_t k = 0; k < choice->echelon.row.count; k++) {
+        const Element element = choice->echelon.row.at[k];
+        int32_t term = algebra_op(algebra, OP_MUL, element.handle, builder_variable(algebra->builder, multiplier));
+        if (choice->sums[element.column]) {
+            term = algebra_op(algebra, OP_ADD, choice->sums[element.column] - 1, term);
+        } else {
+            PUSH(choice->arena, choice->chosen, element.column);
+        }
+        choice->sums[element.column] = term + 1;
+    }
+    return true;
+}
+
+/* An event sets the state, and the rest of its body reads that. */
+static void redirect_assignments(Analysis *analysis, int32_t variable, int32_t state)
+{
+    Model *model = analysis->model;
+    for (int32_t k = 0; k < analysis->system->branches.count; k++) {
+        const Span body = analysis->system->branches.at[k].body;
+        bool assigned = false;
+        for (int32_t at = body.first; at < body.first + body.count; at++) {
+            Statement *statement = &model->statements.at[at];
+            if (assigned && statement_has_value(statement)) {
+                int32_t *replacements = slots_for(analysis, statement->value);
+                const Reads reads = expr_reads(model, statement->value);
+                for (int32_t slot = 0; slot < reads.count; slot++)
+                    if (reads.at[slot] == variable)
+                        replacements[slot] = builder_variable(analysis->algebra->builder, state);
+                statement->value = builder_finish(analysis->algebra->builder,
+                                                  algebra_import(analysis->algebra, statement->value, replacements));
+            }
+            if (statement->kind == STATEMENT_ASSIGN && statement->target == variable) {
+                statement->target = state;
+                assigned = true;
+            }
+        }
+    }
+}
+
+static void project(const Choice *choice, int32_t variable, int32_t derivative)
+{
+    Analysis *analysis = choice->analysis;
+    Model *model = analysis->model;
+    const Declaration declaration = *model_declaration(model, variable);
+    const int32_t state = variable_new(analysis, arena_format(choice->arena, "%s~", variable_name(analysis, variable)),
+                                       VARIABLE_CONTINUOUS, declaration.position);
+    model->declarations.at[model->declarations.count - 1].nominal = declaration.nominal;
+    model->variables.at[state].quantum = model->variables.at[variable].quantum;
+    model->variables.at[state].start = model->variables.at[variable].start;
+    const int32_t value = algebra_op(analysis->algebra, OP_ADD, builder_variable(analysis->algebra->builder, state),
+                                     choice->sums[derivative] - 1);
+    PUSH(analysis->arena, analysis->equations, equation_for(analysis, variable, value, declaration.position));
+    analysis->derivatives.at[state] = derivative;
+    if (is_marked(analysis, variable, MARK_ASSIGNED))
+        redirect_assignments(analysis, variable, state);
+}
+
+/* From the highest derivatives down; each level chooses among the variables that the one above has freed. */
+static bool choose(Choice *choice)
+{
+    const Analysis *analysis = choice->analysis;
+    const int32_t *lower = choice->lineage->lower.at, count = analysis->model->variables.count;
+    choice->candidate_at = NEW(choice->arena, int32_t, count);
+    choice->sums = NEW(choice->arena, int32_t, count);
+    choice->sampler = (Sampler){analysis->algebra, choice->arena, .seed = !choice->for_start};
+    choice->echelon = echelon_new(choice->arena, analysis->algebra, count);
+    Indices rows = {0}, left = {0};
+    for (int32_t k = 0; k < choice->lineage->lower.count; k++)
+        if (lower[k] != NONE && choice->lineage->higher.at[k] == NONE)
+            PUSH(choice->arena, rows, k);
+    for (int32_t variable = 0; variable < count; variable++)
+        choice->candidate_at[variable] = analysis->integrals.at[variable] != NONE && !is_state(analysis, variable);
+    for (choice->level = 1; rows.count > 0; choice->level++) {
+        const int32_t first = choice->chosen.count, row_count = rows.count;
+        left.count = rows.count = 0;
+        for (int32_t k = 0; k < row_count; k++) {
+            const int32_t row = rows.at[k];
+            PUSH(choice->arena, left, row);
+            if (lower[lower[row]] != NONE)
+                rows.at[rows.count++] = lower[row];
+        }
+        pivot_rows(choice, &left);
+        for (int32_t k = 0; !choice->for_start && k < left.count; k++)
+            if (!add_multiplier(choice, left.at[k]))
+                return false;
+        for (int32_t k = first; k < choice->chosen.count; k++) {
+            const int32_t freed = analysis->integrals.at[choice->chosen.at[k]];
+            choice->candidate_at[freed] = analysis->integrals.at[freed] != NONE ? choice->level + 1 : 0;
+        }
+    }
+    return true;
+}
+
+static void keep_start_values(const Choice *choice)
+{
+    const Analysis *analysis = choice->analysis;
+    for (int32_t variable = 0; variable < analysis->model->variables.count; variable++)
+        if (is_state(analysis, variable) && !is_marked(analysis, variable, MARK_DIFFERENTIATED))
+            analysis->marks.at[variable] |= MARK_KEPT;
+    for (int32_t k = 0; k < choice->chosen.count; k++)
+        analysis->marks.at[analysis->integrals.at[choice->chosen.at[k]]] &= ~MARK_KEPT;
+}
+
+bool dummies_choose(Analysis *analysis, const Lineage *lineage)
+{
+    Arena *arena = arena_child(analysis->arena);
+    Choice start = {analysis, lineage, arena, .for_start = true}, run = {analysis, lineage, arena, .for_start = false};
+    builder_reset(analysis->algebra->builder);
+    choose(&start);
+    keep_start_values(&start);
+    builder_reset(analysis->algebra->builder);
+    if (!choose(&run))
+        return false;
+    for (int32_t k = 0; k < run.chosen.count; k++) {
+        const int32_t derivative = run.chosen.at[k], variable = analysis->integrals.at[derivative];
+        const int32_t state = run.sums[derivative] ? analysis->model->variables.count : NONE;
+        if (state != NONE)
+            project(&run, variable, derivative);
+        analysis->derivatives.at[variable] = NONE;
+        analysis->integrals.at[derivative] = state;
+    }
+    arena_free(arena);
+    return true;
+}

@@ -1,0 +1,91 @@
+/* The system that is solved once, at the start. In it the states are unknown too. The initial equations are matched
+ * first, then the fixed start values, then as many of the other start values as there is still room for. */
+#include "analysis/graph.h"
+
+static bool is_needed(const Analysis *analysis)
+{
+    for (int32_t variable = 0; variable < analysis->model->variables.count; variable++) {
+        if (is_marked(analysis, variable, MARK_KEPT) != is_state(analysis, variable) ||
+            (analysis->model->variables.at[variable].fixed && is_algebraic(analysis, variable)))
+            return true;
+    }
+    return analysis->initial.count > 0;
+}
+
+static bool try_equation(Analysis *analysis, Matcher *matcher, Equation equation)
+{
+    PUSH(analysis->arena, analysis->equations, equation);
+    const bool matched = matcher_augment(matcher, analysis->equations.count - 1);
+    analysis->equations.count -= !matched;
+    return matched;
+}
+
+typedef enum { CLAIM_FIXED, CLAIM_GIVEN, CLAIM_KEPT, CLAIM_STATE, CLAIM_NONE } Claim;
+
+static Claim claim_of(const Analysis *analysis, int32_t variable)
+{
+    const Variable *given = &analysis->model->variables.at[variable];
+    if (given->fixed && is_marked(analysis, variable, MARK_UNKNOWN))
+        return CLAIM_FIXED;
+    if (is_marked(analysis, variable, MARK_KEPT))
+        return given->has_start ? CLAIM_GIVEN : CLAIM_KEPT;
+    return is_state(analysis, variable) ? CLAIM_STATE : CLAIM_NONE;
+}
+
+static void add_start_values(Analysis *analysis, Matcher *matcher, Claim claim)
+{
+    Model *model = analysis->model;
+    for (int32_t variable = 0; variable < model->variables.count; variable++) {
+        if (claim_of(analysis, variable) != claim)
+            continue;
+        builder_reset(analysis->algebra->builder);
+        const int32_t start = algebra_value(analysis->algebra, model->variables.at[variable].start);
+        const Equation equation = equation_for(analysis, variable, start, model_declaration(model, variable)->position);
+        if (!try_equation(analysis, matcher, equation) && claim == CLAIM_FIXED)
+            PUSH(model->arena, analysis->system->guessed, variable);
+    }
+}
+
+static void list_guessed(const Analysis *analysis, bool has_initial)
+{
+    Model *model = analysis->model;
+    for (int32_t variable = 0; variable < model->variables.count; variable++) {
+        const Variable *given = &model->variables.at[variable];
+        if (is_marked(analysis, variable, MARK_DIFFERENTIATED) && !is_marked(analysis, variable, MARK_KEPT) &&
+            given->has_start && !(given->fixed && has_initial))
+            PUSH(model->arena, analysis->system->guessed, variable);
+    }
+}
+
+bool initial_build(Analysis *analysis)
+{
+    const bool needed = is_needed(analysis);
+    list_guessed(analysis, needed);
+    if (!needed)
+        return true;
+    Matcher matcher = matcher_new(analysis, &analysis->equations, UNKNOWNS_ALL);
+    for (int32_t k = analysis->initial.count - 1; k >= 0; k--)
+        if (!try_equation(analysis, &matcher, analysis->initial.at[k]))
+            return report_error(analysis->report, analysis->initial.at[k].position,
+                                "this initial equation has no state left to free: the other equations already "
+                                "determine all that it reads");
+    for (int claim = CLAIM_FIXED; claim < CLAIM_NONE; claim++)
+        add_start_values(analysis, &matcher, (Claim)claim);
+
+    System *initial = NEW(analysis->model->arena, System, 1);
+    initial->model = analysis->model;
+    initial->switches = analysis->system->switches;
+    initial->delays = analysis->system->delays;
+    Graph graph = graph_new(analysis, &analysis->equations, UNKNOWNS_ALL);
+    graph.equation_of = NEW(graph.arena, int32_t, graph.column_count + 1);
+    for (int32_t column = 0; column < graph.column_count; column++)
+        graph.equation_of[column] = matcher.equation_of.at[graph.variable_of[column]];
+    const Components components = graph_components(&graph);
+    for (int32_t k = 0; k < components.count; k++)
+        if (!define_component(analysis, initial, &analysis->equations, component_at(&components, k)))
+            return false;
+    define_roles(analysis, initial);
+    define_reads(analysis, initial);
+    analysis->system->initial = initial;
+    return true;
+}

@@ -1,0 +1,159 @@
+/* A formula that the integration needs is inlined into its readers, unless it is large and shared or has very many
+ * readers. Then it stays live, with a polynomial of its own; a long sum is split into its terms. */
+#include "analysis/analysis.h"
+
+enum {
+    TINY_NODES = 5,     /* with at most one variable, as an alias is */
+    SHARED_NODES = 60,  /* of a formula with several readers */
+    SINGLE_NODES = 400, /* of a formula with one */
+    FEW_READERS = 32,
+    LONG_SUM = 16
+};
+
+typedef struct {
+    Analysis *analysis;
+    System *system;
+    int32_t *uses;  /* by definition: how often the integration reads it, up to FEW_READERS + 1 */
+    Expr *expanded; /* by definition that is to be inlined */
+    Indices stack, terms;
+} Inliner;
+
+static void count_uses(const Inliner *inliner, Expr expr, int32_t weight)
+{
+    const Reads reads = expr_reads(inliner->system->model, expr);
+    for (int32_t k = 0; k < reads.count; k++) {
+        const Role role = inliner->system->roles[reads.at[k]];
+        if (role.kind == ROLE_DEFINED && (inliner->uses[role.index] += weight) > FEW_READERS)
+            inliner->uses[role.index] = FEW_READERS + 1;
+    }
+}
+
+static bool is_tiny(const Shape *shape)
+{
+    return shape->variable_slots <= 1 && shape->node_count <= TINY_NODES;
+}
+
+static void count_all_uses(const Inliner *inliner)
+{
+    const System *system = inliner->system;
+    for (int32_t k = 0; k < system->states.count; k++)
+        count_uses(inliner, system->states.at[k].rate, 1);
+    for (int32_t k = 0; k < system->switches.count; k++)
+        count_uses(inliner, system->switches.at[k].g, 1);
+    for (int32_t k = 0; k < system->delays.count; k++)
+        count_uses(inliner, system->delays.at[k].value, 1);
+    for (int32_t index = system->definitions.count - 1; index >= 0; index--) {
+        const Definition *definition = &system->definitions.at[index];
+        for (int32_t k = 0; (definition->live || inliner->uses[index]) && k < definition->exprs.count; k++) {
+            const Expr expr = system->exprs.at[definition->exprs.first + k];
+            const bool passes_on = definition->kind == DEFINITION_FORMULA && is_tiny(expr_shape(system->model, expr));
+            count_uses(inliner, expr, passes_on ? inliner->uses[index] : 1);
+        }
+    }
+}
+
+static Expr expand(const Inliner *inliner, Expr expr)
+{
+    const System *system = inliner->system;
+    Algebra *algebra = inliner->analysis->algebra;
+    const Reads reads = expr_reads(system->model, expr);
+    int32_t *replacements = NULL;
+    for (int32_t k = 0; k < reads.count; k++) {
+        const Role role = system->roles[reads.at[k]];
+        if (role.kind != ROLE_DEFINED || system->definitions.at[role.index].live)
+            continue;
+        if (!replacements) {
+            replacements = slots_for(inliner->analysis, expr);
+            builder_reset(algebra->builder);
+        }
+        replacements[k] = algebra_import(algebra, inliner->expanded[role.index], NULL);
+    }
+    return replacements ? builder_finish(algebra->builder, algebra_import(algebra, expr, replacements)) : expr;
+}
+
+/* Lists the signed terms of an expression. One that is shared inside it may make them too many; then it lists none. */
+static void find_terms(Inliner *inliner, Expr expr)
+{
+    Algebra *algebra = inliner->analysis->algebra;
+    Arena *arena = inliner->analysis->arena;
+    builder_reset(algebra->builder);
+    inliner->terms.count = inliner->stack.count = 0;
+    PUSH(arena, inliner->stack, 2 * algebra_import(algebra, expr, NULL));
+    for (int32_t budget = 4 * expr_shape(algebra->model, expr)->node_count; inliner->stack.count; budget--) {
+        const int32_t entry = inliner->stack.at[--inliner->stack.count], negated = entry % 2;
+        const Node node = builder_node(algebra->builder, entry / 2);
+        if (budget == 0) {
+            inliner->terms.count = inliner->stack.count = 0;
+        } else if (node.op >= OP_NEG && node.op <= OP_SUB) {
+            if (node.op != OP_NEG)
+                PUSH(arena, inliner->stack, 2 * node.b + (negated ^ (node.op == OP_SUB)));
+            PUSH(arena, inliner->stack, 2 * node.a + (negated ^ (node.op == OP_NEG)));
+        } else {
+            PUSH(arena, inliner->terms, negated ? algebra_op(algebra, OP_NEG, entry / 2, NONE) : entry / 2);
+        }
+    }
+}
+
+static void split_if_long(Inliner *inliner, Definition *definition)
+{
+    System *system = inliner->system;
+    const Expr expr = system->exprs.at[definition->exprs.first];
+    if (expr_shape(system->model, expr)->variable_slots <= LONG_SUM)
+        return;
+    find_terms(inliner, expr);
+    if (inliner->terms.count <= LONG_SUM)
+        return;
+    definition->kind = DEFINITION_SUM;
+    definition->exprs = (Span){system->exprs.count, inliner->terms.count};
+    for (int32_t k = 0; k < inliner->terms.count; k++)
+        PUSH(inliner->analysis->model->arena, system->exprs,
+             builder_finish(inliner->analysis->algebra->builder, inliner->terms.at[k]));
+}
+
+static void decide(Inliner *inliner, int32_t index)
+{
+    System *system = inliner->system;
+    Definition *definition = &system->definitions.at[index];
+    const int32_t uses = inliner->uses[index];
+    if (definition->kind == DEFINITION_FORMULA)
+        split_if_long(inliner, definition);
+    if (definition->kind != DEFINITION_FORMULA) {
+        for (int32_t k = definition->exprs.first; k < definition->exprs.first + definition->exprs.count; k++)
+            system->exprs.at[k] = expand(inliner, system->exprs.at[k]);
+        definition->live = true;
+        return;
+    }
+    inliner->expanded[index] = expand(inliner, system->exprs.at[definition->exprs.first]);
+    const Shape *shape = expr_shape(system->model, inliner->expanded[index]);
+    definition->live =
+        !is_tiny(shape) && (uses > FEW_READERS || shape->node_count > (uses == 1 ? SINGLE_NODES : SHARED_NODES));
+    if (definition->live)
+        system->exprs.at[definition->exprs.first] = inliner->expanded[index];
+}
+
+void inline_definitions(Analysis *analysis)
+{
+    System *system = analysis->system;
+    const int32_t count = system->definitions.count;
+    if (count == 0)
+        return;
+    Inliner inliner = {analysis, system, NEW(analysis->arena, int32_t, count),
+                       .expanded = NEW(analysis->arena, Expr, count)};
+    count_all_uses(&inliner);
+    for (int32_t index = 0; index < count; index++)
+        if (inliner.uses[index] || system->definitions.at[index].live)
+            decide(&inliner, index);
+    for (int32_t k = 0; k < system->states.count; k++) {
+        State *state = &system->states.at[k];
+        const Shape *shape = expr_shape(system->model, state->rate);
+        const Role role =
+            system->roles[shape->variable_slots ? expr_row(system->model, state->rate)[0] : TIME_VARIABLE];
+        if (role.kind == ROLE_DEFINED && state->position == model_declaration(system->model, state->variable)->position)
+            state->position = system->definitions.at[role.index].position;
+        state->rate = expand(&inliner, state->rate);
+    }
+    for (int32_t k = 0; k < system->switches.count; k++)
+        system->switches.at[k].g = expand(&inliner, system->switches.at[k].g);
+    for (int32_t k = 0; k < system->delays.count; k++)
+        system->delays.at[k].value = expand(&inliner, system->delays.at[k].value);
+}

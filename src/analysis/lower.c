@@ -1,0 +1,257 @@
+/* Rewrites the model's expressions so that they are smooth between events and hold no der(). */
+#include "analysis/analysis.h"
+#include "base/map.h"
+
+#include <math.h>
+
+/* A node under noEvent is copied as it is. One that is also read from outside is lowered both ways. */
+typedef enum { WAY_SWITCHED, WAY_PLAIN, WAY_COUNT } Way;
+
+enum { WANTED = -2 };
+
+typedef struct {
+    Analysis *analysis;
+    Algebra *algebra;
+    Indices images[WAY_COUNT]; /* by node: a handle, WANTED or NONE */
+    Indices moving;            /* by handle: whether it varies between events */
+    Indices plain_shapes;      /* by shape: 1 if there is nothing to lower, 0 if there is, or NONE */
+    Map known;                 /* from a switch's description to its variable */
+    Numbers key;
+    Position position;
+    bool in_body;
+} Lowering;
+
+static bool moves(Lowering *lowering, int32_t handle)
+{
+    Indices *moving = &lowering->moving;
+    while (moving->count <= handle) {
+        const Node node = builder_node(lowering->algebra->builder, moving->count);
+        bool varies = node.op == OP_VARIABLE && !is_marked(lowering->analysis, node.a, MARK_STEPWISE);
+        if (node.op > OP_VARIABLE)
+            varies =
+                moving->at[node.a] || (node.b != NONE && moving->at[node.b]) || (node.c != NONE && moving->at[node.c]);
+        PUSH(lowering->analysis->arena, *moving, varies);
+    }
+    return handle != NONE && moving->at[handle];
+}
+
+/* Constants count by value, since each mention of a number is a constant of its own. */
+static int32_t *known_switch(Lowering *lowering, const Switch *relation)
+{
+    Arena *arena = lowering->analysis->arena;
+    const Model *model = lowering->analysis->model;
+    const Shape *shape = expr_shape(model, relation->g);
+    const int32_t *row = expr_row(model, relation->g);
+    lowering->key.count = 0;
+    PUSH(arena, lowering->key, relation->kind == SWITCH_TABLE ? -1.0 - relation->table : (double)relation->kind);
+    PUSH(arena, lowering->key, relation->g.shape);
+    for (int32_t k = 0; k < shape->variable_slots + shape->constant_slots; k++)
+        PUSH(arena, lowering->key, k < shape->variable_slots ? row[k] : model->constants.at[row[k]]);
+    return map_slot(&lowering->known, arena, lowering->key.at, (size_t)lowering->key.count * sizeof(double));
+}
+
+static int32_t switch_variable(Lowering *lowering, SwitchKind kind, int32_t g, int32_t table)
+{
+    static const char *const TABLE_PARTS[] = {"abscissa", "ordinate", "slope"};
+    Analysis *analysis = lowering->analysis;
+    Switch relation = {kind, NONE, table, builder_finish(lowering->algebra->builder, g), lowering->position};
+    int32_t *variable = known_switch(lowering, &relation);
+    if (*variable != NONE) {
+        analysis->model->operands.count = relation.g.row;
+        return *variable;
+    }
+    char name[32];
+    (void)snprintf(name, sizeof name, "switch%d", analysis->system->switches.count + 1);
+    *variable = relation.variable = variable_new(analysis, name, VARIABLE_DISCRETE, relation.position);
+    for (int k = 0; kind == SWITCH_TABLE && k < 3; k++)
+        variable_new(analysis, arena_format(analysis->arena, "%s.%s", name, TABLE_PARTS[k]), VARIABLE_DISCRETE,
+                     relation.position);
+    PUSH(analysis->model->arena, analysis->system->switches, relation);
+    return relation.variable;
+}
+
+static int32_t switch_on(Lowering *lowering, SwitchKind kind, int32_t g)
+{
+    return builder_variable(lowering->algebra->builder, switch_variable(lowering, kind, g, NONE));
+}
+
+static int32_t compare(Lowering *lowering, Op op, int32_t g)
+{
+    Algebra *algebra = lowering->algebra;
+    const int32_t above = op == OP_GE || op == OP_LT ? NONE : switch_on(lowering, SWITCH_POSITIVE, g);
+    const int32_t not_below = op == OP_GT || op == OP_LE ? NONE : switch_on(lowering, SWITCH_NONNEGATIVE, g);
+    if (op == OP_EQ || op == OP_NE)
+        return algebra_op(algebra, op == OP_EQ ? OP_NE : OP_EQ, above, not_below);
+    if (op == OP_SIGN)
+        return algebra_op(algebra, OP_SUB, above, algebra_op(algebra, OP_NOT, not_below, NONE));
+    const int32_t position = above != NONE ? above : not_below;
+    return op == OP_GT || op == OP_GE ? position : algebra_op(algebra, OP_NOT, position, NONE);
+}
+
+static int32_t truth(Lowering *lowering, int32_t handle)
+{
+    return moves(lowering, handle) ? compare(lowering, OP_NE, handle) : handle;
+}
+
+static int32_t lower_table(Lowering *lowering, int32_t g, int32_t table)
+{
+    Algebra *algebra = lowering->algebra;
+    const int32_t first = switch_variable(lowering, SWITCH_TABLE, g, table);
+    const int32_t offset = algebra_op(algebra, OP_SUB, g, builder_variable(algebra->builder, first + 1));
+    const int32_t rise = algebra_op(algebra, OP_MUL, builder_variable(algebra->builder, first + 3), offset);
+    return algebra_op(algebra, OP_ADD, builder_variable(algebra->builder, first + 2), rise);
+}
+
+/* A switching operation, of which an operand moves. */
+static int32_t lower_switching(Lowering *lowering, Op op, int32_t a, int32_t b, int32_t c)
+{
+    Algebra *algebra = lowering->algebra;
+    switch (op) {
+    case OP_ABS:
+        return algebra_select(algebra, compare(lowering, OP_GE, a), a, algebra_op(algebra, OP_NEG, a, NONE));
+    case OP_SIGN:
+        return compare(lowering, op, a);
+    case OP_MIN:
+    case OP_MAX:
+        return algebra_select(algebra, compare(lowering, OP_GT, algebra_op(algebra, OP_SUB, a, b)),
+                              op == OP_MAX ? a : b, op == OP_MAX ? b : a);
+    case OP_FLOOR:
+        return switch_on(lowering, SWITCH_FLOOR, a);
+    case OP_CEIL:
+        return algebra_op(algebra, OP_NEG, switch_on(lowering, SWITCH_FLOOR, algebra_op(algebra, OP_NEG, a, NONE)),
+                          NONE);
+    case OP_AND:
+    case OP_OR:
+    case OP_NOT:
+        a = truth(lowering, a);
+        return algebra_op(algebra, op, a, truth(lowering, b));
+    case OP_SELECT:
+        return algebra_select(algebra, truth(lowering, a), b, c);
+    default:
+        return compare(lowering, op, algebra_op(algebra, OP_SUB, a, b));
+    }
+}
+
+static int32_t lower_node(Lowering *lowering, Expr expr, Node node, Way way)
+{
+    Algebra *algebra = lowering->algebra;
+    const int32_t *images = lowering->images[node.op == OP_NOEVENT ? WAY_PLAIN : way].at;
+    if (node.op == OP_VARIABLE)
+        return builder_variable(algebra->builder, expr_row(algebra->model, expr)[node.a]);
+    if (node.op < OP_ABS)
+        return algebra_copy(algebra, expr, node, images);
+    const int32_t a = images[node.a], b = node.b == NONE ? NONE : images[node.b];
+    if (node.op == OP_NOEVENT || (node.op == OP_PRE && !lowering->in_body))
+        return a;
+    if (node.op == OP_DER)
+        return time_derivative(lowering->analysis, builder_finish(algebra->builder, a), lowering->position);
+    if (node.op == OP_TABLE && !lowering->in_body)
+        return lower_table(lowering, a, (int32_t)algebra_constant(algebra, b));
+    if (way == WAY_SWITCHED && node.op <= OP_SELECT && (moves(lowering, a) || moves(lowering, b)))
+        return lower_switching(lowering, node.op, a, b, node.c == NONE ? NONE : images[node.c]);
+    return algebra_copy(algebra, expr, node, images);
+}
+
+static void want_nodes(Lowering *lowering, const Shape *shape, Way root_way)
+{
+    for (int way = 0; way < WAY_COUNT; way++) {
+        lowering->images[way].count = 0;
+        indices_resize(lowering->analysis->arena, &lowering->images[way], shape->node_count);
+    }
+    lowering->images[root_way].at[shape->node_count - 1] = WANTED;
+    for (int32_t k = shape->node_count - 1; k >= 0; k--) {
+        const Node node = shape->nodes[k];
+        const int32_t operands[] = {node.a, node.b, node.c};
+        for (int way = 0; node.op > OP_VARIABLE && way < WAY_COUNT; way++)
+            for (int m = 0; lowering->images[way].at[k] == WANTED && m < 3 && operands[m] != NONE; m++)
+                lowering->images[node.op == OP_NOEVENT ? WAY_PLAIN : way].at[operands[m]] = WANTED;
+    }
+}
+
+static int32_t lower(Lowering *lowering, Expr expr, Position position)
+{
+    const Shape shape = *expr_shape(lowering->algebra->model, expr);
+    const Way root_way = lowering->in_body ? WAY_PLAIN : WAY_SWITCHED;
+    builder_reset(lowering->algebra->builder);
+    lowering->moving.count = 0;
+    lowering->position = position;
+    want_nodes(lowering, &shape, root_way);
+    for (int32_t k = 0; k < shape.node_count; k++)
+        for (int way = 0; way < WAY_COUNT; way++)
+            if (lowering->images[way].at[k] == WANTED)
+                lowering->images[way].at[k] = lower_node(lowering, expr, shape.nodes[k], (Way)way);
+    return lowering->images[root_way].at[shape.node_count - 1];
+}
+
+static bool is_plain(Lowering *lowering, Expr expr)
+{
+    const Model *model = lowering->algebra->model;
+    indices_resize(lowering->analysis->arena, &lowering->plain_shapes, model->shapes.count);
+    int32_t *plain = &lowering->plain_shapes.at[expr.shape];
+    if (*plain == NONE) {
+        *plain = true;
+        for (int32_t k = 0; k < expr_shape(model, expr)->node_count; k++)
+            *plain &= expr_shape(model, expr)->nodes[k].op < OP_ABS;
+    }
+    return *plain;
+}
+
+static Expr lower_value(Lowering *lowering, Expr expr, Position position)
+{
+    return is_plain(lowering, expr) ? expr
+                                    : builder_finish(lowering->algebra->builder, lower(lowering, expr, position));
+}
+
+static Expr lower_condition(Lowering *lowering, Expr expr, Position position)
+{
+    return builder_finish(lowering->algebra->builder, truth(lowering, lower(lowering, expr, position)));
+}
+
+static void lower_events(Lowering *lowering)
+{
+    Model *model = lowering->analysis->model;
+    System *system = lowering->analysis->system;
+    for (int32_t k = 0; k < model->branches.count; k++) {
+        Branch branch = model->branches.at[k];
+        branch.condition = lower_condition(lowering, branch.condition, branch.position);
+        PUSH(model->arena, system->branches, branch);
+    }
+    for (int32_t k = 0; k < model->assertions.count; k++) {
+        Assertion assertion = model->assertions.at[k];
+        assertion.condition = lower_condition(lowering, assertion.condition, assertion.position);
+        PUSH(model->arena, system->assertions, assertion);
+    }
+    lowering->in_body = true;
+    for (Statement *statement = model->statements.at; statement != model->statements.at + model->statements.count;
+         statement++)
+        if (statement_has_value(statement))
+            statement->value = lower_value(lowering, statement->value, statement->position);
+}
+
+void lower_model(Analysis *analysis)
+{
+    Model *model = analysis->model;
+    System *system = analysis->system;
+    Lowering lowering = {analysis, analysis->algebra, .in_body = false};
+    for (int32_t k = 0; k < system->states.count; k++)
+        system->states.at[k].rate = lower_value(&lowering, system->states.at[k].rate, system->states.at[k].position);
+    for (int32_t k = 0; k < analysis->equations.count; k++) {
+        Equation *equation = &analysis->equations.at[k];
+        equation->residual = lower_value(&lowering, equation->residual, equation->position);
+    }
+    for (int32_t k = 0; k < model->initial_equations.count; k++) {
+        Equation equation = model->initial_equations.at[k];
+        equation.residual = lower_value(&lowering, equation.residual, equation.position);
+        PUSH(analysis->arena, analysis->initial, equation);
+    }
+    for (int32_t k = 0; k < model->delays.count; k++) {
+        Delay delay = model->delays.at[k];
+        delay.value = lower_value(&lowering, delay.value, delay.position);
+        PUSH(model->arena, system->delays, delay);
+    }
+    if (model->branches.count + model->assertions.count > 0)
+        lower_events(&lowering);
+    for (int32_t variable = 0; variable < model->variables.count; variable++)
+        if (is_state(analysis, variable))
+            analysis->marks.at[variable] |= MARK_DIFFERENTIATED | MARK_KEPT;
+}

@@ -1,0 +1,208 @@
+/* Tearing. Once a few unknowns of a loop are guessed, the others follow one by one, each from an equation that holds it
+ * with a constant coefficient; aliases go that way too. Long chains would lose digits and grow without bound, so a step
+ * that amplifies too much, nests nonlinear functions or gets too long is not taken, unless the user chose the tears. */
+#include "analysis/graph.h"
+#include "base/map.h"
+
+#include <math.h>
+
+enum {
+    WIDEST_STEP = 32,    /* variables of an equation that may be a step */
+    LONGEST_CHAIN = 100, /* nodes */
+    LONGEST_FORCED = 100000,
+    TRIED_LOOP = 100 /* up to this size, each tear is tried before one is chosen */
+};
+
+static const double LARGEST_GAIN = 1e5;
+
+/* What a loop's unknown has become, in terms of the tears. */
+typedef struct {
+    double gain;
+    int32_t length;
+    bool known, curved;
+} Link;
+
+typedef struct {
+    double size; /* of the coefficient; 1 if it varies */
+    bool solvable, curved;
+} Coefficient;
+
+typedef struct {
+    Link *links;   /* by column */
+    int32_t *open; /* by equation: how many of its unknowns are not known; NONE once it is a step */
+} Progress;
+
+typedef struct {
+    Analysis *analysis;
+    const Equations *equations;
+    Component component;
+    Graph graph;
+    Lists readers;
+    Coefficient *coefficients; /* by entry of the graph */
+    bool *curved;              /* by column: some equation is not linear in it */
+    bool forced;
+    Indices ready;
+} Loop;
+
+static Expr residual_at(const Loop *loop, int32_t row)
+{
+    return loop->equations->at[loop->component.equations[row]].residual;
+}
+
+static double coefficient_size(const Algebra *algebra, int32_t partial)
+{
+    const Node node = builder_node(algebra->builder, partial);
+    const double size = fabs(algebra_constant(algebra, partial));
+    if (isnan(size) && node.op == OP_SELECT)
+        return fmax(1, fmax(fabs(algebra_constant(algebra, node.b)), fabs(algebra_constant(algebra, node.c))));
+    return isnan(size) ? 1 : size;
+}
+
+static int32_t describe_row(Loop *loop, const Map *places, int32_t row, int32_t end)
+{
+    Algebra *algebra = loop->analysis->algebra;
+    const Expr residual = residual_at(loop, row);
+    const Reads reads = expr_reads(algebra->model, residual);
+    int32_t *partials = slots_for(loop->analysis, residual);
+    builder_reset(algebra->builder);
+    if (reads.count <= WIDEST_STEP)
+        algebra_gradient(algebra, residual, partials);
+    for (int32_t k = 0; k < reads.count; k++) {
+        const int32_t column = map_find(places, &reads.at[k], sizeof(int32_t));
+        if (column == NONE)
+            continue;
+        if (reads.count <= WIDEST_STEP) {
+            const int32_t value =
+                algebra_solve(algebra, residual, NULL, expr_node_of(algebra->model, residual, reads.at[k]));
+            loop->coefficients[end] =
+                (Coefficient){coefficient_size(algebra, partials[k]),
+                              value >= 0 && !isnan(algebra_constant(algebra, partials[k])), value == NOT_LINEAR};
+            loop->curved[column] |= value == NOT_LINEAR;
+        }
+        loop->graph.columns.entries[end++] = column;
+    }
+    return end;
+}
+
+static void describe(Loop *loop, Arena *arena)
+{
+    const int32_t size = loop->component.size;
+    Map places = {0};
+    size_t room = 0;
+    for (int32_t k = 0; k < size; k++) {
+        *map_slot(&places, arena, &loop->component.unknowns[k], sizeof(int32_t)) = k;
+        room += (size_t)expr_reads(loop->analysis->model, residual_at(loop, k)).count;
+        loop->forced |= is_marked(loop->analysis, loop->component.unknowns[k], MARK_TORN);
+    }
+    loop->graph = (Graph){arena, size, size, .columns = {NEW(arena, int32_t, size + 1), NEW(arena, int32_t, room)}};
+    loop->coefficients = NEW(arena, Coefficient, room);
+    loop->curved = NEW(arena, bool, size);
+    for (int32_t row = 0; row < size; row++)
+        loop->graph.columns.starts[row + 1] = describe_row(loop, &places, row, loop->graph.columns.starts[row]);
+    loop->readers = graph_transpose(&loop->graph);
+}
+
+static void make_known(Loop *loop, Progress progress, int32_t column, Link link)
+{
+    progress.links[column] = link;
+    for (int32_t at = loop->readers.starts[column]; at < loop->readers.starts[column + 1]; at++)
+        if (progress.open[loop->readers.entries[at]] != NONE && --progress.open[loop->readers.entries[at]] == 1)
+            PUSH(loop->graph.arena, loop->ready, loop->readers.entries[at]);
+}
+
+/* Solves an equation for its one open unknown, if that is safe. Returns its column, or NONE. */
+static int32_t try_step(Loop *loop, Progress progress, int32_t row)
+{
+    const Lists columns = loop->graph.columns;
+    Link link = {.length = expr_shape(loop->analysis->model, residual_at(loop, row))->node_count - 2, .known = true};
+    int32_t own = NONE;
+    bool nested = false;
+    for (int32_t at = columns.starts[row]; at < columns.starts[row + 1]; at++) {
+        const Link operand = progress.links[columns.entries[at]];
+        own = operand.known ? own : at;
+        link.gain += operand.gain * loop->coefficients[at].size;
+        link.length += operand.known ? operand.length - 1 : 0;
+        link.curved |= operand.curved || loop->coefficients[at].curved;
+        nested |= operand.curved && loop->coefficients[at].curved;
+    }
+    if (own == NONE || !loop->coefficients[own].solvable)
+        return NONE;
+    link.gain /= loop->coefficients[own].size;
+    if (loop->forced ? link.length > LONGEST_FORCED : nested || link.length > LONGEST_CHAIN || link.gain > LARGEST_GAIN)
+        return NONE;
+    progress.open[row] = NONE;
+    make_known(loop, progress, columns.entries[own], link);
+    return columns.entries[own];
+}
+
+/* Takes all the steps that the tears so far allow, and returns how many there were. `tearing` may be NULL. */
+static int32_t follow(Loop *loop, Progress progress, Tearing *tearing)
+{
+    int32_t steps = 0;
+    for (int32_t next = 0; next < loop->ready.count; next++) {
+        const int32_t row = loop->ready.at[next],
+                      column = progress.open[row] == 1 ? try_step(loop, progress, row) : NONE;
+        steps += column != NONE;
+        if (tearing && column != NONE) {
+            PUSH(loop->graph.arena, tearing->equations, loop->component.equations[row]);
+            PUSH(loop->graph.arena, tearing->unknowns, loop->component.unknowns[column]);
+        }
+    }
+    loop->ready.count = 0;
+    return steps;
+}
+
+static const Link TEAR = {.gain = 1, .length = 1, .known = true};
+
+/* The tear that takes furthest; of equals, one inside a nonlinear function, then one with a start value. */
+static int32_t best_tear(Loop *loop, Progress progress, Progress trial)
+{
+    const size_t size = (size_t)loop->component.size;
+    int32_t best = NONE, best_score = NONE;
+    for (int32_t column = 0; column < loop->component.size; column++) {
+        if (progress.links[column].known)
+            continue;
+        memcpy(trial.links, progress.links, size * sizeof *trial.links);
+        memcpy(trial.open, progress.open, size * sizeof *trial.open);
+        make_known(loop, trial, column, TEAR);
+        const int32_t score = 4 * follow(loop, trial, NULL) + 2 * loop->curved[column] +
+                              loop->analysis->model->variables.at[loop->component.unknowns[column]].has_start;
+        if (score > best_score) {
+            best = column;
+            best_score = score;
+        }
+    }
+    return best;
+}
+
+static void add_tear(Loop *loop, Progress progress, Tearing *tearing, int32_t column)
+{
+    PUSH(loop->graph.arena, tearing->tears, loop->component.unknowns[column]);
+    make_known(loop, progress, column, TEAR);
+}
+
+Tearing tear(Analysis *analysis, Arena *arena, const Equations *equations, Component component)
+{
+    const int32_t size = component.size;
+    Loop loop = {analysis, equations, .component = component};
+    describe(&loop, arena);
+    const Progress progress = {NEW(arena, Link, size), NEW(arena, int32_t, size)};
+    const Progress trial = {NEW(arena, Link, size), NEW(arena, int32_t, size)};
+    Tearing tearing = {0};
+    for (int32_t row = 0; row < size; row++)
+        progress.open[row] = loop.graph.columns.starts[row + 1] - loop.graph.columns.starts[row];
+    for (int32_t column = 0; column < size; column++)
+        if (is_marked(analysis, component.unknowns[column], MARK_TORN))
+            add_tear(&loop, progress, &tearing, column);
+    follow(&loop, progress, &tearing);
+    for (int32_t next = 0; tearing.tears.count + tearing.unknowns.count < size;) {
+        while (progress.links[next].known)
+            next++;
+        add_tear(&loop, progress, &tearing, size <= TRIED_LOOP ? best_tear(&loop, progress, trial) : next);
+        follow(&loop, progress, &tearing);
+    }
+    for (int32_t row = 0; row < size; row++)
+        if (progress.open[row] != NONE)
+            PUSH(arena, tearing.residuals, component.equations[row]);
+    return tearing;
+}
