@@ -76,7 +76,7 @@ static void print_source(const Printer *printer, int32_t index)
         int arguments;
     } CALLS[] = {[SOURCE_STEP] = {"step", 1},           [SOURCE_RAMP] = {"ramp", 2},   [SOURCE_PULSE] = {"pulse", 3},
                  [SOURCE_TRAPEZOID] = {"trapezoid", 5}, [SOURCE_TABLE] = {"table", 0}, [SOURCE_SAMPLE] = {"sample", 2},
-                 [SOURCE_INITIAL] = {"`initial`", 0}};
+                 [SOURCE_INITIAL] = {"initial", 0}};
     const Source *source = &printer->model->sources.at[index];
     (void)fprintf(printer->stream, "%s(", CALLS[source->kind].name);
     if (source->kind == SOURCE_TABLE)
