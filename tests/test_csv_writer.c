@@ -30,7 +30,8 @@ static void compare_around(double value, int digits)
 
 START_TEST(edges_print_as_by_printf)
 {
-    static const double EDGES[] = {0, -0.0, 0.5, 1.5, 2.5, 0.125, 0.00009999995, 123456, DBL_MIN, DBL_TRUE_MIN, DBL_MAX, INFINITY};
+    static const double EDGES[] = {0,      -0.0,    0.5,          1.5,     2.5,     0.125, 0.00009999995,
+                                   123456, DBL_MIN, DBL_TRUE_MIN, DBL_MAX, INFINITY};
     for (int digits = 1; digits <= CSV_MAX_DIGITS; digits++) {
         for (size_t i = 0; i < sizeof EDGES / sizeof *EDGES; i++)
             compare_around(EDGES[i], digits);
@@ -62,7 +63,13 @@ END_TEST
 
 static const struct {
     const char *text, *cell;
-} TEXTS[] = {{"u[1]", "u[1]"}, {"w[1,2]", "\"w[1,2]\""}, {"a\"b", "\"a\"\"b\""}, {"a\nb", "\"a\nb\""}, {"=1+1", "'=1+1"}, {"@a,b", "\"'@a,b\""}, {"", ""}};
+} TEXTS[] = {{"u[1]", "u[1]"},
+             {"w[1,2]", "\"w[1,2]\""},
+             {"a\"b", "\"a\"\"b\""},
+             {"a\nb", "\"a\nb\""},
+             {"=1+1", "'=1+1"},
+             {"@a,b", "\"'@a,b\""},
+             {"", ""}};
 
 START_TEST(text_is_quoted_and_never_a_formula)
 {
@@ -74,12 +81,10 @@ START_TEST(text_is_quoted_and_never_a_formula)
 END_TEST
 
 Suite *csv_writer_suite(void);
-
 Suite *csv_writer_suite(void)
 {
     Suite *suite = suite_create("csv_writer");
     TCase *tcase = tcase_create("all");
-    tcase_set_timeout(tcase, 120);
     tcase_add_test(tcase, edges_print_as_by_printf);
     tcase_add_test(tcase, random_numbers_and_near_ties_print_as_by_printf);
     tcase_add_loop_test(tcase, text_is_quoted_and_never_a_formula, 0, sizeof TEXTS / sizeof *TEXTS);

@@ -24,7 +24,6 @@ START_TEST(no_spike_is_lost)
 END_TEST
 
 Suite *curve_suite(void);
-
 Suite *curve_suite(void)
 {
     Suite *suite = suite_create("curve");

@@ -17,50 +17,121 @@ static const struct {
     const char *words;
 } FAULTS[] = {
     /* Slips. */
-    {"x' = -2x", 7, "2*x"}, {"x' = 2(x + 1)", 7, "'*'"}, {"x' = k x", 8, "'*'"}, {"x' = k(x + 1)", 6, "k*(...)"},
-    {"dx/dt = -x", 1, "der(x)"}, {"d(x)/dt = -x", 1, "der(x)"}, {"d/dt(x) = -x", 3, "der(x)"}, {"du[1]/dt = 1", 1, "der(u"},
-    {"x' = -0,5*x", 8, "decimal"}, {"param a = 0,5", 13, "decimal"}, {"x' = sin(0,5*x)", 6, "decimal"},
-    {"param R = 10k", 11, "10e3"}, {"param C = 4.7uF", 11, "4.7e-6"}, {"param R = 1e3k", 11, "1e3*1e3"},
-    {"x' = Sin(x)", 6, "'sin'"}, {"x' = pow(x, 2)", 6, "a^b"}, {"x' = e^x", 6, "exp(x)"}, {"x' = PI", 6, "'pi'"},
-    {"x' = X", 6, "'x'"}, {"x' = u(1)", 6, "u[...]"}, {"x' = x²", 7, "^2"}, {"x' = sin x", 10, "sin("},
-    {"for j in 1:3\nu[j] = 1", 1, "no 'end'"}, {"when x > 1 then x := 0", 1, "no 'end'"}, {"end", 1, "left to close"},
-    {"for j in 1:3; u[j] = 1; end for", 29, "stands alone"}, {"for j = 1:3", 7, "'in'"},
-    {"x' = (1 + x", 6, "never closed"}, {"x' = 1 + x)", 11, "')'"}, {"x := 1", 3, "'when'"}, {"x' == 1", 8, "single '='"},
-    {"when x > 1 then x = 0 end", 19, "':='"}, {"when d = 1 then x := 0 end", 8, "'=='"},
-    {"x' = 0 < x < 1", 12, "chain"}, {"x' = 1 + if x > 0 then 1 else 2", 10, "parentheses"},
-    {"x' = if x > 0 then 1", 21, "'else'"}, {"x' = x > 0 && x < 1", 12, "'and'"}, {"% comment", 1, "'#'"},
-    {"parameter a = 1", 11, "'param'"}, {"var end", 5, "reserved"}, {"var y z", 7, "','"}, {"* x", 1, "continue"},
-    {"assert x > 0, \"open", 15, "not closed"}, {"x(0) = 1", 1, "var x = "}, {"x'(t) = 1", 3, "'*'"},
+    {"x' = -2x", 7, "2*x"},
+    {"x' = 2(x + 1)", 7, "'*'"},
+    {"x' = k x", 8, "'*'"},
+    {"x' = k(x + 1)", 6, "k*(...)"},
+    {"dx/dt = -x", 1, "der(x)"},
+    {"diff(x) = -x", 1, "der(x)"},
+    {"d/dt(x) = -x", 3, "der(x)"},
+    {"du[1]/dt = 1", 1, "der(u"},
+    {"x' = -0,5*x", 8, "decimal"},
+    {"param a = 0,5", 13, "decimal"},
+    {"x' = sin(0,5*x)", 6, "decimal"},
+    {"param R = 10k", 11, "10e3"},
+    {"param C = 4.7uF", 11, "4.7e-6"},
+    {"param R = 1e3k", 11, "1e3*1e3"},
+    {"x' = Sin(x)", 6, "'sin'"},
+    {"x' = pow(x, 2)", 6, "a^b"},
+    {"x' = e^x", 6, "exp(x)"},
+    {"x' = PI", 6, "'pi'"},
+    {"x' = X", 6, "'x'"},
+    {"x' = u(1)", 6, "u[...]"},
+    {"x' = x²", 7, "^2"},
+    {"x' = sin x", 10, "sin("},
+    {"for j in 1:3\nu[j] = 1", 1, "no 'end'"},
+    {"when x > 1 then x := 0", 1, "no 'end'"},
+    {"end", 1, "left to close"},
+    {"for j in 1:3; u[j] = 1; end for", 29, "stands alone"},
+    {"for j = 1:3", 7, "'in'"},
+    {"x' = (1 + x", 6, "never closed"},
+    {"x' = 1 + x)", 11, "')'"},
+    {"x := 1", 3, "'when'"},
+    {"x' == 1", 8, "single '='"},
+    {"when x > 1 then x = 0 end", 19, "':='"},
+    {"when d = 1 then x := 0 end", 8, "'=='"},
+    {"x' = 0 < x < 1", 12, "chain"},
+    {"x' = 1 + if x > 0 then 1 else 2", 10, "parentheses"},
+    {"x' = if x > 0 then 1", 21, "'else'"},
+    {"x' = x > 0 && x < 1", 12, "'and'"},
+    {"% comment", 1, "'#'"},
+    {"parameter a = 1", 11, "'param'"},
+    {"var end", 5, "reserved"},
+    {"var y z", 7, "','"},
+    {"* x", 1, "continue"},
+    {"assert x > 0, \"open", 15, "not closed"},
+    {"x(0) = 1", 1, "var x = "},
+    {"x'(t) = 1", 3, "'*'"},
     /* Names and types. */
-    {"var k", 5, "twice"}, {"param a = x", 11, "constant"}, {"param a = time", 11, "constant"}, {"var y = x", 9, "constant"},
-    {"param a = b, b = a", 18, "itself"}, {"param a", 7, "no value"}, {"input v = x", 11, "'let'"}, {"input v", 7, "formula"},
-    {"function f(a) = f(a)", 17, "recursive"}, {"function f(a) = a*x", 19, "argument"}, {"function f(a, a) = a", 15, "twice"},
-    {"x' = atan2(x)", 6, "2 arguments"}, {"x' = \"text\"", 6, "string"}, {"x' = x == 1", 8, "continuous"},
-    {"x' = pre(x)", 6, "'when'"}, {"x' = sample(0, 1)", 6, "condition"}, {"x' = uniform(0, 1)", 6, "parameter"},
-    {"when x > 1 then k := 0 end", 17, "parameter"}, {"output k", 8, "parameter"}, {"quantum d = 1", 9, "discrete"},
-    {"for j in 1:2; var y; end", 19, "loop"}, {"option stp = 1", 8, "'stop'"}, {"option stop = 1, stop = 2", 18, "twice"},
+    {"var k", 5, "twice"},
+    {"param a = x", 11, "constant"},
+    {"param a = time", 11, "constant"},
+    {"var y = x", 9, "constant"},
+    {"param a = b, b = a", 18, "itself"},
+    {"param a", 7, "no value"},
+    {"input v = x", 11, "'let'"},
+    {"input v", 7, "formula"},
+    {"function f(a) = f(a)", 17, "recursive"},
+    {"function f(a) = a*x", 19, "argument"},
+    {"function f(a, a) = a", 15, "twice"},
+    {"x' = atan2(x)", 6, "2 arguments"},
+    {"x' = \"text\"", 6, "string"},
+    {"x' = x == 1", 8, "continuous"},
+    {"x' = pre(x)", 6, "'when'"},
+    {"x' = sample(0, 1)", 6, "condition"},
+    {"x' = uniform(0, 1)", 6, "parameter"},
+    {"when x > 1 then k := 0 end", 17, "parameter"},
+    {"output k", 8, "parameter"},
+    {"quantum d = 1", 9, "discrete"},
+    {"for j in 1:2; var y; end", 19, "loop"},
+    {"option stp = 1", 8, "'stop'"},
+    {"option stop = 1, stop = 2", 18, "twice"},
     /* Arrays. */
-    {"u[4] = 1", 3, "1 to 3"}, {"u[0] = 1", 3, "1 to 3"}, {"u[1.5] = 1", 3, "whole"}, {"u[d] = 1", 3, "constant"},
-    {"u = 1", 1, "index"}, {"x[1] = 1", 1, "not an array"}, {"u[1, 1] = 1", 1, "1 index"}, {"x' = sum(x)", 10, "not an array"},
-    {"param a[2] = {1, 2, 3}", 14, "3 elements"}, {"param a = {1, 2}", 11, "a[2]"}, {"var y[-1]", 7, "0 or more"},
-    {"var y[2.5]", 7, "whole"}, {"var y[j in 0:2]", 12, "from 1"}, {"for j in 1:0:2; end", 12, "step"},
+    {"u[4] = 1", 3, "1 to 3"},
+    {"u[0] = 1", 3, "1 to 3"},
+    {"u[1.5] = 1", 3, "whole"},
+    {"u[d] = 1", 3, "constant"},
+    {"u = 1", 1, "index"},
+    {"x[1] = 1", 1, "not an array"},
+    {"u[1, 1] = 1", 1, "1 index"},
+    {"x' = sum(x)", 10, "not an array"},
+    {"param a[2] = {1, 2, 3}", 14, "3 elements"},
+    {"param a = {1, 2}", 11, "a[2]"},
+    {"var y[-1]", 7, "0 or more"},
+    {"var y[2.5]", 7, "whole"},
+    {"var y[j in 0:2]", 12, "from 1"},
+    {"for j in 1:0:2; end", 12, "step"},
     /* Values. */
-    {"param a = 1/0", 12, "infinite"}, {"var y = sqrt(-1)", 9, "domain"}, {"x' = x/0", 8, "zero"}, {"x' = 1e999", 6, "too large"},
-    {"quantum x = 0", 13, "above 0"}, {"option dq = 0", 13, "above 0"}, {"option samples = 1.5", 18, "whole"},
-    {"option seed = 1e30", 15, "limit"}, {"x' = delay(x, 0)", 15, "above 0"}, {"x' = pulse(1, 2)", 15, "duty"},
-    {"x' = ramp(2, 1)", 14, "before"}, {"x' = trapezoid(1, 1, 1, 2)", 25, "period"}, {"param a = normal(0, -1)", 11, "negative"},
+    {"param a = 1/0", 12, "infinite"},
+    {"var y = sqrt(-1)", 9, "domain"},
+    {"x' = x/0", 8, "zero"},
+    {"x' = 1e999", 6, "too large"},
+    {"quantum x = 0", 13, "above 0"},
+    {"option dq = 0", 13, "above 0"},
+    {"option samples = 1.5", 18, "whole"},
+    {"option seed = 1e30", 15, "limit"},
+    {"x' = delay(x, 0)", 15, "above 0"},
+    {"x' = pulse(1, 2)", 15, "duty"},
+    {"x' = ramp(2, 1)", 14, "before"},
+    {"x' = trapezoid(1, 1, 1, 2)", 25, "period"},
+    {"param a = normal(0, -1)", 11, "negative"},
     {"x' = table(\"absent.csv\", \"y\")", 12, "absent.csv"},
     /* Limits. */
-    {"var y[1e12]", 7, "limit"}, {"var y[10000, 10000]", 5, "limit"}, {"param a[1e9] = 1", 9, "limit"},
-    {"var y[1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1]", 5, "limit"}, {"for j in 1:1e12; x = 1; end", 10, "limit"},
-    {"x' = sum(x for j in 1:1e12)", 21, "limit"}, {"param a = sum(sum(i*j for i in 1:1e6) for j in 1:1e6)", 32, "limit"},
+    {"var y[1e12]", 7, "limit"},
+    {"var y[10000, 10000]", 5, "limit"},
+    {"param a[1e9] = 1", 9, "limit"},
+    {"var y[1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1]", 5, "limit"},
+    {"for j in 1:1e12; x = 1; end", 10, "limit"},
+    {"x' = sum(x for j in 1:1e12)", 21, "limit"},
+    {"param a = sum(sum(i*j for i in 1:1e6) for j in 1:1e6)", 32, "limit"},
     {"for i in 1:1e5; for j in 1:1e5; x = 1; end; end", 26, "limit"},
 };
 
 START_TEST(a_fault_is_refused_at_its_place)
 {
     const char *text = arena_format(dae_arena(), "param k = 2; var x, u[3]; discrete d\n%s\n", FAULTS[_i].text);
-    assert_refused(dae_try(text, NULL, 0), arena_format(dae_arena(), "m.dae:2:%d: error: ", FAULTS[_i].column), FAULTS[_i].words);
+    assert_refused(dae_try(text, NULL, 0), arena_format(dae_arena(), "m.dae:2:%d: error: ", FAULTS[_i].column),
+                   FAULTS[_i].words);
 }
 END_TEST
 
@@ -68,8 +139,9 @@ static const struct {
     Override override;
     const char *words;
 } BAD_SETTINGS[] = {
-    {{"gian", "1"}, "'gain'"}, {{"gain", "abc"}, "number"}, {{"gain", "nan"}, "finite"}, {{"gain", "0,5"}, "decimal"},
-    {{"gain[1]", "1"}, "not an array"}, {{"u[4]", "1"}, "u[1:3]"}, {{"y", "1"}, "'let'"},
+    {{"gian", "1"}, "'gain'"},    {{"gain", "abc"}, "number"},        {{"gain", "nan"}, "finite"},
+    {{"gain", "0,5"}, "decimal"}, {{"gain[1]", "1"}, "not an array"}, {{"u[4]", "1"}, "u[1:3]"},
+    {{"y", "1"}, "'let'"},
 };
 
 START_TEST(a_wrong_setting_is_refused)
@@ -85,7 +157,9 @@ typedef struct {
 
 static const char *repeated(Repetition parts, size_t count)
 {
-    char *text = NEW(dae_arena(), char, strlen(parts.before) + strlen(parts.middle) + count * (strlen(parts.opening) + strlen(parts.closing)) + 1);
+    char *text =
+        NEW(dae_arena(), char,
+            strlen(parts.before) + strlen(parts.middle) + count * (strlen(parts.opening) + strlen(parts.closing)) + 1);
     char *end = stpcpy(text, parts.before);
     for (size_t i = 0; i < count; i++)
         end = stpcpy(end, parts.opening);
@@ -96,9 +170,15 @@ static const char *repeated(Repetition parts, size_t count)
 }
 
 static const Repetition NESTINGS[] = {
-    {"var x; x = ", "(", "x", ")"}, {"var x; x = ", "sin(", "x", ")"}, {"var x; x = ", "-", "x", ""}, {"var x; x = ", "not ", "x", ""},
-    {"var x; x = ", "x^", "x", ""}, {"var x; x = ", "", "x", "'"}, {"var x; x = ", "if x > 0 then 1 else ", "x", ""},
-    {"var x; ", "for k in 1:1;", "x = 1", " end"}, {"var x; x = ", "sum(", "x", " for k in 1:1)"},
+    {"var x; x = ", "(", "x", ")"},
+    {"var x; x = ", "sin(", "x", ")"},
+    {"var x; x = ", "-", "x", ""},
+    {"var x; x = ", "not ", "x", ""},
+    {"var x; x = ", "x^", "x", ""},
+    {"var x; x = ", "", "x", "'"},
+    {"var x; x = ", "if x > 0 then 1 else ", "x", ""},
+    {"var x; ", "for k in 1:1;", "x = 1", " end"},
+    {"var x; x = ", "sum(", "x", " for k in 1:1)"},
     {"param p[1] = 1; var x = ", "p[", "1", "]"},
 };
 
@@ -134,7 +214,6 @@ START_TEST(a_model_without_variables_is_empty)
 END_TEST
 
 Suite *dae_faults_suite(void);
-
 Suite *dae_faults_suite(void)
 {
     Suite *suite = suite_create("dae_faults");

@@ -232,12 +232,25 @@ static _Noreturn void fail_unknown_function(Flattener *f, const Term *call)
 {
     static const struct {
         const char *name, *advice;
-    } ELSEWHERE[] = {{"d", "der(x)"},           {"diff", "der(x)"},        {"pow", "a^b"},
-                     {"power", "a^b"},          {"arcsin", "asin(x)"},     {"arccos", "acos(x)"},
-                     {"arctan", "atan(x)"},     {"sgn", "sign(x)"},        {"round", "floor(x + 0.5)"},
-                     {"heaviside", "step(t0)"}, {"rand", "uniform(0, 1)"}, {"random", "uniform(0, 1)"}};
+    } ELSEWHERE[] = {{"d", "der(x)"},
+                     {"dt", "der(x)"},
+                     {"diff", "der(x)"},
+                     {"pow", "a^b"},
+                     {"power", "a^b"},
+                     {"arcsin", "asin(x)"},
+                     {"arccos", "acos(x)"},
+                     {"arctan", "atan(x)"},
+                     {"sgn", "sign(x)"},
+                     {"round", "floor(x + 0.5)"},
+                     {"heaviside", "step(t0)"},
+                     {"rand", "uniform(0, 1)"},
+                     {"random", "uniform(0, 1)"}};
     const char *name = call->text;
     const Symbol *symbol = symbol_find(f, &f->names, name);
+    const Term *argument = call->operands.count == 1 ? call->operands.at[0] : NULL;
+    if (symbol && symbol->item->kind == ITEM_VAR && !symbol->item->terms.count && argument &&
+        argument->kind == TERM_NUMBER && argument->number == 0)
+        flatten_fail(f, call->position, "'%s' is not a function; give its start value as in var %s = 1", name, name);
     if (symbol)
         flatten_fail(f, call->position, "'%s' is %s, not a function; write %s%s, or %s*(...) to multiply", name,
                      symbol_kind(symbol), name, symbol->item->terms.count ? "[...] for an element" : " alone", name);

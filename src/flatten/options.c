@@ -22,7 +22,7 @@ static const char *broken_rule(Rule rule, double value)
     case RULE_COUNT:
         return is_whole(value) && round(value) >= 1 ? NULL : "a whole number, 1 or more";
     case RULE_WHOLE:
-        return is_whole(value) && value >= 0 ? NULL : "a whole number, 0 or more";
+        return is_whole(value) && value >= 0 && value <= 1e15 ? NULL : "a whole number from 0 to the limit of 1e15";
     default:
         return NULL;
     }

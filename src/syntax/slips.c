@@ -88,6 +88,10 @@ static const char *operand_hint(const Parse *parse)
     const char *keyword = follows_first_name ? keyword_hint(parse) : NULL;
     if (keyword)
         return keyword;
+    const char *before = quote(parse, parse->previous.extent);
+    for (Op op = OP_SIN; op <= OP_CEIL; op++)
+        if (strcmp(before, OPS[op].name) == 0)
+            return arena_format(parse->scratch, "; a function's argument goes in parentheses, as in %s(x)", before);
     const bool lists = opening == TOKEN_PARAM || opening == TOKEN_VAR || opening == TOKEN_DISCRETE ||
                        opening == TOKEN_OUTPUT || opening == TOKEN_OPTION || opening == TOKEN_QUANTUM;
     if (lists)
@@ -104,6 +108,12 @@ static const char *line_start_hint(int kind)
     if (kind == '*' || kind == '/' || kind == '^' || kind == '=')
         return "; to continue a statement, end the line before with the operator";
     return NULL;
+}
+
+static bool has_compared(const Parse *parse)
+{
+    const Position first = parse->opening.extent.first;
+    return memmem(parse_text(parse, first), parse->latest.extent.first - first, "==", 2) != NULL;
 }
 
 static const char *modelica_hint(const Parse *parse, const char *expected)
@@ -143,7 +153,7 @@ static const char *hint(const Parse *parse, const char *expected)
         return "; an 'if' that is an operand needs parentheses";
     if (kind == TOKEN_ASSIGN)
         return "; ':=' belongs inside 'when', and an equation has '='";
-    if (kind == TOKEN_EQ && expected && strcmp(expected, "'='") == 0)
+    if (expected && strcmp(expected, "'='") == 0 && (kind == TOKEN_EQ || has_compared(parse)))
         return "; an equation has a single '='";
     if (is_comparison(kind) && ends_operand(previous))
         return "; comparisons do not chain, so join them with 'and'";
@@ -201,13 +211,15 @@ void slip_suffix(Parse *parse, Extent extent)
     const char *text = quote(parse, extent);
     const int digits = (int)number_length(text);
     const char *suffix = text + digits, *scaled = "";
+    const bool has_exponent = (int)strcspn(text, "eE") < digits;
     for (size_t i = 0; i < sizeof UNITS / sizeof *UNITS; i++) {
         const size_t length = strlen(suffix), unit = strlen(UNITS[i]);
         if (length <= unit || strcmp(suffix + length - unit, UNITS[i]) != 0)
             continue;
         const char *power = FIND_REPLACEMENT(PREFIXES, arena_copy(parse->scratch, suffix, length - unit));
         if (power)
-            scaled = arena_format(parse->scratch, "%.*s%s for a unit prefix, or ", digits, text, power);
+            scaled = arena_format(parse->scratch, "%.*s%s%s for a unit prefix, or ", digits, text,
+                                  has_exponent ? "*1" : "", power);
     }
     report_error(parse->report, extent.first, "'%s' is not a number; write %s%.*s*%s to multiply", text, scaled, digits,
                  text, suffix);
