@@ -1,41 +1,59 @@
 #include "accuracy/solve.h"
 
+#include "accuracy/bound.h"
+#include "accuracy/estimate.h"
+#include "classic/classic.h"
 #include "engine/qss.h"
 
 bool solve_check(const Job *job)
 {
-    if (method_steps_in_time(job->settings->method) || job->settings->error > 0 || job->settings->verify)
-        return report_error(job->report, NOWHERE, "time stepping, --error and --verify are not in this build");
-    return true;
+    return !method_steps_in_time(job->settings->method) || classic_check(job->system, job->settings, job->report);
 }
 
 bool solve(const Job *job)
 {
-    Arena *arena = arena_child(job->arena);
-    job->stats->method = qss_choose(job->settings);
-    job->stats->steps_by_state = NEW(job->arena, int64_t, job->system->states.count);
-    Run *run = run_new(arena, job->system, job->settings, job->kernels, job->report, job->observer, job->stats);
-    const Outcome outcome = run ? qss_integrate(run) : OUTCOME_FAILED;
-    if (run)
-        run_end(run);
-    arena_free(arena);
-    return outcome != OUTCOME_FAILED;
+    if (job->settings->error > 0)
+        return solve_within_error(job);
+    return job->settings->verify ? solve_and_verify(job) : solve_once(job);
 }
 
 bool solve_show_kernels(const Job *job, FILE *stream)
 {
     Arena *arena = arena_child(job->arena);
-    Run *run = run_new(arena, job->system, job->settings, job->kernels, job->report, job->observer, job->stats);
-    if (run) {
+    Run *run = job_start(job, arena);
+    if (run && method_steps_in_time(job->settings->method))
+        classic_request_kernels(run, job->settings->method);
+    else if (run)
         qss_request_kernels(run);
+    if (run)
         kernels_write(job->kernels, stream);
-    }
     arena_free(arena);
     return run != NULL;
 }
 
+static void write_bound(const Job *job, const Settings *settings, const Bound *bound, FILE *stream)
+{
+    const Model *model = job->system->model;
+    bool uniform = true;
+    (void)fputs("variable,quantum,bound\n", stream);
+    for (int32_t k = 0; k < bound->states; k++) {
+        const Tolerance tolerance = settings_tolerance(settings, model, bound->variables[k]);
+        const char *name = model_name(model, bound->variables[k], job->arena), *quote = strchr(name, ',') ? "\"" : "";
+        (void)fprintf(stream, "%s%s%s,%.10g,%.10g\n", quote, name, quote, tolerance.absolute,
+                      bound_of_state(bound, settings, k));
+    }
+    for (int32_t k = 0; k < bound->count; k++)
+        uniform &= settings_tolerance(settings, model, bound->variables[k]).relative == 0;
+    if (!uniform)
+        report_note(job->report, NOWHERE, "this bound is for uniform quanta; a run has them with --dq and no --rel");
+}
+
 bool solve_show_bound(const Job *job, FILE *stream)
 {
-    (void)stream;
-    return report_error(job->report, NOWHERE, "--show bound is not in this build");
+    Settings settings = *job->settings;
+    const Bound *bound = settings.error > 0 ? bound_for_error(job, &settings, BOUND_MOST_STATES, job->report)
+                                            : bound_new(job, BOUND_MOST_STATES, job->report);
+    if (bound)
+        write_bound(job, &settings, bound, stream);
+    return bound != NULL;
 }

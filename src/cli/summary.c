@@ -167,8 +167,12 @@ void summary_print_json(const Summary *summary, FILE *stream)
 
 static void print_error(const Summary *summary, int32_t column, FILE *stream)
 {
-    (void)fprintf(stream, "  %-12s %-9.2g at t = %.10g\n", summary->columns.at[column],
-                  summary->total.error_estimate[column], summary->total.error_time[column]);
+    const double time = summary->total.error_time[column];
+    (void)fprintf(stream, "  %-12s %-9.2g ", summary->columns.at[column], summary->total.error_estimate[column]);
+    if (isnan(time))
+        (void)fputs("at most, by the error bound\n", stream);
+    else
+        (void)fprintf(stream, "at t = %.10g\n", time);
 }
 
 void summary_print_errors(const Summary *summary, FILE *stream)

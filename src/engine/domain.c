@@ -117,12 +117,6 @@ void domain_fault(Engine *engine, int32_t id, double value)
 {
     if (engine->failed || domain_retreat(engine, id))
         return;
-    const bool infinite = isinf(value);
-    report_failure(engine->run->report, cell_position(engine, id), engine->t,
-                   infinite ? "look for a division by zero or for growth without bound"
-                            : "look for a sqrt, log, power or division whose argument leaves its range, and guard it "
-                              "with if or max",
-                   infinite ? "%s becomes infinite" : "%s is outside the domain of one of its functions",
-                   subject(engine, id));
+    run_report_value(engine->run, cell_position(engine, id), engine->t, value, subject(engine, id));
     engine_fail(engine);
 }

@@ -4,6 +4,9 @@
 
 #include "engine/events.h"
 
+/* QSS quantizes a computed variable with more readers than this, or each step upstream would evaluate them all. */
+enum { MANY_READERS = 32 };
+
 typedef struct RunWork RunWork;
 
 typedef struct {
@@ -42,5 +45,7 @@ Outcome run_settle(Run *run, double t);
 bool run_poll(Run *run, double t);
 /* Writes the rows up to t and a last one at t, the stop time or that of `terminate`. */
 bool run_finish(Run *run, double t);
+/* Reports that `subject` has a value that is not finite. Returns false. */
+bool run_report_value(const Run *run, Position position, double t, double value, const char *subject);
 
 #endif

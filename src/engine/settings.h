@@ -55,7 +55,7 @@ typedef struct {
     int64_t *steps_by_state; /* by index of System.states */
     bool native;
     double setup_seconds, run_seconds;   /* the solver's own share of the set-up; the integration with its rows */
-    double *error_estimate, *error_time; /* by column; NULL without --verify or --error */
+    double *error_estimate, *error_time; /* by column; NULL without --verify or --error. A bound's time is NAN */
 } Stats;
 
 #endif

@@ -4,9 +4,6 @@
 
 #include <stddef.h>
 
-/* A computed variable with more readers than this is quantized, or each step upstream would evaluate them all. */
-enum { MANY_READERS = 32 };
-
 /* The kernel last found for a shape. Most rows of a shape need the same one. */
 typedef struct {
     const Kernel *kernel;

@@ -1,0 +1,330 @@
+/* The driver: step, search the step for a crossing, write its rows, and hold an instant where something happens. */
+#include "classic/classic.h"
+
+#include "classic/crossing.h"
+
+enum {
+    MOST_DENSE_STATES = 2000,
+    MOST_DENSE_SUCCESSOR = 400, /* above this a dense factoring may cost more than the QSS steps that it saves */
+    MOST_STANDING_STEPS = 2000,
+    POLL_WORK = 20000 /* steps times variables */
+};
+
+typedef struct {
+    Integrator integrator;
+    Run *run;
+    Ode *ode;
+    Outlook *outlook;
+    Stepper *stepper;
+    Guard *guards;
+    Search *search;
+    double t, *y;           /* the present */
+    double s, end, *y_end;  /* the end of the last step, in the stepper's time and in the model's */
+    double h, *y_start;     /* its length, and the states at its start */
+    double t_read, *y_read; /* what a row is reading */
+    double *slopes, *bends; /* by state */
+    double reach, horizon;  /* the next step is no longer than either */
+    double breakpoint;      /* the next of any source, or the stop time */
+    bool changed;           /* the stepper must start again */
+    int64_t steps, work, standing;
+} Driver;
+
+static void copy_states(const Driver *driver, double *to, const double *from)
+{
+    memcpy(to, from, (size_t)driver->ode->size * sizeof *to);
+}
+
+static void states_at(const Driver *driver, double t, double *y)
+{
+    if (t >= driver->end)
+        copy_states(driver, y, driver->y_end);
+    else
+        driver->stepper->interpolate(driver->stepper, t - driver->ode->origin, y);
+}
+
+static double driver_read(Integrator *integrator, int32_t variable, double t)
+{
+    Driver *driver = (Driver *)integrator;
+    const Role role = driver->ode->system->roles[variable];
+    if (role.kind != ROLE_STATE)
+        return driver->ode->anchor[variable];
+    if (t <= driver->t)
+        return driver->y[role.index];
+    if (t != driver->t_read)
+        states_at(driver, t, driver->y_read);
+    driver->t_read = t;
+    return driver->y_read[role.index];
+}
+
+static void driver_assign(Integrator *integrator, int32_t variable, double value)
+{
+    Driver *driver = (Driver *)integrator;
+    Ode *ode = driver->ode;
+    const Role role = ode->system->roles[variable];
+    if (role.kind == ROLE_STATE)
+        driver->y[role.index] = value;
+    else if (role.index != NONE && ode->system->switches.at[role.index].variable == variable)
+        guard_place(ode, driver->guards, role.index, value);
+    ode->values[variable] = value;
+    driver->changed |= ode->drives[variable];
+}
+
+/* Loads the present and its rates. Until the switches have settled, those need not be finite. */
+static bool look_ahead(const Driver *driver)
+{
+    ode_load(driver->ode, driver->t, driver->y, NEED_ALL);
+    const bool finite = ode_loaded_rates(driver->ode, driver->slopes);
+    if (!finite)
+        memset(driver->slopes, 0, (size_t)driver->ode->size * sizeof(double));
+    outlook_expand(driver->outlook, driver->slopes, NULL, 0);
+    return finite;
+}
+
+static bool driver_review(Integrator *integrator)
+{
+    const Driver *driver = (const Driver *)integrator;
+    if (driver->ode->system->switches.count > 0) {
+        (void)look_ahead(driver);
+        guards_review(driver->ode, driver->outlook, driver->guards, driver->changed);
+    }
+    return true;
+}
+
+/* Moves the sources that are due on to their next pieces. Returns whether one jumped. */
+static bool renew_sources(Driver *driver)
+{
+    const Ode *ode = driver->ode;
+    const double t = driver->t, tick = ode_tick(ode, t), stop = driver->run->settings->stop;
+    bool jumped = false;
+    driver->breakpoint = stop;
+    for (int32_t k = 0; k < ode->model->sources.count; k++) {
+        const Source *source = &ode->model->sources.at[k];
+        Feed *feed = &ode->feeds[k];
+        if (feed->piece.until <= t + 4 * tick) {
+            const Piece old = feed->piece;
+            const double before = old.value + old.slope * (old.until - feed->since);
+            feed->piece = source_piece(ode->model, source, old.until, stop, &feed->cursor);
+            feed->since = old.until;
+            jumped |= fabs(feed->piece.value - before) > 16 * (tick * fabs(old.slope) + DBL_EPSILON * fabs(old.value));
+            driver->changed |= ode->drives[source->variable];
+            if (source->kind == SOURCE_SAMPLE)
+                events_tick(driver->run->events, source->variable);
+        }
+        driver->breakpoint = fmin(driver->breakpoint, feed->piece.until);
+    }
+    return jumped;
+}
+
+static bool restart(Driver *driver)
+{
+    if (!look_ahead(driver))
+        return ode_report(driver->ode, driver->t);
+    driver->ode->origin = driver->end = driver->t;
+    driver->s = 0;
+    driver->changed = false;
+    driver->horizon = driver->reach;
+    copy_states(driver, driver->y_end, driver->y);
+    driver->stepper->restart(driver->stepper, driver->y);
+    return ode_accept(driver->ode) && outlook_limit(driver->outlook, &driver->horizon);
+}
+
+static Outcome hold_instant(Driver *driver)
+{
+    Run *run = driver->run;
+    const bool jumped = driver->t >= driver->breakpoint && renew_sources(driver);
+    Outcome outcome = OUTCOME_OK;
+    (void)driver_review(&driver->integrator);
+    if (jumped || events_pending(run->events))
+        outcome = run_before_events(run, driver->t) ? run_settle(run, driver->t) : OUTCOME_FAILED;
+    if (outcome == OUTCOME_OK && driver->changed && driver->t < run->settings->stop && !restart(driver))
+        return OUTCOME_FAILED;
+    return outcome;
+}
+
+/* Blames a rate that could not be computed, or else the state that moves fastest for its tolerance. */
+static bool report_standstill(const Driver *driver)
+{
+    Ode *ode = driver->ode;
+    if (ode->failed_state != NONE || !look_ahead(driver))
+        return ode_report(ode, driver->t);
+    int32_t fastest = NONE;
+    double most = 0;
+    for (int32_t k = 0; k < ode->states; k++) {
+        const double speed = fabs(driver->slopes[k]) / tolerance_at(ode->tolerances[k], driver->y[k]);
+        fastest = speed > most ? k : fastest;
+        most = fmax(most, speed);
+    }
+    if (fastest == NONE || driver->breakpoint <= driver->t)
+        return report_failure(driver->run->report, NOWHERE, driver->t,
+                              "look for a singularity there, or a period that time cannot resolve",
+                              "time stands still");
+    return report_failure(driver->run->report, ode->system->states.at[fastest].position, driver->t,
+                          "if it should stay finite, try a larger tolerance or another method",
+                          "'%s' blows up: it has reached %.6g and changes faster than time can resolve",
+                          model_name(ode->model, ode->variables[fastest], ode->arena), driver->y[fastest]);
+}
+
+static bool count_step(Driver *driver)
+{
+    Run *run = driver->run;
+    driver->steps++;
+    if (++run->stats->steps > run->settings->max_steps && run->settings->max_steps > 0)
+        return report_failure(run->report, NOWHERE, driver->t,
+                              "raise --max-steps, or try a larger tolerance or another method",
+                              "the limit of %lld steps is passed", (long long)run->settings->max_steps);
+    driver->standing = driver->h > 16 * DBL_EPSILON * fabs(driver->t) ? 0 : driver->standing + 1;
+    if (driver->standing > MOST_STANDING_STEPS)
+        return report_standstill(driver);
+    driver->work += driver->ode->model->variables.count + 20;
+    if (driver->work < POLL_WORK)
+        return true;
+    driver->work = 0;
+    return run_poll(run, driver->t);
+}
+
+static bool take_step(Driver *driver)
+{
+    Ode *ode = driver->ode;
+    /* Horizons close in on the edge of a domain without end, so there is a least one, which passes it. */
+    const double horizon = fmax(driver->horizon, 0x1p16 * ode_tick(ode, driver->t));
+    const double start = driver->s, last = driver->breakpoint - ode->origin;
+    const double until = start + 1.1 * horizon < last ? start + horizon : last;
+    copy_states(driver, driver->y_start, driver->y_end);
+    ode->failed_state = driver->standing ? ode->failed_state : NONE;
+    if (until > start && !driver->stepper->step(driver->stepper, until, &driver->s, driver->y_end))
+        return report_standstill(driver);
+    driver->h = driver->s - start;
+    driver->end = driver->s >= last ? driver->breakpoint : fmin(ode->origin + driver->s, driver->breakpoint);
+    driver->t_read = NAN;
+    /* A horizon is drawn from the last step, and is good only for a few times its length. */
+    if (outlook_is_curved(driver->outlook))
+        driver->reach = driver->s >= last ? fmax(driver->reach, 10 * driver->h) : 10 * driver->h;
+    return count_step(driver);
+}
+
+/* At the end of a step, or at a crossing in it. */
+static bool arrive(Driver *driver, double t)
+{
+    Ode *ode = driver->ode;
+    states_at(driver, t, driver->y);
+    driver->t = t;
+    if (!outlook_is_curved(driver->outlook))
+        return true;
+    const bool at_end = t == driver->end && driver->h > 0;
+    if (at_end)
+        driver->stepper->slopes(driver->stepper, driver->slopes);
+    ode_load(ode, t, driver->y, NEED_ALL);
+    if (!ode_accept(ode) || !at_end)
+        return !ode->unsolved;
+    for (int32_t k = 0; k < ode->states; k++)
+        driver->bends[k] = (driver->slopes[k] - (driver->y[k] - driver->y_start[k]) / driver->h) / driver->h;
+    outlook_expand(driver->outlook, driver->slopes, driver->bends, driver->h);
+    driver->horizon = driver->reach;
+    return outlook_limit(driver->outlook, &driver->horizon);
+}
+
+static Outcome integrate(Driver *driver)
+{
+    Outcome outcome = hold_instant(driver);
+    while (outcome == OUTCOME_OK && driver->t < driver->run->settings->stop) {
+        if (driver->t >= driver->end && !take_step(driver))
+            return OUTCOME_FAILED;
+        const double crossing = search_crossing(driver->search, driver->t, driver->end, driver->y_end);
+        const double t = fmin(crossing, driver->end);
+        if (!run_rows_before(driver->run, t) || !arrive(driver, t))
+            return OUTCOME_FAILED;
+        if (t == crossing || t >= driver->breakpoint)
+            outcome = hold_instant(driver);
+    }
+    return outcome;
+}
+
+static Stepper *stepper_new(Ode *ode, const Method *method)
+{
+#ifdef HAVE_SUNDIALS
+    if (method->family == FAMILY_CVODE)
+        return cvode_new(ode);
+#endif
+    return method->family == FAMILY_RK8PD ? rk8pd_new(ode) : bdf_new(ode);
+}
+
+static Driver *driver_new(Arena *arena, Run *run, const Method *method)
+{
+    Driver *driver = NEW(arena, Driver, 1);
+    Ode *ode = ode_new(arena, run);
+    *driver = (Driver){{driver_read, driver_assign, driver_review}, run, ode, .changed = true};
+    driver->outlook = outlook_new(ode);
+    driver->stepper = stepper_new(ode, method);
+    driver->guards = guards_new(ode);
+    driver->search = search_new(ode, driver->stepper, driver->guards);
+    double **vectors[] = {&driver->y,      &driver->y_end,  &driver->y_start,
+                          &driver->y_read, &driver->slopes, &driver->bends};
+    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
+        *vectors[k] = NEW(arena, double, ode->size);
+    for (int32_t k = 0; k < ode->states; k++)
+        driver->y[k] = ode->values[ode->variables[k]];
+    driver->t = driver->breakpoint = run->t;
+    driver->reach = outlook_is_curved(driver->outlook) ? 1e-7 * (run->settings->stop - run->t) : INFINITY;
+    return driver;
+}
+
+Outcome classic_integrate(Run *run, const Method *method)
+{
+    Arena *arena = arena_child(run->arena);
+    Driver *driver = driver_new(arena, run, method);
+    run->stats->method = method;
+    run_begin(run, &driver->integrator);
+    Outcome outcome = integrate(driver);
+    if (outcome != OUTCOME_FAILED && !run_finish(run, driver->t))
+        outcome = OUTCOME_FAILED;
+    for (int32_t k = 0; run->stats->steps_by_state && k < driver->ode->states; k++)
+        run->stats->steps_by_state[k] += driver->steps;
+    run->point->integrator = NULL;
+    arena_free(arena);
+    return outcome;
+}
+
+void classic_request_kernels(Run *run, const Method *method)
+{
+    Arena *arena = arena_child(run->arena);
+    (void)driver_new(arena, run, method);
+    arena_free(arena);
+}
+
+static bool has_cvode(void)
+{
+#ifdef HAVE_SUNDIALS
+    return true;
+#else
+    return false;
+#endif
+}
+
+bool classic_check(const System *system, const Settings *settings, Report *report)
+{
+    const Method *method = settings->method;
+    if (method->family == FAMILY_CVODE && !has_cvode())
+        return report_error(report, NOWHERE,
+                            "this qsolve was built without cvode; install SUNDIALS 6 (libsundials-dev on Debian) and "
+                            "run ./configure and make again, or use --method bdf");
+    if (system->delays.count > 0)
+        return report_error(report, system->delays.at[0].position,
+                            "%s cannot follow a delay; use a method of the QSS family, such as qss3", method->name);
+    if (settings->rows == ROWS_TRACE)
+        return report_error(report, NOWHERE, "--trace shows the steps of q, and %s has no q; use a QSS method",
+                            method->name);
+    if (method->family == FAMILY_BDF && system->states.count > MOST_DENSE_STATES)
+        return report_error(report, NOWHERE,
+                            "bdf factors a dense matrix, and %d states are above its limit of %d; use --method cvode",
+                            system->states.count, MOST_DENSE_STATES);
+    return true;
+}
+
+const Method *classic_successor(const System *system, const Settings *settings)
+{
+    if (system->delays.count > 0 || settings->rows == ROWS_TRACE)
+        return NULL;
+    if (has_cvode())
+        return method_find("cvode");
+    return system->states.count <= MOST_DENSE_SUCCESSOR ? method_find("bdf") : NULL;
+}

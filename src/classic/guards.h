@@ -1,0 +1,38 @@
+/* Decides the position of each switch at an instant. On the end of its interval, to within rounding, the direction of
+ * its expression decides, as under QSS: a ball that has bounced is above the floor, though its height is -1e-17. */
+#ifndef QSOLVE_CLASSIC_GUARDS_H
+#define QSOLVE_CLASSIC_GUARDS_H
+
+#include "classic/outlook.h"
+
+typedef struct {
+    double g; /* at the present time */
+    double position;
+    Interval interval;
+    double slack;               /* how far outside g is allowed to be, until it has come in */
+    double moved_at, overshoot; /* when it last had to move, and how far out g was */
+    int32_t moves, graces;      /* at that time; and instants in a row at which it could not settle */
+} Guard;
+
+/* By switch. */
+Guard *guards_new(const Ode *ode);
+void guard_place(const Ode *ode, Guard *guards, int32_t index, double position);
+/* Calls events_switch for each that must move, given the point loaded and its outlook. `changed` says that the rates
+ * may differ from those with which the point was reached. */
+void guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, bool changed);
+
+/* Negative outside. */
+static inline double guard_distance(const Guard *guard, double g)
+{
+    const double below = g - guard->interval.low, above = guard->interval.high - g;
+    return below < above ? below : above;
+}
+
+static inline bool guard_is_crossed(const Ode *ode, const Guard *guards, int32_t index, double g)
+{
+    const Guard *guard = &guards[index];
+    return guard_distance(guard, g) <= -guard->slack && isfinite(g) &&
+           switch_position(ode->system, &ode->system->switches.at[index], g) != guard->position;
+}
+
+#endif
