@@ -16,7 +16,7 @@ enum {
 
 /* How often a switch has moved or a branch has fired lately. */
 typedef struct {
-    double last, longest_gap;
+    double last, gap, longest_gap;
     int32_t at_instant, crowded;
 } Tally;
 
@@ -116,6 +116,13 @@ bool events_pending(const Events *events)
     return events->moves.count || events->ticks.count || events->stale_assertions.count;
 }
 
+static bool report_pile_up(const Events *events, Position position, double t)
+{
+    return report_failure(events->report, position, t,
+                          "end the sequence with a state of rest or with terminate, once the events are small",
+                          "events of this condition pile up, ever closer together,");
+}
+
 /* False, with a report, if the occurrences pile up: at one instant, or in gaps that have shrunk to almost nothing. A
  * steady rhythm passes however fast it is, as long as time can resolve it. */
 static bool tally(const Events *events, Tally *tally, Position position, double t)
@@ -127,6 +134,7 @@ static bool tally(const Events *events, Tally *tally, Position position, double 
     } else if (gap > 0) {
         const bool shrunk = gap < 1e-9 * fabs(t) && gap < 1e-4 * tally->longest_gap;
         tally->crowded = shrunk || gap < 64 * DBL_EPSILON * fabs(t) ? tally->crowded + 1 : 0;
+        tally->gap = gap;
         tally->longest_gap = fmax(tally->longest_gap, gap);
         tally->at_instant = 0;
     }
@@ -134,11 +142,14 @@ static bool tally(const Events *events, Tally *tally, Position position, double 
         return report_failure(events->report, position, t,
                               "give it hysteresis, with two thresholds in a when, or smooth the switch",
                               "this condition chatters: each change undoes itself");
-    if (tally->crowded > MOST_CROWDED)
-        return report_failure(events->report, position, t,
-                              "end the sequence with a state of rest or with terminate, once the events are small",
-                              "events of this condition pile up, ever closer together,");
-    return true;
+    return tally->crowded <= MOST_CROWDED || report_pile_up(events, position, t);
+}
+
+bool events_allow_glance(const Events *events, int32_t index, double t)
+{
+    const Tally *tally = &events->switch_tallies[index];
+    const bool shrunk = tally->gap < 1e-5 * fabs(t) && tally->gap < 1e-3 * tally->longest_gap;
+    return !shrunk || report_pile_up(events, events->system->switches.at[index].position, t);
 }
 
 static bool apply_move(Events *events, Move move, double t)

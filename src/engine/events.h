@@ -34,6 +34,9 @@ int switch_values(const System *system, const Switch *relation, double position,
 /* Notes that System.switches[index] must take a position, or that a sample source has reached one of its instants. */
 void events_switch(Events *events, int32_t index, double position);
 void events_tick(Events *events, int32_t source_variable);
+/* An event has just turned a switch's expression round, for a time too short to follow. That is rounding, unless its
+ * moves have been coming ever closer together: then this reports that they pile up, and returns false. */
+bool events_allow_glance(const Events *events, int32_t index, double t);
 /* Whether anything has been noted. */
 bool events_pending(const Events *events);
 /* Works through what has been noted, at time t, by way of the point's integrator. It costs only what depends on that.

@@ -26,7 +26,9 @@ struct Monitor {
     int probe_count, finished, wasted;
     double round_t; /* when this round of probes began */
     int64_t round_steps, round_events;
-    double *starts; /* by state */
+    /* By state: how far it has been below and above its start. A large model touches few of them. */
+    Interval *travels;
+    double *starts; /* NULL if they are the model's own */
 };
 
 void monitor_trace(Engine *engine, const Cell *state)
@@ -51,15 +53,28 @@ void monitor_start(Engine *engine)
 
 void monitor_new(Engine *engine)
 {
-    engine->monitor = NEW(engine->arena, Monitor, 1);
-    engine->monitor->starts = NEW(engine->arena, double, engine->first_node);
-    for (int32_t id = 0; id < engine->first_node; id++)
-        engine->monitor->starts[id] = engine->cells[id].x[0];
+    Monitor *monitor = engine->monitor = NEW(engine->arena, Monitor, 1);
+    monitor->travels = NEW(engine->arena, Interval, engine->first_node);
+    monitor->starts = engine->system->initial ? NEW(engine->arena, double, engine->first_node) : NULL;
+    for (int32_t id = 0; monitor->starts && id < engine->first_node; id++)
+        monitor->starts[id] = engine->cells[id].x[0];
+}
+
+/* The width of all that a state has been, x included. */
+static double travel(const Engine *engine, int32_t id, double x)
+{
+    const Monitor *monitor = engine->monitor;
+    const double start =
+        monitor->starts ? monitor->starts[id] : engine->model->variables.at[engine->cells[id].variable].start;
+    Interval *seen = &monitor->travels[id];
+    if (fabs(x - start) > 1e-12 * fabs(start))
+        *seen = (Interval){lesser(seen->low, x - start), greater(seen->high, x - start)};
+    return seen->high - seen->low;
 }
 
 void monitor_motion(Engine *engine, const Cell *state)
 {
-    if (fabs(state->x[0] - engine->monitor->starts[cell_id(engine, state)]) >= 10 * state->quantum)
+    if (travel(engine, cell_id(engine, state), state->x[0]) >= 10 * state->quantum)
         engine->groups[state->group].moved = true;
 }
 
@@ -184,10 +199,11 @@ static int32_t check_declaration(Engine *engine, int32_t first)
     for (; id < engine->first_node && model_declaration(engine->model, engine->cells[id].variable) == declaration;
          id++) {
         const Cell *state = &engine->cells[id];
-        const double start = engine->monitor->starts[id];
-        const double change = fabs(polynomial_value(state->x, engine->order, engine->t - state->tx) - start);
-        moved |= engine->groups[state->group].moved || change >= 10 * state->quantum;
-        if (change > motion && change > 1e-12 * fabs(start)) {
+        moved |= engine->groups[state->group].moved;
+        const double change =
+            moved ? 0 : travel(engine, id, polynomial_value(state->x, engine->order, engine->t - state->tx));
+        moved |= change >= 10 * state->quantum;
+        if (change > motion) {
             motion = change;
             quantum = state->quantum;
         }

@@ -138,6 +138,9 @@ static double time_to_end(Engine *engine, int32_t id, Distance *distance, double
     }
     const double near = distance->d[0];
     distance->d[0] = watch->moved_at == engine->t && near <= watch->slack ? 0 : greater(near, 0);
+    if (RARELY(inward > 0 && distance->d[1] < 0 && distance->d[0] == 0) && engine->jumped &&
+        !events_allow_glance(engine->run->events, id - engine->first_switch, engine->t))
+        engine_fail(engine);
     if (inward > 0 && distance->d[0] <= inward) /* it has just come in, whatever rounding made of the low terms */
         for (int k = 1; k < distance->terms && distance->d[k] <= 0; k++)
             distance->d[k] = 0;
