@@ -129,8 +129,10 @@ static Scalar compare_whole(Instancer *in, Op op, Scalar a, Scalar b)
 
 Scalar scalar_compare(Instancer *in, Op op, Scalar a, Scalar b, bool are_whole)
 {
-    if (a.kind == SCALAR_TEXT)
-        return scalar_parameter(op_apply(op, strcmp(a.text, b.text), 0, 0));
+    if (a.kind == SCALAR_TEXT) {
+        const int order = strcmp(a.text, b.text);
+        return scalar_parameter(op_apply(op, order, 0, 0));
+    }
     if ((scalar_is_known(a) && scalar_is_known(b)) || in->frame.mode == MODE_EVENT)
         return scalar_binary(in, op, a, b);
     if (are_whole)
