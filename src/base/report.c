@@ -23,6 +23,7 @@ Report *report_new(Arena *arena, FILE *stream)
 Report *report_fork(const Report *report, Arena *arena)
 {
     Report *fork = report_new(arena, report->stream);
+    fork->advice = report->advice;
     fork->quiet = report->quiet;
     fork->context = report->context;
     for (int32_t i = 0; i < report->sources.count; i++)
@@ -142,6 +143,15 @@ __attribute__((format(printf, 5, 0))) static void print_message(const Report *re
     funlockfile(report->stream);
 }
 
+__attribute__((format(printf, 4, 0))) static void
+print_advice(const Report *report, Position position, const char *severity, const char *format, va_list arguments)
+{
+    Report redirected = *report;
+    if (report->stream && report->advice)
+        redirected.stream = report->advice;
+    print_message(&redirected, position, severity, false, format, arguments);
+}
+
 bool report_error(Report *report, Position position, const char *format, ...)
 {
     report->errors++;
@@ -175,7 +185,7 @@ void report_warning(Report *report, Position position, const char *format, ...)
         return;
     va_list arguments;
     va_start(arguments, format);
-    print_message(report, position, "warning", false, format, arguments);
+    print_advice(report, position, "warning", format, arguments);
     va_end(arguments);
 }
 
@@ -185,7 +195,7 @@ void report_note(Report *report, Position position, const char *format, ...)
         return;
     va_list arguments;
     va_start(arguments, format);
-    print_message(report, position, "note", false, format, arguments);
+    print_advice(report, position, "note", format, arguments);
     va_end(arguments);
 }
 

@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     Arena *arena;
     FILE *stream;        /* where messages go; NULL drops them */
+    FILE *advice;        /* where warnings and notes go instead, if both streams are set */
     bool quiet;          /* drop warnings and notes */
     const char *context; /* put before each message if not NULL, as "run 2" */
     VECTOR(SourceText) sources;

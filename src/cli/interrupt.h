@@ -4,7 +4,8 @@
 
 #include <stdbool.h>
 
-/* From now on such a signal is only noted. If the program has not ended a few seconds later, it takes effect. */
+/* From now on such a signal is only noted, and cuts short a call that is waiting. If the program has not ended a few
+ * seconds later, it takes effect. */
 void interrupt_defer(void);
 bool interrupt_pending(void);
 /* Dies by the signal that was noted, if any, so that a shell sees why. */

@@ -3,11 +3,12 @@
 #include "cli/interrupt.h"
 #include "cli/progress.h"
 
+#include <inttypes.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { TURNS_AHEAD_PER_THREAD = 256, HELD_BYTES_PER_THREAD = 16 << 20 };
+enum { TURNS_AHEAD_PER_THREAD = 256, HELD_BYTES_PER_THREAD = 16 << 20, MOST_ADVISED = 20 };
 
 static const double REFRESH_SECONDS = 0.1;
 
@@ -34,6 +35,7 @@ struct Order {
     Slot *slots;               /* a ring, by turn */
     int64_t slot_count;
     size_t held, room;
+    int64_t advised, advised_until; /* how many turns had advice, and the one after the last of them */
     bool has_failed, has_gap;
 };
 
@@ -81,11 +83,18 @@ static void flush(Order *order)
         order->has_failed = true;
 }
 
+static bool admit_advice(Order *order)
+{
+    order->advised += order->head >= order->advised_until;
+    order->advised_until = order->head + 1;
+    return order->advised <= MOST_ADVISED;
+}
+
 static void pass_on(Order *order, Channel channel, const char *bytes, size_t length)
 {
-    if (order->has_gap || order->has_failed)
+    if (order->has_gap || order->has_failed || (channel == CHANNEL_ADVICE && !admit_advice(order)))
         return;
-    if (channel == CHANNEL_MESSAGES) {
+    if (channel != CHANNEL_ROWS) {
         progress_erase(&order->progress);
         flush(order);
         (void)fwrite(bytes, 1, length, stderr);
@@ -168,8 +177,13 @@ void order_finish(Order *order, int64_t turn, bool is_cut_short)
     (void)unlock(order);
 }
 
-bool order_end(Order *order)
+bool order_end(Order *order, Report *report)
 {
     progress_erase(&order->progress);
+    if (order->advised > MOST_ADVISED && !interrupt_pending())
+        report_warning(report, NOWHERE,
+                       "the warnings and notes of %" PRId64
+                       " more runs are left out; a run made alone with --set shows its own",
+                       order->advised - MOST_ADVISED);
     return order->head == order->turns && !order->has_gap;
 }

@@ -5,7 +5,8 @@
 
 #include "cli/output.h"
 
-typedef enum { CHANNEL_ROWS, CHANNEL_MESSAGES } Channel;
+/* Advice is warnings and notes. Only the first turns that have any get to print it; the others are counted. */
+typedef enum { CHANNEL_ROWS, CHANNEL_ERRORS, CHANNEL_ADVICE } Channel;
 
 typedef struct Order Order;
 
@@ -19,7 +20,7 @@ bool order_write(Order *order, int64_t turn, Channel channel, const char *bytes,
 bool order_report(Order *order, int64_t turn, double t, double fraction);
 /* Ends a turn. Whatever follows one that was cut short is dropped, so that the output has no gap. */
 void order_finish(Order *order, int64_t turn, bool is_cut_short);
-/* Erases the bar. Returns whether every turn was finished. */
-bool order_end(Order *order);
+/* Erases the bar, and warns of advice that was left out. Returns whether every turn was finished. */
+bool order_end(Order *order, Report *report);
 
 #endif

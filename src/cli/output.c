@@ -1,13 +1,16 @@
 #include "cli/output.h"
 
+#include "cli/interrupt.h"
+
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <poll.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { BUFFER_BYTES = 64 * 1024, CLOSED = -1 };
+enum { BUFFER_BYTES = 64 * 1024, CLOSED = -1, PARTING_MILLISECONDS = 1000 };
 
 struct Output {
     Arena *arena;
@@ -83,17 +86,36 @@ static void drop_half_line(const Output *output)
         (void)lseek(output->file, whole, SEEK_SET);
 }
 
+static bool await_room(const Output *output, int milliseconds)
+{
+    return poll(&(struct pollfd){.fd = output->file, .events = POLLOUT}, 1, milliseconds) != 0;
+}
+
+/* After an interrupt, a pipe is given only lines that it takes whole, and one that nobody reads counts as closed. */
+static ssize_t write_some(const Output *output, const char *bytes, size_t length)
+{
+    if (!interrupt_pending())
+        return write(output->file, bytes, length);
+    if (!await_room(output, PARTING_MILLISECONDS)) {
+        errno = EPIPE;
+        return -1;
+    }
+    length = length < PIPE_BUF ? length : PIPE_BUF;
+    const char *line_end = memrchr(bytes, '\n', length);
+    return write(output->file, bytes, line_end ? (size_t)(line_end + 1 - bytes) : length);
+}
+
 static bool send(Output *output, const char *bytes, size_t length)
 {
     while (length && !output->error) {
-        const ssize_t written = write(output->file, bytes, length);
+        const ssize_t written = write_some(output, bytes, length);
         if (written >= 0) {
             const char *line_end = memrchr(bytes, '\n', (size_t)written);
             bytes += written;
             length -= (size_t)written;
             output->unended = line_end ? (size_t)(bytes - line_end - 1) : output->unended + (size_t)written;
         } else if (errno == EAGAIN) {
-            (void)poll(&(struct pollfd){.fd = output->file, .events = POLLOUT}, 1, -1);
+            (void)await_room(output, -1);
         } else if (errno != EINTR) {
             output->error = errno;
             drop_half_line(output);

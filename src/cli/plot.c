@@ -89,6 +89,8 @@ static void write_terminal(const Plot *plot, bool is_terminal, FILE *script)
     else
         (void)fprintf(script, "set terminal dumb nofeed noenhanced size %d,%d %s\nset tics nomirror scale 0\n",
                       size.ws_col - 1, size.ws_row > 40 ? 38 : size.ws_row - 2, is_terminal ? "ansi" : "mono");
+    if (!plot->finals)
+        (void)fputs("set autoscale xfix\n", script);
     if (*path)
         (void)fputs("set grid\n", script);
 }
@@ -116,7 +118,7 @@ static void write_labels(const Plot *plot, FILE *script)
     (void)fputs("\nset ylabel ", script);
     gnuplot_quote(script, plot->finals ? arena_format(plot->arena, "final %s", name) : name);
     (void)fprintf(script, "\nset key %s noenhanced\n",
-                  *plot->options->plot ? "outside right top Left reverse" : "below");
+                  *plot->options->plot ? "outside right top Left reverse" : "below width 2 samplen 1");
     (void)fputs("set palette defined (0 '#30308f', 1 '#1f9e89', 2 '#e69f00', 3 '#c0272d')\nunset colorbox\n", script);
 }
 

@@ -1,5 +1,6 @@
 #include "cli/worker.h"
 
+#include "cli/interrupt.h"
 #include "cli/progress.h"
 #include "cli/rows.h"
 
@@ -19,7 +20,7 @@ typedef struct {
     jmp_buf escape;
     Arena *arena, *run_arena;
     Kernels *kernels;
-    FILE *messages;
+    FILE *errors, *advice;
     Rows rows;
     int64_t turn;
     Job job;
@@ -52,12 +53,21 @@ static bool send_rows(Worker *worker)
     return !worker->is_stopped;
 }
 
-static ssize_t send_message(void *object, const char *bytes, size_t length)
+static ssize_t send_message(Worker *worker, Channel channel, const char *bytes, size_t length)
 {
-    Worker *worker = object;
     (void)send_rows(worker);
-    (void)order_write(worker->order, worker->turn, CHANNEL_MESSAGES, bytes, length);
+    (void)order_write(worker->order, worker->turn, channel, bytes, length);
     return (ssize_t)length;
+}
+
+static ssize_t send_error(void *worker, const char *bytes, size_t length)
+{
+    return send_message(worker, CHANNEL_ERRORS, bytes, length);
+}
+
+static ssize_t send_advice(void *worker, const char *bytes, size_t length)
+{
+    return send_message(worker, CHANNEL_ADVICE, bytes, length);
 }
 
 static bool on_row(Observer *observer, double t, const double *values)
@@ -120,7 +130,8 @@ static bool make_run(Worker *worker)
     job->kernels = worker->kernels;
     job->observer = &worker->observer;
     job->report = report_fork(work->report, job->arena);
-    job->report->stream = worker->messages;
+    job->report->stream = worker->errors;
+    job->report->advice = worker->advice;
     worker->names = NULL;
     if (!work->prepared && !prepare_run(worker))
         return false;
@@ -140,16 +151,24 @@ static void close_messages(void *stream)
     (void)fclose(stream);
 }
 
+static FILE *open_messages(Worker *worker, cookie_write_function_t *send)
+{
+    FILE *stream = fopencookie(worker, "w", (cookie_io_functions_t){.write = send});
+    if (!stream)
+        arena_exhausted(worker->arena);
+    (void)setvbuf(stream, NULL, _IOLBF, 0);
+    arena_defer(worker->arena, close_messages, stream);
+    return stream;
+}
+
 static void equip(Worker *worker)
 {
     const Options *options = worker->work->file->options;
     worker->rows = rows_new(worker->arena, options);
     worker->kernels = kernels_new(worker->arena, (KernelMode)options->kernels);
-    worker->messages = fopencookie(worker, "w", (cookie_io_functions_t){.write = send_message});
-    if (!worker->messages)
-        arena_exhausted(worker->arena);
-    (void)setvbuf(worker->messages, NULL, _IOLBF, 0);
-    arena_defer(worker->arena, close_messages, worker->messages);
+    kernels_cancel_when(worker->kernels, interrupt_pending);
+    worker->errors = open_messages(worker, send_error);
+    worker->advice = open_messages(worker, send_advice);
 }
 
 /* False if memory ran out. */
@@ -180,7 +199,7 @@ static void recover(Worker *worker)
     if (!worker->work->prepared)
         (void)snprintf(run, sizeof run, "run %" PRId64 ": ", sweep_run(worker->work->sweep, worker->turn) + 1);
     const int length = snprintf(message, sizeof message, "qsolve: error: %sout of memory\n", run);
-    (void)send_message(worker, message, (size_t)length);
+    (void)send_error(worker, message, (size_t)length);
 }
 
 static void *take_turns(void *object)
@@ -232,5 +251,5 @@ bool workers_run(const Work *work, Arena *arena)
         (void)pthread_join(workers[i].thread, NULL);
         has_failed |= workers[i].has_failed;
     }
-    return order_end(order) && !has_failed;
+    return order_end(order, work->report) && !has_failed;
 }

@@ -11,7 +11,7 @@
 typedef struct {
     const ModelFile *file;
     const Sweep *sweep;
-    const Report *report;
+    Report *report; /* threads only fork it */
     Words columns;
     const Job *prepared; /* the only run, if there is no sweep */
     Output *output;      /* NULL if no rows are written */

@@ -30,6 +30,7 @@ struct Kernels {
     Arena *job;   /* of the compiler, while it runs */
     int32_t job_end;
     Compiler compiler;
+    bool (*is_cancelled)(void);
 };
 
 static double seconds_now(void)
@@ -196,6 +197,11 @@ static bool has_work(const Kernels *kernels)
     return !kernels->given_up && kernels->settled < kernels->all.count;
 }
 
+void kernels_cancel_when(Kernels *kernels, bool (*is_cancelled)(void))
+{
+    kernels->is_cancelled = is_cancelled;
+}
+
 void kernels_prepare(Kernels *kernels, Report *report)
 {
     if (!has_work(kernels))
@@ -204,6 +210,8 @@ void kernels_prepare(Kernels *kernels, Report *report)
     if (kernels->mode != KERNELS_NATIVE)
         return;
     while (has_work(kernels)) {
+        if (kernels->is_cancelled && kernels->is_cancelled())
+            return;
         if (kernels->job)
             check_job(kernels);
         else

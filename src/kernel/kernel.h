@@ -57,6 +57,8 @@ typedef struct Kernels Kernels;
 
 /* Freeing the arena stops a compiler that is still running and removes its files. */
 Kernels *kernels_new(Arena *arena, KernelMode mode);
+/* kernels_prepare stops waiting for the compiler once this function returns true. */
+void kernels_cancel_when(Kernels *kernels, bool (*is_cancelled)(void));
 /* Equal requests give the same kernel, which lives as long as the arena. The shape and spec are copied. */
 const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec *spec);
 /* Call when a run has all its kernels. KERNELS_NATIVE compiles them now, or warns that it cannot; KERNELS_AUTO takes

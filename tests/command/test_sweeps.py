@@ -1,0 +1,135 @@
+"""Sweeps, jobs and shards."""
+
+import json
+import math
+
+import support
+
+DECAY = "param k = 1, a = 1\nvar x = a\nx' = -k*x\noption dq = 1e-6\n"
+RANDOM = "param s = 1\nvar x = uniform(1, 2)\nx' = -x\nwhen sample(0, 0.3) then x := x + normal(0, 1) end\noption seed = s\n"
+SIZED = "param N = 1\nvar u[N] = 1\nfor k in 1:N; u[k]' = -u[k]; end\nlet total = sum(u), first = u[1]\n"
+
+
+class Values(support.CommandTest):
+    def test_lists_and_ranges(self):
+        for text, values in [("3, 1,2", [3, 1, 2]), ("1:3", [1, 2, 3]), ("2:-0.5:1", [2, 1.5, 1]), ("0:0.4:1", [0, 0.4, 0.8]),
+                             ("5:1:5", [5]), ("true,false", [1, 0]), ("0.1:0.1:0.3", [0.1, 0.2, 0.3])]:
+            result = self.simulate(DECAY, "--sweep", f"a={text}", "--final", "--digits", 17)
+            self.assertEqual(result.column("a"), values)
+            for row in result.rows:
+                self.assertAlmostEqual(row["x"], row["a"] / math.e, delta=2e-6)  # the bound is two quanta at most
+
+    def test_a_wrong_sweep_is_refused_before_any_run(self):
+        for sweep, words in [("k=1:0:2", "never"), ("k=2:1:1", "never"), ("k=1:a:2", "from:step:to"), ("k=1,,2", "missing"),
+                             ("k=1,two", "'two'"), ("k=one", "'one'"), ("q=1,2", "'q'"), ("k=0:1e-12:1", "limit"),
+                             ("k=1:1e5 --sweep a=1:1e5", "limit"), ("k=1 --sweep k=2", "twice"), ("k=1 -j 0", "--jobs"),
+                             ("k=1 --shard 0/2", "K/N"), ("k=1 --shard 3/2", "K/N"), ("k=1 --shard auto", "launcher")]:
+            with self.subTest(sweep):
+                result = self.simulate(DECAY, "--sweep", *sweep.split(), status=2)
+                self.assertIn(words, result.stderr)
+                self.assertEqual(result.stdout, "")
+
+    def test_a_sweep_file_reads_as_the_clean_one(self):
+        self.write("clean.csv", "k,a\n0.5,2\n1.5,4\n")
+        wanted = self.simulate(DECAY, "--sweep-file", "clean.csv", "--final").stdout
+        for saved in ["Runs of May\r\n K ; A \r\n0,5;2\r\n;\r\n1,5;4".encode("utf-16"), "# k a\n.5 2\n15e-1  4\n", 'sep=;\n"k";"a"\n"0,5";2\n1,5;4\n']:
+            self.write("saved.CSV", saved)
+            self.assertEqual(self.qsolve("model.dae", "--sweep-file", "saved.CSV", "--final").stdout, wanted)
+
+    def test_a_wrong_cell_is_refused_at_its_line(self):
+        for saved in "k,a\n1,2\n3,\n", "k,a\n1,2\n3,n/a\n", "k,a\n1,2\n3,4,5\n":
+            self.write("runs.csv", saved)
+            self.assertIn("runs.csv:3:", self.simulate(DECAY, "--sweep-file", "runs.csv", status=2).stderr)
+
+    def test_a_file_combines_with_a_list(self):
+        self.write("runs.csv", "k\n1\n2\n")
+        result = self.simulate(DECAY, "--sweep", "a=3,4", "--sweep-file", "runs.csv", "--final")
+        self.assertEqual([(row["k"], row["a"]) for row in result.rows], [(1, 3), (1, 4), (2, 3), (2, 4)])
+
+    def test_tables_can_be_swept_and_are_not_overwritten(self):
+        for name, level in ("a.csv", 1), ("=b.csv", 2):
+            self.write(name, f"t,y\n0,{level}\n")
+        arguments = ['param f = "a.csv"; input y = table(f, "y")', "--sweep", "f=a.csv,=b.csv", "--final"]
+        self.assertEqual(self.simulate(*arguments).stdout, "run,f,time,y\n1,a.csv,1,1\n2,'=b.csv,1,2\n")
+        self.assertIn("overwrite", self.simulate(*arguments, "-o", "=b.csv", status=2).stderr)
+
+    def test_a_size_can_be_swept_if_the_columns_stay(self):
+        self.assertIn("--vars", self.simulate(SIZED, "--sweep", "N=1,30", status=2).stderr)
+        for row in self.simulate(SIZED, "--sweep", "N=1,30,2", "--vars", "total", "--final").rows:
+            self.assertAlmostEqual(row["total"] / row["N"], 1 / math.e, delta=2e-4)  # two relative quanta
+
+    def test_a_run_whose_model_is_wrong_fails_alone(self):
+        result = self.simulate(SIZED, "--sweep", "N=0,1,1.5,2", "--vars", "first", "--final", status=1)
+        self.assertEqual(result.column("run"), [2, 4])
+        self.assertRegex(result.stderr, r"(?s)run 1 \(N = 0\).*run 3 \(N = 1.5\)")
+
+    def test_the_gnuplot_format_has_a_block_for_each_run(self):
+        result = self.simulate("param k = 1; let y = k*time", "--sweep", "k=2,3", "--samples", 1, "--format", "gnuplot")
+        self.assertEqual(result.stdout, "# run k time y\n1 2 0 0\n1 2 1 2\n\n\n2 3 0 0\n2 3 1 3\n")
+
+    def test_counts_add_up(self):
+        counts = self.stats("param v = 1; var x; x' = v", "--sweep", "v=1,2,4", "-m", "qss1", "--dq", 0.1, "--stop", 1.01)
+        self.assertEqual((counts["runs"], counts["steps"], counts["steps_by_state"]), (3, 70, {"x": 70}))
+
+
+class Jobs(support.CommandTest):
+    def test_rows_and_messages_are_the_same_for_any_number(self):
+        model = "param k = 1\nvar x = 1\nx' = k*x^2\n"
+        results = [self.simulate(model, "--sweep", "k=-3:0.01:1.2", "--samples", 20, "-j", jobs, status=1) for jobs in (1, 2, 7)]
+        self.assertEqual(results[1:], results[:2])
+        self.assertEqual(sorted(set(results[0].column("run"))), list(range(1, 422)))
+
+    def test_a_run_is_the_one_that_set_gives(self):
+        swept = self.simulate(RANDOM, "--sweep", "s=1:3", "--final").column("x")
+        self.assertEqual(swept, [self.simulate(RANDOM, "--set", f"s={s}", "--final").last["x"] for s in (1, 2, 3)])
+        self.assertEqual(len(set(swept)), 3)
+
+    def test_repeated_warnings_are_counted(self):
+        lines = self.simulate(DECAY, "--sweep", "k=1:100", "--dq", 0.5, "--final").stderr.splitlines()
+        self.assertEqual(len(lines), 21)
+        self.assertIn("80 more runs", lines[-1])
+
+    @support.needs_memory_cap
+    def test_memory_grows_neither_with_runs_nor_with_rows_that_wait(self):
+        self.write("model.dae", "param k = 1; let u[i in 1:100] = k*i/7 + time")
+        self.write("decay.dae", DECAY)
+        script = """ulimit -v 120000; qsolve model.dae --sweep k=1,2 --samples 120000 -j 2 | wc -l
+                    qsolve decay.dae --sweep k=1:30000 --dq 1 -q --final -j 2 | wc -l"""
+        self.assertEqual(self.shell(script).stdout.split(), ["240003", "30001"])
+
+
+class Shards(support.CommandTest):
+    def runs(self, **env):
+        result = self.simulate(DECAY, "--sweep", "k=1:9", "--final", "--shard", "auto", env=env, status=None)
+        return result.column("run") if result.status == 0 else result.status
+
+    def test_shards_joined_are_the_whole_sweep(self):
+        header, *whole = self.simulate(RANDOM, "--sweep", "s=1:4", "--samples", 3).stdout.splitlines()
+        for count in 3, 5:
+            joined = []
+            for k in range(1, count + 1):
+                self.qsolve("model.dae", "--sweep", "s=1:4", "--samples", 3, "--shard", f"{k}/{count}", "-o", "{shard}.csv", "--stats-json", "{shard}.json")
+                first, *rows = self.read(f"{k}.csv").splitlines()
+                self.assertEqual((first, 4 * json.loads(self.read(f"{k}.json"))["runs"]), (header, len(rows)))
+                joined += rows
+            self.assertEqual(sorted(joined, key=lambda row: int(row.split(",")[0])), whole)
+
+    def test_launchers(self):
+        self.assertEqual(self.runs(PMI_RANK=2, PMI_SIZE=4), [3, 7])
+        self.assertEqual(self.runs(SLURM_PROCID=0, SLURM_NTASKS=4), [1, 5, 9])
+        self.assertEqual(self.runs(SLURM_PROCID=1, SLURM_NTASKS=8, SLURM_STEP_NUM_TASKS=4), [2, 6])
+        self.assertEqual(self.runs(SLURM_PROCID=0, SLURM_NTASKS=8, OMPI_COMM_WORLD_RANK=3, OMPI_COMM_WORLD_SIZE=4), [4, 8])
+        self.assertEqual(self.runs(PMI_RANK=4, PMI_SIZE=4), 2)
+
+    def test_a_batch_script_is_not_one_of_its_tasks(self):
+        self.assertEqual(self.runs(SLURM_JOB_ID=1, SLURM_PROCID=0, SLURM_NTASKS=4), 2)
+
+    def test_slurm_arrays(self):
+        def task(others=None, **array):
+            return self.runs(**{f"SLURM_ARRAY_TASK_{name}": value for name, value in array.items()}, **(others or {}))
+
+        self.assertEqual(task(ID=0, MIN=0, MAX=3, COUNT=4), [1, 5, 9])
+        self.assertEqual(task(ID=11, MIN=10, MAX=13, COUNT=4, others={"SLURM_PROCID": 0, "SLURM_NTASKS": 1}), [2, 6])
+        self.assertEqual(task(ID=15, MIN=5, MAX=20, STEP=5, COUNT=4), [3, 7])
+        self.assertEqual(task(ID=2, MIN=1, MAX=2, COUNT=2, others={"PMI_RANK": 1, "PMI_SIZE": 2}), [4, 8])
+        self.assertEqual(task(ID=2, MIN=1, MAX=7, STEP=1, COUNT=3), 2)
