@@ -64,7 +64,7 @@ void gnuplot_quote(FILE *script, const char *text)
         if (*byte < ' ')
             (void)fputc(' ', script);
         else if (strchr("\"'`@\\#$", *byte))
-            (void)fprintf(script, "\\%03o", *byte);
+            (void)fprintf(script, "\\%04o", *byte);
         else
             (void)fputc(*byte, script);
     }

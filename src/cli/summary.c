@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <pthread.h>
+#include <string.h>
 
 enum { MOST_NAMED_STATES = 1000, BUSIEST_SHOWN = 5, MOST_ERRORS_SHOWN = 20 };
 
@@ -33,7 +34,8 @@ Summary *summary_new(Arena *arena, const Job *job, Words columns, double seconds
     summary->variables = NEW(arena, int32_t, named);
     for (int32_t i = 0; i < named; i++) {
         summary->variables[i] = system->states.at[i].variable;
-        PUSH(arena, summary->state_names, model_name(system->model, summary->variables[i], arena));
+        const char *name = model_name(system->model, summary->variables[i], arena);
+        PUSH(arena, summary->state_names, arena_copy(arena, name, strlen(name)));
     }
     return summary;
 }
