@@ -24,3 +24,13 @@ lint: $(CHECKED:%=tidy/%)
 
 tidy/%: % | $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
 	@clang-tidy --quiet $< -- $(LANGUAGE) 2>/dev/null
+
+# BENCH names sections or models, or is --write to refresh docs/performance.md; BENCH=--help lists them.
+BENCH_PROGRAMS = $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
+
+$(BUILD)/bench/%: tests/bench/%.c
+	@mkdir -p $(@D)
+	$(CC) -D_GNU_SOURCE -O2 -fno-math-errno -ffp-contract=off -o $@ $< -lm
+
+bench: $(BUILD)/qsolve $(BENCH_PROGRAMS)
+	BUILD=$(BUILD) python3 -B tests/bench/run.py $(BENCH)

@@ -1,0 +1,108 @@
+"""Work against precision: tightens a method's tolerance until its error meets the case's goal."""
+
+import math
+import shutil
+import sys
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Optional
+
+from cases import STEPPERS, Case
+from process import OUTPUT, WORK, Failure, OutOfTime, Run, fastest, qsolve
+from tools import Columns, Tool, digest, read_columns
+
+TOLERANCES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
+FIRST = 1e-2  # a looser one is tried only if this already meets the goal
+QSS_LIMIT, STEPPER_LIMIT = 3, 6  # seconds of processor time for one run
+CHEAP = 0.05  # a curve that costs less than this goes on for a point past the goal
+
+
+@dataclass(frozen=True)
+class Point:
+    tolerance: float
+    error: float
+    run: Run
+
+
+@dataclass
+class Curve:
+    tool: Tool
+    method: str
+    goal: float
+    points: list[Point] = field(default_factory=list)  # from loose to tight
+    at_least: float = 0  # if the goal was not met for lack of time, what it would take
+
+    @property
+    def good(self) -> Optional[Point]:
+        """The first point that meets the goal."""
+        return next((point for point in self.points if point.error <= self.goal), None)
+
+    @property
+    def seconds(self) -> float:
+        """At the goal, between the points on either side of it on logarithmic axes. Never extrapolated."""
+        good = self.good
+        if good is None:
+            return math.inf
+        index = self.points.index(good)
+        before = self.points[index - 1]
+        if index == 0 or before.run.seconds > good.run.seconds:
+            return good.run.seconds
+        part = math.log(before.error / self.goal) / math.log(before.error / good.error)
+        return before.run.seconds * math.pow(good.run.seconds / before.run.seconds, part)
+
+
+def reference(case: Case) -> Columns:
+    command = [*case.command(*case.reference), "--digits", "17"]
+    path = WORK / f"reference-{case.name}-{digest(case.path.read_text(), *command)}.csv"
+    if not path.exists():
+        qsolve(*command, limit=600)
+        shutil.copy(OUTPUT, path)
+    return read_columns(path)
+
+
+def error(columns: Columns, exact: Columns) -> float:
+    """The mean absolute error after the first row, over the column's range, averaged over the columns."""
+    errors = []
+    for name, values in exact.items():
+        # QSS Solver may leave out the last row.
+        if len(columns.get(name, ())) < len(values) - 1:
+            raise Failure(f"rows of {name} are missing")
+        distance = fmean(abs(a - b) for a, b in zip(columns[name][1:], values[1:]))
+        errors.append(distance / (max(values[1:]) - min(values[1:])))
+    if not all(map(math.isfinite, errors)):
+        raise Failure("a value is not finite")
+    return max(fmean(errors), sys.float_info.epsilon)
+
+
+def add_point(curve: Curve, case: Case, tolerance: float, exact: Columns) -> bool:
+    limit = STEPPER_LIMIT if curve.method in STEPPERS else QSS_LIMIT
+    label = f"  {case.name:12}{curve.tool.name:11}{curve.method:10}{tolerance:<7.0e}"
+    try:
+        run, columns = fastest(lambda: curve.tool.run(case, curve.method, tolerance, limit),
+                               lambda result: result[0].usage.cpu + 0.02, budget=0.2)
+        point = Point(tolerance, error(columns, exact), run)
+    except Failure as failure:
+        print(label, failure, file=sys.stderr)
+        if isinstance(failure, OutOfTime):
+            curve.at_least = curve.points[-1].run.seconds if curve.points else limit
+        return False
+    curve.points = sorted([*curve.points, point], key=lambda each: -each.tolerance)
+    handed = f", ending as {run.method}" if run.method != curve.method else ""
+    print(f"{label} error {point.error:7.1e} {run.steps:9} steps {1e3 * run.seconds:8.2f} ms "
+          f"{1e9 * run.seconds / max(run.steps, 1):6.0f} ns a step{handed}", file=sys.stderr)
+    return True
+
+
+def trace(tool: Tool, case: Case, method: str, exact: Columns) -> Curve:
+    """A QSS method may stall at one tolerance and not at the next, so it is given up only at its second failure."""
+    curve = Curve(tool, method, case.goal)
+    chances = 1 if method in STEPPERS else 2
+    for tolerance in TOLERANCES[TOLERANCES.index(FIRST):]:
+        had_goal = curve.good is not None
+        if not add_point(curve, case, tolerance, exact):
+            chances -= 2 if curve.points and curve.points[-1].run.seconds > QSS_LIMIT / 5 else 1
+        if chances <= 0 or had_goal or (curve.good and curve.points[-1].run.seconds > CHEAP):
+            break
+    if curve.good and curve.good.tolerance == FIRST:
+        add_point(curve, case, TOLERANCES[0], exact)
+    return curve
