@@ -43,7 +43,7 @@ Simulation *simulation_prepare(const char *text, const char *options, ...)
     simulation->observer = (Observer){keep_row, keep_step, NULL};
     simulation->job = (Job){.arena = arena, .report = report, .observer = &simulation->observer};
     simulation->job.kernels = kernels_new(arena, KERNELS_INTERPRETED);
-    const Words words = split(arena, arena_format(arena, "qsolve model.dae %s", line));
+    const Words words = split(arena, arena_format(arena, "model.dae %s", line));
     Options *parsed = NEW(arena, Options, 1);
     ck_assert_msg(options_parse(parsed, arena, report, words.count, (char *const *)words.at), "bad options: %s", line);
     const size_t length = strlen(text);

@@ -236,6 +236,7 @@ START_TEST(an_error_out_of_reach_writes_no_row)
     simulation_free(run);
 }
 
+Suite *accuracy_suite(void);
 Suite *accuracy_suite(void)
 {
     Suite *suite = suite_create("accuracy");

@@ -179,6 +179,7 @@ START_TEST(random_switching_systems_have_the_events_of_qss3)
     gsl_rng_free(rng);
 }
 
+Suite *classic_suite(void);
 Suite *classic_suite(void)
 {
     Suite *suite = suite_create("classic");

@@ -137,6 +137,7 @@ START_TEST(implicit_methods_stride_over_stiffness)
     simulation_free(run);
 }
 
+Suite *methods_suite(void);
 Suite *methods_suite(void)
 {
     Suite *suite = suite_create("methods");
