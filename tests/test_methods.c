@@ -58,11 +58,12 @@ static double pulsed(double t)
 }
 
 /* The allowance is the linear bound, twice over for liqss, with room for the inputs and horizons. Where nothing damps
- * an error, as under a plain integral, it is a quantum for each unit of time or each event. */
+ * an error, as under a plain integral, it is a quantum for each unit of time or each event. The
+ * logistic curve magnifies its early errors threefold. */
 static const Problem PROBLEMS[] = {
     {"var x = 1; x' = -x", decay, 4},
     {"var y, x; y' = x; x' = 1 - y - x", damped, 10},
-    {"var x = 0.1; x' = x*(1 - x)", logistic, 10},
+    {"var x = 0.1; x' = x*(1 - x)", logistic, 30},
     {"input u = sin(time); var x; x' = u - x", forced, 6},
     {"var clock, x; clock' = 1; x' = sin(clock)", frozen, 100},
     {"var x; x' = ramp(1, 2)", ramped, 100},

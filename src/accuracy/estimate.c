@@ -7,7 +7,7 @@
 #include <math.h>
 
 /* Above this many states the eigenvalues cost more than trial runs, and (30) is far too cautious. */
-enum { MOST_BOUNDED_STATES = 100, MOST_STALLS = 2 };
+enum { MOST_BOUNDED_STATES = 100, MOST_STALLS = 2, MOST_ADVICE = 4 };
 
 /* An estimate must be this many times below the error asked for. */
 static const double MARGIN = 2;
@@ -18,6 +18,8 @@ typedef struct {
     Spool *spool;
     Report *quiet; /* for trial runs, whose warnings would repeat the real one's */
     Settings settings;
+    int rounds;                /* of taking advice */
+    double *advice;            /* as in Stats, from the coarse runs */
     const Method *last_method; /* of the last trial */
 } Trials;
 
@@ -37,7 +39,7 @@ static double resolution(const Settings *settings)
 static bool try_run(Trials *trials, double finer)
 {
     Settings settings = trials->settings;
-    Stats stats = {0};
+    Stats stats = {.advice = finer == 1 ? trials->advice : NULL};
     settings.refine *= finer;
     settings.event_rows = false;
     settings.rows = settings.rows == ROWS_TRACE ? ROWS_GRID : settings.rows;
@@ -61,6 +63,38 @@ static bool try_coarse(Trials *trials)
 {
     spool_record(trials->spool, false);
     return try_run(trials, 1);
+}
+
+/* A variable that its quantum hides would be as wrong in the finer run, and the two would agree. Returns whether any
+ * was given a finer quantum. */
+static bool take_advice(Trials *trials)
+{
+    const Model *model = trials->job->system->model;
+    Settings *settings = &trials->settings;
+    double *quanta = NULL;
+    for (int32_t k = 0; k < model->declarations.count; k++) {
+        const Span span = model->declarations.at[k].variables;
+        const double advice = trials->advice[k] * settings->refine;
+        trials->advice[k] = 0;
+        if (advice > 0 && !quanta) {
+            quanta = NEW(trials->arena, double, model->variables.count);
+            for (int32_t m = 0; m < model->variables.count; m++)
+                quanta[m] = settings->quanta ? settings->quanta[m] : model->variables.at[m].quantum;
+            settings->quanta = quanta;
+        }
+        for (int32_t m = 0; advice > 0 && m < span.count; m++)
+            quanta[span.first + m] = advice;
+    }
+    return quanta != NULL;
+}
+
+/* Advice comes from a run that was mostly error, so it may take a few rounds. */
+static bool try_until_resolved(Trials *trials)
+{
+    bool done = try_coarse(trials);
+    for (; done && trials->rounds < MOST_ADVICE && take_advice(trials); trials->rounds++)
+        done = try_coarse(trials);
+    return done;
 }
 
 static void allocate_estimates(const Job *job)
@@ -90,6 +124,7 @@ static bool trials_open(Trials *trials, const Job *job)
     *trials = (Trials){.job = job, .arena = arena_child(job->arena), .settings = *job->settings};
     trials->quiet = report_fork(job->report, trials->arena);
     trials->quiet->quiet = true;
+    trials->advice = NEW(trials->arena, double, job->system->model->declarations.count);
     trials->spool = spool_new(trials->arena, job);
     return trials->spool != NULL;
 }
@@ -97,11 +132,14 @@ static bool trials_open(Trials *trials, const Job *job)
 static bool verify(Trials *trials)
 {
     Job job = *trials->job;
-    if (job.settings->event_rows || job.settings->rows == ROWS_TRACE)
-        return solve_once(&job) && try_coarse(trials) && try_fine(trials);
+    const bool on_grid = !job.settings->event_rows && job.settings->rows != ROWS_TRACE;
     spool_record(trials->spool, true);
-    job.observer = &trials->spool->observer;
-    return solve_once(&job) && try_fine(trials);
+    job.observer = on_grid ? &trials->spool->observer : job.observer;
+    job.stats->advice = trials->advice;
+    const bool done = solve_once(&job) && (on_grid || try_coarse(trials));
+    job.stats->advice = NULL;
+    (void)take_advice(trials);
+    return done && try_fine(trials);
 }
 
 bool solve_and_verify(const Job *job)
@@ -132,11 +170,14 @@ static Finding worst_finding(const Trials *trials)
             size = spool->sizes[k];
         }
     }
-    /* The state with the coarsest quantum has the most room. Its size is taken for that of the column, or 1. */
+    /* The state with the coarsest quantum has the most room. Its size is taken for its start value, or else for the
+     * column's up to 1. */
     for (int32_t k = 0; k < trials->job->system->states.count; k++) {
         const System *system = trials->job->system;
         const Tolerance tolerance = settings_tolerance(settings, system->model, system->states.at[k].variable);
-        worst.room = fmax(worst.room, fmax(tolerance.relative, tolerance.absolute / fmin(size, 1)));
+        const double start = fabs(system->model->variables.at[system->states.at[k].variable].start);
+        worst.room =
+            fmax(worst.room, fmax(tolerance.relative, tolerance.absolute / (start > 0 ? start : fmin(size, 1))));
     }
     worst.room /= resolution(settings) * 4;
     return worst;
@@ -167,7 +208,7 @@ static bool refine(Trials *trials)
     Settings *settings = &trials->settings;
     const double longest_stride = settings->method->order == 1 ? 30 : settings->method->order == 2 ? 300 : 3000;
     Finding best = {.error = INFINITY}, before = best;
-    for (int stalls = 0; try_coarse(trials) && try_fine(trials);) {
+    for (int stalls = 0; try_until_resolved(trials) && try_fine(trials);) {
         const Finding now = worst_finding(trials);
         if (MARGIN * now.error <= settings->error &&
             (now.room >= 1 || trials->job->system->states.count == 0 || now.error == 0 || before.error == INFINITY))

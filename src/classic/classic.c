@@ -2,6 +2,7 @@
 #include "classic/classic.h"
 
 #include "classic/crossing.h"
+#include "engine/polynomial.h"
 
 enum {
     MOST_DENSE_STATES = 2000,
@@ -23,6 +24,7 @@ typedef struct {
     double h, *y_start;     /* its length, and the states at its start */
     double t_read, *y_read; /* what a row is reading */
     double *slopes, *bends; /* by state */
+    double *lows, *highs;   /* by state, at the ends of steps */
     double reach, horizon;  /* the next step is no longer than either */
     double breakpoint;      /* the next of any source, or the stop time */
     bool changed;           /* the stepper must start again */
@@ -80,13 +82,20 @@ static bool look_ahead(const Driver *driver)
     return finite;
 }
 
+static void review(Driver *driver, Cause cause)
+{
+    if (driver->ode->system->switches.count == 0)
+        return;
+    (void)look_ahead(driver);
+    if (guards_review(driver->ode, driver->outlook, driver->guards, cause)) {
+        driver->reach = fmax(driver->h / 10, ode_tick(driver->ode, driver->t));
+        driver->changed = true;
+    }
+}
+
 static bool driver_review(Integrator *integrator)
 {
-    const Driver *driver = (const Driver *)integrator;
-    if (driver->ode->system->switches.count > 0) {
-        (void)look_ahead(driver);
-        guards_review(driver->ode, driver->outlook, driver->guards, driver->changed);
-    }
+    review((Driver *)integrator, CAUSE_JUMP);
     return true;
 }
 
@@ -133,7 +142,7 @@ static Outcome hold_instant(Driver *driver)
     Run *run = driver->run;
     const bool jumped = driver->t >= driver->breakpoint && renew_sources(driver);
     Outcome outcome = OUTCOME_OK;
-    (void)driver_review(&driver->integrator);
+    review(driver, jumped || driver->steps == 0 ? CAUSE_JUMP : CAUSE_STEP);
     if (jumped || events_pending(run->events))
         outcome = run_before_events(run, driver->t) ? run_settle(run, driver->t) : OUTCOME_FAILED;
     if (outcome == OUTCOME_OK && driver->changed && driver->t < run->settings->stop && !restart(driver))
@@ -186,19 +195,20 @@ static bool take_step(Driver *driver)
 {
     Ode *ode = driver->ode;
     /* Horizons close in on the edge of a domain without end, so there is a least one, which passes it. */
-    const double horizon = fmax(driver->horizon, 0x1p16 * ode_tick(ode, driver->t));
+    const double horizon = fmin(fmax(driver->horizon, 0x1p16 * ode_tick(ode, driver->t)), driver->reach);
     const double start = driver->s, last = driver->breakpoint - ode->origin;
     const double until = start + 1.1 * horizon < last ? start + horizon : last;
     copy_states(driver, driver->y_start, driver->y_end);
     ode->failed_state = driver->standing ? ode->failed_state : NONE;
-    if (until > start && !driver->stepper->step(driver->stepper, until, &driver->s, driver->y_end))
+    if (until > start &&
+        (!driver->stepper->step(driver->stepper, until, &driver->s, driver->y_end) || driver->s <= start))
         return report_standstill(driver);
     driver->h = driver->s - start;
     driver->end = driver->s >= last ? driver->breakpoint : fmin(ode->origin + driver->s, driver->breakpoint);
     driver->t_read = NAN;
     /* A horizon is drawn from the last step, and is good only for a few times its length. */
-    if (outlook_is_curved(driver->outlook))
-        driver->reach = driver->s >= last ? fmax(driver->reach, 10 * driver->h) : 10 * driver->h;
+    driver->reach = fmax(10 * driver->h, driver->s >= last ? driver->reach : ode_tick(ode, driver->t));
+    driver->horizon = driver->reach;
     return count_step(driver);
 }
 
@@ -208,6 +218,10 @@ static bool arrive(Driver *driver, double t)
     Ode *ode = driver->ode;
     states_at(driver, t, driver->y);
     driver->t = t;
+    for (int32_t k = 0; k < ode->states; k++) {
+        driver->lows[k] = lesser(driver->y[k], driver->lows[k]);
+        driver->highs[k] = greater(driver->y[k], driver->highs[k]);
+    }
     if (!outlook_is_curved(driver->outlook))
         return true;
     const bool at_end = t == driver->end && driver->h > 0;
@@ -219,7 +233,6 @@ static bool arrive(Driver *driver, double t)
     for (int32_t k = 0; k < ode->states; k++)
         driver->bends[k] = (driver->slopes[k] - (driver->y[k] - driver->y_start[k]) / driver->h) / driver->h;
     outlook_expand(driver->outlook, driver->slopes, driver->bends, driver->h);
-    driver->horizon = driver->reach;
     return outlook_limit(driver->outlook, &driver->horizon);
 }
 
@@ -237,6 +250,25 @@ static Outcome integrate(Driver *driver)
             outcome = hold_instant(driver);
     }
     return outcome;
+}
+
+/* Warns of each declaration whose states all stayed within ten tolerances, and yet moved by more than rounding. */
+static void check_motion(const Driver *driver)
+{
+    const Ode *ode = driver->ode;
+    for (int32_t first = 0, k = 0; first < ode->states; first = k) {
+        const Declaration *declaration = model_declaration(ode->model, ode->variables[first]);
+        double motion = 0;
+        bool moved = false;
+        for (; k < ode->states && model_declaration(ode->model, ode->variables[k]) == declaration; k++) {
+            const double range = driver->highs[k] - driver->lows[k];
+            moved |= range >= 10 * tolerance_at(ode->tolerances[k], driver->y[k]);
+            motion = range > 1e-12 * fabs(driver->y[k]) ? fmax(motion, range) : motion;
+        }
+        if (!moved && motion > 0 && !declaration->hidden)
+            run_warn_coarse(driver->run, ode->variables[first], motion,
+                            tolerance_at(ode->tolerances[first], driver->y[first]));
+    }
 }
 
 static Stepper *stepper_new(Ode *ode, const Method *method)
@@ -257,14 +289,14 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
     driver->stepper = stepper_new(ode, method);
     driver->guards = guards_new(ode);
     driver->search = search_new(ode, driver->stepper, driver->guards);
-    double **vectors[] = {&driver->y,      &driver->y_end,  &driver->y_start,
-                          &driver->y_read, &driver->slopes, &driver->bends};
+    double **vectors[] = {&driver->y,      &driver->y_end, &driver->y_start, &driver->y_read,
+                          &driver->slopes, &driver->bends, &driver->lows,    &driver->highs};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = NEW(arena, double, ode->size);
     for (int32_t k = 0; k < ode->states; k++)
-        driver->y[k] = ode->values[ode->variables[k]];
+        driver->y[k] = driver->lows[k] = driver->highs[k] = ode->values[ode->variables[k]];
     driver->t = driver->breakpoint = run->t;
-    driver->reach = outlook_is_curved(driver->outlook) ? 1e-7 * (run->settings->stop - run->t) : INFINITY;
+    driver->reach = 1e-7 * (run->settings->stop - run->t);
     return driver;
 }
 
@@ -277,6 +309,8 @@ Outcome classic_integrate(Run *run, const Method *method)
     Outcome outcome = integrate(driver);
     if (outcome != OUTCOME_FAILED && !run_finish(run, driver->t))
         outcome = OUTCOME_FAILED;
+    if (outcome != OUTCOME_FAILED && method == run->settings->method) /* after a handover it has seen only a part */
+        check_motion(driver);
     for (int32_t k = 0; run->stats->steps_by_state && k < driver->ode->states; k++)
         run->stats->steps_by_state[k] += driver->steps;
     run->point->integrator = NULL;

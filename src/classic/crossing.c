@@ -112,8 +112,9 @@ static bool stack_part(Search *search, int32_t first, int32_t end, int part)
     bool turns = false;
     for (int32_t k = first; k < end; k++) {
         const Suspect suspect = search->stack.at[k];
-        const Guard *guard = &search->guards[suspect.index];
+        Guard *guard = &search->guards[suspect.index];
         const double before = suspect.g[part], after = suspect.g[part + 1];
+        guard_pass(guard, before);
         const bool may_turn = fabs(after - before) < 2 * suspect.bend &&
                               lesser(guard_distance(guard, before), guard_distance(guard, after)) < suspect.bend;
         if (may_turn || is_crossed(search, &suspect, part + 1))
@@ -157,8 +158,7 @@ double search_crossing(Search *search, double from, double to, const double *y)
     for (int32_t k = 0; found == INFINITY && k < count; k++) {
         Guard *guard = &search->guards[k];
         guard->g = search->stack.at[k].g[PARTS];
-        if (guard->slack > 0 && guard_distance(guard, guard->g) > guard->slack)
-            guard->slack = 0;
+        guard_pass(guard, guard->g);
     }
     return found;
 }

@@ -25,46 +25,48 @@ Guard *guards_new(const Ode *ode)
     return guards;
 }
 
-static void request(const Ode *ode, Guard *guard, int32_t index, double g)
+static void request(const Ode *ode, Guard *guard, int32_t index, double g, Cause cause)
 {
     const double t = ode->values[TIME_VARIABLE];
     if (guard->moved_at != t) {
         guard->graces = guard->moves >= UNDECIDED_MOVES ? guard->graces + 1 : 0;
         guard->moves = 0;
         guard->moved_at = t;
-        guard->overshoot = fabs(guard_distance(guard, guard->g));
+        guard->overshoot = cause == CAUSE_STEP ? fabs(guard_distance(guard, guard->g)) : 0;
     }
     events_switch(ode->run->events, index, switch_position(ode->system, &ode->system->switches.at[index], g));
 }
 
-static void review(const Ode *ode, Guard *guards, int32_t index, double heading, bool changed)
+static bool review(const Ode *ode, Guard *guards, int32_t index, double heading, Cause cause)
 {
     Guard *guard = &guards[index];
     const double t = ode->values[TIME_VARIABLE], tick = ode_tick(ode, t), distance = guard_distance(guard, guard->g);
     const bool at_low = distance == guard->g - guard->interval.low, moved = guard->moved_at == t;
-    const double inward = at_low ? heading : -heading, glance = GLANCE * tick * fabs(heading);
-    /* A crossing is located to a tick, or to the rounding of g if g is slow. One made by a jump is anywhere. */
-    const double rounding = moved && guard->overshoot <= 1e3 * glance ? 2 * guard->overshoot : 0;
-    if (moved && guard->moves >= UNDECIDED_MOVES && guard->graces < MOST_GRACES &&
-        fabs(distance) <= fmax(glance, rounding)) {
-        guard->slack = 2 * fmax(glance, rounding) + DBL_MIN;
+    const double inward = at_low ? heading : -heading, overshoot = moved ? 2 * guard->overshoot : 0;
+    const double rounding = fmax(GLANCE * tick * fabs(heading), overshoot);
+    if (moved && guard->moves >= UNDECIDED_MOVES && guard->graces < MOST_GRACES && fabs(distance) <= rounding) {
+        guard->slack = 2 * rounding + DBL_MIN;
     } else if (guard_is_crossed(ode, guards, index, guard->g)) {
-        if ((changed || moved) && inward > 0 && -distance <= fmax(glance, rounding))
+        if (inward > 0 && (cause == CAUSE_STEP || -distance <= rounding)) {
             guard->slack = DBL_MIN - 2 * distance;
-        else
-            request(ode, guard, index, guard->g);
-    } else if (inward < 0 && (changed || !moved) && distance <= fmax(-inward * INSTANT * tick, rounding)) {
-        request(ode, guard, index,
-                at_low ? nextafter(guard->interval.low, -INFINITY) : nextafter(guard->interval.high, INFINITY));
+            return cause == CAUSE_STEP;
+        }
+        request(ode, guard, index, guard->g, cause);
+    } else if (inward < 0 && distance <= fmax(-inward * INSTANT * tick, overshoot)) {
+        const double end = at_low ? guard->interval.low : guard->interval.high;
+        request(ode, guard, index, nextafter(end, at_low ? -INFINITY : INFINITY), cause);
     }
+    return false;
 }
 
-void guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, bool changed)
+bool guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, Cause cause)
 {
+    bool disputed = false;
     for (int32_t k = 0; k < ode->system->switches.count; k++) {
         guards[k].g = term_value(ode, ode->conditions[k]);
         const double heading = outlook_heading(outlook, k);
         if (isfinite(guards[k].g))
-            review(ode, guards, k, isfinite(heading) ? heading : 0, changed);
+            disputed |= review(ode, guards, k, isfinite(heading) ? heading : 0, cause);
     }
+    return disputed;
 }

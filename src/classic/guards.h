@@ -10,22 +10,33 @@ typedef struct {
     double position;
     Interval interval;
     double slack;               /* how far outside g is allowed to be, until it has come in */
-    double moved_at, overshoot; /* when it last had to move, and how far out g was */
+    double moved_at, overshoot; /* when it last had to move, and how far out a step had carried g */
     int32_t moves, graces;      /* at that time; and instants in a row at which it could not settle */
 } Guard;
 
 /* By switch. */
 Guard *guards_new(const Ode *ode);
 void guard_place(const Ode *ode, Guard *guards, int32_t index, double position);
-/* Calls events_switch for each that must move, given the point loaded and its outlook. `changed` says that the rates
- * may differ from those with which the point was reached. */
-void guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, bool changed);
+
+/* How the point was reached. */
+typedef enum { CAUSE_STEP, CAUSE_JUMP } Cause;
+
+/* Calls events_switch for each that must move, given the point loaded and its outlook. Returns true if a step has
+ * carried an expression out while the rates carry it in: that step was too long to tell, and the switch stays. */
+bool guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, Cause cause);
 
 /* Negative outside. */
 static inline double guard_distance(const Guard *guard, double g)
 {
     const double below = g - guard->interval.low, above = guard->interval.high - g;
     return below < above ? below : above;
+}
+
+/* Notes a value that g has reached with no crossing. */
+static inline void guard_pass(Guard *guard, double g)
+{
+    if (guard->slack > 0 && guard_distance(guard, g) > guard->slack)
+        guard->slack = 0;
 }
 
 static inline bool guard_is_crossed(const Ode *ode, const Guard *guards, int32_t index, double g)

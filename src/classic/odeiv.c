@@ -123,10 +123,11 @@ static void fit_rk8pd(Odeiv *self)
     const gsl_odeiv2_evolve *evolve = self->driver.e;
     const double start = self->times[1], h = self->times[0] - start;
     const Stats counts = *self->ode->run->stats;
-    (void)add_node(self, self->times[0], self->past[0]);
-    (void)add_node(self, self->times[0], evolve->dydt_out);
+
     (void)add_node(self, start, self->past[1]);
     (void)add_node(self, start, evolve->dydt_in);
+    (void)add_node(self, self->times[0], self->past[0]);
+    (void)add_node(self, self->times[0], evolve->dydt_out);
     for (int third = 1; third <= 2 && h > 64 * DBL_EPSILON * start; third++) {
         const double s = start + third * h / 3;
         double *y = add_node(self, s, self->past[1]), *dydt = add_node(self, s, evolve->dydt_in);
@@ -136,14 +137,18 @@ static void fit_rk8pd(Odeiv *self)
     *self->ode->run->stats = counts;
 }
 
+/* The start of the step is the first node, so that a crossing soon after an event is not lost in the rounding of the
+ * far end. */
 static void fit(Odeiv *self)
 {
     if (self->nodes > 0)
         return;
     if (self->spare)
         fit_rk8pd(self);
-    for (int k = 0; !self->spare && k <= self->order && k < self->points; k++)
-        (void)add_node(self, self->times[k], self->past[k]);
+    for (int k = 0; !self->spare && k <= self->order && k < self->points; k++) {
+        const int point = k < 2 ? 1 - k : k;
+        (void)add_node(self, self->times[point], self->past[point]);
+    }
     divide_differences(self);
 }
 
@@ -153,8 +158,7 @@ static bool step(Stepper *stepper, double until, double *s, double *y)
     const gsl_odeiv2_driver *driver = &self->driver;
     if (gsl_odeiv2_evolve_apply(driver->e, driver->c, driver->s, &self->system, s, until, &self->h, y) != GSL_SUCCESS)
         return false;
-    if (*s == self->times[0])
-        return false;
+
     self->order = (int)gsl_odeiv2_step_order(driver->s);
     remember(self, *s, y);
     if (self->eager)
@@ -184,9 +188,10 @@ static void bdf_slopes(Stepper *stepper, double *slopes)
     Odeiv *self = (Odeiv *)stepper;
     fit(self);
     memset(slopes, 0, self->size * sizeof *slopes);
+    /* The end is node 1, so every later term has one factor that is 0 there. */
     for (int k = self->nodes - 1; k >= 1; k--)
         for (size_t m = 0; m < self->size; m++)
-            slopes[m] = slopes[m] * (self->times[0] - self->node_times[k]) + self->differences[k][m];
+            slopes[m] = slopes[m] * (self->times[0] - self->node_times[k == 1 ? 0 : k]) + self->differences[k][m];
 }
 
 static void release(void *object)

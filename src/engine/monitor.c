@@ -181,14 +181,6 @@ bool monitor_sample(Engine *engine)
     return engine->run->can_hand_over && sample_waste(engine, id);
 }
 
-static void warn_coarse(const Engine *engine, int32_t variable, double motion, double quantum)
-{
-    const Declaration *declaration = model_declaration(engine->model, variable);
-    report_warning(engine->run->report, declaration->position,
-                   "'%s' moved, but never by ten of its quanta of %.3g, so it may be mostly error; try --dq %s=%.0e",
-                   declaration->name, quantum, declaration->name, motion / 1000);
-}
-
 /* The states of one declaration, from `first` on. Returns the state after them. */
 static int32_t check_declaration(Engine *engine, int32_t first)
 {
@@ -209,7 +201,7 @@ static int32_t check_declaration(Engine *engine, int32_t first)
         }
     }
     if (!moved && motion > 0 && !declaration->hidden)
-        warn_coarse(engine, engine->cells[first].variable, motion, quantum);
+        run_warn_coarse(engine->run, engine->cells[first].variable, motion, quantum);
     return id;
 }
 
@@ -227,7 +219,7 @@ void monitor_finish(Engine *engine)
         const double motion = greater(node->most, end) - lesser(node->least, end);
         if (motion > 0 && motion < 10 * cell->quantum && model_declaration(engine->model, cell->variable) != last) {
             last = model_declaration(engine->model, cell->variable);
-            warn_coarse(engine, cell->variable, motion, cell->quantum);
+            run_warn_coarse(engine->run, cell->variable, motion, cell->quantum);
         }
     }
 }

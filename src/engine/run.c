@@ -143,3 +143,15 @@ bool run_report_value(const Run *run, Position position, double t, double value,
         "look for a sqrt, log, power or division whose argument leaves its range, and guard it with if or max",
         "%s is outside the domain of one of its functions", subject);
 }
+
+void run_warn_coarse(const Run *run, int32_t variable, double motion, double quantum)
+{
+    const Model *model = run->system->model;
+    const Declaration *declaration = model_declaration(model, variable);
+    const double advice = motion / 1000;
+    if (run->stats->advice)
+        run->stats->advice[model->variables.at[variable].declaration] = advice;
+    report_warning(run->report, declaration->position,
+                   "'%s' moved, but never by ten of its quanta of %.3g, so it may be mostly error; try --dq %s=%.0e",
+                   declaration->name, quantum, declaration->name, advice);
+}

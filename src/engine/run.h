@@ -45,6 +45,8 @@ Outcome run_settle(Run *run, double t);
 bool run_poll(Run *run, double t);
 /* Writes the rows up to t and a last one at t, the stop time or that of `terminate`. */
 bool run_finish(Run *run, double t);
+/* Warns that a variable, or its array, has moved by no more than `motion`, and notes a quantum in Stats.advice. */
+void run_warn_coarse(const Run *run, int32_t variable, double motion, double quantum);
 /* Reports that `subject` has a value that is not finite. Returns false. */
 bool run_report_value(const Run *run, Position position, double t, double value, const char *subject);
 

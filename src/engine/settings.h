@@ -53,6 +53,7 @@ typedef struct {
     const Method *method; /* the one used last */
     int64_t steps, evaluations, events, loop_solves, loop_iterations;
     int64_t *steps_by_state; /* by index of System.states */
+    double *advice;          /* NULL; or by declaration, a finer quantum where a warning gave one */
     bool native;
     double setup_seconds, run_seconds;   /* the solver's own share of the set-up; the integration with its rows */
     double *error_estimate, *error_time; /* by column; NULL without --verify or --error. A bound's time is NAN */
