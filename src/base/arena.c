@@ -4,8 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { LINE = 64, WORD = 16, PAGE_BYTES = 16 * 1024, OWN_BLOCK_BYTES = 4 * 1024 };
+enum { LINE = 64, WORD = 16, PAGE_BYTES = 16 * 1024, OWN_BLOCK_BYTES = 4 * 1024, HUGE_PAGE = 2 * 1024 * 1024 };
 
 /* The header of each malloc'd block. The list is doubly linked so that a vector's block can be reallocated. */
 typedef struct Chunk {
@@ -21,6 +22,7 @@ typedef struct Deferred {
 struct Arena {
     Chunk chunks;
     char *cursor, *limit;
+    size_t page_bytes, own_block_bytes; /* blocks below the second size share pages of the first */
     Deferred *deferred, *spare;
     Arena *parent, *child, *sibling;
     jmp_buf *escape;
@@ -40,6 +42,8 @@ Arena *arena_new(jmp_buf *escape)
         return NULL;
     arena->chunks.previous = arena->chunks.next = &arena->chunks;
     arena->escape = escape;
+    arena->page_bytes = PAGE_BYTES;
+    arena->own_block_bytes = OWN_BLOCK_BYTES;
     return arena;
 }
 
@@ -97,18 +101,35 @@ static size_t padding(const char *address, size_t alignment)
     return (size_t)(-(uintptr_t)address & (alignment - 1));
 }
 
+/* Scattered reads of a large model miss the address cache less on huge pages, and touching them first costs less. */
+static char *block_new(Arena *arena, size_t bytes)
+{
+    const size_t alignment = bytes >= HUGE_PAGE ? HUGE_PAGE : LINE;
+    char *block = chunk_new(arena, bytes + alignment);
+    block += padding(block, alignment);
+#ifdef MADV_HUGEPAGE
+    if (alignment == HUGE_PAGE)
+        (void)madvise(block, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#endif
+    return block;
+}
+
+void arena_expect_large(Arena *arena)
+{
+    arena->page_bytes = 2 * (size_t)HUGE_PAGE;
+    arena->own_block_bytes = HUGE_PAGE;
+}
+
 void *arena_alloc(Arena *arena, size_t count, size_t size)
 {
     if (size && count > SIZE_MAX / 2 / size)
         arena_exhausted(arena);
     const size_t bytes = count * size, alignment = bytes >= LINE ? LINE : WORD;
-    if (bytes >= OWN_BLOCK_BYTES) {
-        char *block = chunk_new(arena, bytes + LINE);
-        return block + padding(block, LINE);
-    }
+    if (bytes >= arena->own_block_bytes)
+        return block_new(arena, bytes);
     if (!arena->cursor || (size_t)(arena->limit - arena->cursor) < bytes + alignment) {
-        arena->cursor = chunk_new(arena, PAGE_BYTES);
-        arena->limit = arena->cursor + PAGE_BYTES;
+        arena->cursor = block_new(arena, arena->page_bytes);
+        arena->limit = arena->cursor + arena->page_bytes;
     }
     char *block = arena->cursor + padding(arena->cursor, alignment);
     arena->cursor = block + bytes;

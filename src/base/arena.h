@@ -16,6 +16,9 @@ Arena *arena_new(jmp_buf *escape);
 Arena *arena_child(Arena *parent);
 void arena_free(Arena *arena);
 
+/* From now on, blocks of any size are put on huge pages, where the system has them. */
+void arena_expect_large(Arena *arena);
+
 /* Zeroed. Blocks of 64 bytes or more start on a 64-byte boundary. */
 void *arena_alloc(Arena *arena, size_t count, size_t size);
 /* Makes room for one more item in a vector, and returns its items. New room is not zeroed. */

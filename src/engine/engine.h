@@ -25,8 +25,11 @@ typedef enum {
     CELL_MUTUAL = 1 << 6,   /* it may be one of a pair of states that read each other */
     CELL_OBSERVED = 1 << 7, /* its steps are traced or probed */
     CELL_TRACED = 1 << 8,
-    CELL_STALE = 1 << 9,   /* it is on a list of cells to bring up to date */
-    CELL_VISITED = 1 << 10 /* by the search in progress */
+    CELL_STALE = 1 << 9,    /* it is on a list of cells to bring up to date */
+    CELL_VISITED = 1 << 10, /* by the search in progress */
+    CELL_FENCED = 1 << 11,  /* a state that only thresholds watch; or such a threshold */
+    CELL_BOOKED = 1 << 12,  /* a switch with a time in the queue */
+    CELL_GRACED = 1 << 13   /* a switch with a margin */
 } CellFlag;
 
 /* Two cache lines. Kernels see the cells as one array of doubles. */
@@ -41,8 +44,15 @@ typedef struct {
             int32_t group;         /* of Engine.groups */
             int32_t state_readers; /* how many of its readers are states, itself included */
         };
+        struct {
+            double switch_x[4];
+            Interval interval; /* of g, for the switch's position */
+        };
     };
-    double a;       /* of a state, df/dx; of a node, its change with the state being studied */
+    union {
+        double a;       /* of a state, df/dx; of a node, its change with the state being studied */
+        double certain; /* a switch will be looked at again by this time in any case */
+    };
     double quantum; /* of a node, the sum of abs(dz/dx) D over its operands */
     const Kernel *kernel;
     int32_t row;      /* of Engine.rows */
@@ -83,13 +93,13 @@ typedef struct {
 
 /* What a switch has beyond its cell, which holds its position. */
 typedef struct {
-    Interval interval; /* of g, for that position */
-    double certain;    /* it will be looked at again by this time in any case */
-    double slack;      /* the rounding error of g, as seen at its last crossing */
-    double margin;     /* how far g may stray beyond the interval, after a grace */
+    Interval room; /* for a threshold, which is affine in one state: the values of that state that keep its position */
+    double slack;  /* the rounding error of g, as seen at its last crossing */
+    double margin; /* how far g may stray beyond the interval, after a grace */
     double moved_at;
     int32_t moves;  /* at that instant */
     int32_t graces; /* in a row */
+    int32_t state;  /* of a threshold; else NONE */
     bool reads_twins, noted;
 } Watch;
 
@@ -137,6 +147,7 @@ struct Engine {
     uint8_t *degrees; /* by cell: of the polynomial that conditions, for a twin, or else equations read */
     Computed *nodes;  /* by cell - first_node, twins too */
     Watch *watches;   /* by cell - first_switch */
+    Interval *fences; /* by fenced state: the room that all its thresholds leave it */
     int32_t *cursors; /* by source */
     History *histories;
     double *gradient; /* scratch, with room for the widest row */
@@ -197,6 +208,29 @@ static inline double engine_tick(const Engine *engine)
 static inline double tolerance_quantum(Tolerance tolerance, double value)
 {
     return greater(tolerance.absolute, greater(tolerance.relative, 0x1p-40) * fabs(value));
+}
+
+/* Bounds on what a cubic adds to its first coefficient within the time s. */
+static inline Interval cubic_sweep(const double c[4], double s)
+{
+    return (Interval){((lesser(c[3], 0) * s + lesser(c[2], 0)) * s + lesser(c[1], 0)) * s,
+                      ((greater(c[3], 0) * s + greater(c[2], 0)) * s + greater(c[1], 0)) * s};
+}
+
+/* The time from now until a little after `certain`, so that a crossing at that instant, or at the stop, is seen. */
+static inline double engine_reach(const Engine *engine, double certain)
+{
+    return lesser(certain, engine->stop) - engine->t + 8 * engine_tick(engine);
+}
+
+/* Whether conditions must look at a state's new x, which holds until `due`. x has been brought to the present. */
+static inline bool state_alerts(const Engine *engine, const Cell *state, double due)
+{
+    if (!(state->flags & CELL_FENCED))
+        return state->flags & CELL_WATCHED;
+    const Interval fence = engine->fences[cell_id(engine, state)],
+                   sweep = cubic_sweep(state->x, engine_reach(engine, due));
+    return !((state->x[0] + sweep.low > fence.low) & (state->x[0] + sweep.high < fence.high));
 }
 
 /* wiring.c */

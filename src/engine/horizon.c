@@ -10,20 +10,13 @@ static double power(double base, int exponent)
     return result;
 }
 
+/* A horizon need not be exact, only on the short side. */
 static double root(double value, int degree)
 {
-    switch (degree) {
-    case 1:
-        return value;
-    case 2:
-        return sqrt(value);
-    case 3:
-        return cbrt(value);
-    case 4:
-        return sqrt(sqrt(value));
-    default:
-        return pow(value, 1.0 / degree);
-    }
+    if (degree <= 2 || value == 0)
+        return degree == 2 ? sqrt(value) : value;
+    const double rough = rough_root(value, degree), excess = power(rough, degree) / value;
+    return 0.99 * rough * (degree + 1 - excess) / degree;
 }
 
 double horizon_of_terms(const double *f, Truncation truncation, double limit)
@@ -95,7 +88,7 @@ double horizon_of_cell(Engine *engine, const Cell *cell, const Expansion *f, Tru
     const double by_terms = horizon_of_terms(f->f, truncation, limit);
     if (cell->kernel->polynomial || truncation.terms == truncation.kept)
         return by_terms;
-    if (f->outside != 0)
+    if (is_at_edge(f))
         return domain_horizon(engine, id, by_terms);
     double h = horizon_of_speeds(f->speed, by_terms);
     const double last = fabs(f->f[truncation.terms - 1]), before = fabs(f->f[truncation.terms - 2]);

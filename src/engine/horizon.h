@@ -13,14 +13,25 @@ SPECIALIZED bool rate_holds(const Kernel *kernel, const Expansion *f, int order,
     if (kernel->terms == order)
         return kernel->polynomial || f->outside == 0;
     double dropped = 0;
-    for (int k = kernel->terms - 1; k >= order; k--)
-        dropped = dropped * s + fabs(f->f[k]) * INTEGRAL[k];
+    if (RARELY(kernel->terms > order + 2))
+        for (int k = kernel->terms - 1; k > order + 1; k--)
+            dropped = (dropped + fabs(f->f[k]) * INTEGRAL[k]) * s;
+    if (kernel->terms > order + 1)
+        dropped = (dropped + fabs(f->f[order + 1]) * INTEGRAL[order + 1]) * s;
+    dropped += fabs(f->f[order]) * INTEGRAL[order];
+#pragma GCC unroll 4
     for (int k = 0; k <= order; k++)
         dropped *= s;
     if (kernel->polynomial)
         return dropped <= quantum;
     const double travel = s * polynomial_value(f->speed, SPEED_TERMS - 1, s);
     return dropped <= quantum && travel <= 1 && f->outside == 0 && 2 * s * fabs(f->f[order + 1]) < fabs(f->f[order]);
+}
+
+/* On the edge of a domain, or beyond it, a series that is no polynomial has no trust radius. */
+static inline bool is_at_edge(const Expansion *f)
+{
+    return f->outside != 0 || f->speed[0] + f->speed[1] + f->speed[2] == INFINITY;
 }
 
 /* What may be dropped from a series. */

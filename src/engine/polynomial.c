@@ -2,20 +2,19 @@
  * roots when the coefficients differ widely in size. */
 #include "engine/polynomial.h"
 
-#include <stdint.h>
-#include <string.h>
-
 /* Halley's method triples the digits, so a last correction this small leaves nine, or all of them. */
 static const double BAND_CORRECTION = 1e-3, EXACT_CORRECTION = 1e-6;
 
-/* Within 4 %, by dividing the exponent: enough for a first guess. */
-static inline double rough_cube_root(double value)
+double quadratic_exit_from_edge(double p0, double p1, double p2, double band)
 {
-    uint64_t bits;
-    memcpy(&bits, &value, sizeof bits);
-    bits = bits / 3 + UINT64_C(0x2A9F7893782DA1CE);
-    memcpy(&value, &bits, sizeof value);
-    return value;
+    if (fabs(p0) >= band)
+        return 0;
+    const double sign = copysign(1, p2);
+    p0 *= sign, p1 *= sign, p2 *= sign;
+    const double lower = p1 * p1 - 4 * p2 * (p0 + band), upper = p1 * p1 - 4 * p2 * (p0 - band);
+    if (p1 >= 0)
+        return 2 * (band - p0) / (sqrt(upper) + fabs(p1));
+    return lower > 0 ? 2 * (p0 + band) / (sqrt(lower) - p1) : (sqrt(upper) - p1) / (2 * p2);
 }
 
 /* Where sign * p, which rises throughout [low, high], reaches `level`. */
@@ -29,11 +28,11 @@ static inline double climb(const double p[4], double sign, double level, double 
         return low;
     /* Each rising term alone would close the gap at some time; the earliest is close to the root. */
     const double by_slope = gap / greater(near[1], 0), by_curve = sqrt(gap / greater(near[2], 0));
-    const double by_cube = near[3] > 0 ? rough_cube_root(gap / near[3]) : INFINITY;
+    const double by_cube = near[3] > 0 ? rough_root(gap / near[3], 3) : INFINITY;
     double s = lesser(low + lesser(lesser(by_slope, by_curve), by_cube), high);
     for (int round = 0; round < 200 && s < INFINITY; round++) {
         polynomial_shift(c, 3, s, near);
-        const double change = near[0] * near[1] / (near[1] * near[1] - near[0] * near[2]);
+        const double change = halley_change(near);
         if (fabs(change) <= correction * s && fabs(near[0] * near[2]) <= 0.01 * near[1] * near[1])
             return s - change;
         low = near[0] < 0 ? s : low;
@@ -69,7 +68,7 @@ static inline double first_exit(const double p[4], double below, double above, d
     return top < INFINITY && from < INFINITY ? climb(c, 1, top, from, INFINITY, correction) : INFINITY;
 }
 
-double cubic_exit(const double p[4], double band)
+double cubic_exit_by_search(const double p[4], double band)
 {
     if (RARELY(p[3] == 0 || fabs(p[0]) >= band))
         return quadratic_exit(p[0], p[1], p[2], band);

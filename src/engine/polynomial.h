@@ -4,6 +4,8 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
 
 /* For code that is specialized by a constant order or rule. */
 #define SPECIALIZED static inline __attribute__((always_inline))
@@ -50,22 +52,41 @@ static inline double linear_exit(double p0, double p1, double below, double abov
     return greater(((p1 > 0 ? above : -below) - p0) / p1, 0);
 }
 
-/* The least s >= 0 at which p0 + p1 s + p2 s^2 leaves [-band, band]: one square root and one division, by the form of
- * the root that does not cancel. */
-static inline double quadratic_exit(double p0, double p1, double p2, double band)
+/* The least s >= 0 at which gap - p1 s - p2 s^2 reaches 0. It loses digits where it first turns back from far away. */
+static inline double quadratic_reach(double gap, double p1, double p2)
 {
-    if (RARELY(fabs(p0) >= band))
-        return 0;
-    const double sign = copysign(1, p2);
-    p0 *= sign, p1 *= sign, p2 *= sign;
-    const double lower = p1 * p1 - 4 * p2 * (p0 + band), upper = p1 * p1 - 4 * p2 * (p0 - band);
-    if (p1 >= 0)
-        return 2 * (band - p0) / (sqrt(upper) + fabs(p1));
-    return lower > 0 ? 2 * (p0 + band) / (sqrt(lower) - p1) : (sqrt(upper) - p1) / (2 * p2);
+    return 2 * gap / greater(p1 + sqrt(p1 * p1 + 4 * gap * p2), 0);
 }
 
-/* The same for a cubic, to about nine digits. */
-double cubic_exit(const double p[4], double band);
+double quadratic_exit_from_edge(double p0, double p1, double p2, double band);
+
+/* The least s >= 0 at which p0 + p1 s + p2 s^2 leaves [-band, band]. Trying both edges is quicker than a branch. */
+static inline double quadratic_exit(double p0, double p1, double p2, double band)
+{
+    if (RARELY(fabs(p0) >= 0.9999 * band))
+        return quadratic_exit_from_edge(p0, p1, p2, band);
+    return lesser(quadratic_reach(band - p0, p1, p2), quadratic_reach(band + p0, -p1, -p2));
+}
+
+/* Within 6 % of a positive number's root, by dividing its exponent. */
+static inline double rough_root(double value, int degree)
+{
+    const int64_t one = INT64_C(0x3FF0000000000000) - (INT64_C(1) << 47);
+    int64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    bits = one + (bits - one) / degree;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
+/* Halley's correction to s, for a cubic expanded about s. It triples the digits of a root. */
+static inline double halley_change(const double near[4])
+{
+    return near[0] * near[1] / (near[1] * near[1] - near[0] * near[2]);
+}
+
+/* The same as quadratic_exit for a cubic, to about nine digits. cubic.h has a quicker way. */
+double cubic_exit_by_search(const double p[4], double band);
 /* The least s >= 0 at which a cubic that starts at or above 0 goes below it; INFINITY if it never does. */
 double cubic_fall(const double p[4]);
 /* The one s >= 0 at which a cubic with no negative coefficient reaches `level`, which is at least p[0]. */

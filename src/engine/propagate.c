@@ -10,7 +10,7 @@ static inline void mark(Engine *engine, int32_t id, double certain)
     cell->flags |= CELL_STALE;
     engine->stale = true;
     if (id >= engine->first_switch) {
-        engine->watches[id - engine->first_switch].certain = certain;
+        cell->certain = certain;
         PUSH(engine->arena, engine->stale_switches, id);
     } else if (id < engine->first_node) {
         PUSH(engine->arena, engine->stale_states, id);
@@ -38,7 +38,7 @@ void mark_x_readers(Engine *engine, int32_t id, double certain)
         const int32_t reader = engine->readers[k];
         /* A promise made earlier in this change may have been withdrawn since. */
         if (reader >= engine->first_switch)
-            engine->watches[reader - engine->first_switch].certain = certain;
+            engine->cells[reader].certain = certain;
         mark(engine, reader, certain);
     }
 }
@@ -57,7 +57,7 @@ static void state_update(Engine *engine, int32_t id)
         queue_put(engine->queue, id, due);
     else
         queue_set(engine->queue, id, due);
-    if (state->flags & CELL_WATCHED)
+    if (state_alerts(engine, state, due))
         mark_x_readers(engine, id, due);
 }
 

@@ -59,29 +59,48 @@ static inline void queue_put(Queue queue, int32_t owner, double time)
     queue.entries[queue.size + (size_t)owner].key = queue_key(time);
 }
 
+/* The winner of a match. `late` is 1 if the entry loses a tie, else 0. */
+static inline Entry queue_match(Entry entry, Entry rival, size_t late)
+{
+#if defined(__x86_64__)
+    /* Compilers turn the second conditional move into a branch that cannot be predicted. */
+    __asm__("cmp %[key], %[bar]\n\tcmovl %[rival_key], %[key]\n\tcmovl %[rival_owner], %[owner]"
+            : [key] "+&r"(entry.key), [owner] "+&r"(entry.owner)
+            : [bar] "r"(rival.key - (int64_t)late), [rival_key] "r"(rival.key), [rival_owner] "rm"(rival.owner)
+            : "cc");
+    return entry;
+#else
+    return rival.key - (int64_t)late < entry.key ? rival : entry;
+#endif
+}
+
 /* Replays the matches above a leaf, one for each binary digit of `reach`. */
 static inline void queue_climb(Queue queue, int32_t leaf, size_t reach)
 {
     size_t node = queue.size + (size_t)leaf;
-    int64_t key = queue.entries[node].key, owner = leaf;
-    for (; reach; reach /= 2) {
-        const Entry rival = queue.entries[node ^ 1];
-        const bool beaten = rival.key - (int64_t)(node & 1) < key;
-        /* A mask, since compilers turn a second conditional move into a branch that cannot be predicted. */
-        owner ^= (owner ^ rival.owner) & -(int64_t)beaten;
-        key = beaten ? rival.key : key;
+    Entry winner = {queue.entries[node].key, leaf};
+    for (const size_t top = node >> (reach ? 64 - __builtin_clzll(reach) : 0); node != top;) {
+        winner = queue_match(winner, queue.entries[node ^ 1], node & 1);
         node /= 2;
-        queue.entries[node].key = key;
-        queue.entries[node].owner = owner;
+        queue.entries[node].key = winner.key;
+        queue.entries[node].owner = winner.owner;
     }
 }
 
+/* It climbs only as far as it changes a winner. */
 static inline void queue_set(Queue queue, int32_t owner, double time)
 {
-    if (queue.entries[queue.size + (size_t)owner].key == queue_key(time))
-        return;
-    queue_put(queue, owner, time);
-    queue_climb(queue, owner, queue.size - 1);
+    Entry winner = {queue_key(time), owner};
+    for (size_t node = queue.size + (size_t)owner;; node /= 2) {
+        Entry *entry = &queue.entries[node];
+        if (((entry->key ^ winner.key) | (entry->owner ^ winner.owner)) == 0)
+            return;
+        entry->key = winner.key;
+        entry->owner = winner.owner;
+        if (node == 1)
+            return;
+        winner = queue_match(winner, queue.entries[node ^ 1], node & 1);
+    }
 }
 
 /* Restores the order after queue_put for one or more owners, given in rising order. Each climbs only until its path

@@ -34,6 +34,8 @@ static void schedule_row(Run *run)
 Run *run_new(Arena *arena, const System *system, const Settings *settings, Kernels *kernels, Report *report,
              Observer *observer, Stats *stats)
 {
+    if (system->model->variables.count > LARGE_MODEL)
+        arena_expect_large(arena);
     Run *run = NEW(arena, Run, 1);
     *run = (Run){arena, system, settings, kernels, report, observer, stats, .t = settings->start};
     run->work = NEW(arena, RunWork, 1);

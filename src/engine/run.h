@@ -7,6 +7,8 @@
 /* QSS quantizes a computed variable with more readers than this, or each step upstream would evaluate them all. */
 enum { MANY_READERS = 32 };
 
+enum { LARGE_MODEL = 10000 }; /* variables */
+
 typedef struct RunWork RunWork;
 
 typedef struct {

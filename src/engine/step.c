@@ -64,7 +64,7 @@ SPECIALIZED double evaluate(Engine *engine, Cell *state, double t, int order, Ru
 
     state->flags &= ~(uint32_t)CELL_HORIZON;
     const double s = time_to_step(engine, state, t, order, rule);
-    if (RARELY(!(fabs(sum) < INFINITY) || !rate_holds(kernel, &f, order, s, state->quantum)))
+    if (RARELY(!(fabs(sum) < INFINITY) || !rate_holds(kernel, &f, order, lesser(s, engine->stop - t), state->quantum)))
         return t + time_to_horizon(engine, state, &f, s);
     return t + s;
 }
@@ -102,7 +102,7 @@ SPECIALIZED void update_readers(Engine *engine, const Cell *state, double t, int
                                ? evaluate(engine, reader, t, order, rule)
                                : t + time_to_step(engine, reader, t, order, rule);
         queue_put(engine->queue, readers[k], due);
-        if (reader->flags & CELL_WATCHED)
+        if (state_alerts(engine, reader, due))
             mark_x_readers(engine, readers[k], due);
     }
     queue_restore(engine->queue, readers, count);

@@ -26,13 +26,19 @@ static const Switch *switch_of(const Engine *engine, int32_t id)
     return &engine->system->switches.at[id - engine->first_switch];
 }
 
+static void set_margin(const Engine *engine, int32_t id, double margin)
+{
+    watch_of(engine, id)->margin = margin;
+    engine->cells[id].flags = (engine->cells[id].flags & ~(uint32_t)CELL_GRACED) | (margin > 0 ? CELL_GRACED : 0);
+}
+
 void watch_place(Engine *engine, int32_t id, double position)
 {
     Watch *watch = watch_of(engine, id);
-    watch->interval = switch_interval(engine->system, switch_of(engine, id), position);
+    engine->cells[id].interval = switch_interval(engine->system, switch_of(engine, id), position);
     watch->moves = watch->moved_at == engine->t ? watch->moves + 1 : 1;
     watch->moved_at = engine->t;
-    watch->margin = 0;
+    set_margin(engine, id, 0);
     mark_stale(engine, id);
 }
 
@@ -94,7 +100,7 @@ static bool grant_grace(Engine *engine, int32_t id)
     Watch *watch = watch_of(engine, id);
     if (watch->moved_at != engine->t || watch->moves < UNDECIDED_MOVES || watch->graces >= MOST_GRACES)
         return false;
-    watch->margin = quantum_of_g(engine, id);
+    set_margin(engine, id, quantum_of_g(engine, id));
     watch->graces++;
     return watch->margin > 0;
 }
@@ -165,7 +171,7 @@ static double series_horizon(const Engine *engine, int32_t id, const Expansion *
     const Kernel *kernel = engine->cells[id].kernel;
     if (kernel->polynomial || kernel->terms == engine->order + 1)
         return limit;
-    if (g->outside != 0)
+    if (is_at_edge(g))
         return domain_horizon(engine, id, limit);
     const double h = horizon_of_speeds(g->speed, limit);
     const double last = fabs(g->f[kernel->terms - 1]), before = fabs(g->f[kernel->terms - 2]);
@@ -176,22 +182,26 @@ static double time_to_look(Engine *engine, int32_t id, const Expansion *g)
 {
     Watch *watch = watch_of(engine, id);
     const int kept = engine->order + 1, terms = engine->cells[id].kernel->terms;
-    /* A little beyond, so that a crossing at the same instant as a step, or at the stop time, is seen. */
-    const double limit = lesser(watch->certain, engine->stop) - engine->t + 8 * engine_tick(engine);
+    const Interval interval = engine->cells[id].interval;
+    const double limit = engine_reach(engine, engine->cells[id].certain);
     const double h = series_horizon(engine, id, g, limit);
     double travel = 0;
     for (int k = terms - 1; k > 0; k--)
         travel = (travel + (k < kept ? 1 : 2) * fabs(g->f[k])) * h;
 
-    const double inside[2] = {g->f[0] - watch->interval.low, watch->interval.high - g->f[0]};
+    const double inside[2] = {g->f[0] - interval.low, interval.high - g->f[0]};
     if (RARELY(watch->margin > 0) && watch->moved_at != engine->t && lesser(inside[0], inside[1]) > watch->slack)
-        watch->margin = 0;
+        set_margin(engine, id, 0);
     double s = h < limit ? greater(h, 2 * engine_tick(engine)) : INFINITY;
     for (int side = 0; side < 2; side++) {
         if (inside[side] > travel)
             continue;
-        Distance distance = {{inside[side] + watch->margin}, kept, terms, 0, side ? 1 : -1};
-        distance.end = side ? watch->interval.high : watch->interval.low;
+        Distance distance;
+        distance.d[0] = inside[side] + watch->margin;
+        distance.kept = kept;
+        distance.terms = terms;
+        distance.outward = side ? 1 : -1;
+        distance.end = side ? interval.high : interval.low;
         for (int k = 1; k < terms; k++)
             distance.d[k] = side ? -g->f[k] : g->f[k];
         s = lesser(s, time_to_end(engine, id, &distance, g->f[0], h));
@@ -199,20 +209,58 @@ static double time_to_look(Engine *engine, int32_t id, const Expansion *g)
     return s;
 }
 
+/* The usual case: g is affine, and stays well inside its interval until it is looked at again anyway. */
+static inline bool is_clear(const Engine *engine, const Cell *cell, const Expansion *g)
+{
+    if (!cell->kernel->polynomial || cell->kernel->terms > engine->order + 1 || cell->flags & CELL_GRACED)
+        return false;
+    const Interval sweep = cubic_sweep(g->f, engine_reach(engine, cell->certain));
+    const double low = g->f[0] + sweep.low, high = g->f[0] + sweep.high;
+    return (low > cell->interval.low) & (high < cell->interval.high) & !isnan(g->f[1] + g->f[2] + g->f[3]);
+}
+
+static void move_fence(const Engine *engine, int32_t id, const Expansion *g)
+{
+    Watch *watch = watch_of(engine, id);
+    const Cell *state = &engine->cells[watch->state], *cell = &engine->cells[id];
+    const double x = polynomial_value(state->x, 3, engine->t - state->tx), inverse = (1 - 1e-9) / g->partial;
+    const double one = x + (cell->interval.low - g->f[0]) * inverse,
+                 other = x + (cell->interval.high - g->f[0]) * inverse;
+    const double rounding = 1e-12 * fabs(x);
+    const bool usable = !isnan(one - other) && !(cell->flags & CELL_GRACED);
+    watch->room = usable ? (Interval){lesser(one, other) + rounding, greater(one, other) - rounding} : (Interval){0, 0};
+    Interval fence = watch->room;
+    for (int32_t k = state->readers + state->state_readers; k < state[1].readers; k++) {
+        if (engine->readers[k] < engine->first_switch)
+            continue;
+        const Interval room = watch_of(engine, engine->readers[k])->room;
+        fence = (Interval){greater(fence.low, room.low), lesser(fence.high, room.high)};
+    }
+    engine->fences[watch->state] = fence;
+}
+
+static double time_to_any_look(Engine *engine, int32_t id, const Expansion *g)
+{
+    if (isfinite(polynomial_value(g->f, engine->cells[id].kernel->terms - 1, 1)))
+        return time_to_look(engine, id, g);
+    /* It may lie in a branch that is not selected. If it matters, whatever reads the same operands will fail. */
+    return greater(horizon_bound(engine, domain_horizon(engine, id, engine->stop - engine->t)),
+                   (engine->stop - engine->run->settings->start) * 0x1p-16);
+}
+
 void watch_predict(Engine *engine, int32_t id)
 {
-    const Cell *cell = &engine->cells[id];
+    Cell *cell = &engine->cells[id];
     Expansion g;
+    g.f[2] = g.f[3] = 0;
     cell_expand(engine, cell, cell->kernel, engine->t, &g);
-    double s;
-    if (RARELY(!isfinite(polynomial_value(g.f, cell->kernel->terms - 1, 1)))) {
-        /* It may lie in a branch that is not selected. If it matters, whatever reads the same operands will fail. */
-        s = horizon_bound(engine, domain_horizon(engine, id, engine->stop - engine->t));
-        s = greater(s, (engine->stop - engine->run->settings->start) * 0x1p-16);
-    } else {
-        s = time_to_look(engine, id, &g);
+    const double s = is_clear(engine, cell, &g) ? INFINITY : time_to_any_look(engine, id, &g);
+    if (s < INFINITY || cell->flags & CELL_BOOKED) {
+        queue_set(engine->queue, id, engine->t + s);
+        cell->flags = (cell->flags & ~(uint32_t)CELL_BOOKED) | (s < INFINITY ? CELL_BOOKED : 0);
     }
-    queue_set(engine->queue, id, engine->t + s);
+    if (cell->flags & CELL_FENCED)
+        move_fence(engine, id, &g);
 }
 
 static void refresh_twins(Engine *engine, int32_t reader)

@@ -174,6 +174,8 @@ static void measure(Wiring *wiring)
     engine->first_delay = engine->first_source + model->sources.count;
     engine->time_cell = engine->first_delay + system->delays.count;
     engine->cell_count = engine->time_cell + 1 + (int32_t)discretes - system->switches.count;
+    if (engine->cell_count > LARGE_MODEL)
+        arena_expect_large(engine->arena);
     engine->rows = wiring->rows = NEW(engine->arena, int32_t, rows + 1);
     engine->gradient = NEW(engine->arena, double, widest);
     engine->changes = NEW(engine->arena, double, 2 * (size_t)largest);
@@ -395,11 +397,18 @@ static void wire_switches(Wiring *wiring)
         Watch *watch = &engine->watches[id - engine->first_switch];
         const Expr g = cell_expr(engine, id);
         copy_expr(wiring, id, g);
-        engine->cells[id].kernel =
-            find_kernel(engine, engine->memos->others, id, g.shape, spec_for(engine, id, PARTIAL_NONE));
+        int32_t moving = 0, slot = PARTIAL_NONE;
+        for (int32_t k = 0; k < expr_shape(engine->model, g)->variable_slots; k++) {
+            const int32_t operand = engine->rows[engine->cells[id].row + k];
+            watch->reads_twins |= cell_is_computed(engine, operand);
+            moving += operand < engine->first_node || engine->degrees[operand] > 0;
+            slot = operand < engine->first_node ? k : slot;
+        }
+        const KernelSpec spec = spec_for(engine, id, moving == 1 ? slot : PARTIAL_NONE);
+        const Kernel *kernel = engine->cells[id].kernel = find_kernel(engine, engine->memos->others, id, g.shape, spec);
+        const bool is_threshold = spec.partial != PARTIAL_NONE && kernel->polynomial && kernel->terms == spec.terms;
+        watch->state = is_threshold ? engine->rows[engine->cells[id].row + slot] : NONE;
         watch->moved_at = -INFINITY;
-        for (int32_t k = 0; k < expr_shape(engine->model, g)->variable_slots; k++)
-            watch->reads_twins |= cell_is_computed(engine, engine->rows[engine->cells[id].row + k]);
     }
 }
 
@@ -447,6 +456,21 @@ static bool is_state_reader(const Engine *engine, const Cell *state, int32_t id)
     return low < state->state_readers && readers[low] == id;
 }
 
+static void fence_state(const Engine *engine, Cell *state)
+{
+    const int32_t *readers = engine->readers;
+    int32_t first = state[1].readers;
+    for (; first > state->readers && readers[first - 1] >= engine->first_twin; first--)
+        if (readers[first - 1] < engine->first_switch ||
+            engine->watches[readers[first - 1] - engine->first_switch].state == NONE)
+            return;
+    if (state[1].readers - state->readers - state->state_readers > MANY_READERS)
+        return;
+    state->flags |= CELL_FENCED;
+    for (int32_t k = first; k < state[1].readers; k++)
+        engine->cells[readers[k]].flags |= CELL_FENCED;
+}
+
 static void flag_state(Engine *engine, int32_t id)
 {
     Cell *state = &engine->cells[id];
@@ -455,6 +479,8 @@ static void flag_state(Engine *engine, int32_t id)
         state->state_readers += reader < engine->first_node;
         state->flags |= reader >= engine->first_twin ? CELL_WATCHED : reader >= engine->first_node ? CELL_FEEDS : 0;
     }
+    if (state->flags & CELL_WATCHED)
+        fence_state(engine, state);
     const Span operands = cell_operands(engine, id);
     for (int32_t k = 0; engine->rule != RULE_EXPLICIT && k < operands.count; k++) {
         const int32_t operand = engine->rows[operands.first + k];
@@ -485,6 +511,7 @@ static void allocate(Engine *engine)
     engine->cell_of = NEW(arena, int32_t, engine->model->variables.count);
     engine->nodes = NEW(arena, Computed, engine->first_switch - engine->first_node);
     engine->watches = NEW(arena, Watch, engine->system->switches.count);
+    engine->fences = NEW(arena, Interval, engine->system->switches.count ? engine->first_node : 0);
     engine->cursors = NEW(arena, int32_t, engine->model->sources.count);
     engine->histories = NEW(arena, History, engine->system->delays.count);
     engine->memos->rates = NEW(arena, Memo, shapes);

@@ -2,6 +2,7 @@
 #ifndef QSOLVE_ENGINE_METHODS_EXPLICIT_H
 #define QSOLVE_ENGINE_METHODS_EXPLICIT_H
 
+#include "engine/cubic.h"
 #include "engine/engine.h"
 
 /* x has been brought to the present. */

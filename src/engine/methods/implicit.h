@@ -5,6 +5,7 @@
 #ifndef QSOLVE_ENGINE_METHODS_IMPLICIT_H
 #define QSOLVE_ENGINE_METHODS_IMPLICIT_H
 
+#include "engine/cubic.h"
 #include "engine/engine.h"
 
 /* In quanta. p starts at one, so the band is a little wider. */
@@ -19,17 +20,20 @@ SPECIALIZED double implicit_pace(const double *c, double b, double level, int or
 {
     if (order == 1)
         return (level - b) / c[1];
-    if (order == 2) {
-        const double linear = c[1] * b, excess = level - b * b;
-        return 2 * excess / (linear + sqrt(linear * linear + 4 * c[2] * excess));
-    }
-    return cubic_rise((const double[4]){b * b * b, c[1] * b * b, c[2] * b, c[3]}, level);
+    if (order == 2)
+        return (sqrt((c[1] * c[1] - 4 * c[2]) * (b * b) + 4 * c[2] * level) - c[1] * b) * (0.5 / c[2]);
+    /* The sum is nearly the cube of a straight line, so a fixed two corrections give six digits. */
+    double near[4], w = greater(rough_root(level, 3) - 0.8 * b, 0) * (c[3] > 6 ? 0.173 : 0.55);
+    polynomial_shift((const double[4]){b * b * b - level, c[1] * b * b, c[2] * b, c[3]}, 3, w, near);
+    const double change = halley_change(near);
+    polynomial_shift(near, 3, -change, near);
+    return greater(w - change - halley_change(near), 0);
 }
 
 /* Sets q from p0, for a pace w. u holds derivatives, not Taylor coefficients. */
 SPECIALIZED void implicit_place(Cell *state, const double *u, const double *c, double p0, double w, int order)
 {
-    const double a = lesser(state->a, 0);
+    const double a = lesser(state->a, 0), inverse = 1 / a;
     double p[4] = {p0}, q[4] = {state->x[0] - p0}, turn = p0;
     for (int k = 1; k <= order; k++) {
         turn *= -w;
@@ -38,9 +42,9 @@ SPECIALIZED void implicit_place(Cell *state, const double *u, const double *c, d
     if (order == 3 && w < -a) {
         /* Upward, a stiff state would lose all the digits of its last coefficient. */
         for (int k = order; k > 1; k--)
-            q[k - 1] = (q[k] + p[k] - u[k - 1]) / a;
+            q[k - 1] = (q[k] + p[k] - u[k - 1]) * inverse;
     } else if (order == 2 && w < -a) {
-        q[1] = (p[2] - u[1]) / a;
+        q[1] = (p[2] - u[1]) * inverse;
     } else {
         for (int k = 1; k < order; k++)
             q[k] = a * q[k - 1] + u[k - 1] - p[k];
@@ -69,12 +73,12 @@ SPECIALIZED void implicit_requantize(const Engine *engine, Cell *state, int orde
     }
     const Family family = engine->method->family;
     const double *c = family == FAMILY_CHEQSS ? CHEBYSHEV_SHAPE[order] : POWER_SHAPE[order];
-    double w = implicit_pace(c, b, fabs(r) / quantum, order);
+    double w = implicit_pace(c, b, fabs(r) * (1 / quantum), order);
     /* A very stiff state that crossed the whole band would never settle. */
     const bool settling = w < b / 10;
     if (RARELY(settling && family == FAMILY_CHEQSS)) {
         c = POWER_SHAPE[order];
-        w = implicit_pace(c, b, fabs(r) / quantum, order);
+        w = implicit_pace(c, b, fabs(r) * (1 / quantum), order);
     }
     if (settling || family == FAMILY_LIQSS)
         state->flags |= CELL_MEETS;
@@ -92,8 +96,8 @@ SPECIALIZED double implicit_meeting(const double *p, int order)
         return INFINITY;
     if (order == 1)
         return -p[0] / p[1];
-    const double discriminant = p[1] * p[1] - 4 * p[2] * p[0];
-    return discriminant > 0 ? 2 * fabs(p[0]) / (fabs(p[1]) + sqrt(discriminant)) : -p[1] / (2 * p[2]);
+    const double root = sqrt(greater(p[1] * p[1] - 4 * p[2] * p[0], 0));
+    return lesser(2 * fabs(p[0]) / (fabs(p[1]) + root), fabs(p[1]) / greater(copysign(2, p[0]) * p[2], 0));
 }
 
 /* p is x - q from the present on. */
