@@ -194,7 +194,7 @@ static void report_no_column(const Csv *csv, Report *report, const char *name, P
         suggestion_consider(&suggestion, csv->header[i].text);
     report_error(report, wanted_at, "'%s' has no column '%s'%s", csv->name, name,
                  suggestion_text(&suggestion, report->arena));
-    report_detail(report, csv->header->position, "this is its header");
+    report_detail(report, csv->header->position, "this is its header; if it is a row of units, remove it");
 }
 
 int32_t csv_column(const Csv *csv, Report *report, const char *name, Position wanted_at)

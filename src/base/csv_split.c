@@ -171,6 +171,21 @@ static CsvCell cut_cell(Cutter *cutter, bool in_comment)
     return (CsvCell){skip_padding(text, ' '), position};
 }
 
+/* #DIV/0!, #NAME?, #N/A and their translations, or the #### of a column too narrow. Taken for a comment, such a cell
+ * would drop its row in silence. */
+static bool is_spreadsheet_error(const Cutter *cutter)
+{
+    const char *word = cutter->at + strspn(cutter->at, "#");
+    size_t length = 0;
+    for (; !ends_cell(cutter, word[length]); length++)
+        if (islower((unsigned char)word[length]) || word[length] == ' ')
+            return false;
+    if (length == 0)
+        return *word == cutter->separator && *word != ' ' && word - cutter->at > 2;
+    return strchr("!?", word[length - 1]) || (length == 3 && strncmp(word, "N/", 2) == 0) ||
+           (length == 2 && strncmp(word, "NV", 2) == 0);
+}
+
 bool csv_split(Arena *arena, Report *report, Text text, Position first, Records *records)
 {
     Cutter cutter = {text.at, text.at, NEW(arena, char, text.length + 2), first, records->separator};
@@ -180,8 +195,10 @@ bool csv_split(Arena *arena, Report *report, Text text, Position first, Records 
             cutter.at = next_line(cutter.at);
             continue;
         }
-        Record record = {.first = records->cells.count, .is_comment = *cutter.at == '#'};
-        cutter.at += strspn(cutter.at, "#");
+        Record record = {.first = records->cells.count,
+                         .is_comment = *cutter.at == '#' && !is_spreadsheet_error(&cutter)};
+        if (record.is_comment)
+            cutter.at += strspn(cutter.at, "#");
         for (bool more = true; more; cutter.at += *cutter.at != '\0') {
             const CsvCell cell = cut_cell(&cutter, record.is_comment);
             if (records->cells.count == LIMIT_CSV_CELLS)

@@ -4,6 +4,7 @@
 #include "base/csv_writer.h"
 #include "base/limits.h"
 #include "base/map.h"
+#include "base/suggest.h"
 #include "cli/words.h"
 
 #include <math.h>
@@ -85,20 +86,30 @@ static bool read_option(Axis *axis, Arena *arena, Report *report, const char *te
     return is_range ? read_range(axis, parts, report, text) : read_list(axis, arena, report, text);
 }
 
-/* The model's own spelling of a name that differs from only one of them in letter case. */
-static const char *respell(const char *name, SettableNames names, Arena *arena)
+/* The model's own spelling of a header cell, which may be in another letter case. If there is none, the cell stands,
+ * or is refused if the names are known to be all that there are. */
+static const char *respell(CsvCell cell, SettableNames names, bool are_all, Arena *arena, Report *report)
 {
-    const char *bracket = name[strlen(name) - 1] == ']' ? strrchr(name, '[') : NULL;
-    const size_t length = bracket ? (size_t)(bracket - name) : strlen(name);
+    const char *name = cell.text, *bracket = name[strlen(name) - 1] == ']' ? strrchr(name, '[') : NULL;
+    Suggestion suggestion = {.typed = bracket ? arena_copy(arena, name, (size_t)(bracket - name)) : name};
     const char *match = NULL;
     int32_t matches = 0;
     for (int32_t i = 0; i < names.count; i++) {
-        if (strncasecmp(names.at[i], name, length) == 0 && !names.at[i][length]) {
+        if (strcmp(names.at[i], name) == 0)
+            return name;
+        if (strcasecmp(names.at[i], suggestion.typed) == 0) {
             match = names.at[i];
             matches++;
         }
     }
-    return matches == 1 ? arena_format(arena, "%s%s", match, name + length) : name;
+    if (matches || !are_all)
+        return matches == 1 ? arena_format(arena, "%s%s", match, bracket ? bracket : "") : name;
+    for (int32_t i = 0; i < names.count; i++)
+        suggestion_consider(&suggestion, names.at[i]);
+    report_error(report, cell.position, "the model has no parameter or variable '%s'%s", name,
+                 suggestion.best ? suggestion_text(&suggestion, arena)
+                                 : "; the header names what is set, and no row of units may follow it");
+    return NULL;
 }
 
 /* A column is text, such as file names, only if it holds no number at all. */
@@ -133,11 +144,13 @@ static bool read_file(Sweep *sweep, Arena *arena, Report *report, const ModelFil
     if (!csv)
         return false;
     const SettableNames names = model_file_names(file, arena, report);
+    /* In Modelica a swept size or condition may bring more components. */
+    const bool are_all = file->program && names.count;
     for (int32_t column = 0; column < csv->column_count; column++) {
         if (!*csv->header[column].text)
             return report_error(report, csv->header[column].position, "this column has no name");
-        Axis axis = {.name = respell(csv->header[column].text, names, arena), .stride = 1};
-        if (!read_column(&axis, arena, report, csv, column))
+        Axis axis = {.name = respell(csv->header[column], names, are_all, arena, report), .stride = 1};
+        if (!axis.name || !read_column(&axis, arena, report, csv, column))
             return false;
         PUSH(arena, sweep->axes, axis);
     }

@@ -167,9 +167,24 @@ static void read_circuit(Instancer *in)
     connections_finish(in);
 }
 
+static void list_name(Instancer *in, Member *member)
+{
+    Arena *arena = in->flat.model->arena;
+    PUSH(arena, *in->flat.request->names, arena_format(arena, "%s", member_name(in, member)));
+}
+
+static _Noreturn void list_names(Instancer *in)
+{
+    for (int32_t i = 0; i < in->objects.count; i++)
+        visit_values(in, in->objects.at[i], list_name);
+    flatten_abandon(&in->flat);
+}
+
 static void read_model(Instancer *in)
 {
     instantiate(in);
+    if (in->flat.request->names)
+        list_names(in);
     for (int32_t i = 0; i < in->objects.count; i++)
         read_sections(in, in->objects.at[i], true);
     for (int32_t i = 0; i < in->objects.count; i++)

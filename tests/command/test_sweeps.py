@@ -41,6 +41,17 @@ class Values(support.CommandTest):
             self.write("runs.csv", saved)
             self.assertIn("runs.csv:3:", self.simulate(DECAY, "--sweep-file", "runs.csv", status=2).stderr)
 
+    def test_a_wrong_name_is_refused_at_its_cell(self):
+        self.write("runs.csv", "k,remarks\n1,good\n")
+        self.assertIn("runs.csv:1:3:", self.simulate(DECAY, "--sweep-file", "runs.csv", status=2).stderr)
+
+    def test_modelica_parameters_are_swept_by_their_paths(self):
+        self.write("runs.csv", "part.GAIN,n\n2,3\n4,5\n")
+        model = """model Part parameter Real gain = 1; Real y = gain*time; end Part;
+                   model Whole parameter Integer N = 1; Part part; Real u[N] = fill(part.y, N); Real total = sum(u); end Whole;"""
+        result = self.simulate(model, "--sweep-file", "runs.csv", "--vars", "total", "--final", name="m.mo")
+        self.assertEqual(result.stdout, "run,part.gain,N,time,total\n1,2,3,1,6\n2,4,5,1,20\n")
+
     def test_a_file_combines_with_a_list(self):
         self.write("runs.csv", "k\n1\n2\n")
         result = self.simulate(DECAY, "--sweep", "a=3,4", "--sweep-file", "runs.csv", "--final")
