@@ -1,11 +1,14 @@
 /* cvode: SUNDIALS' backward differences, with Newton's iteration on the exact sparse Jacobian, factored by KLU. */
 #include "classic/jacobian.h"
 #include "classic/stepper.h"
+#include "classic/vector.h"
 
 #ifdef HAVE_SUNDIALS
 
 #include <cvode/cvode.h>
-#include <nvector/nvector_serial.h>
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
 
 typedef struct {
     Stepper stepper;
@@ -73,11 +76,24 @@ static void restart(Stepper *stepper, const double *y)
     (void)CVodeReInit(self->memory, 0, self->y);
 }
 
+/* An implicit step spreads a front into a tail of subnormal numbers, each a hundred times slower to work on. */
+static void flush_subnormals(bool flush)
+{
+#ifdef __SSE2__
+    _MM_SET_FLUSH_ZERO_MODE(flush ? _MM_FLUSH_ZERO_ON : _MM_FLUSH_ZERO_OFF);
+#else
+    (void)flush;
+#endif
+}
+
 static bool step(Stepper *stepper, double until, double *s, double *y)
 {
     const Cvode *self = (const Cvode *)stepper;
-    return CVodeSetStopTime(self->memory, until) == CV_SUCCESS &&
-           CVode(self->memory, until, view(self, y), s, CV_ONE_STEP) >= 0;
+    flush_subnormals(true);
+    const bool done = CVodeSetStopTime(self->memory, until) == CV_SUCCESS &&
+                      CVode(self->memory, until, view(self, y), s, CV_ONE_STEP) >= 0;
+    flush_subnormals(false);
+    return done;
 }
 
 /* The driver's time may round to just outside the step, which CVODE would refuse. */
@@ -127,10 +143,11 @@ static bool configure(Cvode *self)
     self->solver->content = self->jacobian;
     self->solver->ops->gettype = solver_type;
     self->solver->ops->solve = solve;
+    vector_tune(self->y);
+    vector_tune(self->view);
     N_VConst(0, self->y);
     /* A first step after an event may have to shrink by many powers of ten, so failures get more tries than usual. */
-    return !(N_VEnableFusedOps_Serial(self->y, SUNTRUE) || N_VEnableFusedOps_Serial(self->view, SUNTRUE) ||
-             CVodeSetErrFile(self->memory, NULL) || CVodeInit(self->memory, rates, 0, self->y) ||
+    return !(CVodeSetErrFile(self->memory, NULL) || CVodeInit(self->memory, rates, 0, self->y) ||
              CVodeSetUserData(self->memory, self) || CVodeWFtolerances(self->memory, weights) ||
              CVodeSetLinearSolver(self->memory, self->solver, self->matrix) || CVodeSetLinSysFn(self->memory, factor) ||
              CVodeSetMaxErrTestFails(self->memory, 40) || CVodeSetMaxConvFails(self->memory, 60));
