@@ -44,7 +44,7 @@ double domain_horizon(const Engine *engine, int32_t id, double limit)
 
 static void visit(Engine *engine, int32_t id)
 {
-    if (id >= engine->first_twin || engine->cells[id].flags & CELL_VISITED)
+    if (id >= engine->first_switch || engine->cells[id].flags & CELL_VISITED)
         return;
     engine->cells[id].flags |= CELL_VISITED;
     PUSH(engine->arena, engine->trail, id);
@@ -55,7 +55,7 @@ static void visit_operands(Engine *engine, int32_t id)
     const Span operands = cell_operands(engine, id);
     for (int32_t k = 0; k < operands.count; k++)
         visit(engine, engine->rows[operands.first + k]);
-    if (id < engine->first_node)
+    if (!cell_is_computed(engine, id))
         return;
     const Computed *node = cell_node(engine, id);
     if (node->kind == NODE_MEMBER)
@@ -81,7 +81,7 @@ static bool state_retreat(Engine *engine, int32_t id)
 
 bool domain_retreat(Engine *engine, int32_t id)
 {
-    if (id >= engine->first_twin)
+    if (id >= engine->first_twin && id < engine->first_switch)
         return false;
     bool changed = false;
     engine->trail.count = 0;

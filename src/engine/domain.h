@@ -9,7 +9,7 @@
 bool domain_is_near(Engine *engine, int32_t id);
 /* While outside: the time, up to `limit`, in which an operand moves by a quantum. */
 double domain_horizon(const Engine *engine, int32_t id, double limit);
-/* For a cell that could not be computed from q: sets q to x in the states that it depends on, and marks it to be
+/* For a cell that q has led astray: sets q to x in the states that it depends on, and marks it to be
  * computed again. False if that changes nothing. */
 bool domain_retreat(Engine *engine, int32_t id);
 /* Retreats, or else ends the run, naming the cell's variable. */

@@ -37,6 +37,7 @@ void watch_place(Engine *engine, int32_t id, double position)
     Watch *watch = watch_of(engine, id);
     engine->cells[id].interval = switch_interval(engine->system, switch_of(engine, id), position);
     watch->moves = watch->moved_at == engine->t ? watch->moves + 1 : 1;
+    watch->realigned &= watch->moved_at == engine->t;
     watch->moved_at = engine->t;
     set_margin(engine, id, 0);
     mark_stale(engine, id);
@@ -93,8 +94,22 @@ static double quantum_of_g(Engine *engine, int32_t id)
 }
 
 /* Rates come from q and conditions from x, so just at a crossing they can disagree, each position pushing g back toward
- * the other: a diode turns on, and its current starts by a hair the wrong way. Such a switch is left alone until g is a
- * quantum out. One that needs this again and again is chattering, and is left to be reported. */
+ * the other: a diode turns on, and its current starts by a hair the wrong way. The first remedy is to set q to x in the
+ * states that g reads, and to look again. */
+static bool realign(Engine *engine, int32_t id)
+{
+    Watch *watch = watch_of(engine, id);
+    if (watch->moved_at != engine->t || watch->moves < UNDECIDED_MOVES || watch->realigned)
+        return false;
+    watch->realigned = true;
+    if (!domain_retreat(engine, id))
+        return false;
+    watch->moves = 1;
+    return true;
+}
+
+/* The second is to leave the switch alone until g is a quantum out. One that needs this again and again is chattering,
+ * and is left to be reported. */
 static bool grant_grace(Engine *engine, int32_t id)
 {
     Watch *watch = watch_of(engine, id);
@@ -155,6 +170,8 @@ static double time_to_end(Engine *engine, int32_t id, Distance *distance, double
         return s;
     if (inward > 0)
         return GLANCE * tick;
+    if (watch->margin == 0 && realign(engine, id))
+        return INFINITY;
     if (watch->margin == 0 && grant_grace(engine, id)) {
         distance->d[0] = watch->margin;
         return greater(earliest_crossing(distance, limit), 2 * tick);
