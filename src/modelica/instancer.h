@@ -47,7 +47,8 @@ typedef enum {
     USE_EQUATED = 64,    /* some equation reads it */
     USE_TOUCHED = 128,   /* by the algorithm being run */
     USE_CONNECTED = 256, /* a flow, from outside its component */
-    USE_WIRED = 512      /* a flow, from inside */
+    USE_WIRED = 512,     /* a flow, from inside */
+    USE_AT_START = 1024  /* some initial equation reads it */
 } Use;
 
 typedef struct {
@@ -80,7 +81,8 @@ struct Instancer {
     Position at; /* of what is being evaluated */
     int32_t depth;
     int64_t work, elements;
-    bool is_dialect; /* QSS Solver's */
+    bool is_dialect;   /* QSS Solver's */
+    bool has_previous; /* pre() is used outside events */
 
     Object *library, *top;
     VECTOR(Object *) objects; /* the model's, each before its parts */

@@ -282,7 +282,10 @@ static void read_assert(Instancer *in, const Term *call)
     if (!condition || !text || call->operands.count != 3 + (level != NULL))
         fault(in, call->position, "'assert' takes a condition, a message and perhaps a level");
     const Scalar holds = term_condition(in, condition);
+    const Scalar guard = in->frame.guard;
+    in->frame.guard = scalar_binary(in, OP_AND, guard, scalar_unary(in, OP_NOT, holds));
     const char *message = message_of(in, text);
+    in->frame.guard = guard;
     const Tensor severity = level ? term_value(in, level) : (Tensor){0};
     if (level && (severity.type.kind != TYPE_ENUMERATION || severity.rank || !scalar_is_known(severity.one)))
         fault(in, level->position, "the level must be AssertionLevel.error or AssertionLevel.warning");

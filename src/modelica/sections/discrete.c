@@ -2,18 +2,18 @@
  * Boolean that an ordinary equation gives stays an unknown, for which the analysis makes switches. */
 #include "modelica/sections/sections.h"
 
-static void mark_equated(Instancer *in)
+static void mark_read(Instancer *in, const Equation *equations, int32_t count, Use use)
 {
     const Model *model = in->flat.model;
     usage_of(in, model->variables.count);
-    for (int32_t i = 0; i < model->equations.count; i++) {
-        const Expr residual = model->equations.at[i].residual;
+    for (int32_t i = 0; i < count; i++) {
+        const Expr residual = equations[i].residual;
         for (int32_t k = 0; k < expr_shape(model, residual)->variable_slots; k++)
-            in->usages.at[expr_row(model, residual)[k]].uses |= USE_EQUATED;
+            in->usages.at[expr_row(model, residual)[k]].uses |= use;
     }
 }
 
-static bool is_discrete(Instancer *in, int32_t variable)
+bool is_discrete(Instancer *in, int32_t variable)
 {
     const unsigned uses = usage_of(in, variable)->uses;
     const Model *model = in->flat.model;
@@ -103,44 +103,52 @@ static void assign_at_start(Instancer *in)
     in->body = NULL;
 }
 
-/* Outside events pre(v) reads a copy, which catches up one round after v changes. Two branches take turns, so that one
- * of them becomes true even if v changes in rounds that follow each other. */
-static void follow_with_copy(Instancer *in, int32_t variable, int32_t copy)
+/* Initialization comes before the events of the start. A number that they assign can be the start value instead. */
+static void anticipate_start(Instancer *in, Span body)
 {
     Model *model = in->flat.model;
-    const unsigned uses = usage_of(in, variable)->uses;
-    in->at = model_declaration(model, copy)->position;
-    if (!(uses & (USE_WHOLE | USE_DISCRETE)) && (variable == TIME_VARIABLE || !is_discrete(in, variable)))
-        fault(in, in->at, "'%s' is continuous, so it has a pre() only inside 'when'",
-              model_name(model, variable, temporary(in)));
-    model->variables.at[copy].start = model->variables.at[variable].start;
-    builder_reset(in->flat.builder);
-    const Scalar turn = scalar_variable(hidden_variable(in, "turn", VARIABLE_DISCRETE));
-    const Scalar other_turn = scalar_unary(in, OP_NOT, turn);
-    const Scalar differs =
-        scalar_compare(in, OP_NE, scalar_variable(variable), scalar_variable(copy), uses & USE_WHOLE);
-    const Scalar conditions[] = {borrowed_source(in, SOURCE_INITIAL, NULL, 0), scalar_binary(in, OP_AND, differs, turn),
-                                 scalar_binary(in, OP_AND, differs, other_turn)};
-    in->body = &in->clauses->body;
-    in->body->count = 0;
-    when_add(in, STATEMENT_ASSIGN, copy, scalar_variable(variable));
-    when_add(in, STATEMENT_ASSIGN, turn.index, other_turn);
-    for (int i = 0; i < 3; i++) {
-        const Branch branch = {scalar_finish(in, conditions[i]), when_file_body(in, *in->body), i > 0, in->at};
-        PUSH(model->arena, model->branches, branch);
+    bool is_certain = true;
+    for (int32_t i = body.first; i < body.first + body.count; i++) {
+        const Statement statement = model->statements.at[i];
+        is_certain &= statement.kind != STATEMENT_UNLESS;
+        if (statement.kind != STATEMENT_ASSIGN || !is_discrete(in, statement.target))
+            continue;
+        builder_reset(in->flat.builder);
+        const Scalar value = scalar_of_handle(in, builder_import(in->flat.builder, statement.value, NULL));
+        if (is_certain && scalar_is_known(value))
+            model->variables.at[statement.target].start = value.number;
+        else if (usage_of(in, statement.target)->uses & (USE_EQUATED | USE_AT_START))
+            report_warning(in->flat.report, statement.position,
+                           "the initial equations are solved before '%s' is given this value",
+                           model_name(model, statement.target, temporary(in)));
+    }
+}
+
+static void anticipate_starts(Instancer *in)
+{
+    const Model *model = in->flat.model;
+    for (int32_t i = 0; i < model->sources.count; i++) {
+        for (int32_t k = 0; model->sources.at[i].kind == SOURCE_INITIAL && k < model->branches.count; k++) {
+            const Branch branch = model->branches.at[k];
+            const Shape *shape = expr_shape(model, branch.condition);
+            if (shape->node_count == 1 && shape->variable_slots &&
+                expr_row(model, branch.condition)[0] == model->sources.at[i].variable)
+                anticipate_start(in, branch.body);
+        }
     }
 }
 
 void discrete_settle(Instancer *in)
 {
     Model *model = in->flat.model;
-    mark_equated(in);
+    mark_read(in, model->equations.at, model->equations.count, USE_EQUATED);
     assign_at_start(in);
+    mark_read(in, model->initial_equations.at, model->initial_equations.count, USE_AT_START);
     order_clauses(in);
+    if (model->initial_equations.count)
+        anticipate_starts(in);
+    previous_settle(in);
     const int32_t variable_count = model->variables.count;
-    for (int32_t i = 0; i < variable_count; i++)
-        if (usage_of(in, i)->previous)
-            follow_with_copy(in, i, usage_of(in, i)->previous);
     int32_t *stand_ins = TEMPORARY(in, int32_t, variable_count);
     for (int32_t i = 0, count = model->declarations.count; i < count; i++)
         if (model->declarations.at[i].kind == VARIABLE_CONTINUOUS && !model->declarations.at[i].hidden)

@@ -73,6 +73,10 @@ int32_t residual_left(const Model *model, Expr residual);
 
 /* discrete.c: once all is read, decides which variables are discrete. */
 void discrete_settle(Instancer *in);
+bool is_discrete(Instancer *in, int32_t variable);
+
+/* previous.c: adds the events that keep pre() up to date outside `when`. */
+void previous_settle(Instancer *in);
 
 /* connect.c */
 Connections *connections_new(Instancer *in);

@@ -34,6 +34,7 @@ Scalar when_previous(Instancer *in, int32_t variable)
     if (!usage_of(in, variable)->previous) {
         const int32_t copy = hidden_variable(in, "pre", VARIABLE_DISCRETE);
         usage_of(in, variable)->previous = copy;
+        in->has_previous = true;
     }
     return scalar_variable(usage_of(in, variable)->previous);
 }
