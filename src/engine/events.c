@@ -251,9 +251,27 @@ static void set_ticks(Events *events, double value)
         bodies_assign(events->bodies, events->ticks.at[k], value);
 }
 
-Outcome events_settle(Events *events, double t)
+/* Runs the branches that fire, and passes their changes on. */
+static Outcome run_firing(Events *events, double t)
 {
     Integrator *integrator = events->point->integrator;
+    const Indices *changes = bodies_changes(events->bodies), *firing = &events->firing;
+    Outcome outcome = OUTCOME_OK;
+    for (int32_t first = 0, end = 1; first < firing->count; first = end++) {
+        while (end < firing->count && !events->system->branches.at[firing->at[end]].reads_fresh)
+            end++;
+        const int32_t change_count = changes->count;
+        const Outcome own = bodies_run(events->bodies, &(Indices){firing->at + first, end - first, 0}, t);
+        if (own == OUTCOME_FAILED || (changes->count > change_count && !integrator->review(integrator)) ||
+            (end < firing->count && !settle_switches(events, t)))
+            return OUTCOME_FAILED;
+        outcome = own != OUTCOME_OK ? own : outcome;
+    }
+    return outcome;
+}
+
+Outcome events_settle(Events *events, double t)
+{
     const Indices *changes = bodies_changes(events->bodies);
     Outcome outcome = OUTCOME_OK;
     int64_t fired = 0;
@@ -266,9 +284,10 @@ Outcome events_settle(Events *events, double t)
         mark_readers(events);
         if (!choose_branches(events, t))
             return OUTCOME_FAILED;
-        fired += events->firing.count;
-        const Outcome own = events->firing.count ? bodies_run(events->bodies, &events->firing, t) : OUTCOME_OK;
-        if (own == OUTCOME_FAILED || (changes->count && !integrator->review(integrator)))
+        for (int32_t k = 0; k < events->firing.count; k++)
+            fired += !events->system->branches.at[events->firing.at[k]].is_sequel;
+        const Outcome own = run_firing(events, t);
+        if (own == OUTCOME_FAILED)
             return OUTCOME_FAILED;
         outcome = own != OUTCOME_OK ? own : outcome;
         set_ticks(events, 0);

@@ -118,6 +118,9 @@ typedef struct {
     Span body; /* of Model.statements */
     bool is_elsewhen;
     Position position;
+    bool is_sequel;   /* it is part of an event that another branch is counted for */
+    bool reads_fresh; /* as in Modelica, algebraic unknowns are solved again if a branch before it has changed anything
+                       */
 } Branch;
 
 typedef struct {

@@ -115,12 +115,18 @@ void add_assertion(Instancer *in, Scalar condition, const char *message)
     const bool is_at_start = in->frame.mode == MODE_FIXED || in->frame.mode == MODE_INITIAL;
     if (scalar_is_false(holds) && (is_at_start || (in->frame.mode == MODE_EQUATION && is_in_library(in, at))))
         fault(in, at, "%s", message);
-    if (is_at_start)
-        holds = scalar_binary(in, OP_OR, scalar_unary(in, OP_NOT, borrowed_source(in, SOURCE_INITIAL, NULL, 0)), holds);
+
     const int32_t index = model->messages.count;
     PUSH(model->arena, model->messages, arena_format(model->arena, "%s", message));
     if (in->frame.mode == MODE_EVENT) {
         when_add(in, STATEMENT_ASSERT, index, holds);
+        return;
+    }
+    if (is_at_start) {
+        Statement check = {STATEMENT_ASSERT, index, scalar_finish(in, holds), user_position(in, at)};
+        const Expr start = scalar_finish(in, borrowed_source(in, SOURCE_INITIAL, NULL, 0));
+        const Span body = when_file_body(in, (Statements){&check, 1, 1});
+        PUSH(in->flat.scratch, in->clauses->last, (Branch){start, body, .position = check.position, .is_sequel = true});
         return;
     }
     const Assertion assertion = {scalar_finish(in, holds), index, user_position(in, at)};

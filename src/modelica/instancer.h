@@ -34,7 +34,7 @@ typedef struct {
     Scalar guard;   /* when it is evaluated at all */
     Position blame; /* the user's line that stands for the library's */
     int32_t last;   /* what `end` means, or NONE */
-    bool in_algorithm, in_function, in_message, no_event;
+    bool in_algorithm, in_trigger, in_function, in_message, no_event;
 } Frame;
 
 typedef enum {

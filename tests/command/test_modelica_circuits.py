@@ -23,6 +23,13 @@ class Checks(ModelicaTest):
                               ("R.p D.p", "unknown name 'D'"), ("R.p C.v", "'C.v' is not a pin")]:
             self.assertRegex(self.model(circuit(RC, node), status=2).stderr, rf"m\.mo:3:\d+: error: .*{message}")
 
+    def test_two_grounds_on_one_node(self):
+        self.assertIn("another ground", self.model(circuit(RC + "Ground H;", "V.n G.p H.p"), status=2).stderr)
+
+    def test_a_circuit_without_states_shows_its_variables(self):
+        body = circuit("ConstantVoltage V(V = 1); Resistor R(R = 4);", "V.p R.p", "V.n R.n G.p")
+        self.assertEqual(self.model(body).last["R.i"], 0.25)
+
     def test_an_open_pin_carries_no_current(self):
         body = circuit(RC + "Resistor X(R = 1);", "V.p R.p", "R.n C.p X.p", "C.n V.n G.p")
         for more in (), ("--bondgraph",):

@@ -114,6 +114,32 @@ class Events(ModelicaTest):
                           up = x < 0 or pre(up) and x < 1; der(x) = if up then 1 else -1;
                           when change(up) then turns = pre(turns) + 1; end when;""", {"x": 0.75, "turns": 3}, stop=3.25)
 
+    def test_memory_of_any_type(self):
+        for kind in "Integer", "discrete Real":
+            self.check_end(f"""Real x; {kind} m(start = 1); equation der(x) = m;
+                               m = if x > 1 then -1 elseif x < 0 then 1 else pre(m);""", {"x": 0.75}, stop=3.25)
+
+    def test_a_sample_that_passes_through_equations(self):
+        self.check_end("""Boolean tick = sample(0, 0.3), late = tick and time > 1; Integer a, b; equation
+                          when late then a = pre(a) + 1; end when;
+                          b = if tick then pre(b) + 1 else pre(b);""", {"a": 3, "b": 7})
+
+    def test_a_clause_sees_what_another_gives_through_equations(self):
+        self.check_end("""discrete Real a, b; Real g, clipped = min(g, 3.3); equation g/2 = a;
+                          when sample(0, 0.3) then b = clipped; end when;
+                          when sample(0, 0.3) then a = time; end when;""", {"a": 1.8, "b": 3.3})
+
+    def test_clauses_that_read_each_other(self):
+        self.check_end("""discrete Real a, b, c; equation
+                          when time > 1 then a = 1; c = b + 1; end when;
+                          when time > 1 then b = a + 1; end when;""", {"c": 3})
+
+    def test_a_bounce_is_one_event(self):
+        text = """model M Real h(start = 1), v; Integer n; equation der(h) = v; der(v) = -2;
+                  when h < 0 then reinit(v, -pre(v)); n = pre(n) + 1; end when; end M;"""
+        same = "var h = 1, v; discrete n; h' = v; v' = -2; when h < 0 then v := -v; n := n + 1 end"
+        self.assertEqual(self.stats(text, "--stop", 6, name="m.mo")["events"], self.stats(same, "--stop", 6)["events"])
+
     def test_terminate_and_assert(self):
         decay = "Real x(start = 1); equation der(x) = -x; "
         self.assertAlmostEqual(self.check_end(decay + 'when x < 0.5 then terminate("half"); end when;', {"x": 0.5}).last["time"],
@@ -130,6 +156,18 @@ class Initialization(ModelicaTest):
 
     def test_a_fixed_start_of_an_algebraic_unknown(self):
         self.check("Real x, y(start = 4, fixed = true); equation der(x) = -x; y = 2*x;", {"x": lambda t: 2 * exp(-t)})
+
+    def test_initial_equations_see_the_first_values_of_discretes(self):
+        self.check("""Real p(start = 1, fixed = true), x, y, z; discrete Real d, e, k;
+                      initial equation der(x) = 0; e = 2*p; y = e + k; z = if initial() then 7 else 0;
+                      equation der(p) = 0; der(x) = d - x; der(y) = 0; der(z) = 0;
+                      when initial() then d = 3*p; k = 10; end when; when time > 5 then e = 0; end when;""",
+                   {"x": 3, "y": 12, "z": 7})
+
+    def test_an_initial_assertion_holds_only_at_the_start(self):
+        body = 'Real x(start = 1); initial equation assert(x > 0.5, "too low"); equation der(x) = -x;'
+        self.check(body, {"x": lambda t: exp(-t)})
+        self.assertIn("too low", self.model(body, "--set", "x=0", status=1).stderr)
 
     def test_a_parameter_that_is_not_fixed(self):
         self.check("""parameter Real k(fixed = false, start = 1); Real x(start = 1, fixed = true);
@@ -167,6 +205,7 @@ class Faults(ModelicaTest):
             ("model A A a; end A; A a;", "contain itself"),
             ("model A extends A; end A; A a;", "extends itself"),
             ("model A final parameter Real k = 1; end A; A a(k = 2);", "final"),
+            ("Integer n; equation when time == 1 then n = 1; end when;", "use >="),
             ("Boolean b = 1;", "must be Boolean"),
             ("type E = enumeration(a, a);", "already a value"),
             ("type E = enumeration(a, b); parameter Real w[E] = {1, 2}; Real y = w[1];", "must be E"),

@@ -33,8 +33,24 @@ static bool may_have_source(const Instancer *in, const Circuit *circuit)
     return false;
 }
 
+/* Nothing would say how the current divides between them. */
+static void refuse_joined_grounds(Instancer *in, const Circuit *circuit)
+{
+    const Object **grounds = TEMPORARY(in, const Object *, circuit->nets.count);
+    for (int32_t i = 0; i < circuit->pins.count; i++) {
+        const Pin *pin = &circuit->pins.at[i];
+        if (pin->role != PIN_GROUND)
+            continue;
+        if (grounds[pin->net])
+            fault(in, pin->object->blame, "'%s' is connected to another ground, '%s'; a node takes only one",
+                  object_name(in, pin->object), object_name(in, grounds[pin->net]));
+        grounds[pin->net] = pin->object;
+    }
+}
+
 void circuit_check(Instancer *in, const Circuit *circuit)
 {
+    refuse_joined_grounds(in, circuit);
     check_open_pins(in, circuit);
     if (circuit->ports.count && !may_have_source(in, circuit))
         report_warning(in->flat.report, in->top->blame, "the circuit has no source");

@@ -99,6 +99,9 @@ static Tensor previous(Instancer *in, const Call *call)
     in->frame.in_algorithm = in_algorithm;
     if (call->variant == OP_AND)
         type_require(in, (Type){TYPE_BOOLEAN, NULL}, now.type, "the argument of edge()");
+    /* That the variable is discrete is checked once all is read. */
+    const bool in_trigger = in->frame.in_trigger;
+    in->frame.in_trigger = false;
     for (int32_t i = 0; i < result.count; i++) {
         Scalar *item = &tensor_items(&result)[i];
         if (item->kind == SCALAR_VARIABLE)
@@ -110,6 +113,7 @@ static Tensor previous(Instancer *in, const Call *call)
         else if (call->variant == OP_NE)
             *item = scalar_compare(in, OP_NE, tensor_at(&now, i), *item, now.type.kind != TYPE_REAL);
     }
+    in->frame.in_trigger = in_trigger;
     result.type = call->variant == OP_PRE ? now.type : (Type){TYPE_BOOLEAN, NULL};
     return result;
 }

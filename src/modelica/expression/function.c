@@ -316,7 +316,8 @@ static void read_terminate(Instancer *in, const Term *call)
     const Scalar start = is_in_event ? (Scalar){0} : borrowed_source(in, SOURCE_INITIAL, NULL, 0);
     for (int i = 0; !is_in_event && i < (in->frame.mode == MODE_EQUATION ? 2 : 1); i++) {
         const Expr condition = scalar_finish(in, i ? in->frame.guard : start);
-        const Branch branch = {condition, when_file_body(in, own), i > 0, user_position(in, call->position)};
+        const Branch branch = {condition, when_file_body(in, own), i > 0,
+                               .position = user_position(in, call->position)};
         PUSH(in->flat.scratch, in->clauses->last, branch);
     }
 }

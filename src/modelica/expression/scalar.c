@@ -127,6 +127,16 @@ static Scalar compare_whole(Instancer *in, Op op, Scalar a, Scalar b)
     return op == OP_NE ? differs : scalar_unary(in, OP_NOT, differs);
 }
 
+/* Whether an instant at which it passes through a value could be what the model means to catch. */
+static bool is_passing(Instancer *in, Scalar scalar)
+{
+    if (scalar.kind == SCALAR_VARIABLE && scalar.index == TIME_VARIABLE)
+        return in->frame.mode == MODE_EQUATION && !in->frame.in_function;
+    if (scalar.kind == SCALAR_VARIABLE && (usage_of(in, scalar.index)->uses & (USE_DISCRETE | USE_WHOLE)))
+        return false;
+    return in->frame.in_trigger && !in->is_dialect && scalar_varies(scalar);
+}
+
 Scalar scalar_compare(Instancer *in, Op op, Scalar a, Scalar b, bool are_whole)
 {
     if (a.kind == SCALAR_TEXT) {
@@ -139,7 +149,9 @@ Scalar scalar_compare(Instancer *in, Op op, Scalar a, Scalar b, bool are_whole)
         return compare_whole(in, op, a, b);
     if (op != OP_EQ && op != OP_NE)
         return scalar_binary(in, op, a, b);
-    /* As two relations, equality holds for as long as it does, and no instant of it is missed. */
+    if (is_passing(in, a) || is_passing(in, b))
+        fault(in, in->at, "a continuous value is equal only for an instant, which makes no event; use >= or <=");
+    /* As two relations, equality holds for as long as it does. */
     const Scalar at_least = scalar_binary(in, OP_GE, a, b);
     const Scalar equal = scalar_binary(in, OP_AND, at_least, scalar_binary(in, OP_LE, a, b));
     return op == OP_EQ ? equal : scalar_unary(in, OP_NOT, equal);

@@ -269,7 +269,7 @@ void algorithm_run_section(Instancer *in, const Section *section)
     builder_reset(in->flat.builder);
     in->frame.in_algorithm = true;
     if (section->kind == SECTION_ALGORITHM)
-        when_begin_algorithm(in, section->position);
+        when_begin_algorithm(in);
     assignment_claim_all(in, section->items);
     run_afresh(in, section->items);
     in->frame.in_algorithm = false;

@@ -2,7 +2,7 @@
  * Boolean that an ordinary equation gives stays an unknown, for which the analysis makes switches. */
 #include "modelica/sections/sections.h"
 
-static void mark_read(Instancer *in, const Equation *equations, int32_t count, Use use)
+void mark_read(Instancer *in, const Equation *equations, int32_t count, Use use)
 {
     const Model *model = in->flat.model;
     usage_of(in, model->variables.count);
@@ -39,6 +39,7 @@ static void stand_in(Instancer *in, int32_t variable, int32_t *stand_ins)
     in->at = model_declaration(model, variable)->position;
     const int32_t hidden = stand_ins[variable] = hidden_variable(in, "element", VARIABLE_DISCRETE);
     model->variables.at[hidden].start = model->variables.at[variable].start;
+    model->variables.at[hidden].has_start = true;
     builder_reset(in->flat.builder);
     add_equation(in, scalar_variable(variable), scalar_variable(hidden), in->at);
 }
@@ -69,72 +70,7 @@ static void use_stand_ins(Model *model, const int32_t *stand_ins, int32_t count)
         Statement *statement = &model->statements.at[i];
         if (statement->kind == STATEMENT_ASSIGN && statement->target < count && stand_ins[statement->target])
             statement->target = stand_ins[statement->target];
-        int32_t *row = model->operands.at + statement->value.row;
-        for (int32_t k = 0; k < expr_shape(model, statement->value)->variable_slots; k++)
-            row[k] = row[k] < count && stand_ins[row[k]] ? stand_ins[row[k]] : row[k];
-    }
-}
-
-/* A discrete that an initial equation gives by a formula is assigned by an event at the start, before all others. */
-static void assign_at_start(Instancer *in)
-{
-    Model *model = in->flat.model;
-    Statements body = {0};
-    in->body = &body;
-    int32_t kept = 0;
-    for (int32_t i = 0; i < model->initial_equations.count; i++) {
-        const Equation equation = model->initial_equations.at[i];
-        const int32_t left = residual_left(model, equation.residual);
-        if (left == NONE || !is_discrete(in, left)) {
-            model->initial_equations.at[kept++] = equation;
-            continue;
-        }
-        in->at = equation.position;
-        builder_reset(in->flat.builder);
-        const Node root = builder_node(in->flat.builder, builder_import(in->flat.builder, equation.residual, NULL));
-        when_add(in, STATEMENT_ASSIGN, left, scalar_of_handle(in, root.b));
-    }
-    model->initial_equations.count = kept;
-    if (body.count) {
-        const Expr start = scalar_finish(in, borrowed_source(in, SOURCE_INITIAL, NULL, 0));
-        const Branch branch = {start, when_file_body(in, body), false, in->at};
-        PUSH(model->arena, model->branches, branch);
-    }
-    in->body = NULL;
-}
-
-/* Initialization comes before the events of the start. A number that they assign can be the start value instead. */
-static void anticipate_start(Instancer *in, Span body)
-{
-    Model *model = in->flat.model;
-    bool is_certain = true;
-    for (int32_t i = body.first; i < body.first + body.count; i++) {
-        const Statement statement = model->statements.at[i];
-        is_certain &= statement.kind != STATEMENT_UNLESS;
-        if (statement.kind != STATEMENT_ASSIGN || !is_discrete(in, statement.target))
-            continue;
-        builder_reset(in->flat.builder);
-        const Scalar value = scalar_of_handle(in, builder_import(in->flat.builder, statement.value, NULL));
-        if (is_certain && scalar_is_known(value))
-            model->variables.at[statement.target].start = value.number;
-        else if (usage_of(in, statement.target)->uses & (USE_EQUATED | USE_AT_START))
-            report_warning(in->flat.report, statement.position,
-                           "the initial equations are solved before '%s' is given this value",
-                           model_name(model, statement.target, temporary(in)));
-    }
-}
-
-static void anticipate_starts(Instancer *in)
-{
-    const Model *model = in->flat.model;
-    for (int32_t i = 0; i < model->sources.count; i++) {
-        for (int32_t k = 0; model->sources.at[i].kind == SOURCE_INITIAL && k < model->branches.count; k++) {
-            const Branch branch = model->branches.at[k];
-            const Shape *shape = expr_shape(model, branch.condition);
-            if (shape->node_count == 1 && shape->variable_slots &&
-                expr_row(model, branch.condition)[0] == model->sources.at[i].variable)
-                anticipate_start(in, branch.body);
-        }
+        expr_replace(model, statement->value, stand_ins, count);
     }
 }
 
@@ -142,11 +78,11 @@ void discrete_settle(Instancer *in)
 {
     Model *model = in->flat.model;
     mark_read(in, model->equations.at, model->equations.count, USE_EQUATED);
-    assign_at_start(in);
+    start_assign(in);
     mark_read(in, model->initial_equations.at, model->initial_equations.count, USE_AT_START);
     order_clauses(in);
     if (model->initial_equations.count)
-        anticipate_starts(in);
+        start_anticipate(in);
     previous_settle(in);
     const int32_t variable_count = model->variables.count;
     int32_t *stand_ins = TEMPORARY(in, int32_t, variable_count);
@@ -154,4 +90,5 @@ void discrete_settle(Instancer *in)
         if (model->declarations.at[i].kind == VARIABLE_CONTINUOUS && !model->declarations.at[i].hidden)
             settle_declaration(in, i, stand_ins);
     use_stand_ins(model, stand_ins, variable_count);
+    ticks_hold(in);
 }

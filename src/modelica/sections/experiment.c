@@ -126,6 +126,18 @@ static void read_outputs(Instancer *in)
     }
 }
 
+/* A resistive circuit has no states and no variables of its own, and would show nothing but time. */
+static void show_something(Instancer *in)
+{
+    Model *model = in->flat.model;
+    bool has_columns = model->outputs.count;
+    for (int32_t i = 0; i < model->variables.count; i++)
+        has_columns |= (usage_of(in, i)->uses & USE_DERIVED) != 0;
+    for (int32_t i = TIME_VARIABLE + 1; !has_columns && i < model->variables.count; i++)
+        if (!model_declaration(model, i)->hidden)
+            PUSH(model->arena, model->outputs, i);
+}
+
 void experiment_read(Instancer *in)
 {
     ModelOptions *options = &in->flat.model->options;
@@ -137,4 +149,5 @@ void experiment_read(Instancer *in)
     read_number(in, "AbsTolerance", true, &options->dq);
     read_solver(in);
     read_outputs(in);
+    show_something(in);
 }

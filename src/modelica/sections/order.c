@@ -1,18 +1,22 @@
-/* Modelica's when-equations hold together, and the engine's statements run one after another. So each equation is put
- * after those that it reads, and each clause likewise, whether it reads them directly or through plain equations of the
- * form `variable = expression`. */
-#include "modelica/partition.h"
+/* Modelica's when-equations hold together, and the engine's branches run one after another. So each clause is put after
+ * those whose results it reads, directly or through the equations. */
 #include "modelica/sections/sections.h"
 
-#include <stdlib.h>
+#include <btf.h>
 
 /* Each node reads the nodes on its list. Nodes are the variables, then the clauses. */
 typedef struct {
     Arena *arena;
+    int32_t count;
     int32_t *heads; /* by node: 1 + its first edge */
     Indices targets, nexts;
-    Partition *aliases;
 } Graph;
+
+static Graph graph_new(Instancer *in)
+{
+    const int32_t count = in->flat.model->variables.count + in->clauses->all.count;
+    return (Graph){temporary(in), count, .heads = TEMPORARY(in, int32_t, count)};
+}
 
 static void add_edge(Graph *graph, int32_t reader, int32_t read)
 {
@@ -37,48 +41,74 @@ static void list_reads(const Model *model, Expr expr, Arena *arena, Indices *rea
     }
 }
 
-static void add_reads(const Model *model, Graph *graph, int32_t reader, Expr expr, Indices *reads)
+static bool is_algebraic(Instancer *in, int32_t variable)
 {
-    list_reads(model, expr, graph->arena, reads);
-    for (int32_t i = 0; i < reads->count; i++)
-        add_edge(graph, reader, partition_find(graph->aliases, reads->at[i]));
+    return model_declaration(in->flat.model, variable)->kind == VARIABLE_CONTINUOUS &&
+           !(usage_of(in, variable)->uses & USE_DERIVED) && !is_discrete(in, variable);
 }
 
-int32_t residual_left(const Model *model, Expr residual)
+/* A state counts only under der(). */
+static void list_unknowns(Instancer *in, Expr residual, Indices *unknowns)
 {
-    const Shape *shape = expr_shape(model, residual);
-    const Node root = shape->nodes[shape->node_count - 1];
-    const bool is_plain = root.op == OP_SUB && shape->nodes[root.a].op == OP_VARIABLE;
-    return is_plain ? expr_row(model, residual)[shape->nodes[root.a].a] : NONE;
+    const Shape *shape = expr_shape(in->flat.model, residual);
+    const int32_t *row = expr_row(in->flat.model, residual);
+    for (int32_t i = 0; i < shape->node_count; i++) {
+        const Node node = shape->nodes[i];
+        if (node.op == OP_VARIABLE && is_algebraic(in, row[node.a]))
+            PUSH(temporary(in), *unknowns, row[node.a]);
+        else if (node.op == OP_DER && shape->nodes[node.a].op == OP_VARIABLE)
+            PUSH(temporary(in), *unknowns, row[shape->nodes[node.a].a]);
+    }
 }
 
-static Graph graph_of_equations(Instancer *in, Arena *arena)
+/* An algebraic unknown reads all that is in the equation which a maximum matching gives it. */
+static void add_equations(Instancer *in, Graph *graph)
 {
     const Model *model = in->flat.model;
-    Graph graph = {.arena = arena, .heads = NEW(arena, int32_t, model->variables.count + in->clauses->all.count)};
-    graph.aliases = partition_new(arena);
-    for (int32_t i = 0; i < model->equations.count; i++) {
-        const Expr residual = model->equations.at[i].residual;
-        const Shape *shape = expr_shape(model, residual);
-        if (shape->node_count == 3 && shape->variable_slots == 2 && residual_left(model, residual) != NONE)
-            partition_join(graph.aliases, expr_row(model, residual)[0], expr_row(model, residual)[1]);
+    const int32_t count = model->equations.count;
+    int32_t *starts = TEMPORARY(in, int32_t, count + 1), *matches = TEMPORARY(in, int32_t, model->variables.count);
+    Indices unknowns = {0};
+    for (int32_t i = 0; i < count; i++) {
+        list_unknowns(in, model->equations.at[i].residual, &unknowns);
+        starts[i + 1] = unknowns.count;
     }
-    /* A state or a discrete is not given by an equation that it stands on the left of. */
-    bool *is_held = NEW(arena, bool, model->variables.count);
-    for (int32_t i = 0; i < model->variables.count; i++)
-        is_held[partition_find(graph.aliases, i)] |= (usage_of(in, i)->uses & (USE_DERIVED | USE_ASSIGNED)) != 0;
-    Indices reads = {0};
-    for (int32_t i = 0; i < model->equations.count; i++) {
-        const int32_t left = residual_left(model, model->equations.at[i].residual);
-        if (left != NONE && !is_held[partition_find(graph.aliases, left)])
-            add_reads(model, &graph, partition_find(graph.aliases, left), model->equations.at[i].residual, &reads);
+    double effort;
+    btf_maxtrans(model->variables.count, count, starts, unknowns.at, 0, &effort, matches,
+                 TEMPORARY(in, int32_t, 5 * (size_t)count + 1));
+    for (int32_t i = 0; i < model->variables.count; i++) {
+        if (matches[i] < 0 || !is_algebraic(in, i))
+            continue;
+        const Expr residual = model->equations.at[matches[i]].residual;
+        for (int32_t k = 0; k < expr_shape(model, residual)->variable_slots; k++)
+            add_edge(graph, i, expr_row(model, residual)[k]);
     }
-    return graph;
+}
+
+/* Also notes which branches read algebraic unknowns. */
+static void add_clause(Instancer *in, Graph *graph, int32_t index, Indices *reads)
+{
+    const Model *model = in->flat.model;
+    const Span branches = in->clauses->all.at[index].branches;
+    const int32_t node = model->variables.count + index;
+    for (int32_t i = branches.first; i < branches.first + branches.count; i++) {
+        Branch *branch = &in->clauses->branches.at[i];
+        for (int32_t k = branch->body.first; k < branch->body.first + branch->body.count; k++) {
+            const Statement statement = model->statements.at[k];
+            list_reads(model, statement.value, graph->arena, reads);
+            for (int32_t m = 0; m < reads->count; m++) {
+                add_edge(graph, node, reads->at[m]);
+                branch->reads_fresh |= !in->is_dialect && is_algebraic(in, reads->at[m]);
+            }
+            if (statement.kind == STATEMENT_ASSIGN)
+                add_edge(graph, statement.target, node);
+        }
+    }
 }
 
 /* Numbers the nodes that the roots reach, from 1, each after those that it reads unless they read it too. */
-static int32_t *rank_nodes(const Graph *graph, int32_t count, int32_t first_root)
+static int32_t *rank_nodes(const Graph *graph, int32_t first_root)
 {
+    const int32_t count = graph->count;
     int32_t *ranks = NEW(graph->arena, int32_t, count), *edges = NEW(graph->arena, int32_t, count), rank = 0;
     memcpy(edges, graph->heads, (size_t)count * sizeof *edges);
     Indices stack = {0};
@@ -100,106 +130,62 @@ static int32_t *rank_nodes(const Graph *graph, int32_t count, int32_t first_root
     return ranks;
 }
 
-typedef struct {
-    int32_t rank, index;
-} Ranked;
-
-static int compare_ranks(const void *left, const void *right)
+/* Among equations alone, one that is ranked before what it reads lies on a loop. */
+static void refuse_loops(Instancer *in)
 {
-    const Ranked *a = left, *b = right;
-    return a->rank != b->rank ? a->rank - b->rank : a->index - b->index;
-}
-
-static void refuse_loops(Instancer *in, const Statement *equations, int32_t count, Arena *arena)
-{
+    const Model *model = in->flat.model;
+    Graph graph = graph_new(in);
     Indices reads = {0};
-    for (int32_t i = count - 1; i >= 0; i--) {
-        usage_of(in, equations[i].target)->uses |= USE_TOUCHED;
-        list_reads(in->flat.model, equations[i].value, arena, &reads);
-        for (int32_t k = 0; k < reads.count; k++) {
-            if (!(usage_of(in, reads.at[k])->uses & USE_TOUCHED))
+    for (int32_t i = 0; i < in->clauses->all.count; i++)
+        if (in->clauses->all.at[i].is_equation)
+            add_clause(in, &graph, i, &reads);
+    const int32_t *ranks = rank_nodes(&graph, 0);
+    for (int32_t node = 0; node < model->variables.count; node++) {
+        const int32_t clause = graph.heads[node] ? graph.targets.at[graph.heads[node] - 1] : NONE;
+        for (int32_t edge = clause == NONE ? 0 : graph.heads[clause]; edge; edge = graph.nexts.at[edge - 1]) {
+            if (ranks[graph.targets.at[edge - 1]] < ranks[node])
                 continue;
-            const char *name = model_name(in->flat.model, reads.at[k], arena);
-            fault(in, equations[i].position, "'%s' depends on itself inside this 'when'; its old value is pre(%s)",
-                  name, name);
+            const char *name = model_name(model, graph.targets.at[edge - 1], graph.arena);
+            const Span branches = in->clauses->all.at[clause - model->variables.count].branches;
+            fault(in, in->clauses->branches.at[branches.first].position,
+                  "'%s' depends on itself inside 'when'; its old value is pre(%s)", name, name);
         }
-    }
-    for (int32_t i = 0; i < count; i++)
-        usage_of(in, equations[i].target)->uses &= ~(unsigned)USE_TOUCHED;
-}
-
-static void sort_equations(Instancer *in, Arena *arena)
-{
-    const Model *model = in->flat.model;
-    const Clauses *clauses = in->clauses;
-    Graph graph = graph_of_equations(in, arena);
-    Indices reads = {0};
-    for (int32_t i = 0; i < clauses->branches.count; i++) {
-        const Statement *equations = model->statements.at + clauses->branches.at[i].body.first;
-        for (int32_t k = 0; k < clauses->equations.at[i]; k++)
-            add_reads(model, &graph, partition_find(graph.aliases, equations[k].target), equations[k].value, &reads);
-    }
-    const int32_t *ranks = rank_nodes(&graph, model->variables.count, 0);
-    for (int32_t i = 0; i < clauses->branches.count; i++) {
-        const int32_t count = clauses->equations.at[i];
-        if (!count)
-            continue;
-        Statement *equations = model->statements.at + clauses->branches.at[i].body.first;
-        const Statement *unsorted = memcpy(NEW(arena, Statement, count), equations, (size_t)count * sizeof *equations);
-        Ranked *order = NEW(arena, Ranked, count);
-        for (int32_t k = 0; k < count; k++)
-            order[k] = (Ranked){ranks[partition_find(graph.aliases, equations[k].target)], k};
-        qsort(order, (size_t)count, sizeof *order, compare_ranks);
-        for (int32_t k = 0; k < count; k++)
-            equations[k] = unsorted[order[k].index];
-        refuse_loops(in, equations, count, arena);
     }
 }
 
-static void sort_clauses(Instancer *in, Ranked *order, Arena *arena)
+/* The clause of each rank, and NONE at the ranks of variables. */
+static const int32_t *sort_clauses(Instancer *in, Graph *graph)
 {
-    const Model *model = in->flat.model;
-    const Clauses *clauses = in->clauses;
-    Graph graph = graph_of_equations(in, arena);
+    const int32_t first = in->flat.model->variables.count;
     Indices reads = {0};
-    for (int32_t i = 0; i < clauses->all.count; i++) {
-        const Span branches = clauses->all.at[i].branches;
-        const int32_t node = model->variables.count + i;
-        for (int32_t branch = branches.first; branch < branches.first + branches.count; branch++) {
-            const Span body = clauses->branches.at[branch].body;
-            for (int32_t k = body.first; k < body.first + body.count; k++) {
-                const Statement statement = model->statements.at[k];
-                add_reads(model, &graph, node, statement.value, &reads);
-                if (statement.kind == STATEMENT_ASSIGN)
-                    add_edge(&graph, partition_find(graph.aliases, statement.target), node);
-            }
-        }
-    }
-    const int32_t *ranks = rank_nodes(&graph, model->variables.count + clauses->all.count, model->variables.count);
-    for (int32_t i = 0; i < clauses->all.count; i++)
-        order[i].rank = ranks[model->variables.count + i];
-    qsort(order, (size_t)clauses->all.count, sizeof *order, compare_ranks);
+    /* QSS Solver's when-statements keep their order. */
+    for (int32_t i = 0; i < in->clauses->all.count; i++)
+        if (!in->is_dialect || in->clauses->all.at[i].is_equation)
+            add_clause(in, graph, i, &reads);
+    if (graph->targets.count)
+        add_equations(in, graph);
+    const int32_t *ranks = rank_nodes(graph, first);
+    int32_t *order = TEMPORARY(in, int32_t, graph->count);
+    for (int32_t i = 0; i < graph->count; i++)
+        order[i] = NONE;
+    for (int32_t i = first; i < graph->count; i++)
+        order[ranks[i] - 1] = i - first;
+    return order;
 }
 
 void order_clauses(Instancer *in)
 {
     Model *model = in->flat.model;
     const Clauses *clauses = in->clauses;
-    Arena *arena = temporary(in);
-    Ranked *order = NEW(arena, Ranked, clauses->all.count);
-    bool has_equations = false;
-    for (int32_t i = 0; i < clauses->all.count; i++) {
-        order[i].index = i;
-        has_equations |= !clauses->all.at[i].is_algorithm;
-    }
-    if (has_equations)
-        sort_equations(in, arena);
-    if (clauses->all.count > 1 && !in->is_dialect)
-        sort_clauses(in, order, arena);
-    for (int32_t i = 0; i < clauses->all.count; i++) {
-        const Span branches = clauses->all.at[order[i].index].branches;
-        for (int32_t k = branches.first; k < branches.first + branches.count; k++)
-            PUSH(model->arena, model->branches, clauses->branches.at[k]);
+    if (clauses->all.count) {
+        refuse_loops(in);
+        Graph graph = graph_new(in);
+        const int32_t *order = sort_clauses(in, &graph);
+        for (int32_t i = 0; i < graph.count; i++) {
+            const Span branches = order[i] == NONE ? (Span){0} : clauses->all.at[order[i]].branches;
+            for (int32_t k = branches.first; k < branches.first + branches.count; k++)
+                PUSH(model->arena, model->branches, clauses->branches.at[k]);
+        }
     }
     for (int32_t i = 0; i < clauses->last.count; i++)
         PUSH(model->arena, model->branches, clauses->last.at[i]);

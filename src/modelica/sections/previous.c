@@ -12,6 +12,7 @@ static void follow_with_copy(Instancer *in, int32_t variable, int32_t copy)
         fault(in, in->at, "'%s' is continuous, so it has a pre() only inside 'when'",
               model_name(model, variable, temporary(in)));
     model->variables.at[copy].start = model->variables.at[variable].start;
+    model->variables.at[copy].has_start = true;
     builder_reset(in->flat.builder);
     const Scalar turn = scalar_variable(hidden_variable(in, "turn", VARIABLE_DISCRETE));
     const Scalar other_turn = scalar_unary(in, OP_NOT, turn);
@@ -23,32 +24,31 @@ static void follow_with_copy(Instancer *in, int32_t variable, int32_t copy)
     in->body->count = 0;
     when_add(in, STATEMENT_ASSIGN, copy, scalar_variable(variable));
     when_add(in, STATEMENT_ASSIGN, turn.index, other_turn);
-    for (int i = 0; i < 3; i++) {
-        const Branch branch = {scalar_finish(in, conditions[i]), when_file_body(in, *in->body), i > 0, in->at};
-        PUSH(model->arena, model->branches, branch);
-    }
+    for (int i = 0; i < 3; i++)
+        when_file_branch(in, conditions[i], *in->body, i > 0);
 }
 
-static bool is_whole_unknown(Instancer *in, int32_t variable)
+static bool is_stepwise_unknown(Instancer *in, int32_t variable)
 {
-    return variable != NONE && (usage_of(in, variable)->uses & USE_WHOLE) && !is_discrete(in, variable);
+    return variable != NONE && (usage_of(in, variable)->uses & (USE_WHOLE | USE_DISCRETE)) &&
+           !is_discrete(in, variable);
 }
 
-/* Finds the whole unknowns that equations tie to one whose pre() they read. The result is by set of `tied`. */
+/* Finds the stepwise unknowns that equations tie to one whose pre() they read. The result is by set of `tied`. */
 static const bool *find_memories(Instancer *in, Partition *tied)
 {
     const Model *model = in->flat.model;
     for (int32_t i = 0; i < model->equations.count; i++) {
         const Expr residual = model->equations.at[i].residual;
         const int32_t left = residual_left(model, residual);
-        for (int32_t k = 0; is_whole_unknown(in, left) && k < expr_shape(model, residual)->variable_slots; k++)
-            if (is_whole_unknown(in, expr_row(model, residual)[k]))
+        for (int32_t k = 0; is_stepwise_unknown(in, left) && k < expr_shape(model, residual)->variable_slots; k++)
+            if (is_stepwise_unknown(in, expr_row(model, residual)[k]))
                 partition_join(tied, left, expr_row(model, residual)[k]);
     }
     bool *remembers = TEMPORARY(in, bool, model->variables.count);
     for (int32_t i = 0; i < model->variables.count; i++) {
         const int32_t copy = usage_of(in, i)->previous;
-        if (copy && is_whole_unknown(in, i) && (usage_of(in, copy)->uses & USE_EQUATED))
+        if (copy && is_stepwise_unknown(in, i) && (usage_of(in, copy)->uses & USE_EQUATED))
             remembers[partition_find(tied, i)] = true;
     }
     return remembers;
@@ -66,14 +66,6 @@ static int32_t add_lagging(Instancer *in, int32_t variable)
     return lagging.index;
 }
 
-static bool reads(const Model *model, Expr expr, int32_t variable)
-{
-    for (int32_t k = 0; k < expr_shape(model, expr)->variable_slots; k++)
-        if (expr_row(model, expr)[k] == variable)
-            return true;
-    return false;
-}
-
 static bool is_real_equation(Instancer *in, Expr residual)
 {
     const Model *model = in->flat.model;
@@ -81,9 +73,9 @@ static bool is_real_equation(Instancer *in, Expr residual)
     for (int32_t k = 0; k < expr_shape(model, residual)->variable_slots; k++) {
         const int32_t variable = expr_row(model, residual)[k];
         has_real |= model_declaration(model, variable)->kind == VARIABLE_CONTINUOUS &&
-                    !(usage_of(in, variable)->uses & USE_WHOLE);
+                    !(usage_of(in, variable)->uses & (USE_WHOLE | USE_DISCRETE));
     }
-    return has_real && !is_whole_unknown(in, residual_left(model, residual));
+    return has_real && !is_stepwise_unknown(in, residual_left(model, residual));
 }
 
 /* In `on = x < 0 or pre(on) and x < 1`, a change of `on` turns x round, which undoes the relation that caused it. So
@@ -100,7 +92,7 @@ static void let_real_equations_lag(Instancer *in)
             continue;
         for (int32_t k = 0; k < expr_shape(model, residual)->variable_slots; k++) {
             const int32_t variable = expr_row(model, residual)[k], copy = usage_of(in, variable)->previous;
-            if (!remembers[partition_find(tied, variable)] || (copy && reads(model, residual, copy)))
+            if (!remembers[partition_find(tied, variable)] || (copy && expr_mentions(model, residual, copy)))
                 continue;
             if (!laggings[variable])
                 laggings[variable] = add_lagging(in, variable);

@@ -37,25 +37,24 @@ void assignment_claim_all(Instancer *in, Items items);
 /* Makes equations or start values of what has been assigned. */
 void assignment_release(Instancer *in, Position position);
 
-/* when.c. A clause is a when-equation or all the when-statements of one algorithm. */
+/* when.c. A clause is what a when-equation says of one variable, the rest of it, or all the when-statements of one
+ * algorithm. */
 typedef struct {
-    Span branches; /* of Clauses.branches */
-    bool is_algorithm;
-    Position position;
+    Span branches;    /* of Clauses.branches */
+    bool is_equation; /* for one variable */
 } Clause;
 
 struct Clauses {
     VECTOR(Clause) all;
     VECTOR(Branch) branches; /* their bodies are in the model's statements */
-    Indices equations;       /* by branch: how many of its first statements are equations, to be put in order */
     Statements body;         /* room for the branch being read */
-    VECTOR(Branch) last;     /* these follow all clauses: the resets, and the copies that pre() reads */
+    VECTOR(Branch) last;     /* these follow all clauses: the resets, and terminate */
 };
 
 void when_equation(Instancer *in, const Item *item);
 /* `run` reads the statements of one branch into in->body. */
 void when_statement(Instancer *in, const Item *item, void (*run)(Instancer *in, Items body));
-void when_begin_algorithm(Instancer *in, Position position);
+void when_begin_algorithm(Instancer *in);
 /* Adds to the body being read, and returns the statement's index there. */
 int32_t when_add(Instancer *in, StatementKind kind, int32_t target, Scalar value);
 /* The variable that reinit() is applied to, checked. */
@@ -68,12 +67,30 @@ Scalar when_previous(Instancer *in, int32_t variable);
 /* order.c */
 /* Files the branches of all clauses, each clause after those whose results it reads. */
 void order_clauses(Instancer *in);
+
+/* rows.c */
 /* The variable that is alone on the left of an equation, or NONE. */
 int32_t residual_left(const Model *model, Expr residual);
+bool expr_mentions(const Model *model, Expr expr, int32_t variable);
+/* `replacements` has, for each of the first `count` variables, the one to read in its place, or 0. */
+void expr_replace(Model *model, Expr expr, const int32_t *replacements, int32_t count);
+
+/* start.c */
+void start_assign(Instancer *in);
+/* Lets the initial equations see what the events of the start will assign. */
+void start_anticipate(Instancer *in);
 
 /* discrete.c: once all is read, decides which variables are discrete. */
 void discrete_settle(Instancer *in);
+/* Notes the use of every variable that the equations read. */
+void mark_read(Instancer *in, const Equation *equations, int32_t count, Use use);
 bool is_discrete(Instancer *in, int32_t variable);
+
+/* Files a branch of qsolve's own making, which is not counted as an event. */
+void when_file_branch(Instancer *in, Scalar condition, Statements body, bool is_elsewhen);
+
+/* ticks.c: lets equations read sample() and initial(). It comes after all else. */
+void ticks_hold(Instancer *in);
 
 /* previous.c: adds the events that keep pre() up to date outside `when`. */
 void previous_settle(Instancer *in);

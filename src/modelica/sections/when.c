@@ -16,6 +16,14 @@ Span when_file_body(Instancer *in, Statements body)
     return span;
 }
 
+void when_file_branch(Instancer *in, Scalar condition, Statements body, bool is_elsewhen)
+{
+    Model *model = in->flat.model;
+    const Branch branch = {scalar_finish(in, condition), when_file_body(in, body), is_elsewhen, in->at,
+                           .is_sequel = true};
+    PUSH(model->arena, model->branches, branch);
+}
+
 int32_t when_reset_target(Instancer *in, Scalar target)
 {
     if (target.kind != SCALAR_VARIABLE || target.index == TIME_VARIABLE ||
@@ -46,7 +54,7 @@ static bool is_initial_call(const Term *term)
 
 /* Any one of a vector of conditions sets a branch off. `initial() or c` is read as {initial(), c}, so that it does so
  * at the start even if c is true then. */
-static Tensor conditions_of(Instancer *in, const Term *term)
+static Tensor list_conditions(Instancer *in, const Term *term)
 {
     if (term->kind == TERM_OP && term->op == OP_OR &&
         (is_initial_call(term->operands.at[0]) || is_initial_call(term->operands.at[1]))) {
@@ -63,30 +71,36 @@ static Tensor conditions_of(Instancer *in, const Term *term)
     return conditions;
 }
 
-static void file_branches(Instancer *in, const Item *branch, const Tensor *conditions, Statements body,
-                          int32_t equations, int32_t first)
+static Tensor conditions_of(Instancer *in, const Term *term)
 {
-    Clauses *clauses = in->clauses;
+    in->frame.in_trigger = true;
+    const Tensor conditions = list_conditions(in, term);
+    in->frame.in_trigger = false;
+    return conditions;
+}
+
+static void begin_clause(Instancer *in, bool is_equation)
+{
+    PUSH(in->flat.scratch, in->clauses->all, (Clause){{in->clauses->branches.count, 0}, is_equation});
+}
+
+void when_begin_algorithm(Instancer *in)
+{
+    begin_clause(in, false);
+}
+
+static void extend_clause(Instancer *in, Branch branch)
+{
+    PUSH(in->flat.scratch, in->clauses->branches, branch);
+    in->clauses->all.at[in->clauses->all.count - 1].branches.count++;
+}
+
+static Branch branch_of(Instancer *in, const Item *branch, Scalar condition, Statements body)
+{
     in->at = branch->value->position;
-    for (int32_t i = 0; i < conditions->count; i++) {
-        const Branch filed = {scalar_finish(in, tensor_at(conditions, i)), when_file_body(in, body),
-                              clauses->branches.count > first, user_position(in, branch->position)};
-        PUSH(in->flat.scratch, clauses->branches, filed);
-        PUSH(in->flat.scratch, clauses->equations, equations);
-    }
-    Clause *clause = &clauses->all.at[clauses->all.count - 1];
-    clause->branches.count = clauses->branches.count - clause->branches.first;
-}
-
-static void begin_clause(Instancer *in, Position position, bool is_algorithm)
-{
-    const Clause clause = {{in->clauses->branches.count, 0}, is_algorithm, user_position(in, position)};
-    PUSH(in->flat.scratch, in->clauses->all, clause);
-}
-
-void when_begin_algorithm(Instancer *in, Position position)
-{
-    begin_clause(in, position, true);
+    return (Branch){.condition = scalar_finish(in, condition),
+                    .body = when_file_body(in, body),
+                    .position = user_position(in, branch->position)};
 }
 
 static void begin_body(Instancer *in)
@@ -107,12 +121,23 @@ void when_statement(Instancer *in, const Item *item, void (*run)(Instancer *in, 
         begin_body(in);
         run(in, branch->body);
         in->frame.mode = MODE_EQUATION;
-        file_branches(in, branch, &conditions, *in->body, 0, first);
+        for (int32_t k = 0; k < conditions.count; k++) {
+            Branch filed = branch_of(in, branch, tensor_at(&conditions, k), *in->body);
+            filed.is_elsewhen = in->clauses->branches.count > first;
+            extend_clause(in, filed);
+        }
     }
 }
 
-/* Returns how many there are. */
-static int32_t write_equations(Instancer *in, const Pairs *pairs, Indices *targets)
+/* One condition of a when-equation, with its branch's statements in three parts. */
+typedef struct {
+    Branch branch; /* its body notes the values of resets, and checks assertions */
+    Statements equations, resets;
+} Arm;
+
+typedef VECTOR(Arm) Arms;
+
+static void write_equations(Instancer *in, const Pairs *pairs)
 {
     for (int32_t i = 0; i < pairs->count; i++) {
         const Pair pair = pairs->at[i];
@@ -126,12 +151,10 @@ static int32_t write_equations(Instancer *in, const Pairs *pairs, Indices *targe
             fault(in, pair.position, "'%s' is given more than one equation inside 'when'",
                   model_name(in->flat.model, pair.left.index, temporary(in)));
         usage->uses |= USE_TOUCHED;
-        PUSH(temporary(in), *targets, pair.left.index);
         when_add(in, STATEMENT_ASSIGN, pair.left.index, pair.right);
     }
-    for (int32_t i = 0; i < targets->count; i++)
-        usage_of(in, targets->at[i])->uses &= ~(unsigned)USE_TOUCHED;
-    return in->body->count;
+    for (int32_t i = 0; i < in->body->count; i++)
+        usage_of(in, in->body->at[i].target)->uses &= ~(unsigned)USE_TOUCHED;
 }
 
 /* Every clause that fires must see the states as they were, so a reinit() only notes its value here, and `resets`,
@@ -160,42 +183,71 @@ static void write_resets(Instancer *in, const Pairs *pairs, Statements *resets)
     }
 }
 
-/* Returns whether it has resets. */
-static bool read_branch(Instancer *in, const Item *branch, int32_t first, Indices *targets)
+static void read_arms(Instancer *in, const Item *branch, Arms *arms)
 {
-    Clauses *clauses = in->clauses;
     const Tensor conditions = conditions_of(in, branch->value);
     Pairs pairs = {.arena = temporary(in)};
-    Statements checks = {0}, resets = {0};
+    Statements rest = {0}, equations = {0}, resets = {0};
     in->frame.mode = MODE_EVENT;
-    in->body = &checks;
+    in->body = &rest;
     equations_read(in, branch->body, &pairs);
-    begin_body(in);
-    const int32_t equations = write_equations(in, &pairs, targets);
     write_resets(in, &pairs, &resets);
-    for (int32_t i = 0; i < checks.count; i++)
-        PUSH(in->flat.scratch, *in->body, checks.at[i]);
+    in->body = &equations;
+    write_equations(in, &pairs);
+    in->body = NULL;
     in->frame.mode = MODE_EQUATION;
-    file_branches(in, branch, &conditions, *in->body, equations, first);
-    for (int32_t i = clauses->branches.count - conditions.count; i < clauses->branches.count; i++) {
-        Branch later = clauses->branches.at[i];
-        later.body = when_file_body(in, resets);
-        PUSH(in->flat.scratch, clauses->last, later);
+    for (int32_t i = 0; i < conditions.count; i++) {
+        Arm arm = {branch_of(in, branch, tensor_at(&conditions, i), rest), equations, resets};
+        arm.branch.is_elsewhen = arms->count > 0;
+        PUSH(temporary(in), *arms, arm);
     }
-    return resets.count > 0;
+}
+
+static Branch sequel_of(Instancer *in, const Arm *arm, Statements body)
+{
+    Branch branch = arm->branch;
+    branch.body = when_file_body(in, body);
+    branch.is_sequel = true;
+    return branch;
+}
+
+/* Each variable gets a clause of its own, since other clauses may have to come between. */
+static void file_equations(Instancer *in, Arms arms)
+{
+    Map rows = {0};
+    VECTOR(Statements *) table = {0};
+    for (int32_t arm = 0; arm < arms.count; arm++) {
+        for (int32_t i = 0; i < arms.at[arm].equations.count; i++) {
+            Statement *equation = &arms.at[arm].equations.at[i];
+            int32_t *row = map_slot(&rows, temporary(in), &equation->target, sizeof equation->target);
+            if (*row == NONE) {
+                *row = table.count;
+                spend(in, arms.count);
+                PUSH(temporary(in), table, TEMPORARY(in, Statements, arms.count));
+            }
+            table.at[*row][arm] = (Statements){equation, 1, 1};
+            usage_of(in, equation->target)->uses |= USE_ASSIGNED;
+        }
+    }
+    for (int32_t row = 0; row < table.count; row++) {
+        begin_clause(in, true);
+        for (int32_t arm = 0; arm < arms.count; arm++)
+            extend_clause(in, sequel_of(in, &arms.at[arm], table.at[row][arm]));
+    }
 }
 
 void when_equation(Instancer *in, const Item *item)
 {
-    Clauses *clauses = in->clauses;
-    const int32_t first = clauses->branches.count, first_later = clauses->last.count;
-    begin_clause(in, item->position, false);
-    Indices targets = {0};
-    bool has_resets = false;
+    Arms arms = {0};
     for (int32_t i = 0; i < item->body.count; i++)
-        has_resets |= read_branch(in, item->body.at[i], first, &targets);
-    if (!has_resets)
-        clauses->last.count = first_later;
-    for (int32_t i = 0; i < targets.count; i++)
-        usage_of(in, targets.at[i])->uses |= USE_ASSIGNED;
+        read_arms(in, item->body.at[i], &arms);
+    file_equations(in, arms);
+    begin_clause(in, false);
+    bool has_resets = false;
+    for (int32_t i = 0; i < arms.count; i++) {
+        extend_clause(in, arms.at[i].branch);
+        has_resets |= arms.at[i].resets.count > 0;
+    }
+    for (int32_t i = 0; has_resets && i < arms.count; i++)
+        PUSH(in->flat.scratch, in->clauses->last, sequel_of(in, &arms.at[i], arms.at[i].resets));
 }

@@ -1,0 +1,61 @@
+/* sample() and initial() are ticks, which the engine shows only to the conditions and bodies of events. Where an
+ * equation reads one, it reads a flag instead, which events raise and lower. */
+#include "modelica/sections/sections.h"
+
+static void file_assignment(Instancer *in, Scalar condition, int32_t flag, bool value)
+{
+    in->body = &in->clauses->body;
+    in->body->count = 0;
+    when_add(in, STATEMENT_ASSIGN, flag, scalar_literal(value));
+    when_file_branch(in, condition, *in->body, false);
+}
+
+/* The flag of initial() is up from the beginning; that of a sample is up for the round after its tick. */
+static void drive_flag(Instancer *in, const Source *source, int32_t flag)
+{
+    Variable *variable = &in->flat.model->variables.at[flag];
+    const bool is_initial = source->kind == SOURCE_INITIAL;
+    variable->start = variable->has_start = is_initial;
+    in->at = source->position;
+    builder_reset(in->flat.builder);
+    file_assignment(in, scalar_variable(source->variable), flag, !is_initial);
+    if (!is_initial)
+        file_assignment(in, scalar_variable(flag), flag, false);
+}
+
+static void add_flags(Instancer *in, SourceKind kind, int32_t *flags)
+{
+    const Model *model = in->flat.model;
+    bool is_read = false;
+    for (int32_t i = 0; i < model->sources.count; i++) {
+        const Source *source = &model->sources.at[i];
+        is_read |= source->kind == kind && (usage_of(in, source->variable)->uses & USE_EQUATED);
+    }
+    for (int32_t i = 0; is_read && i < model->sources.count; i++) {
+        in->at = model->sources.at[i].position;
+        if (model->sources.at[i].kind == kind)
+            flags[model->sources.at[i].variable] = hidden_variable(in, "tick", VARIABLE_DISCRETE);
+    }
+}
+
+void ticks_hold(Instancer *in)
+{
+    Model *model = in->flat.model;
+    const int32_t count = model->variables.count;
+    int32_t *flags = TEMPORARY(in, int32_t, count);
+    mark_read(in, model->equations.at, model->equations.count, USE_EQUATED);
+    /* If one sample is a round late, so must all be, or those that coincide would not. */
+    add_flags(in, SOURCE_SAMPLE, flags);
+    for (int32_t i = 0; i < model->branches.count; i++)
+        expr_replace(model, model->branches.at[i].condition, flags, count);
+    for (int32_t i = 0; i < model->statements.count; i++)
+        expr_replace(model, model->statements.at[i].value, flags, count);
+    add_flags(in, SOURCE_INITIAL, flags);
+    if (model->variables.count == count)
+        return;
+    for (int32_t i = 0; i < model->equations.count; i++)
+        expr_replace(model, model->equations.at[i].residual, flags, count);
+    for (int32_t i = 0; i < model->sources.count; i++)
+        if (flags[model->sources.at[i].variable])
+            drive_flag(in, &model->sources.at[i], flags[model->sources.at[i].variable]);
+}
