@@ -1,19 +1,9 @@
 /* A bond graph as Graphviz text. A half arrow shows the direction of power, and a stroke the end that is given effort.
  */
+#include "base/quote.h"
 #include "modelica/circuit/bondgraph.h"
 
 static const char *const KIND_NAMES[PORT_KINDS] = {"Se", "Sf", "C", "I", "R", "TF", "GY"};
-
-static void quote_label(FILE *stream, const char *text)
-{
-    (void)fputc('"', stream);
-    for (; *text; text++) {
-        if (strchr("\"\\\n", *text))
-            (void)fputc('\\', stream);
-        (void)fputc(*text == '\n' ? 'n' : *text, stream);
-    }
-    (void)fputc('"', stream);
-}
 
 /* A two-port is one element, numbered as its first port. */
 static int32_t element_of(const Circuit *circuit, int32_t index)
@@ -34,9 +24,9 @@ static void draw_element(Instancer *in, const Circuit *circuit, const Causality 
     const Cause cause = causality->causes[causality->causes[index] ? index : other];
     const bool is_mixed = other_kind != port->kind;
     (void)fprintf(stream, "    e%d [label=", index);
-    quote_label(stream, arena_format(temporary(in), "%s%s%s: %s%s%s", KIND_NAMES[port->kind], is_mixed ? ", " : "",
-                                     is_mixed ? KIND_NAMES[other_kind] : "", object_name(in, port->object),
-                                     cause ? "\n" : "", REMARKS[cause]));
+    quote_graphviz(stream, arena_format(temporary(in), "%s%s%s: %s%s%s", KIND_NAMES[port->kind], is_mixed ? ", " : "",
+                                        is_mixed ? KIND_NAMES[other_kind] : "", object_name(in, port->object),
+                                        cause ? "\n" : "", REMARKS[cause]));
     (void)fputs(cause ? ", fontcolor=red];\n" : "];\n", stream);
 }
 
