@@ -1,5 +1,5 @@
 /* What the .dae language means: values worked out by hand, and the flat model that each statement comes to. */
-#include "dae_fixture.h"
+#include "reading_fixture.h"
 
 #include "model/evaluate.h"
 
@@ -72,7 +72,7 @@ static const char *const COMMON = "param N = 3, gain = 10\nfunction square(a) = 
 START_TEST(a_constant_expression_has_its_value)
 {
     const char *text =
-        arena_format(dae_arena(), "%sparam a = 2, b = 3, u[k in 1:N] = k^2\nvar y = %s", COMMON, VALUES[_i].text);
+        arena_format(fixture_arena(), "%sparam a = 2, b = 3, u[k in 1:N] = k^2\nvar y = %s", COMMON, VALUES[_i].text);
     ck_assert_double_eq_tol(start_of(dae_read(text), "y"), VALUES[_i].value, 1e-13); /* a few roundings */
 }
 END_TEST
@@ -90,7 +90,7 @@ static double first_residual(const Model *model)
 START_TEST(the_same_expression_of_variables_has_it_too_and_reads_back)
 {
     const char *text =
-        arena_format(dae_arena(), "%svar a = 2, b = 3, u[k in 1:N] = k^2, y\ny = %s", COMMON, VALUES[_i].text);
+        arena_format(fixture_arena(), "%svar a = 2, b = 3, u[k in 1:N] = k^2, y\ny = %s", COMMON, VALUES[_i].text);
     const Model *model = dae_read(text);
     ck_assert_double_eq_tol(-first_residual(model), VALUES[_i].value, 1e-13);
     ck_assert_double_eq(first_residual(dae_read(dae_listing(model))), first_residual(model));
@@ -167,7 +167,7 @@ START_TEST(what_is_set_reaches_sizes_and_dependent_values)
     const Override set[] = {{"u[2]", "7"}, {"u", "5"}, {"N", "4"}, {"a", "3"}, {"p[1]", "-1"}, {"free", "true"}};
     const Model *model =
         dae_try("param N = 2, a = 1, b = 2*a, p[2] = {1, 2}, free\nvar u[N] = 1, x = b + sum(p) + free", set, 6);
-    ck_assert_msg(model, "%s", dae_complaint());
+    ck_assert_msg(model, "%s", fixture_complaint());
     ck_assert_ptr_nonnull(strstr(dae_listing(model), "var u[4] = {5, 7, 5, 5}\nvar x = 8\n"));
 }
 END_TEST
@@ -210,7 +210,7 @@ Suite *dae_suite(void);
 Suite *dae_suite(void)
 {
     Suite *suite = suite_create("dae");
-    TCase *tcase = dae_case(suite);
+    TCase *tcase = fixture_case(suite);
     ADD_ROWS(tcase, a_constant_expression_has_its_value, VALUES);
     ADD_ROWS(tcase, the_same_expression_of_variables_has_it_too_and_reads_back, VALUES);
     ADD_ROWS(tcase, a_statement_flattens_as_stated_and_reads_back, STATEMENTS);

@@ -1,11 +1,11 @@
 /* Wrong .dae text is refused at its place, with the fix where there is one. */
-#include "dae_fixture.h"
+#include "reading_fixture.h"
 
 #include <string.h>
 
 static void assert_refused(const Model *model, const char *place, const char *words)
 {
-    const char *complaint = dae_complaint();
+    const char *complaint = fixture_complaint();
     ck_assert_msg(!model, "accepted");
     ck_assert_msg(strncmp(complaint, place, strlen(place)) == 0 && strstr(complaint, words), "%.600s", complaint);
 }
@@ -129,8 +129,8 @@ static const struct {
 
 START_TEST(a_fault_is_refused_at_its_place)
 {
-    const char *text = arena_format(dae_arena(), "param k = 2; var x, u[3]; discrete d\n%s\n", FAULTS[_i].text);
-    assert_refused(dae_try(text, NULL, 0), arena_format(dae_arena(), "m.dae:2:%d: error: ", FAULTS[_i].column),
+    const char *text = arena_format(fixture_arena(), "param k = 2; var x, u[3]; discrete d\n%s\n", FAULTS[_i].text);
+    assert_refused(dae_try(text, NULL, 0), arena_format(fixture_arena(), "m.dae:2:%d: error: ", FAULTS[_i].column),
                    FAULTS[_i].words);
 }
 END_TEST
@@ -158,7 +158,7 @@ typedef struct {
 static const char *repeated(Repetition parts, size_t count)
 {
     char *text =
-        NEW(dae_arena(), char,
+        NEW(fixture_arena(), char,
             strlen(parts.before) + strlen(parts.middle) + count * (strlen(parts.opening) + strlen(parts.closing)) + 1);
     char *end = stpcpy(text, parts.before);
     for (size_t i = 0; i < count; i++)
@@ -202,7 +202,7 @@ START_TEST(functions_that_double_at_each_level_are_refused)
 {
     const char *text = "var x; x' = f40(x); function f0(a) = a";
     for (int i = 1; i <= 40; i++)
-        text = arena_format(dae_arena(), "%s; function f%d(a) = f%d(a) + f%d(2*a)", text, i, i - 1, i - 1);
+        text = arena_format(fixture_arena(), "%s; function f%d(a) = f%d(a) + f%d(2*a)", text, i, i - 1, i - 1);
     assert_refused(dae_try(text, NULL, 0), "m.dae:1:", "limit");
 }
 END_TEST
@@ -217,7 +217,7 @@ Suite *dae_faults_suite(void);
 Suite *dae_faults_suite(void)
 {
     Suite *suite = suite_create("dae_faults");
-    TCase *tcase = dae_case(suite);
+    TCase *tcase = fixture_case(suite);
     ADD_ROWS(tcase, a_fault_is_refused_at_its_place, FAULTS);
     ADD_ROWS(tcase, a_wrong_setting_is_refused, BAD_SETTINGS);
     ADD_ROWS(tcase, nesting_is_read_up_to_a_limit_and_refused_past_it, NESTINGS);

@@ -1,11 +1,10 @@
 /* Text and tables as people save them: each form reads as the clean file does, or is refused at its line. */
 #include "base/csv_reader.h"
 
-#include <check.h>
-#include <stdlib.h>
+#include "reading_fixture.h"
+
 #include <string.h>
 
-#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 #define BYTES(literal) literal, sizeof(literal) - 1
 
 typedef struct {
@@ -13,27 +12,9 @@ typedef struct {
     size_t length;
 } Saved;
 
-static Arena *arena;
-static Report *report;
-static char *complaint;
-static size_t complaint_length;
-
-static void set_up(void)
-{
-    arena = arena_new(NULL);
-    report = report_new(arena, open_memstream(&complaint, &complaint_length));
-}
-
-static void tear_down(void)
-{
-    ck_assert_int_eq(fclose(report->stream), 0);
-    arena_free(arena);
-    free(complaint);
-}
-
 static void assert_complaint(const char *part)
 {
-    ck_assert_int_eq(fflush(report->stream), 0);
+    const char *complaint = fixture_complaint();
     ck_assert_msg(strstr(complaint, part), "'%s' is not in '%s'", part, complaint);
 }
 
@@ -50,7 +31,7 @@ static const Saved ENCODED[] = {
 
 START_TEST(every_encoding_gives_the_same_text)
 {
-    const Text text = text_decode(arena, report, "f", ENCODED[_i].at, ENCODED[_i].length, NOWHERE);
+    const Text text = text_decode(fixture_arena(), fixture_report(), "f", ENCODED[_i].at, ENCODED[_i].length, NOWHERE);
     ck_assert_str_eq(text.at, "a\nµ€\n");
     ck_assert_uint_eq(text.length, strlen(text.at));
 }
@@ -58,7 +39,8 @@ END_TEST
 
 START_TEST(a_surrogate_pair_is_one_character)
 {
-    ck_assert_str_eq(text_decode(arena, report, "f", BYTES("\xFF\xFE\x35\xD8\x65\xDC"), NOWHERE).at, "\U0001D465");
+    ck_assert_str_eq(text_decode(fixture_arena(), fixture_report(), "f", BYTES("\xFF\xFE\x35\xD8\x65\xDC"), NOWHERE).at,
+                     "\U0001D465");
 }
 END_TEST
 
@@ -75,32 +57,34 @@ static const struct {
 
 START_TEST(what_is_not_text_is_refused)
 {
-    ck_assert_ptr_null(text_decode(arena, report, "f", NOT_TEXT[_i].saved.at, NOT_TEXT[_i].saved.length, NOWHERE).at);
+    ck_assert_ptr_null(
+        text_decode(fixture_arena(), fixture_report(), "f", NOT_TEXT[_i].saved.at, NOT_TEXT[_i].saved.length, NOWHERE)
+            .at);
     assert_complaint(NOT_TEXT[_i].complaint);
 }
 END_TEST
 
 START_TEST(a_file_that_cannot_be_read_is_named)
 {
-    ck_assert_ptr_null(text_read(arena, report, "/nonexistent/m.dae", NOWHERE).at);
+    ck_assert_ptr_null(text_read(fixture_arena(), fixture_report(), "/nonexistent/m.dae", NOWHERE).at);
     assert_complaint("cannot read '/nonexistent/m.dae': No such file");
-    ck_assert_ptr_null(csv_read(arena, report, "/", NOWHERE));
+    ck_assert_ptr_null(csv_read(fixture_arena(), fixture_report(), "/", NOWHERE));
     assert_complaint("cannot read '/': Is a directory");
-    ck_assert_str_eq(text_read(arena, report, "/dev/null", NOWHERE).at, "");
+    ck_assert_str_eq(text_read(fixture_arena(), fixture_report(), "/dev/null", NOWHERE).at, "");
 }
 END_TEST
 
 /* The columns "time" and "flow", row after row; none after a fault. */
 static Numbers read_table(const char *text)
 {
-    const Csv *csv = csv_parse(arena, report, "f.csv", (Text){text, strlen(text)});
-    const int32_t flow = csv ? csv_column(csv, report, "flow", NOWHERE) : -1;
+    const Csv *csv = csv_parse(fixture_arena(), fixture_report(), "f.csv", (Text){text, strlen(text)});
+    const int32_t flow = csv ? csv_column(csv, fixture_report(), "flow", NOWHERE) : -1;
     Numbers numbers = {0};
     for (int32_t k = 0; flow >= 0 && k < 2 * csv->row_count; k++) {
         double number;
-        if (!csv_number(csv, report, k / 2, k % 2 ? flow : 0, &number))
+        if (!csv_number(csv, fixture_report(), k / 2, k % 2 ? flow : 0, &number))
             return (Numbers){0};
-        PUSH(arena, numbers, number);
+        PUSH(fixture_arena(), numbers, number);
     }
     return numbers;
 }
@@ -161,14 +145,12 @@ Suite *reading_suite(void);
 Suite *reading_suite(void)
 {
     Suite *suite = suite_create("reading");
-    TCase *cases = tcase_create("saved");
-    tcase_add_checked_fixture(cases, set_up, tear_down);
-    tcase_add_loop_test(cases, every_encoding_gives_the_same_text, 0, COUNT(ENCODED));
+    TCase *cases = fixture_case(suite);
+    ADD_ROWS(cases, every_encoding_gives_the_same_text, ENCODED);
     tcase_add_test(cases, a_surrogate_pair_is_one_character);
-    tcase_add_loop_test(cases, what_is_not_text_is_refused, 0, COUNT(NOT_TEXT));
+    ADD_ROWS(cases, what_is_not_text_is_refused, NOT_TEXT);
     tcase_add_test(cases, a_file_that_cannot_be_read_is_named);
-    tcase_add_loop_test(cases, every_form_of_a_table_gives_the_same_numbers, 0, COUNT(TABLES));
-    tcase_add_loop_test(cases, a_faulty_table_is_refused_at_its_line, 0, COUNT(FAULTY_TABLES));
-    suite_add_tcase(suite, cases);
+    ADD_ROWS(cases, every_form_of_a_table_gives_the_same_numbers, TABLES);
+    ADD_ROWS(cases, a_faulty_table_is_refused_at_its_line, FAULTY_TABLES);
     return suite;
 }

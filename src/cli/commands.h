@@ -4,7 +4,7 @@
 
 #include "cli/model_file.h"
 
-/* `began` is the progress_clock before the model was read. */
+/* `began` is seconds_now() before the model was read. */
 ExitStatus command_simulate(const ModelFile *file, Arena *arena, Report *report, double began);
 ExitStatus command_show(const ModelFile *file, Arena *arena, Report *report);
 

@@ -1,7 +1,7 @@
+#include "base/clock.h"
 #include "cli/commands.h"
 #include "cli/interrupt.h"
 #include "cli/output.h"
-#include "cli/progress.h"
 
 #include <gsl/gsl_errno.h>
 
@@ -17,7 +17,7 @@ static ExitStatus describe(const Options *options, Arena *arena, Report *report)
 
 static ExitStatus obey(Arena *arena, int count, char *const *arguments)
 {
-    const double began = progress_clock();
+    const double began = seconds_now();
     Report *report = report_new(arena, stderr);
     Options options;
     if (!options_parse(&options, arena, report, count, arguments))

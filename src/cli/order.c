@@ -1,5 +1,6 @@
 #include "cli/order.h"
 
+#include "base/clock.h"
 #include "cli/interrupt.h"
 #include "cli/progress.h"
 
@@ -153,7 +154,7 @@ bool order_write(Order *order, int64_t turn, Channel channel, const char *bytes,
 
 bool order_report(Order *order, int64_t turn, double t, double fraction)
 {
-    const double now = progress_clock();
+    const double now = seconds_now();
     (void)pthread_mutex_lock(&order->lock);
     if (turn == order->head && now - order->refreshed >= REFRESH_SECONDS) {
         order->refreshed = now;

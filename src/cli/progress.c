@@ -1,25 +1,19 @@
 #include "cli/progress.h"
 
+#include "base/clock.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { BAR_WIDTH = 20, LINE_BYTES = 128, MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR };
 
 static const double PATIENCE_SECONDS = 1;
 
-double progress_clock(void)
-{
-    struct timespec now;
-    (void)clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 Progress progress_start(bool is_wanted, int64_t runs)
 {
-    return (Progress){is_wanted && isatty(STDERR_FILENO), false, progress_clock(), runs};
+    return (Progress){is_wanted && isatty(STDERR_FILENO), false, seconds_now(), runs};
 }
 
 static void spell_time_left(char *text, size_t room, double seconds)
@@ -38,7 +32,7 @@ static void spell_time_left(char *text, size_t room, double seconds)
 
 void progress_draw(Progress *progress, int64_t done, double t, double fraction)
 {
-    const double elapsed = progress_clock() - progress->began;
+    const double elapsed = seconds_now() - progress->began;
     if (!progress->is_wanted || elapsed < PATIENCE_SECONDS)
         return;
     const double share = ((double)done + fraction) / (double)progress->runs;

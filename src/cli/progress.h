@@ -11,8 +11,6 @@ typedef struct {
     int64_t runs;
 } Progress;
 
-/* A monotonic clock. */
-double progress_clock(void);
 Progress progress_start(bool is_wanted, int64_t runs);
 /* `done` runs are over, and the next has reached time t, which is `fraction` of its way. */
 void progress_draw(Progress *progress, int64_t done, double t, double fraction);

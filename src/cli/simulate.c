@@ -1,8 +1,8 @@
 /* A run or a sweep, from the checks that may still refuse it to its rows, picture and counts. */
+#include "base/clock.h"
 #include "cli/commands.h"
 #include "cli/gnuplot.h"
 #include "cli/interrupt.h"
-#include "cli/progress.h"
 #include "cli/rows.h"
 #include "cli/worker.h"
 
@@ -46,7 +46,7 @@ static void take_pattern(Simulation *simulation, const Job *job)
     work->columns = rows_column_names(job, arena);
     for (int32_t i = 0; i < work->columns.count; i++)
         work->columns.at[i] = arena_copy(arena, work->columns.at[i], strlen(work->columns.at[i]));
-    work->summary = summary_new(arena, job, work->columns, progress_clock() - simulation->began);
+    work->summary = summary_new(arena, job, work->columns, seconds_now() - simulation->began);
     simulation->spared = model_file_inputs(work->file, job->system->model, arena);
 }
 

@@ -1,7 +1,7 @@
 #include "cli/worker.h"
 
+#include "base/clock.h"
 #include "cli/interrupt.h"
-#include "cli/progress.h"
 #include "cli/rows.h"
 
 #include <inttypes.h>
@@ -123,7 +123,7 @@ static bool prepare_run(Worker *worker)
 static bool make_run(Worker *worker)
 {
     const Work *work = worker->work;
-    const double began = progress_clock();
+    const double began = seconds_now();
     Job *job = &worker->job;
     *job = work->prepared ? *work->prepared : (Job){0};
     job->arena = worker->run_arena = arena_child(worker->arena);
@@ -135,7 +135,7 @@ static bool make_run(Worker *worker)
     worker->names = NULL;
     if (!work->prepared && !prepare_run(worker))
         return false;
-    const double preparation_seconds = progress_clock() - began;
+    const double preparation_seconds = seconds_now() - began;
     const bool is_solved = solve(job);
     summary_add(work->summary, job, worker->turn, preparation_seconds);
     /* Runs too short to poll still move the bar and get native kernels. */

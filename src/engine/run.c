@@ -1,11 +1,11 @@
 #include "engine/run.h"
 
+#include "base/clock.h"
 #include "engine/source.h"
 #include "engine/start.h"
 
 #include <float.h>
 #include <math.h>
-#include <time.h>
 
 struct RunWork {
     int64_t rows;      /* of the grid, so far */
@@ -14,13 +14,6 @@ struct RunWork {
     double clock;      /* when the set-up, and then the integration, began */
     bool begun;
 };
-
-static double seconds_now(void)
-{
-    struct timespec now;
-    (void)clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 /* The last row is not on this list: run_finish writes it. */
 static void schedule_row(Run *run)

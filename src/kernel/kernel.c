@@ -1,6 +1,7 @@
 /* A thread's kernels: finds each by its request, and replaces the interpreter with native code, a batch at a time. */
 #include "kernel/kernel.h"
 
+#include "base/clock.h"
 #include "base/map.h"
 #include "kernel/cache.h"
 #include "kernel/compiler.h"
@@ -32,13 +33,6 @@ struct Kernels {
     Compiler compiler;
     bool (*is_cancelled)(void);
 };
-
-static double seconds_now(void)
-{
-    struct timespec now;
-    (void)clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 Kernels *kernels_new(Arena *arena, KernelMode mode)
 {

@@ -1,20 +1,22 @@
-/* Reads .dae text for a test. Everything lives until the test ends. */
-#ifndef QSOLVE_TESTS_DAE_FIXTURE_H
-#define QSOLVE_TESTS_DAE_FIXTURE_H
+/* An arena and a report for the tests of the readers, and .dae text read with them. Everything lives until the test
+ * ends. */
+#ifndef QSOLVE_TESTS_READING_FIXTURE_H
+#define QSOLVE_TESTS_READING_FIXTURE_H
 
 #include "flatten/flatten.h"
 
 #include <check.h>
 
 /* Adds a case that has the fixture. */
-TCase *dae_case(Suite *suite);
-Arena *dae_arena(void);
+TCase *fixture_case(Suite *suite);
+Arena *fixture_arena(void);
+Report *fixture_report(void);
 /* The text is called m.dae. NULL if it is refused. */
 const Model *dae_try(const char *text, const Override *overrides, int32_t override_count);
 /* The same, but a refusal fails the test. */
 const Model *dae_read(const char *text);
 /* All that has been reported so far. */
-const char *dae_complaint(void);
+const char *fixture_complaint(void);
 /* What model_print writes. */
 const char *dae_listing(const Model *model);
 

@@ -1,4 +1,4 @@
-#include "dae_fixture.h"
+#include "reading_fixture.h"
 
 #include "model/print.h"
 
@@ -23,7 +23,7 @@ static void tear_down(void)
     free(complaint);
 }
 
-TCase *dae_case(Suite *suite)
+TCase *fixture_case(Suite *suite)
 {
     TCase *tcase = tcase_create("all");
     tcase_add_checked_fixture(tcase, set_up, tear_down);
@@ -31,9 +31,14 @@ TCase *dae_case(Suite *suite)
     return tcase;
 }
 
-Arena *dae_arena(void)
+Arena *fixture_arena(void)
 {
     return arena;
+}
+
+Report *fixture_report(void)
+{
+    return report;
 }
 
 const Model *dae_try(const char *text, const Override *overrides, int32_t override_count)
@@ -46,11 +51,11 @@ const Model *dae_try(const char *text, const Override *overrides, int32_t overri
 const Model *dae_read(const char *text)
 {
     const Model *model = dae_try(text, NULL, 0);
-    ck_assert_msg(model, "%.1000s", dae_complaint());
+    ck_assert_msg(model, "%.1000s", fixture_complaint());
     return model;
 }
 
-const char *dae_complaint(void)
+const char *fixture_complaint(void)
 {
     ck_assert_int_eq(fflush(report->stream), 0);
     return complaint;
