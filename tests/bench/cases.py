@@ -17,6 +17,7 @@ class Case:
     peer_methods: tuple[str, ...]
     reference: tuple[str, float]  # a method and its tolerance
     size: float = 1  # the absolute tolerance, over the relative one
+    own_sizes: tuple[tuple[str, float], ...] = ()  # the same, for variables with a quantum of their own
     arguments: tuple[str, ...] = ()
 
     @property
@@ -24,25 +25,28 @@ class Case:
         return self.path.stem
 
     def command(self, method: str, tolerance: float) -> list[str]:
-        return [str(self.path), "--method", method, "--rel", f"{tolerance:g}", "--dq", f"{tolerance * self.size:g}",
-                *self.arguments]
+        quanta = [f"--dq={name}={tolerance * size:g}" for name, size in self.own_sizes]
+        return [str(self.path), f"--method={method}", f"--rel={tolerance:g}", f"--dq={tolerance * self.size:g}",
+                *quanta, *self.arguments]
 
 
 STIFF = ("liqss2", "eliqss2", "cheqss2", "eliqss3")
 SMOOTH = ("qss2", "qss3", "cheqss3")
 
 CASES = (
-    Case(MODELS / "advection.mo", 1e-4, STIFF, ("LIQSS2", "LIQSS3"), ("cvode", 1e-8)),
+    Case(MODELS / "advection.mo", 1e-3, STIFF, ("LIQSS2",), ("cvode", 1e-8)),
     Case(MODELS / "inverters.mo", 1e-3, STIFF, ("LIQSS2", "LIQSS3"), ("cvode", 1e-9)),
     Case(MODELS / "neurons.mo", 1e-2, SMOOTH, ("QSS2", "QSS3"), ("qss3", 1e-8)),
     Case(MODELS / "thermostats.mo", 1e-3, SMOOTH, ("QSS2", "QSS3"), ("qss3", 1e-10)),
     Case(MODELS / "interleaved.mo", 1e-3, STIFF, ("LIQSS2", "LIQSS3", "mLIQSS2"), ("cvode", 1e-10)),
-    Case(MODELS / "cuk.mo", 1e-3, ("mliqss2", "liqss2", "eliqss2"), ("mLIQSS2", "LIQSS2"), ("cvode", 1e-10)),
+    Case(MODELS / "cuk.mo", 1e-3, ("mliqss2",), ("mLIQSS2",), ("cvode", 1e-10)),
     Case(MODELS / "lc_line.mo", 1e-3, (*SMOOTH, "rk8pd"), ("QSS2", "QSS3"), ("rk8pd", 1e-11)),
-    Case(MODELS / "adr.mo", 1e-3, ("eliqss2",), ("LIQSS_BDF",), ("cvode", 1e-10)),
-    Case(MODELS / "surge_line.dae", 1e-3, (*SMOOTH, "rk8pd"), (), ("rk8pd", 1e-10)),
+    Case(MODELS / "adr.mo", 1e-3, (), ("LIQSS_BDF",), ("cvode", 1e-10)),
+    Case(ROOT / "models/surge_line.dae", 1e-3, (*SMOOTH, "rk8pd"), (), ("rk8pd", 1e-10),
+         own_sizes=(("u", 1), ("i", 2.5e-3)), arguments=("--set=N=1000", "--stop=20e-9", "--vars=u[5],u[20],u[50]")),
     Case(ROOT / "models/diffusion.dae", 1e-4, (), (), ("cvode", 1e-11)),
-    Case(ROOT / "models/robertson.dae", 1e-4, ("bdf",), (), ("cvode", 1e-10), 1e-10, ("--stop", "1e11", "--vars", "a")),
+    Case(ROOT / "models/robertson.dae", 1e-4, ("bdf",), (), ("cvode", 1e-10), size=1e-10,
+         arguments=("--stop=1e11", "--vars=a")),
 )
 
 # The targets name these.

@@ -7,6 +7,8 @@
 #include <time.h>
 #include <unistd.h>
 
+enum { SIGNALLED = 128 }; /* added to a signal in the exit status, as by a shell */
+
 static double now(void)
 {
     struct timespec time;
@@ -41,5 +43,7 @@ int main(int argc, char **argv)
     if (!file)
         return EXIT_FAILURE;
     (void)fprintf(file, "%.6f %.6f %ld\n", wall, seconds(usage.ru_utime) + seconds(usage.ru_stime), usage.ru_maxrss);
-    return fclose(file) == 0 && status == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+    if (fclose(file) != 0)
+        return EXIT_FAILURE;
+    return WIFSIGNALED(status) ? SIGNALLED + WTERMSIG(status) : WEXITSTATUS(status);
 }

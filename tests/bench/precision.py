@@ -12,9 +12,8 @@ from process import OUTPUT, WORK, Failure, OutOfTime, Run, fastest, qsolve
 from tools import Columns, Tool, digest, read_columns
 
 TOLERANCES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
-FIRST = 1e-2  # a looser one is tried only if this already meets the goal
 QSS_LIMIT, STEPPER_LIMIT = 3, 6  # seconds of processor time for one run
-CHEAP = 0.05  # a curve that costs less than this goes on for a point past the goal
+CHEAP = 0.05  # a curve that costs less than this gets a further point at each end
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ def add_point(curve: Curve, case: Case, tolerance: float, exact: Columns) -> boo
         point = Point(tolerance, error(columns, exact), run)
     except Failure as failure:
         print(label, failure, file=sys.stderr)
-        if isinstance(failure, OutOfTime):
+        if isinstance(failure, OutOfTime) and not curve.good:
             curve.at_least = curve.points[-1].run.seconds if curve.points else limit
         return False
     curve.points = sorted([*curve.points, point], key=lambda each: -each.tolerance)
@@ -94,15 +93,17 @@ def add_point(curve: Curve, case: Case, tolerance: float, exact: Columns) -> boo
 
 
 def trace(tool: Tool, case: Case, method: str, exact: Columns) -> Curve:
-    """A QSS method may stall at one tolerance and not at the next, so it is given up only at its second failure."""
+    """Starts at a tolerance equal to the goal, and goes on until there is a point on each side of the goal."""
     curve = Curve(tool, method, case.goal)
-    chances = 1 if method in STEPPERS else 2
-    for tolerance in TOLERANCES[TOLERANCES.index(FIRST):]:
-        had_goal = curve.good is not None
-        if not add_point(curve, case, tolerance, exact):
-            chances -= 2 if curve.points and curve.points[-1].run.seconds > QSS_LIMIT / 5 else 1
-        if chances <= 0 or had_goal or (curve.good and curve.points[-1].run.seconds > CHEAP):
-            break
-    if curve.good and curve.good.tolerance == FIRST:
-        add_point(curve, case, TOLERANCES[0], exact)
+    tighter = [tolerance for tolerance in TOLERANCES if tolerance <= case.goal]
+    looser = [tolerance for tolerance in reversed(TOLERANCES) if tolerance > case.goal]
+    while tighter and not curve.good:
+        if not add_point(curve, case, tighter.pop(0), exact):
+            tighter.clear()
+    while looser and curve.good and curve.good is curve.points[0]:
+        if not add_point(curve, case, looser.pop(0), exact):
+            looser.clear()
+    if curve.good and curve.good.run.seconds < CHEAP:
+        for tolerance in (*tighter[:1], *looser[:1]):
+            add_point(curve, case, tolerance, exact)
     return curve

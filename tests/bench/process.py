@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -50,8 +51,10 @@ def measure(command: Sequence[str], limit: int = 120, directory: Path = ROOT,
                               stderr=subprocess.PIPE, check=False,
                               env={**os.environ, "XDG_CACHE_HOME": str(WORK / "cache"), **(environment or {})})
     wall, cpu, kibibytes = map(float, record.read_text().split())
-    if done.returncode and cpu > 0.95 * limit:
+    if done.returncode == 128 + signal.SIGKILL:
         raise OutOfTime(f"over {limit} s")
+    if done.returncode > 128:
+        raise Failure(f"ended by {signal.Signals(done.returncode - 128).name}")
     if done.returncode:
         raise Failure(done.stderr.decode(errors="replace").strip()[-300:] or f"{command[0]} failed")
     return Usage(wall, cpu, int(kibibytes) * 1024)

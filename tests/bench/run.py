@@ -35,7 +35,7 @@ def measured(parts: Sequence[str], peer: Optional[Peer], methods: Sequence[str],
     if comparisons:
         yield from compare.tables(comparisons)
     for each in comparisons:
-        if write and each.case.methods and each.case.name != "robertson":
+        if write and each.case.peer_methods:
             plot(PAGE.with_suffix("") / f"{each.case.name}.svg", [*each.ours.values(), *each.peers])
     for name, section in costs.SECTIONS.items():
         if name in parts:

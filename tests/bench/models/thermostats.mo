@@ -33,6 +33,6 @@ algorithm
   end for;
   annotation(experiment(
     MMO_Solver = QSS3, MMO_Output = {room[1], room[7000], room[14000], room[20000]},
-    MMO_OutputType = CI_Sampled, MMO_Period = {0.3}, Jacobian = Sparse,
-    StartTime = 0, StopTime = 600, Tolerance = {1e-3}, AbsTolerance = {1e-3}));
+    MMO_OutputType = CI_Sampled, MMO_Period = {0.15}, Jacobian = Sparse,
+    StartTime = 0, StopTime = 300, Tolerance = {1e-3}, AbsTolerance = {1e-3}));
 end thermostats;
