@@ -14,7 +14,7 @@ PACKAGES = gcc libc6-dev flex bison autoconf pkg-config libgsl-dev libsuitespars
 deps:
 	@if command -v dpkg-query >/dev/null && command -v apt-get >/dev/null; then \
 	    missing=; \
-	    for package in $(PACKAGES); do \
+	    for package in $(PACKAGES) $(EXTRA_PACKAGES); do \
 	        case $$package in gnuplot-nox) command -v gnuplot >/dev/null && continue;; esac; \
 	        dpkg-query -W -f '$${Status}' $$package 2>/dev/null | grep -q 'ok installed' || missing="$$missing $$package"; \
 	    done; \

@@ -160,22 +160,56 @@ static void redirect_assignments(Analysis *analysis, int32_t variable, int32_t s
     }
 }
 
-static void project(const Choice *choice, int32_t variable, int32_t derivative)
+static int32_t declare_state(Analysis *analysis, int32_t variable)
 {
-    Analysis *analysis = choice->analysis;
     Model *model = analysis->model;
     const Declaration declaration = *model_declaration(model, variable);
-    const int32_t state = variable_new(analysis, arena_format(choice->arena, "%s~", variable_name(analysis, variable)),
-                                       VARIABLE_CONTINUOUS, declaration.position);
+    const int32_t state =
+        variable_new(analysis, arena_format(analysis->arena, "%s~", variable_name(analysis, variable)),
+                     VARIABLE_CONTINUOUS, declaration.position);
     model->declarations.at[model->declarations.count - 1].nominal = declaration.nominal;
     model->variables.at[state].quantum = model->variables.at[variable].quantum;
     model->variables.at[state].start = model->variables.at[variable].start;
-    const int32_t value = algebra_op(analysis->algebra, OP_ADD, builder_variable(analysis->algebra->builder, state),
-                                     choice->sums[derivative] - 1);
-    PUSH(analysis->arena, analysis->equations, equation_for(analysis, variable, value, declaration.position));
+    return state;
+}
+
+/* J is taken at the new states. Then m = 0 is a good guess even after a jump, and picks the nearest solution. */
+static void project(const Choice *choice, int32_t derivative, const int32_t *state_of)
+{
+    Analysis *analysis = choice->analysis;
+    Algebra *algebra = analysis->algebra;
+    const int32_t variable = analysis->integrals.at[derivative], state = state_of[variable];
+    const Expr sum = builder_finish(algebra->builder, choice->sums[derivative] - 1);
+    const Reads reads = expr_reads(analysis->model, sum);
+    int32_t *replacements = slots_for(analysis, sum);
+    for (int32_t k = 0; k < reads.count; k++)
+        if (state_of[reads.at[k]])
+            replacements[k] = builder_variable(algebra->builder, state_of[reads.at[k]]);
+    const int32_t offset = algebra_import(algebra, sum, replacements);
+    const int32_t value = algebra_op(algebra, OP_ADD, builder_variable(algebra->builder, state), offset);
+    PUSH(analysis->arena, analysis->equations,
+         equation_for(analysis, variable, value, model_declaration(analysis->model, variable)->position));
     analysis->derivatives.at[state] = derivative;
     if (is_marked(analysis, variable, MARK_ASSIGNED))
         redirect_assignments(analysis, variable, state);
+}
+
+static void apply_choice(const Choice *choice)
+{
+    Analysis *analysis = choice->analysis;
+    const int32_t *chosen = choice->chosen.at;
+    int32_t *state_of = NEW(choice->arena, int32_t, analysis->model->variables.count); /* or 0 */
+    for (int32_t k = 0; k < choice->chosen.count; k++) {
+        const int32_t variable = analysis->integrals.at[chosen[k]];
+        state_of[variable] = choice->sums[chosen[k]] ? declare_state(analysis, variable) : 0;
+    }
+    for (int32_t k = 0; k < choice->chosen.count; k++) {
+        const int32_t variable = analysis->integrals.at[chosen[k]];
+        if (state_of[variable])
+            project(choice, chosen[k], state_of);
+        analysis->derivatives.at[variable] = NONE;
+        analysis->integrals.at[chosen[k]] = state_of[variable] ? state_of[variable] : NONE;
+    }
 }
 
 /* From the highest derivatives down; each level chooses among the variables that the one above has freed. */
@@ -234,14 +268,7 @@ bool dummies_choose(Analysis *analysis, const Lineage *lineage)
     builder_reset(analysis->algebra->builder);
     if (!choose(&run))
         return false;
-    for (int32_t k = 0; k < run.chosen.count; k++) {
-        const int32_t derivative = run.chosen.at[k], variable = analysis->integrals.at[derivative];
-        const int32_t state = run.sums[derivative] ? analysis->model->variables.count : NONE;
-        if (state != NONE)
-            project(&run, variable, derivative);
-        analysis->derivatives.at[variable] = NONE;
-        analysis->integrals.at[derivative] = state;
-    }
+    apply_choice(&run);
     arena_free(arena);
     return true;
 }

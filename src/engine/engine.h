@@ -101,6 +101,7 @@ typedef struct {
     int32_t graces; /* in a row */
     int32_t state;  /* of a threshold; else NONE */
     bool reads_twins, noted;
+    bool graced;    /* at its last crossing */
     bool realigned; /* at that instant */
 } Watch;
 

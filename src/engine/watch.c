@@ -37,6 +37,10 @@ void watch_place(Engine *engine, int32_t id, double position)
     Watch *watch = watch_of(engine, id);
     engine->cells[id].interval = switch_interval(engine->system, switch_of(engine, id), position);
     watch->moves = watch->moved_at == engine->t ? watch->moves + 1 : 1;
+    if (watch->moved_at != engine->t && watch->margin == 0) {
+        watch->graces = watch->graced ? watch->graces : 0;
+        watch->graced = false;
+    }
     watch->realigned &= watch->moved_at == engine->t;
     watch->moved_at = engine->t;
     set_margin(engine, id, 0);
@@ -117,6 +121,7 @@ static bool grant_grace(Engine *engine, int32_t id)
         return false;
     set_margin(engine, id, quantum_of_g(engine, id));
     watch->graces++;
+    watch->graced = true;
     return watch->margin > 0;
 }
 
@@ -177,7 +182,6 @@ static double time_to_end(Engine *engine, int32_t id, Distance *distance, double
         return greater(earliest_crossing(distance, limit), 2 * tick);
     }
     watch->slack = 2 * fabs(near) + 4 * tick * fabs(distance->d[1]);
-    watch->graces = watch->margin > 0 || watch->moved_at == engine->t ? watch->graces : 0;
     request(engine, id, nextafter(distance->end, distance->outward * INFINITY));
     return INFINITY;
 }
@@ -207,8 +211,10 @@ static double time_to_look(Engine *engine, int32_t id, const Expansion *g)
         travel = (travel + (k < kept ? 1 : 2) * fabs(g->f[k])) * h;
 
     const double inside[2] = {g->f[0] - interval.low, interval.high - g->f[0]};
-    if (RARELY(watch->margin > 0) && watch->moved_at != engine->t && lesser(inside[0], inside[1]) > watch->slack)
+    if (RARELY(watch->margin > 0) && watch->moved_at != engine->t && lesser(inside[0], inside[1]) > watch->slack) {
         set_margin(engine, id, 0);
+        watch->graces = 0;
+    }
     double s = h < limit ? greater(h, 2 * engine_tick(engine)) : INFINITY;
     for (int side = 0; side < 2; side++) {
         if (inside[side] > travel)

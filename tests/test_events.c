@@ -1,0 +1,86 @@
+/* Conditions that are easy to miss, to fire twice, or to get stuck on, under QSS and time stepping alike. */
+#include "examples.h"
+
+static const Example EXAMPLES[] = {
+    /* Brief, grazing and many crossings, with nothing to make a state step. */
+    {"discrete x; when sin(200*pi*t) > 0.999999 then x := x + 1 end", 100},
+    {"discrete x; when exp(-1e8*(t - 0.3)^2) > 0.5 then x := x + 1 end", 1},
+    {"var y; discrete x; y' = 1; when (y - 0.3)*(y - 0.3001)*(y - 0.3002) > 0 then x := x + 1 end", 2},
+    {"var y; discrete x; y' = 1; when 1/(1e-4 + abs(y - 0.5)) > 9000 then x := x + 1 end", 1},
+    {"var y, z; discrete x; y' = 1; z^3 + z = sin(20*pi*y); when z > 0.68 then x := x + 1 end", 10},
+    {"var x; x' = floor(10*t)", 4.5},
+    {"var x; x' = ceil(-10*t) + mod(10*t, 2)", -3.5},
+    {"var x; x' = sign(t - 0.25) + max(t, 0.5) + min(t, 0.5)", 1.5},
+    /* At the start and the stop. */
+    {"discrete x; when t >= 0 then x := 1 end", 0},
+    {"discrete x; when t > 0 then x := 1 end", 1},
+    {"discrete x; when t >= 1 then x := 1 end", 1},
+    {"discrete x; when sample(0, 0.1) then x := x + 1 end", 11},
+    {"var y; discrete x; y' = -1; when y < 0 then x := x + 1 end", 1},
+    /* Reaching zero and staying there. */
+    {"var y = 0.5; discrete x, r = 1; y' = -r; when y <= 0 then r := 0; x := x + 1 end", 1},
+    {"var x = 0.5; x' = if x > 0 then -1 else 0", 0},
+    {"var x = 1; x' = if x > 0 then -sqrt(x) else 0; option stop = 5", 0},
+    {"var x = 1; x' = -sqrt(max(x, 0)); option stop = 5", 0},
+    /* One event causing another, and the order within an instant. */
+    {"var y; discrete x; y' = 0; when t > 0.5 then y := 2 end; when y > 1 then x := t end", 0.5},
+    {"discrete x = 1; when t > 0.5 then x := 2*x end; when 2*t > 1 then x := x + 1 end", 3},
+    {"discrete x; when t > 0.5 then x := 1 elsewhen 2*t > 1 then x := 2 end", 1},
+    {"discrete x, a = 1; when t > 0.5 then a := 5; x := 10*a + pre(a) end", 51},
+    {"discrete x, next = 0.1; when t >= next then next := next + 0.1; x := x + 1 end; option stop = 0.95", 9},
+    {"var y; discrete x; y' = 1; when y > 0.1 then y := 0; x := x + 1 end; option stop = 1.05", 10},
+    {"discrete x; let on = t > 0.5; when on and not t > 0.7 then x := t end", 0.5},
+    {"discrete x; when pulse(0.2, 0.5) > 0.5 then x := x + 1 end; option stop = 0.9", 4},
+    {"var y; discrete x; y' = 3; when y' * t > 1.5 then x := y' end", 3},
+    /* A threshold that moves away from a state, and one that comes to it. */
+    {"var y; discrete x, h = 5; y' = 1; when t > 0.2 then h := 0.6 end; when y > h then x := t end", 0.6},
+    {"var y; discrete x, h = 0.3; y' = 1; when t > 0.2 then h := 0.6 end; when 2*h < 2*y then x := t end", 0.6},
+    /* A condition inside a branch that is not selected, outside its domain. */
+    {"var x; x' = if t > 0.5 then (if log(t - 0.5) > log(0.25) then 1 else 0) else 0", 0.25},
+    /* A bridge of four ideal diodes feeding a resistor: the mean of abs(sin). */
+    {"var x, s[4], a, b, p; let v[k in 1:4] = if s[k] < 0 then s[k] else 1e-9*s[k]\n"
+     "let i[k in 1:4] = if s[k] < 0 then 1e-9*s[k] else s[k]\n"
+     "a - b = sin(2*pi*t); v[1] = a - p; v[2] = b - p; v[3] = -a; v[4] = -b\n"
+     "i[1] + i[2] = p; i[3] + i[4] = p; x' = p",
+     2 / M_PI},
+};
+
+static const char *const METHODS_TRIED[] = {"-m qss1 --dq 1e-3",    "-m qss2 --dq 1e-6",    "-m qss3 --dq 1e-6",
+                                            "-m liqss2 --dq 1e-6",  "-m eliqss3 --dq 1e-6", "-m cheqss2 --dq 1e-6",
+                                            "-m mliqss2 --dq 1e-6", "-m rk8pd --dq 1e-8"};
+
+START_TEST(ends_at_the_closed_form)
+{
+    const int method = _i % COUNT(METHODS_TRIED);
+    check_example(EXAMPLES[_i / COUNT(METHODS_TRIED)], METHODS_TRIED[method], method ? 1e-5 : 1e-2); /* ten quanta */
+}
+
+#define BALL(restitution)                                                                                              \
+    "var h = 1, v; h' = v; v' = -2; when h < 0 then v := -" #restitution "*v end; option stop = 500"
+
+static const Fault FAULTS[] = {
+    {BALL(0.99), "pile up"},
+    {BALL(0.5), "pile up"},
+    {BALL(0.01), "pile up"},
+    {BALL(1e-5), "pile up"},
+    {"var x = 0.5; x' = if x > 0 then -1 else 2", "chatters"},
+    {"var x = 0.5; discrete u = 1; x' = -u; when x < 0 then u := -1 elsewhen x > 0 then u := 1 end", "chatters"},
+    {"var x; x' = 1; assert x < 0.5, \"full\"", "full at t = 0.5"},
+};
+
+START_TEST(ends_the_run)
+{
+    static const char *const EXACT_METHODS[] = {"-m qss2", "-m qss3", "-m rk8pd"};
+    check_fault(FAULTS[_i / 3], EXACT_METHODS[_i % 3], false);
+}
+
+Suite *events_suite(void);
+Suite *events_suite(void)
+{
+    Suite *suite = suite_create("events");
+    TCase *all = tcase_create("all");
+    tcase_add_loop_test(all, ends_at_the_closed_form, 0, COUNT(EXAMPLES) * COUNT(METHODS_TRIED));
+    tcase_add_loop_test(all, ends_the_run, 0, 3 * COUNT(FAULTS));
+    suite_add_tcase(suite, all);
+    return suite;
+}
