@@ -102,6 +102,23 @@ static int32_t lower_table(Lowering *lowering, int32_t g, int32_t table)
     return algebra_op(algebra, OP_ADD, builder_variable(algebra->builder, first + 2), rise);
 }
 
+/* Left of the origin the angle is measured from the other side, so that only a switch makes it jump at the cut. */
+static int32_t lower_angle(Lowering *lowering, int32_t y, int32_t x)
+{
+    Algebra *algebra = lowering->algebra;
+    const int32_t right =
+        moves(lowering, x) ? compare(lowering, OP_GE, x) : algebra_op(algebra, OP_GE, x, algebra_value(algebra, 0));
+    if (algebra_constant(algebra, right) == 1 || !moves(lowering, y))
+        return algebra_op(algebra, OP_ATAN2, y, x);
+    const int32_t side =
+        algebra_select(algebra, right, builder_number(algebra->builder, 1), builder_number(algebra->builder, -1));
+    const int32_t turn = algebra_select(algebra, compare(lowering, OP_GE, y), builder_number(algebra->builder, M_PI),
+                                        builder_number(algebra->builder, -M_PI));
+    const int32_t angle =
+        algebra_op(algebra, OP_ATAN2, algebra_op(algebra, OP_MUL, side, y), algebra_op(algebra, OP_MUL, side, x));
+    return algebra_op(algebra, OP_ADD, angle, algebra_select(algebra, right, algebra_value(algebra, 0), turn));
+}
+
 /* A switching operation, of which an operand moves. */
 static int32_t lower_switching(Lowering *lowering, Op op, int32_t a, int32_t b, int32_t c)
 {
@@ -138,6 +155,8 @@ static int32_t lower_node(Lowering *lowering, Expr expr, Node node, Way way)
     const int32_t *images = lowering->images[node.op == OP_NOEVENT ? WAY_PLAIN : way].at;
     if (node.op == OP_VARIABLE)
         return builder_variable(algebra->builder, expr_row(algebra->model, expr)[node.a]);
+    if (node.op == OP_ATAN2 && way == WAY_SWITCHED)
+        return lower_angle(lowering, images[node.a], images[node.b]);
     if (node.op < OP_ABS)
         return algebra_copy(algebra, expr, node, images);
     const int32_t a = images[node.a], b = node.b == NONE ? NONE : images[node.b];
@@ -191,7 +210,7 @@ static bool is_plain(Lowering *lowering, Expr expr)
     if (*plain == NONE) {
         *plain = true;
         for (int32_t k = 0; k < expr_shape(model, expr)->node_count; k++)
-            *plain &= expr_shape(model, expr)->nodes[k].op < OP_ABS;
+            *plain &= expr_shape(model, expr)->nodes[k].op < OP_ABS && expr_shape(model, expr)->nodes[k].op != OP_ATAN2;
     }
     return *plain;
 }

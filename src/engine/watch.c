@@ -85,16 +85,44 @@ static double earliest_crossing(const Distance *distance, double limit)
     return best;
 }
 
-static double quantum_of_g(Engine *engine, int32_t id)
+/* How much g changes if each operand does by its quantum, or else by its value. */
+static double change_of_g(Engine *engine, int32_t id, bool by_quantum)
 {
     const Span operands = cell_operands(engine, id);
-    double quantum = 0;
+    double total = 0;
     cell_gradient(engine, id);
     for (int32_t k = 0; k < operands.count; k++) {
-        const double part = fabs(engine->gradient[k]) * engine->cells[engine->rows[operands.first + k]].quantum;
-        quantum += isfinite(part) ? part : 0;
+        const Cell *operand = &engine->cells[engine->rows[operands.first + k]];
+        const double part = fabs(engine->gradient[k] * (by_quantum ? operand->quantum : operand->x[0]));
+        total += isfinite(part) ? part : 0;
     }
-    return quantum;
+    return total;
+}
+
+/* The constant that g compares something with, or 0. */
+static double threshold_of_g(const Engine *engine, int32_t id)
+{
+    const Expr g = switch_of(engine, id)->g;
+    const Shape *shape = expr_shape(engine->model, g);
+    const Node root = shape->nodes[shape->node_count - 1];
+    if (root.op != OP_SUB)
+        return 0;
+    const Node side = shape->nodes[shape->nodes[root.a].op < OP_VARIABLE ? root.a : root.b];
+    return side.op == OP_CONSTANT ? engine->constants[expr_row(engine->model, g)[shape->variable_slots + side.a]]
+                                  : side.number;
+}
+
+/* g is at the end, but turns back before it is out by more than its own rounding, as sin(t) does at 1. Returns the time
+ * until it is safely inside again, or else 0. */
+static double time_past_touch(Engine *engine, int32_t id, const Distance *distance)
+{
+    const double *d = distance->d;
+    if (distance->terms < 3 || !(d[2] > 0) || -d[1] > 1e-4 * d[2] * (engine->t - engine->run->settings->start))
+        return 0;
+    const double size = fabs(distance->end) + fabs(threshold_of_g(engine, id)) + change_of_g(engine, id, false);
+    const double rounding = 2 * DBL_EPSILON * size;
+    return d[1] * d[1] / (4 * d[2]) - d[0] <= rounding ? greater(4 * sqrt(rounding / d[2]), 2 * engine_tick(engine))
+                                                       : 0;
 }
 
 /* Rates come from q and conditions from x, so just at a crossing they can disagree, each position pushing g back toward
@@ -119,7 +147,7 @@ static bool grant_grace(Engine *engine, int32_t id)
     Watch *watch = watch_of(engine, id);
     if (watch->moved_at != engine->t || watch->moves < UNDECIDED_MOVES || watch->graces >= MOST_GRACES)
         return false;
-    set_margin(engine, id, quantum_of_g(engine, id));
+    set_margin(engine, id, change_of_g(engine, id, true));
     watch->graces++;
     watch->graced = true;
     return watch->margin > 0;
@@ -152,6 +180,9 @@ static double time_to_end(Engine *engine, int32_t id, Distance *distance, double
     Watch *watch = watch_of(engine, id);
     const double tick = engine_tick(engine), excess = -distance->d[0];
     const double inward = heading(distance, GLANCE * tick);
+    const double past_touch = excess >= 0 && inward < 0 && !engine->jumped ? time_past_touch(engine, id, distance) : 0;
+    if (RARELY(past_touch > 0))
+        return past_touch;
     if (excess > watch->slack && (inward <= 0 || (engine->jumped && excess > inward))) {
         watch->slack = excess <= -inward || !engine->jumped ? lesser(2 * excess, -inward + watch->slack) : 0;
         request(engine, id, g);
