@@ -29,7 +29,8 @@ static const Ending ENDINGS[] = {
     {"discrete a; when exp(-((time - 2.71)/1e-5)^2) > 0.5 then a := a + 1 end", 1, 0},
     {"var a; a' = if time > 1 and time < 1.001 then 1000 else 0", 1, 1e-9},
     {"var a; a' = floor(time) + mod(time, 1)", 8, 1e-6},
-    {"var a; a' = pulse(1e-2, 0.3)", 1.2, 1e-9},
+    {"var a; a' = acos(cos(time))", 8 * M_PI - 8 - M_PI * M_PI, 1e-6},
+{"var a; a' = pulse(1e-2, 0.3)", 1.2, 1e-9},
     {"var a; a' = abs(sin(pi*time))", 8 / M_PI, 1e-6},
     {"var a; let y = max(1 - time, 0); a' = if y > 0 then 1 else 0", 1, 1e-9},
     {"discrete a; when sample(0, 0.1) then a := a + 1 end", 41, 0},
@@ -67,7 +68,9 @@ typedef struct {
 static const Failure FAILURES[] = {
     {"var x = 1; x' = x^2", "'x' b", 1},
     {"var x = 1, y; x' = -1; y' = sqrt(x)", "the derivative of 'y' is outside the domain", 1},
-    {"var x = 1, y; x' = -1; y' = log(x)", "the derivative of 'y'", 1},
+    {"var y; y' = sqrt(1 - time)", "the derivative of 'y' is outside the domain", 1},
+{"var z = 1; z^2 + z^4 = 2*(1 - time)", "'z' have no solution", 1},
+{"var x = 1, y; x' = -1; y' = log(x)", "the derivative of 'y'", 1},
     {"var x = 1, z = 1; x' = -1; z^2 + z^4 = 2*x", "'z' have no solution", 1},
     {"var x = 1; x' = if x > 0 then -1 else 2", "chatters", 1},
     {"var h = 1, v; h' = v; v' = -2; when h < 0 then v := -v/2 end", "pile up", 3},
@@ -117,6 +120,16 @@ START_TEST(stops_at_the_step_limit)
     Simulation *run = TRY_TO_SIMULATE("var x = 1, v; x' = v; v' = -x", "-m %s --stop 1e3 --max-steps 20", STEPPERS[_i]);
     ck_assert(!run->ok);
     assert_says(run, "limit of 20 steps");
+    simulation_free(run);
+}
+
+/* A period from the level is 4 K(1/sqrt(2)). The multipliers that hold the rod's length are only rounding. */
+START_TEST(a_pendulum_of_index_3_comes_back)
+{
+    Simulation *run = SIMULATE("var x = 1, y, u, v, l; x' = u; y' = v; u' = -l*x; v' = -l*y - 1; x^2 + y^2 = 1",
+                               "-m %s --rel 1e-10 --stop 7.416298709205487 --final --max-steps 5000", STEPPERS[_i]);
+    ck_assert_double_eq_tol(simulation_value(run, -1, "y"), 0, 1e-6);
+    ck_assert_double_eq_tol(simulation_value(run, -1, "v"), 0, 1e-6);
     simulation_free(run);
 }
 
@@ -191,6 +204,7 @@ Suite *classic_suite(void)
     tcase_add_loop_test(all, a_bounce_is_one_pair_of_rows, 0, STEPPER_COUNT);
     tcase_add_loop_test(all, refuses_what_it_cannot_do, 0, 3);
     tcase_add_loop_test(all, stops_at_the_step_limit, 0, STEPPER_COUNT);
+    tcase_add_loop_test(all, a_pendulum_of_index_3_comes_back, 0, STEPPER_COUNT);
     tcase_add_test(all, auto_hands_diffusion_over);
     tcase_add_loop_test(all, random_switching_systems_have_the_events_of_qss3, 0, 30);
     suite_add_tcase(suite, all);

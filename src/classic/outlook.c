@@ -200,27 +200,27 @@ static bool report_domain(const Ode *ode, int32_t variable, Position position)
                                          model_name(ode->model, variable, ode->arena)));
 }
 
+/* On the edge of a domain there is no radius. The steps are short there already, and can only grow by degrees. */
+static double limit_by_speeds(const double speed[SPEED_TERMS], double h)
+{
+    return isfinite(speed[0] + speed[1] + speed[2]) ? horizon_of_speeds(speed, h) : h;
+}
+
 static bool limit_by_curve(const Outlook *outlook, const Curve *curve, double *h)
 {
     const Expansion f = expand(outlook, curve->term);
-    if (f.outside == 0 && isfinite(f.speed[0] + f.speed[1] + f.speed[2])) {
-        *h = horizon_of_speeds(f.speed, *h);
-        return true;
-    }
-    if (f.outside != 0 && !is_near_domain(outlook, curve))
-        /* A condition may belong to a branch that is not selected. */
-        return curve->variable == NONE || report_domain(outlook->ode, curve->variable, curve->position);
-    for (int32_t k = 0; k < curve->slots; k++)
-        *h = lesser(time_to_move(outlook, curve->term.row[k]), *h);
-    return true;
+    *h = limit_by_speeds(f.speed, *h);
+    /* A condition may belong to a branch that is not selected. */
+    return f.outside == 0 || curve->variable == NONE || is_near_domain(outlook, curve) ||
+           report_domain(outlook->ode, curve->variable, curve->position);
 }
 
-/* A fifth of the largest ratio of coefficients stops short of a fold, where the solution goes as a square root. */
+/* Error control does not see a block that no rate reads. A fifth of the largest ratio of its coefficients stops short
+ * of a fold, where the solution goes as a square root. */
 static double limit_by_block(const Outlook *outlook, const Stage *stage, double h)
 {
-    if (isfinite(stage->block->speed[0] + stage->block->speed[1] + stage->block->speed[2]))
-        h = horizon_of_speeds(stage->block->speed, h);
-    for (int32_t k = 0; k < stage->definition->unknowns.count; k++) {
+    h = limit_by_speeds(stage->block->speed, h);
+    for (int32_t k = 0; !stage->for_rates && k < stage->definition->unknowns.count; k++) {
         const double *c = outlook->series[stage->unknowns[k]].c;
         const double radius = fmax(fabs(c[1] / c[2]), fmax(fabs(c[2] / c[3]), sqrt(fabs(c[1] / c[3]))));
         if (radius / 5 < h)
