@@ -34,3 +34,5 @@ $(BUILD)/bench/%: tests/bench/%.c
 
 bench: $(BUILD)/qsolve $(BENCH_PROGRAMS)
 	BUILD=$(BUILD) python3 -B tests/bench/run.py $(BENCH)
+
+include tests/papers/papers.mk

@@ -29,18 +29,20 @@ FOOT = """
   beta = 0.05, and runs to t = 300.
 - The line's pulse is not fully given. The example rises and falls in 10 ps, and is high for 1 ns and low for 1 ns.
 - The step counts of Kofman (2003), section 5.1, do not follow from the equations printed there, though the bound does.
-- `liqss1` and `liqss2` choose q by the rule that all the implicit methods share ([design](design.md)), which agrees with
-  the worked example and often needs fewer steps than the rule of 2009.
+- Kofman (2003) solves the loop to a tolerance, at the steps of one state. qsolve solves it to rounding, and at its
+  [horizons](design.md#horizons) too.
+- Migoni and Kofman choose q2 again as soon as q1 changes. qsolve waits for x2's own step, so the worked example parts
+  from the paper at its second step, and the fast state takes fewer steps.
 - Kofman (2006) has no experiment; the rows test its claim about orders.
 - D'Abreu and Wainer compare with Dymola and do not say how they average. Here it is the mean of abs(error/value) over
-  the rows after the first.
+  the rows after the first, with the quantum applied to charge and flux, so the two are not alike.
 
 ## Sources
 
-- E. Kofman (2002). A second-order approximation for DEVS simulation of continuous systems.
+- E. Kofman (2002). A second order approximation for DEVS simulation of continuous systems.
 - E. Kofman (2003). Quantization-based simulation of differential algebraic equation systems.
 - M. D'Abreu and G. Wainer (2005). M/CD++: modeling continuous systems using Modelica and DEVS.
-- E. Kofman (2006). A third order discrete event simulation method for continuous system simulation.
+- E. Kofman (2006). A third order discrete event method for continuous system simulation. Part I: theory.
 - G. Migoni and E. Kofman (2009). Linearly implicit discrete event methods for stiff ODEs."""
 
 
