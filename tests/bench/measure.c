@@ -1,5 +1,6 @@
 /* measure SECONDS FILE COMMAND...: runs the command for at most SECONDS of processor time, and writes its wall time,
- * processor time and peak memory to FILE. A child of Python would count Python's memory as its own. */
+ * processor time and peak memory to FILE. A child of Python would count Python's memory as its own. SECONDS is 0
+ * for no limit: under one, the clock() of Linux counts in whole ticks. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -29,7 +30,7 @@ int main(int argc, char **argv)
     const double start = now();
     const pid_t child = fork();
     if (child == 0) {
-        if (setrlimit(RLIMIT_CPU, &(struct rlimit){limit, limit}) == 0)
+        if (limit == 0 || setrlimit(RLIMIT_CPU, &(struct rlimit){limit, limit}) == 0)
             execvp(argv[3], argv + 3);
         perror(argv[3]);
         _exit(EXIT_FAILURE);

@@ -42,7 +42,7 @@ class Run:
     seconds: float  # of the integration
 
 
-def measure(command: Sequence[str], limit: int = 120, directory: Path = ROOT,
+def measure(command: Sequence[str], limit: int = 0, directory: Path = ROOT,
             environment: Optional[Mapping[str, str]] = None) -> Usage:
     """Standard output goes to OUTPUT."""
     record = WORK / "usage"

@@ -1,10 +1,10 @@
 // A pulse runs down a chain of MOS inverters (after Bartel and Guenther): stiff, switching and mostly idle.
-// w[1] is the input. A transistor's channel is open at its source end, its drain end, both or neither.
+// w[1] is the smoothed input. A transistor's channel is open at its source end, its drain end, both or neither.
 model inverters
   constant Integer N = 500;
   parameter Real supply = 5, gain = 100, threshold = 1;
   Real w[N+1];
-  discrete Real atSource[N], atDrain[N], slope;
+  discrete Real atSource[N], atDrain[N], level;
 initial algorithm
   for k in 1:250 loop
     w[2*k] := supply;
@@ -13,16 +13,14 @@ initial algorithm
     atDrain[2*k] := 1;
   end for;
 equation
-  der(w[1]) = slope;
+  der(w[1]) = level - w[1];
   for k in 1:N loop
     der(w[k+1]) = supply - w[k+1] - gain*atSource[k]*(w[k] - threshold)^2
                   + gain*atDrain[k]*(w[k] - w[k+1] - threshold)^2;
   end for;
 algorithm
-  when time > 5 then slope := 1; end when;
-  when time > 10 then slope := 0; end when;
-  when time > 15 then slope := -2.5; end when;
-  when time > 17 then slope := 0; end when;
+  when time > 5 then level := supply; end when;
+  when time > 15 then level := 0; end when;
   for k in 1:N loop
     when w[k] > threshold then atSource[k] := 1;
     elsewhen w[k] < threshold then atSource[k] := 0;
