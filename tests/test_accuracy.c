@@ -178,6 +178,22 @@ START_TEST(verify_tells_the_true_error)
     simulation_free(plain);
 }
 
+START_TEST(verify_sees_a_state_that_its_quantum_hides)
+{
+    Simulation *run = SIMULATE("var x = 1e-12; x' = -x", "-m qss2 --stop 5 --verify");
+    const double error = fabs(simulation_value(run, -1, "x") - 1e-12 * exp(-5));
+    ck_assert_double_gt(error, 1e-12);
+    ck_assert_double_eq_tol(run->job.stats->error_estimate[0], error, 0.2 * error);
+    simulation_free(run);
+}
+
+START_TEST(verify_admits_that_rounding_blinds_it)
+{
+    Simulation *run = SIMULATE(OSCILLATOR, "-m rk8pd --rel 1e-16 --verify");
+    assert_says(run, "near rounding");
+    simulation_free(run);
+}
+
 static double decay(double t)
 {
     return exp(-t);
@@ -245,6 +261,8 @@ Suite *accuracy_suite(void)
     tcase_add_loop_test(all, says_why_there_is_no_bound, 0, COUNT(UNBOUNDED));
     tcase_add_loop_test(all, random_linear_systems_stay_within_the_bound, 0, 40);
     tcase_add_loop_test(all, verify_tells_the_true_error, 0, COUNT(VERIFIED));
+    tcase_add_test(all, verify_sees_a_state_that_its_quantum_hides);
+    tcase_add_test(all, verify_admits_that_rounding_blinds_it);
     tcase_add_loop_test(all, error_is_met, 0, COUNT(REQUESTS));
     tcase_add_loop_test(all, an_error_out_of_reach_writes_no_row, 0, COUNT(OUT_OF_REACH));
     suite_add_tcase(suite, all);

@@ -7,7 +7,7 @@
 #include <math.h>
 
 /* Above this many states the eigenvalues cost more than trial runs, and (30) is far too cautious. */
-enum { MOST_BOUNDED_STATES = 100, MOST_STALLS = 2, MOST_ADVICE = 4 };
+enum { MOST_BOUNDED_STATES = 100, MOST_STALLS = 2, MOST_ROUNDS = 20, MOST_ADVICE = 4 };
 
 /* An estimate must be this many times below the error asked for. */
 static const double MARGIN = 2;
@@ -129,6 +129,44 @@ static bool trials_open(Trials *trials, const Job *job)
     return trials->spool != NULL;
 }
 
+/* What a pair of trials showed of its worst column. */
+typedef struct {
+    int32_t column;
+    double error, time, size;
+    double parting, refine;
+    double room; /* how much finer the quanta could be, and a finer run still be four times better */
+} Finding;
+
+/* The state with the coarsest quantum has the most. Its size is taken for its start value, or else for `size`. */
+static double room_to_refine(const Trials *trials, double size)
+{
+    const System *system = trials->job->system;
+    double coarsest = system->states.count > 0 ? 0 : INFINITY;
+    for (int32_t k = 0; k < system->states.count; k++) {
+        const int32_t variable = system->states.at[k].variable;
+        const Tolerance tolerance = settings_tolerance(&trials->settings, system->model, variable);
+        const double start = fabs(system->model->variables.at[variable].start);
+        coarsest = fmax(coarsest, fmax(tolerance.relative, tolerance.absolute / (start > 0 ? start : size)));
+    }
+    return coarsest / (4 * resolution(&trials->settings));
+}
+
+static Finding worst_finding(const Trials *trials)
+{
+    const Settings *settings = &trials->settings;
+    const Spool *spool = trials->spool;
+    Finding worst = {0};
+    for (int32_t k = 0; k < settings->column_count; k++) {
+        const double error = fmax(trials->job->stats->error_estimate[k], resolution(settings) * spool->sizes[k]);
+        if (error > worst.error)
+            worst = (Finding){.column = k, .error = error, .time = spool->times[k], .size = spool->sizes[k]};
+    }
+    worst.parting = spool->parting;
+    worst.refine = settings->refine;
+    worst.room = room_to_refine(trials, fmin(worst.size, 1));
+    return worst;
+}
+
 static bool verify(Trials *trials)
 {
     Job job = *trials->job;
@@ -139,7 +177,13 @@ static bool verify(Trials *trials)
     const bool done = solve_once(&job) && (on_grid || try_coarse(trials));
     job.stats->advice = NULL;
     (void)take_advice(trials);
-    return done && try_fine(trials);
+    if (!done || !try_fine(trials))
+        return false;
+    if (worst_finding(trials).room < 1)
+        report_warning(job.report, NOWHERE,
+                       "the quanta are so near rounding that a finer run is no better, and the "
+                       "error may be above its estimate");
+    return true;
 }
 
 bool solve_and_verify(const Job *job)
@@ -148,39 +192,6 @@ bool solve_and_verify(const Job *job)
     const bool done = trials_open(&trials, job) && verify(&trials);
     arena_free(trials.arena);
     return done;
-}
-
-/* What a pair of trials showed of its worst column. */
-typedef struct {
-    int32_t column;
-    double error, time, parting, refine;
-    double room; /* how much finer the quanta could be before rounding takes over */
-} Finding;
-
-static Finding worst_finding(const Trials *trials)
-{
-    const Settings *settings = &trials->settings;
-    const Spool *spool = trials->spool;
-    Finding worst = {.parting = spool->parting, .refine = settings->refine};
-    double size = 0;
-    for (int32_t k = 0; k < settings->column_count; k++) {
-        const double error = fmax(trials->job->stats->error_estimate[k], resolution(settings) * spool->sizes[k]);
-        if (error > worst.error) {
-            worst = (Finding){k, error, spool->times[k], spool->parting, settings->refine, 0};
-            size = spool->sizes[k];
-        }
-    }
-    /* The state with the coarsest quantum has the most room. Its size is taken for its start value, or else for the
-     * column's up to 1. */
-    for (int32_t k = 0; k < trials->job->system->states.count; k++) {
-        const System *system = trials->job->system;
-        const Tolerance tolerance = settings_tolerance(settings, system->model, system->states.at[k].variable);
-        const double start = fabs(system->model->variables.at[system->states.at[k].variable].start);
-        worst.room =
-            fmax(worst.room, fmax(tolerance.relative, tolerance.absolute / (start > 0 ? start : fmin(size, 1))));
-    }
-    worst.room /= resolution(settings) * 4;
-    return worst;
 }
 
 /* Under chaos the error stays at full size, and only the time at which the runs part grows, with the logarithm of the
@@ -194,13 +205,20 @@ static bool has_stalled(const Finding *before, const Finding *now, double stop)
 static bool report_out_of_reach(const Trials *trials, const Finding *best)
 {
     const Job *job = trials->job;
-    return report_error(job->report, NOWHERE,
-                        "an error of %g is out of reach: at best '%s' is off by %.3g, at t = %.10g; the cause may be "
-                        "chaos, rounding or a jump on an output time; try a larger --error, an earlier --stop or "
-                        "--method rk8pd",
-                        job->settings->error,
-                        model_name(job->system->model, job->settings->columns[best->column], trials->arena),
-                        best->error, best->time);
+    return report_error(
+        job->report, NOWHERE,
+        "an error of %g is out of reach: at best '%s' may be off by %.3g, at t = %.10g; the cause may be "
+        "chaos, rounding or a jump on an output time; try a larger --error, an earlier --stop or "
+        "--method rk8pd",
+        job->settings->error, model_name(job->system->model, job->settings->columns[best->column], trials->arena),
+        MARGIN * best->error, best->time);
+}
+
+static bool is_hopeless(const Settings *settings, const Finding *now)
+{
+    /* The size of a column that is mostly error says nothing yet. */
+    return now->room < 2 ||
+           (MARGIN * resolution(settings) * now->size > settings->error && now->error < now->size / 100);
 }
 
 static bool refine(Trials *trials)
@@ -208,19 +226,20 @@ static bool refine(Trials *trials)
     Settings *settings = &trials->settings;
     const double longest_stride = settings->method->order == 1 ? 30 : settings->method->order == 2 ? 300 : 3000;
     Finding best = {.error = INFINITY}, before = best;
-    for (int stalls = 0; try_until_resolved(trials) && try_fine(trials);) {
+    for (int stalls = 0, round = 0; try_until_resolved(trials) && try_fine(trials); round++) {
         const Finding now = worst_finding(trials);
-        if (MARGIN * now.error <= settings->error &&
-            (now.room >= 1 || trials->job->system->states.count == 0 || now.error == 0 || before.error == INFINITY))
+        if (round == 0 && now.room < 1) { /* quanta lost in rounding would agree with any finer ones */
+            settings->refine *= now.room;
+            continue;
+        }
+        if (MARGIN * now.error <= settings->error)
             return true;
         best = now.error < best.error ? now : best;
         stalls = has_stalled(&before, &now, settings->stop) ? stalls + 1 : 0;
-        const bool below_rounding = MARGIN * resolution(settings) * trials->spool->sizes[now.column] > settings->error;
-        if (stalls == MOST_STALLS || now.room < 2 ||
-            (below_rounding && now.error < 1e-2 * trials->spool->sizes[now.column]))
+        if (stalls == MOST_STALLS || round == MOST_ROUNDS || is_hopeless(settings, &now))
             return report_out_of_reach(trials, &best);
         const double wanted = fmax(2 * MARGIN * now.error / settings->error, stalls ? 10 : 2);
-        settings->refine *= fmin(wanted, fmin(longest_stride, now.room / 1.01));
+        settings->refine *= fmin(wanted, fmin(longest_stride, now.room));
         before = now;
     }
     return false;
