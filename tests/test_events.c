@@ -13,6 +13,7 @@ static const Example EXAMPLES[] = {
     {"var x; x' = sign(t - 0.25) + max(t, 0.5) + min(t, 0.5)", 1.5},
     {"var x; x' = ceil(sin(3*t)) + (if sin(3*t) >= 1 then 100 else 0)", 1},
     {"var x; x' = atan2(sin(5*t), cos(5*t))", (5 - 2 * M_PI) * (5 - 2 * M_PI) / 10},
+    {"var x; x' = acos(cos(5*t))", M_PI *M_PI / 5 - (2 * M_PI - 5) * (2 * M_PI - 5) / 10},
     /* At the start and the stop. */
     {"discrete x; when t >= 0 then x := 1 end", 0},
     {"discrete x; when t > 0 then x := 1 end", 1},

@@ -119,8 +119,8 @@ static void survey_all(Survey *survey)
             const Switch *relation = &system->switches.at[k];
             const Kind kind = form_of(survey, relation->g).kind;
             const Form form = {kind > KIND_INPUT ? KIND_OTHER : kind == KIND_INPUT ? KIND_SIGNAL : kind, 0};
-            for (int m = 0; m < (relation->kind == SWITCH_TABLE ? 4 : 1); m++)
-                widen(survey, relation->variable + m, form);
+            for (int m = 0; m < switch_variable_count(relation); m++)
+                widen(survey, relation->variables[m], form);
         }
     } while (survey->changed);
 }

@@ -142,8 +142,8 @@ void define_roles(Analysis *analysis, System *system)
             roles[variable] = (Role){ROLE_DISCRETE, NONE};
     roles[TIME_VARIABLE] = (Role){ROLE_TIME, NONE};
     for (int32_t k = 0; k < system->switches.count; k++)
-        for (int m = 0; m < (system->switches.at[k].kind == SWITCH_TABLE ? 4 : 1); m++)
-            roles[system->switches.at[k].variable + m].index = k;
+        for (int m = 0; m < switch_variable_count(&system->switches.at[k]); m++)
+            roles[system->switches.at[k].variables[m]].index = k;
     for (int32_t k = 0; k < model->sources.count; k++)
         roles[model->sources.at[k].variable] = (Role){ROLE_SOURCE, k};
     for (int32_t k = 0; k < system->delays.count; k++)

@@ -15,7 +15,8 @@ typedef struct {
     Indices images[WAY_COUNT]; /* by node: a handle, WANTED or NONE */
     Indices moving;            /* by handle: whether it varies between events */
     Indices plain_shapes;      /* by shape: 1 if there is nothing to lower, 0 if there is, or NONE */
-    Map known;                 /* from a switch's description to its variable */
+    Map known;                 /* from a switch's description to its index */
+    int32_t named;
     Numbers key;
     Position position;
     bool in_body;
@@ -43,36 +44,49 @@ static int32_t *known_switch(Lowering *lowering, const Switch *relation)
     const Shape *shape = expr_shape(model, relation->g);
     const int32_t *row = expr_row(model, relation->g);
     lowering->key.count = 0;
-    PUSH(arena, lowering->key, relation->kind == SWITCH_TABLE ? -1.0 - relation->table : (double)relation->kind);
+    PUSH(arena, lowering->key,
+         relation->kind == SWITCH_TABLE ? -1.0 - relation->table : relation->kind == SWITCH_FLOOR);
     PUSH(arena, lowering->key, relation->g.shape);
     for (int32_t k = 0; k < shape->variable_slots + shape->constant_slots; k++)
         PUSH(arena, lowering->key, k < shape->variable_slots ? row[k] : model->constants.at[row[k]]);
     return map_slot(&lowering->known, arena, lowering->key.at, (size_t)lowering->key.count * sizeof(double));
 }
 
-static int32_t switch_variable(Lowering *lowering, SwitchKind kind, int32_t g, int32_t table)
+static int32_t new_position(Lowering *lowering)
 {
-    static const char *const TABLE_PARTS[] = {"abscissa", "ordinate", "slope"};
-    Analysis *analysis = lowering->analysis;
-    Switch relation = {kind, NONE, table, builder_finish(lowering->algebra->builder, g), lowering->position};
-    int32_t *variable = known_switch(lowering, &relation);
-    if (*variable != NONE) {
-        analysis->model->operands.count = relation.g.row;
-        return *variable;
-    }
     char name[32];
-    (void)snprintf(name, sizeof name, "switch%d", analysis->system->switches.count + 1);
-    *variable = relation.variable = variable_new(analysis, name, VARIABLE_DISCRETE, relation.position);
-    for (int k = 0; kind == SWITCH_TABLE && k < 3; k++)
-        variable_new(analysis, arena_format(analysis->arena, "%s.%s", name, TABLE_PARTS[k]), VARIABLE_DISCRETE,
-                     relation.position);
-    PUSH(analysis->model->arena, analysis->system->switches, relation);
-    return relation.variable;
+    (void)snprintf(name, sizeof name, "switch%d", ++lowering->named);
+    return variable_new(lowering->analysis, name, VARIABLE_DISCRETE, lowering->position);
+}
+
+/* Valid until the next is made. g > 0 and g >= 0 share one. */
+static Switch *find_switch(Lowering *lowering, SwitchKind kind, int32_t g, int32_t table)
+{
+    Analysis *analysis = lowering->analysis;
+    Switch relation = {kind, table, .g = builder_finish(lowering->algebra->builder, g), .position = lowering->position};
+    int32_t *index = known_switch(lowering, &relation);
+    if (*index != NONE) {
+        analysis->model->operands.count = relation.g.row;
+    } else {
+        for (int k = 0; k < switch_variable_count(&relation); k++)
+            relation.variables[k] = new_position(lowering);
+        *index = analysis->system->switches.count;
+        PUSH(analysis->model->arena, analysis->system->switches, relation);
+    }
+    return &analysis->system->switches.at[*index];
 }
 
 static int32_t switch_on(Lowering *lowering, SwitchKind kind, int32_t g)
 {
-    return builder_variable(lowering->algebra->builder, switch_variable(lowering, kind, g, NONE));
+    Switch *relation = find_switch(lowering, kind, g, NONE);
+    const int part = kind == SWITCH_POSITIVE ? 1 : 2;
+    if (relation->kind != kind && relation->kind != SWITCH_SIGN) {
+        relation->kind = SWITCH_SIGN;
+        relation->variables[3 - part] = relation->variable;
+        relation->variables[part] = new_position(lowering);
+        relation->variable = new_position(lowering);
+    }
+    return builder_variable(lowering->algebra->builder, relation->variables[relation->kind == kind ? 0 : part]);
 }
 
 static int32_t compare(Lowering *lowering, Op op, int32_t g)
@@ -96,10 +110,10 @@ static int32_t truth(Lowering *lowering, int32_t handle)
 static int32_t lower_table(Lowering *lowering, int32_t g, int32_t table)
 {
     Algebra *algebra = lowering->algebra;
-    const int32_t first = switch_variable(lowering, SWITCH_TABLE, g, table);
-    const int32_t offset = algebra_op(algebra, OP_SUB, g, builder_variable(algebra->builder, first + 1));
-    const int32_t rise = algebra_op(algebra, OP_MUL, builder_variable(algebra->builder, first + 3), offset);
-    return algebra_op(algebra, OP_ADD, builder_variable(algebra->builder, first + 2), rise);
+    const int32_t *parts = find_switch(lowering, SWITCH_TABLE, g, table)->variables;
+    const int32_t offset = algebra_op(algebra, OP_SUB, g, builder_variable(algebra->builder, parts[1]));
+    const int32_t rise = algebra_op(algebra, OP_MUL, builder_variable(algebra->builder, parts[3]), offset);
+    return algebra_op(algebra, OP_ADD, builder_variable(algebra->builder, parts[2]), rise);
 }
 
 /* Left of the origin the angle is measured from the other side, so that only a switch makes it jump at the cut. */

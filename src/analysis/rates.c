@@ -93,15 +93,17 @@ static Expr without_zeros(const Analysis *analysis, Expr expr)
     return expr;
 }
 
-static Expr fill_pattern(Model *model, Pattern pattern, Expr equation)
+/* The rate takes over the equation's row. */
+static Expr fill_pattern(Analysis *analysis, Pattern pattern, Expr equation)
 {
-    const Shape *shape = expr_shape(model, pattern.rate);
-    const Expr rate = {pattern.rate.shape, model->operands.count};
-    for (int32_t k = 0; k < shape->variable_slots + shape->constant_slots; k++) {
-        const int32_t operand = expr_row(model, equation)[expr_row(model, pattern.rate)[k]];
-        PUSH(model->arena, model->operands, operand);
-    }
-    return rate;
+    const Model *model = analysis->model;
+    const int32_t length =
+        expr_shape(model, pattern.rate)->variable_slots + expr_shape(model, pattern.rate)->constant_slots;
+    indices_resize(analysis->arena, &analysis->slots, length + 1);
+    for (int32_t k = 0; k < length; k++)
+        analysis->slots.at[k] = expr_row(model, equation)[expr_row(model, pattern.rate)[k]];
+    memcpy(model->operands.at + equation.row, analysis->slots.at, (size_t)length * sizeof(int32_t));
+    return (Expr){pattern.rate.shape, equation.row};
 }
 
 void rates_extract(Analysis *analysis)
@@ -129,8 +131,9 @@ void rates_extract(Analysis *analysis)
         }
         analysis->marks.at[state] |= MARK_RATED;
         PUSH(model->arena, analysis->system->states,
-             (State){state, fill_pattern(model, pattern, equation.residual), equation.position});
+             (State){state, fill_pattern(analysis, pattern, equation.residual), equation.position});
     }
+    VECTOR_FREE(model->equations);
 }
 
 void rates_restore(Analysis *analysis)

@@ -133,11 +133,14 @@ static void print_block(Show *show, const Definition *block, int32_t number)
 
 static void print_switch(const Show *show, const Switch *relation)
 {
-    static const char *const BEFORE[] = {" = ", " = ", " = floor(", " = table row at ("};
-    static const char *const AFTER[] = {" > 0\n", " >= 0\n", ")\n", ")\n"};
+    static const char *const BEFORE[] = {" = ", " = ", " = sign(", " = floor(", " = table row at ("};
+    static const char *const AFTER[] = {" > 0\n", " >= 0\n", ")\n", ")\n", ")\n"};
     fprintf(show->stream, "  %s", name_of(show, relation->variable));
     print_expr(show, BEFORE[relation->kind], relation->g);
     fputs(AFTER[relation->kind], show->stream);
+    for (int k = 1; relation->kind == SWITCH_SIGN && k < 3; k++)
+        fprintf(show->stream, "  %s = %s %s 0\n", name_of(show, relation->variables[k]),
+                name_of(show, relation->variable), k == 1 ? ">" : ">=");
 }
 
 void show_structure(const System *system, Arena *arena, FILE *stream)
@@ -192,10 +195,12 @@ void show_structure_json(const System *system, Arena *arena, FILE *stream)
     fputs("]}\n", stream);
 }
 
-/* A block is one vertex, under its first unknown. */
+/* A block is one vertex, under its first unknown, and so is a switch with its parts. */
 static int32_t vertex_of(const System *system, int32_t variable)
 {
     const Role role = system->roles[variable];
+    if (role.kind == ROLE_DISCRETE && role.index != NONE)
+        return system->switches.at[role.index].variable;
     return role.kind == ROLE_DEFINED ? system->lists.at[system->definitions.at[role.index].unknowns.first] : variable;
 }
 

@@ -53,18 +53,28 @@ typedef struct {
 typedef enum {
     SWITCH_POSITIVE,    /* variable = g > 0 */
     SWITCH_NONNEGATIVE, /* variable = g >= 0 */
+    SWITCH_SIGN,        /* variable = sign(g), where both of those are wanted. They are its parts */
     SWITCH_FLOOR,       /* variable = floor(g) */
-    /* variable = how many of the table's abscissas are <= g. The next three variables are that segment's g0, y0 and
-     * slope: the table's value is y0 + slope (g - g0). */
+    /* variable = how many of the table's abscissas are <= g. The parts are that segment's g0, y0 and slope: the table's
+     * value is y0 + slope (g - g0). */
     SWITCH_TABLE
 } SwitchKind;
 
 typedef struct {
     SwitchKind kind;
-    int32_t variable, table;
+    int32_t table;
+    union {
+        int32_t variable;
+        int32_t variables[4]; /* that one, then its parts */
+    };
     Expr g;
     Position position;
 } Switch;
+
+static inline int switch_variable_count(const Switch *relation)
+{
+    return relation->kind == SWITCH_TABLE ? 4 : relation->kind == SWITCH_SIGN ? 3 : 1;
+}
 
 typedef struct System {
     const Model *model;
@@ -91,7 +101,8 @@ typedef struct {
     int32_t tear_count;
 } AnalysisRequest;
 
-/* Adds variables and expressions to the model. Returns NULL after reporting what is wrong. */
+/* Uses up the model's equations, and adds variables and expressions to it. Returns NULL after reporting what is wrong.
+ */
 const System *analyse(Model *model, Report *report, const AnalysisRequest *request);
 
 #endif

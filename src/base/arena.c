@@ -158,6 +158,16 @@ void *arena_grow(Arena *arena, void *items, int32_t count, int32_t *capacity, si
     return grown;
 }
 
+void arena_release(void *items, size_t bytes)
+{
+    if (bytes < OWN_BLOCK_BYTES)
+        return;
+    Chunk *chunk = (Chunk *)items - 1;
+    chunk->previous->next = chunk->next;
+    chunk->next->previous = chunk->previous;
+    free(chunk);
+}
+
 char *arena_copy(Arena *arena, const char *text, size_t length)
 {
     char *copy = NEW(arena, char, length + 1);

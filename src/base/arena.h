@@ -7,6 +7,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 typedef struct Arena Arena;
 
@@ -23,6 +24,8 @@ void arena_expect_large(Arena *arena);
 void *arena_alloc(Arena *arena, size_t count, size_t size);
 /* Makes room for one more item in a vector, and returns its items. New room is not zeroed. */
 void *arena_grow(Arena *arena, void *items, int32_t count, int32_t *capacity, size_t size);
+/* Gives a vector's memory back early, if it is large. */
+void arena_release(void *items, size_t bytes);
 char *arena_copy(Arena *arena, const char *text, size_t length);
 char *arena_format(Arena *arena, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* For a library that has failed to allocate. */
@@ -46,6 +49,12 @@ void arena_defer(Arena *arena, void (*release)(void *object), void *object);
             (vector).at = arena_grow((arena), (vector).at, (vector).count, &(vector).capacity, sizeof *(vector).at);   \
         (vector).at[(vector).count] = (__VA_ARGS__);                                                                   \
         (vector).count++;                                                                                              \
+    } while (0)
+
+#define VECTOR_FREE(vector)                                                                                            \
+    do {                                                                                                               \
+        arena_release((vector).at, (size_t)(vector).capacity * sizeof *(vector).at);                                   \
+        memset(&(vector), 0, sizeof(vector));                                                                          \
     } while (0)
 
 typedef VECTOR(int32_t) Indices;

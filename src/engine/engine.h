@@ -269,7 +269,8 @@ void node_update(Engine *engine, int32_t id);
 
 /* watch.c */
 void watch_place(Engine *engine, int32_t id, double position);
-void watch_predict(Engine *engine, int32_t id);
+/* Empties Engine.stale_switches, unless it first makes a state stale. */
+void watch_predict_stale(Engine *engine);
 void watch_due(Engine *engine, int32_t id);
 void watch_recheck_noted(Engine *engine);
 

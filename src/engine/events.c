@@ -160,7 +160,7 @@ static bool apply_move(Events *events, Move move, double t)
         return true;
     const int count = switch_values(events->system, relation, move.position, values);
     for (int k = 0; k < count; k++)
-        bodies_assign(events->bodies, relation->variable + k, values[k]);
+        bodies_assign(events->bodies, relation->variables[k], values[k]);
     return tally(events, &events->switch_tallies[move.index], relation->position, t);
 }
 

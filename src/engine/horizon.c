@@ -13,8 +13,10 @@ static double power(double base, int exponent)
 /* A horizon need not be exact, only on the short side. */
 static double root(double value, int degree)
 {
-    if (degree <= 2 || value == 0)
+    if (degree <= 2)
         return degree == 2 ? sqrt(value) : value;
+    if (!(value > 1e-300 && value < 1e300))
+        return pow(value, 1.0 / degree);
     const double rough = rough_root(value, degree), excess = power(rough, degree) / value;
     return 0.99 * rough * (degree + 1 - excess) / degree;
 }

@@ -2,45 +2,55 @@
  * it reads. */
 #include "engine/engine.h"
 
-static inline void mark(Engine *engine, int32_t id, double certain)
+/* The lists of states and switches have room for all of them. */
+static inline void mark_switch(Engine *engine, int32_t id, double certain)
+{
+    Cell *cell = &engine->cells[id];
+    Indices *stale = &engine->stale_switches;
+    /* Even if it is listed: a promise made earlier in this change may have been withdrawn since. */
+    cell->certain = certain;
+    stale->at[stale->count] = id;
+    stale->count += !(cell->flags & CELL_STALE);
+    cell->flags |= CELL_STALE;
+}
+
+static inline void mark(Engine *engine, int32_t id)
 {
     Cell *cell = &engine->cells[id];
     if (cell->flags & CELL_STALE)
         return;
-    cell->flags |= CELL_STALE;
     engine->stale = true;
-    if (id >= engine->first_switch) {
-        cell->certain = certain;
-        PUSH(engine->arena, engine->stale_switches, id);
-    } else if (id < engine->first_node) {
-        PUSH(engine->arena, engine->stale_states, id);
-    } else {
+    if (id >= engine->first_switch)
+        mark_switch(engine, id, INFINITY);
+    else if (id < engine->first_node)
+        engine->stale_states.at[engine->stale_states.count++] = id;
+    else
         heap_push(engine->arena, id < engine->first_twin ? &engine->stale_nodes : &engine->stale_twins, id);
-    }
+    cell->flags |= CELL_STALE;
 }
 
 void mark_stale(Engine *engine, int32_t id)
 {
-    mark(engine, id, INFINITY);
+    mark(engine, id);
 }
 
 void mark_q_readers(Engine *engine, int32_t id)
 {
     const int32_t end = engine->cells[id + 1].readers;
     for (int32_t k = engine->cells[id].readers; k < end && engine->readers[k] < engine->first_twin; k++)
-        mark(engine, engine->readers[k], INFINITY);
+        mark(engine, engine->readers[k]);
 }
 
 void mark_x_readers(Engine *engine, int32_t id, double certain)
 {
-    const int32_t first = engine->cells[id].readers;
-    for (int32_t k = engine->cells[id + 1].readers - 1; k >= first && engine->readers[k] >= engine->first_twin; k--) {
-        const int32_t reader = engine->readers[k];
-        /* A promise made earlier in this change may have been withdrawn since. */
-        if (reader >= engine->first_switch)
-            engine->cells[reader].certain = certain;
-        mark(engine, reader, certain);
-    }
+    const int32_t *first = engine->readers + engine->cells[id].readers;
+    const int32_t *end = engine->readers + engine->cells[id + 1].readers;
+    const int32_t first_switch = engine->first_switch;
+    for (; end > first && end[-1] >= first_switch; end--)
+        mark_switch(engine, end[-1], certain);
+    for (; end > first && end[-1] >= engine->first_twin; end--)
+        mark(engine, end[-1]);
+    engine->stale = true;
 }
 
 static int32_t take(Engine *engine, int32_t id)
@@ -71,7 +81,7 @@ void propagate(Engine *engine)
         else if (!engine->starting && engine->stale_twins.count)
             node_update(engine, take(engine, heap_pop(&engine->stale_twins)));
         else if (!engine->starting && engine->stale_switches.count)
-            watch_predict(engine, take(engine, engine->stale_switches.at[--engine->stale_switches.count]));
+            watch_predict_stale(engine);
         else
             break;
     }

@@ -16,8 +16,8 @@ static int32_t move_switches(const System *system, Point *point, bool only_first
         double values[4];
         const int count = switch_values(system, relation, position, values);
         for (int m = 0; m < count; m++) {
-            moved = point->values[relation->variable + m] != values[m] ? k : moved;
-            point->values[relation->variable + m] = values[m];
+            moved = point->values[relation->variables[m]] != values[m] ? k : moved;
+            point->values[relation->variables[m]] = values[m];
         }
     }
     return moved;

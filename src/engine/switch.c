@@ -11,6 +11,8 @@ double switch_position(const System *system, const Switch *relation, double g)
         return g > 0;
     case SWITCH_NONNEGATIVE:
         return g >= 0;
+    case SWITCH_SIGN:
+        return (g > 0) - (g < 0);
     case SWITCH_FLOOR:
         return floor(g);
     default:
@@ -22,6 +24,8 @@ Interval switch_interval(const System *system, const Switch *relation, double po
 {
     if (relation->kind == SWITCH_FLOOR)
         return (Interval){position, position + 1};
+    if (relation->kind == SWITCH_SIGN)
+        return (Interval){position < 0 ? -INFINITY : 0, position > 0 ? INFINITY : 0};
     if (relation->kind != SWITCH_TABLE)
         return position != 0 ? (Interval){0, INFINITY} : (Interval){-INFINITY, 0};
     const Table *table = &system->model->tables.at[relation->table];
@@ -33,8 +37,10 @@ Interval switch_interval(const System *system, const Switch *relation, double po
 int switch_values(const System *system, const Switch *relation, double position, double values[4])
 {
     values[0] = position;
+    values[1] = position > 0;
+    values[2] = position >= 0;
     if (relation->kind != SWITCH_TABLE)
-        return 1;
+        return switch_variable_count(relation);
     const Table *table = &system->model->tables.at[relation->table];
     const int32_t at = (int32_t)position, left = at > 0 ? at - 1 : 0;
     values[1] = table->abscissas[left];

@@ -61,7 +61,7 @@ static void request(Engine *engine, int32_t id, double g)
 
 /* The first time up to `limit` at which the distance, less twice the dropped terms, could be 0. Over a span H the terms
  * above the third are bounded by a third-order one; the span shrinks until that bound stops being the obstacle. */
-static double earliest_crossing(const Distance *distance, double limit)
+SPECIALIZED double earliest_crossing(const Distance *distance, double limit)
 {
     double c[4] = {0}, best = 0, span = limit;
     for (int k = 0; k < 4 && k < distance->terms; k++)
@@ -114,24 +114,24 @@ static double threshold_of_g(const Engine *engine, int32_t id)
 
 /* g is at the end, but turns back before it is out by more than its own rounding, as sin(t) does at 1. Returns the time
  * until it is safely inside again, or else 0. */
-static double time_past_touch(Engine *engine, int32_t id, const Distance *distance)
+static double time_past_touch(Engine *engine, int32_t id, const double d[3], double end)
 {
-    const double *d = distance->d;
-    if (distance->terms < 3 || !(d[2] > 0) || -d[1] > 1e-4 * d[2] * (engine->t - engine->run->settings->start))
+    if (-d[1] > 1e-4 * d[2] * (engine->t - engine->run->settings->start))
         return 0;
-    const double size = fabs(distance->end) + fabs(threshold_of_g(engine, id)) + change_of_g(engine, id, false);
+    const double size = fabs(end) + fabs(threshold_of_g(engine, id)) + change_of_g(engine, id, false);
     const double rounding = 2 * DBL_EPSILON * size;
     return d[1] * d[1] / (4 * d[2]) - d[0] <= rounding ? greater(4 * sqrt(rounding / d[2]), 2 * engine_tick(engine))
                                                        : 0;
 }
 
 /* Rates come from q and conditions from x, so just at a crossing they can disagree, each position pushing g back toward
- * the other: a diode turns on, and its current starts by a hair the wrong way. The first remedy is to set q to x in the
- * states that g reads, and to look again. */
+ * the other: a diode turns on, and its current starts by a hair the wrong way. Such a switch is left alone until g is a
+ * quantum out. If that is needed again and again, q is set to x in the states that g reads. */
 static bool realign(Engine *engine, int32_t id)
 {
     Watch *watch = watch_of(engine, id);
-    if (watch->moved_at != engine->t || watch->moves < UNDECIDED_MOVES || watch->realigned)
+    if (watch->moved_at != engine->t || watch->moves < UNDECIDED_MOVES || watch->realigned ||
+        watch->graces < MOST_GRACES / 2)
         return false;
     watch->realigned = true;
     if (!domain_retreat(engine, id))
@@ -140,8 +140,7 @@ static bool realign(Engine *engine, int32_t id)
     return true;
 }
 
-/* The second is to leave the switch alone until g is a quantum out. One that needs this again and again is chattering,
- * and is left to be reported. */
+/* A switch that runs out of graces is chattering, and is left to be reported. */
 static bool grant_grace(Engine *engine, int32_t id)
 {
     Watch *watch = watch_of(engine, id);
@@ -154,7 +153,7 @@ static bool grant_grace(Engine *engine, int32_t id)
 }
 
 /* The change in the distance over a glance, or the sign of its first term that is not 0. */
-static double heading(const Distance *distance, double glance)
+SPECIALIZED double heading(const Distance *distance, double glance)
 {
     const double change = polynomial_value(distance->d + 1, distance->terms - 2, glance);
     for (int k = 1; change == 0 && k < distance->terms; k++)
@@ -163,24 +162,27 @@ static double heading(const Distance *distance, double glance)
     return change * glance;
 }
 
-/* g stands still on the end of its interval, or within rounding of it. Equality decides, unless that has been tried at
+/* g stands still on the end of its interval. Equality decides, unless that has been tried at
  * this instant and led back here. */
-static void rest_on_end(Engine *engine, int32_t id, const Distance *distance)
+static void rest_on_end(Engine *engine, int32_t id, double end)
 {
     const Watch *watch = watch_of(engine, id);
     const bool tried = watch->moved_at == engine->t && watch->moves > 2;
-    if (distance->d[0] == 0 && !tried &&
-        switch_position(engine->system, switch_of(engine, id), distance->end) != engine->cells[id].x[0])
-        request(engine, id, distance->end);
+    if (!tried && switch_position(engine->system, switch_of(engine, id), end) != engine->cells[id].x[0])
+        request(engine, id, end);
 }
 
 /* The time until g may pass this end, up to `limit`; or INFINITY, having asked for a new position if it does so now. */
-static double time_to_end(Engine *engine, int32_t id, Distance *distance, double g, double limit)
+SPECIALIZED double time_to_end(Engine *engine, int32_t id, Distance *distance, double g, double limit)
 {
     Watch *watch = watch_of(engine, id);
     const double tick = engine_tick(engine), excess = -distance->d[0];
     const double inward = heading(distance, GLANCE * tick);
-    const double past_touch = excess >= 0 && inward < 0 && !engine->jumped ? time_past_touch(engine, id, distance) : 0;
+    const double past_touch =
+        excess >= 0 && inward < 0 && !engine->jumped && distance->d[2] > 0
+            ? time_past_touch(engine, id, (const double[3]){distance->d[0], distance->d[1], distance->d[2]},
+                              distance->end)
+            : 0;
     if (RARELY(past_touch > 0))
         return past_touch;
     if (excess > watch->slack && (inward <= 0 || (engine->jumped && excess > inward))) {
@@ -189,8 +191,8 @@ static double time_to_end(Engine *engine, int32_t id, Distance *distance, double
         return INFINITY;
     }
     if (inward == 0) {
-        if (excess >= 0)
-            rest_on_end(engine, id, distance);
+        if (excess == 0)
+            rest_on_end(engine, id, distance->end);
         return INFINITY;
     }
     const double near = distance->d[0];
@@ -213,7 +215,8 @@ static double time_to_end(Engine *engine, int32_t id, Distance *distance, double
         return greater(earliest_crossing(distance, limit), 2 * tick);
     }
     watch->slack = 2 * fabs(near) + 4 * tick * fabs(distance->d[1]);
-    request(engine, id, nextafter(distance->end, distance->outward * INFINITY));
+    request(engine, id,
+            distance->end == 0 ? distance->outward * DBL_MIN : nextafter(distance->end, distance->outward * INFINITY));
     return INFINITY;
 }
 
@@ -230,10 +233,9 @@ static double series_horizon(const Engine *engine, int32_t id, const Expansion *
     return 2 * h * last < before || h < limit ? h : horizon_of_silence(engine, id, h);
 }
 
-static double time_to_look(Engine *engine, int32_t id, const Expansion *g)
+SPECIALIZED double time_to_look(Engine *engine, int32_t id, const Expansion *g, int kept, int terms)
 {
     Watch *watch = watch_of(engine, id);
-    const int kept = engine->order + 1, terms = engine->cells[id].kernel->terms;
     const Interval interval = engine->cells[id].interval;
     const double limit = engine_reach(engine, engine->cells[id].certain);
     const double h = series_horizon(engine, id, g, limit);
@@ -273,7 +275,7 @@ static inline bool is_clear(const Engine *engine, const Cell *cell, const Expans
     return (low > cell->interval.low) & (high < cell->interval.high) & !isnan(g->f[1] + g->f[2] + g->f[3]);
 }
 
-static void move_fence(const Engine *engine, int32_t id, const Expansion *g)
+static __attribute__((noinline)) void move_fence(const Engine *engine, int32_t id, const Expansion *g)
 {
     Watch *watch = watch_of(engine, id);
     const Cell *state = &engine->cells[watch->state], *cell = &engine->cells[id];
@@ -293,18 +295,22 @@ static void move_fence(const Engine *engine, int32_t id, const Expansion *g)
     engine->fences[watch->state] = fence;
 }
 
-static double time_to_any_look(Engine *engine, int32_t id, const Expansion *g)
+static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t id, const Expansion *g)
 {
-    if (isfinite(polynomial_value(g->f, engine->cells[id].kernel->terms - 1, 1)))
-        return time_to_look(engine, id, g);
+    const int terms = engine->cells[id].kernel->terms;
+    if (terms == engine->order + 1 && isfinite(g->f[0] + g->f[1] + g->f[2] + g->f[3]))
+        return time_to_look(engine, id, g, 4, 4);
+    if (isfinite(polynomial_value(g->f, terms - 1, 1)))
+        return time_to_look(engine, id, g, engine->order + 1, terms);
     /* It may lie in a branch that is not selected. If it matters, whatever reads the same operands will fail. */
     return greater(horizon_bound(engine, domain_horizon(engine, id, engine->stop - engine->t)),
                    (engine->stop - engine->run->settings->start) * 0x1p-16);
 }
 
-void watch_predict(Engine *engine, int32_t id)
+static inline void predict(Engine *engine, int32_t id)
 {
     Cell *cell = &engine->cells[id];
+    cell->flags &= ~(uint32_t)CELL_STALE;
     Expansion g;
     g.f[2] = g.f[3] = 0;
     cell_expand(engine, cell, cell->kernel, engine->t, &g);
@@ -315,6 +321,13 @@ void watch_predict(Engine *engine, int32_t id)
     }
     if (cell->flags & CELL_FENCED)
         move_fence(engine, id, &g);
+}
+
+void watch_predict_stale(Engine *engine)
+{
+    Indices *stale = &engine->stale_switches;
+    while (stale->count && !engine->stale_states.count && !engine->failed)
+        predict(engine, stale->at[--stale->count]);
 }
 
 static void refresh_twins(Engine *engine, int32_t reader)

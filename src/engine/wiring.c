@@ -512,6 +512,8 @@ static void allocate(Engine *engine)
     engine->nodes = NEW(arena, Computed, engine->first_switch - engine->first_node);
     engine->watches = NEW(arena, Watch, engine->system->switches.count);
     engine->fences = NEW(arena, Interval, engine->system->switches.count ? engine->first_node : 0);
+    engine->stale_states.at = NEW(arena, int32_t, engine->first_node + 1);
+    engine->stale_switches.at = NEW(arena, int32_t, engine->system->switches.count + 1);
     engine->cursors = NEW(arena, int32_t, engine->model->sources.count);
     engine->histories = NEW(arena, History, engine->system->delays.count);
     engine->memos->rates = NEW(arena, Memo, shapes);
