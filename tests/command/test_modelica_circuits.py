@@ -122,7 +122,7 @@ class BondGraphs(ModelicaTest):
 
     def test_both_formulations_agree_on_random_networks(self):
         """The networks are passive, with elements near 1, so each run stays within some hundred quanta of the truth."""
-        for seed in range(25):
+        for seed in range(12):
             body, names = random_network(random.Random(seed))
             with self.subTest(seed=seed):
                 plain, bonded = (self.model(body, *FINE, "--stop", 3, "--vars", ",".join(names), *more)

@@ -2,17 +2,44 @@
  * them in the events of the start, which come after. */
 #include "modelica/sections/sections.h"
 
+static bool is_start(const Model *model, Expr condition)
+{
+    const Shape *shape = expr_shape(model, condition);
+    for (int32_t i = 0; shape->node_count == 1 && i < model->sources.count; i++)
+        if (model->sources.at[i].kind == SOURCE_INITIAL)
+            return expr_mentions(model, condition, model->sources.at[i].variable);
+    return false;
+}
+
+/* By variable: whether `fixed` or a `when initial()` already gives it its first value. */
+static const bool *find_given(Instancer *in)
+{
+    const Model *model = in->flat.model;
+    bool *is_given = TEMPORARY(in, bool, model->variables.count);
+    for (int32_t i = 0; i < model->variables.count; i++)
+        is_given[i] = model->variables.at[i].fixed;
+    for (int32_t i = 0; i < in->clauses->branches.count; i++) {
+        const Branch branch = in->clauses->branches.at[i];
+        const int32_t count = is_start(model, branch.condition) ? branch.body.count : 0;
+        for (int32_t k = branch.body.first; k < branch.body.first + count; k++)
+            if (model->statements.at[k].kind == STATEMENT_ASSIGN)
+                is_given[model->statements.at[k].target] = true;
+    }
+    return is_given;
+}
+
 /* A discrete that an initial equation gives by a formula is assigned by an event at the start, before all others. */
 void start_assign(Instancer *in)
 {
     Model *model = in->flat.model;
-    Statements body = {0};
+    const bool *is_given = find_given(in);
+Statements body = {0};
     in->body = &body;
     int32_t kept = 0;
     for (int32_t i = 0; i < model->initial_equations.count; i++) {
         const Equation equation = model->initial_equations.at[i];
         const int32_t left = residual_left(model, equation.residual);
-        if (left == NONE || !is_discrete(in, left)) {
+        if (left == NONE || is_given[left] || !is_discrete(in, left)) {
             model->initial_equations.at[kept++] = equation;
             continue;
         }
@@ -80,15 +107,6 @@ static void anticipate_body(Instancer *in, Span body, int32_t *readings)
         else
             readings[statement.target] = add_forerunner(in, statement.target, value);
     }
-}
-
-static bool is_start(const Model *model, Expr condition)
-{
-    const Shape *shape = expr_shape(model, condition);
-    for (int32_t i = 0; shape->node_count == 1 && i < model->sources.count; i++)
-        if (model->sources.at[i].kind == SOURCE_INITIAL)
-            return expr_mentions(model, condition, model->sources.at[i].variable);
-    return false;
 }
 
 void start_anticipate(Instancer *in)
