@@ -144,6 +144,13 @@ bool connections_is_open(Instancer *in, int32_t flow)
     return !(usage_of(in, flow)->uses & USE_CONNECTED);
 }
 
+static bool is_in_connector(const Member *member)
+{
+    while (member && !member->is_connector)
+        member = member->scope->object->member;
+    return member;
+}
+
 /* A flow that nothing outside its component is connected to is a sum by itself. */
 static void add_open_ends(Instancer *in)
 {
@@ -151,7 +158,8 @@ static void add_open_ends(Instancer *in)
         const Object *object = in->objects.at[i];
         for (int32_t k = 0; k < object->members.count; k++) {
             Member *member = object->members.at[k];
-            const bool is_flow = (member->prefixes & PREFIX_FLOW) && member->variable != NONE;
+            const bool is_flow =
+                (member->prefixes & PREFIX_FLOW) && member->variable != NONE && is_in_connector(member);
             in->at = object->blame;
             for (int32_t offset = 0; is_flow && offset < member->count; offset++)
                 if (connections_is_open(in, member->variable + offset))
