@@ -1,9 +1,8 @@
 #include "base/clock.h"
+#include "base/gsl.h"
 #include "cli/commands.h"
 #include "cli/interrupt.h"
 #include "cli/output.h"
-
-#include <gsl/gsl_errno.h>
 
 static ExitStatus describe(const Options *options, Arena *arena, Report *report)
 {
@@ -47,8 +46,7 @@ static ExitStatus try_to_obey(Arena *arena, jmp_buf *escape, int count, char *co
 
 int main(int argc, char **argv)
 {
-    /* GSL's own handler aborts; without it, its functions return their errors. */
-    (void)gsl_set_error_handler_off();
+    gsl_return_errors();
     jmp_buf escape;
     Arena *arena = arena_new(&escape);
     const ExitStatus status = arena ? try_to_obey(arena, &escape, argc - 1, argv + 1) : out_of_memory();
