@@ -202,3 +202,26 @@ Outcome bodies_run(Bodies *bodies, const Indices *branches, double t)
     }
     return outcome;
 }
+
+void bodies_assignment_footprint(const Bodies *bodies, int32_t variable, Footprint *footprint)
+{
+    if (footprint_is_full(footprint))
+        return;
+    footprint->variables[footprint->variable_count++] = variable;
+    footprint_add(footprint, &bodies->system->roles[variable]);
+    footprint_add(footprint, &bodies->point->values[variable]);
+    footprint_add(footprint, &bodies->former_of[variable]);
+}
+
+void bodies_footprint(const Bodies *bodies, Span body, Footprint *footprint)
+{
+    const Model *model = bodies->system->model;
+    for (int32_t k = body.first; k < body.first + body.count && !footprint_is_full(footprint); k++) {
+        const Statement *statement = &model->statements.at[k];
+        footprint_add(footprint, statement);
+        if (statement_has_value(statement))
+            footprint_add(footprint, expr_row(model, statement->value));
+        if (statement->kind == STATEMENT_ASSIGN)
+            bodies_assignment_footprint(bodies, statement->target, footprint);
+    }
+}

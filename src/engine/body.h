@@ -14,5 +14,8 @@ void bodies_assign(Bodies *bodies, int32_t variable, double value);
 Indices *bodies_changes(Bodies *bodies);
 /* Runs the branches in order. Algebraic unknowns keep the values that they had before the first. */
 Outcome bodies_run(Bodies *bodies, const Indices *branches, double t);
+/* Add what bodies_assign and bodies_run touch. */
+void bodies_assignment_footprint(const Bodies *bodies, int32_t variable, Footprint *footprint);
+void bodies_footprint(const Bodies *bodies, Span body, Footprint *footprint);
 
 #endif

@@ -166,6 +166,10 @@ struct Engine {
     bool failed;
     double instant; /* the first time of the events that wait to be settled; INFINITY if none do */
 
+    bool scattered;      /* the work jumps about a large model */
+    double sampled_t;    /* when that was last looked at */
+    int32_t *footprints; /* NULL, or for each switch FOOTPRINT_LINES lines; a 0 ends them early */
+
     Stepper stepper;
     int order;
     Rule rule;

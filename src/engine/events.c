@@ -296,3 +296,34 @@ Outcome events_settle(Events *events, double t)
     events->stats->events += fired > 0 ? fired : 1;
     return check_assertions(events, t) ? outcome : OUTCOME_FAILED;
 }
+
+static void condition_footprint(const Events *events, int32_t condition, Footprint *footprint)
+{
+    const System *system = events->system;
+    footprint_add(footprint, &events->stale[condition]);
+    footprint_add(footprint, &events->holds[condition]);
+    footprint_add(footprint, expr_row(system->model, condition_of(system, condition)));
+    if (condition >= system->branches.count)
+        return;
+    footprint_add(footprint, &system->branches.at[condition]);
+    footprint_add(footprint, &events->when_of[condition]);
+    footprint_add(footprint, &events->branch_tallies[condition]);
+    bodies_footprint(events->bodies, system->branches.at[condition].body, footprint);
+}
+
+void events_footprint(const Events *events, int32_t index, Footprint *footprint)
+{
+    const Switch *relation = &events->system->switches.at[index];
+    footprint_add(footprint, relation);
+    footprint_add(footprint, &events->switch_tallies[index]);
+    for (int k = 0; k < switch_variable_count(relation); k++) {
+        const int32_t *first = &events->first_reader[relation->variables[k]];
+        bodies_assignment_footprint(events->bodies, relation->variables[k], footprint);
+        for (int32_t at = first[0]; at < first[1] && !footprint_is_full(footprint); at++) {
+            footprint_add(footprint, &events->readers[at]);
+            condition_footprint(events, events->readers[at], footprint);
+        }
+    }
+    for (int32_t k = 0; k < footprint->variable_count; k++)
+        footprint_add(footprint, &events->first_reader[footprint->variables[k]]);
+}

@@ -3,6 +3,7 @@
 #ifndef QSOLVE_ENGINE_EVENTS_H
 #define QSOLVE_ENGINE_EVENTS_H
 
+#include "engine/footprint.h"
 #include "engine/point.h"
 
 typedef enum {
@@ -42,5 +43,7 @@ bool events_pending(const Events *events);
 /* Works through what has been noted, at time t, by way of the point's integrator. It costs only what depends on that.
  * It fails on a false assertion, and on events that pile up at one time. */
 Outcome events_settle(Events *events, double t);
+/* Adds what that touches when System.switches[index] moves. */
+void events_footprint(const Events *events, int32_t index, Footprint *footprint);
 
 #endif

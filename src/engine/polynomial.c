@@ -7,7 +7,7 @@ static const double BAND_CORRECTION = 1e-3, EXACT_CORRECTION = 1e-6;
 
 double quadratic_exit_from_edge(double p0, double p1, double p2, double band)
 {
-    if (fabs(p0) >= band || !isfinite(p1 * p1 + p2 * band))
+    if (!(fabs(p0) < band) || !isfinite(p1 * p1 + p2 * band))
         return 0;
     const double sign = copysign(1, p2);
     p0 *= sign, p1 *= sign, p2 *= sign;

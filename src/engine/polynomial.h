@@ -63,7 +63,7 @@ double quadratic_exit_from_edge(double p0, double p1, double p2, double band);
 /* The least s >= 0 at which p0 + p1 s + p2 s^2 leaves [-band, band]. Trying both edges is quicker than a branch. */
 static inline double quadratic_exit(double p0, double p1, double p2, double band)
 {
-    if (RARELY(fabs(p0) >= 0.9999 * band))
+    if (RARELY(!(fabs(p0) < 0.9999 * band)))
         return quadratic_exit_from_edge(p0, p1, p2, band);
     return lesser(quadratic_reach(band - p0, p1, p2), quadratic_reach(band + p0, -p1, -p2));
 }

@@ -2,6 +2,7 @@
 #include "engine/qss.h"
 
 #include "engine/monitor.h"
+#include "engine/prefetch.h"
 
 /* How many turns of the step loop pass between samples, and how many samples between polls. */
 enum { SAMPLE_TURNS = 257, POLL_SAMPLES = 16 };
@@ -148,6 +149,7 @@ static Outcome take_stock(Engine *engine, Pulse *pulse)
         return report_standstill(engine);
     if (++pulse->samples % POLL_SAMPLES == 0 && !run_poll(engine->run, engine->t))
         return OUTCOME_FAILED;
+    prefetch_sample(engine);
     return monitor_sample(engine) && engine->instant == INFINITY ? OUTCOME_HANDOVER : OUTCOME_OK;
 }
 

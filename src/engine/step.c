@@ -6,6 +6,7 @@
 #include "engine/methods/implicit.h"
 #include "engine/methods/pair.h"
 #include "engine/monitor.h"
+#include "engine/prefetch.h"
 
 /* The time from the present, to which x has been brought, until the state steps. */
 SPECIALIZED double time_to_step(const Engine *engine, Cell *state, double t, int order, Rule rule)
@@ -156,6 +157,8 @@ SPECIALIZED void advance(Engine *engine, int order, Rule rule)
             step(engine, id, t, order, rule);
         else
             attend(engine, id);
+        if (RARELY(engine->scattered))
+            prefetch_after(engine, id);
     }
 }
 

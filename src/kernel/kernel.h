@@ -41,9 +41,10 @@ typedef void KernelFunction(const Kernel *kernel, const double *operands, const 
                             double t, Expansion *out, double *gradient);
 
 struct Kernel {
-    KernelFunction *function; /* replaced when native code arrives */
-    int32_t terms;            /* at least the spec's; more only if it asked for dropped terms and there are some */
-    bool polynomial;          /* those terms are the whole series, and no domain can be left */
+    KernelFunction *function;      /* replaced when native code arrives */
+    int32_t terms;                 /* at least the spec's; more only if it asked for dropped terms and there are some */
+    bool polynomial;               /* those terms are the whole series, and no domain can be left */
+    int32_t variable_slots, slots; /* of its row: those for variables, and all */
     Tape *tape;
 };
 

@@ -71,14 +71,15 @@ SPECIALIZED void implicit_requantize(const Engine *engine, Cell *state, int orde
         implicit_place(state, u, POWER_SHAPE[order], r == 0 ? 0 : toward / reach, 0, order);
         return;
     }
+    const double level = lesser(fabs(r) * (1 / quantum), 1e300);
     const Family family = engine->method->family;
     const double *c = family == FAMILY_CHEQSS ? CHEBYSHEV_SHAPE[order] : POWER_SHAPE[order];
-    double w = implicit_pace(c, b, fabs(r) * (1 / quantum), order);
+    double w = implicit_pace(c, b, level, order);
     /* A very stiff state that crossed the whole band would never settle. */
     const bool settling = w < b / 10;
     if (RARELY(settling && family == FAMILY_CHEQSS)) {
         c = POWER_SHAPE[order];
-        w = implicit_pace(c, b, fabs(r) * (1 / quantum), order);
+        w = implicit_pace(c, b, level, order);
     }
     if (settling || family == FAMILY_LIQSS)
         state->flags |= CELL_MEETS;
