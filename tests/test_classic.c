@@ -154,6 +154,15 @@ START_TEST(auto_hands_diffusion_over)
     simulation_free(run);
 }
 
+/* Late on, b = 4e-6 a, so a' = -4.8e-4 a^2 and a = 1/(4.8e-4 t), which is far below the default dq. */
+START_TEST(auto_takes_robertson_to_the_end)
+{
+    Simulation *run =
+        SIMULATE("var a = 1, b, c; a' = -0.04*a + 1e4*b*c; b' = -a' - 3e7*b^2; a + b + c = 1", "--stop 1e11 --final");
+    ck_assert_double_eq_tol(simulation_value(run, -1, "a"), 2.083e-8, 2e-9);
+    simulation_free(run);
+}
+
 /* Three damped states, with a field that jumps across each of three random planes. Each plane has hysteresis, so that
  * nothing slides, and a saturation adds kinks. `moment` sums the times of the events. */
 static const char *switching_system(Arena *arena, gsl_rng *rng)
@@ -205,6 +214,7 @@ Suite *classic_suite(void)
     tcase_add_loop_test(all, refuses_what_it_cannot_do, 0, 3);
     tcase_add_loop_test(all, stops_at_the_step_limit, 0, STEPPER_COUNT);
     tcase_add_loop_test(all, a_pendulum_of_index_3_comes_back, 0, STEPPER_COUNT);
+    tcase_add_test(all, auto_takes_robertson_to_the_end);
     tcase_add_test(all, auto_hands_diffusion_over);
     tcase_add_loop_test(all, random_switching_systems_have_the_events_of_qss3, 0, 30);
     suite_add_tcase(suite, all);

@@ -280,11 +280,23 @@ static Stepper *stepper_new(Ode *ode, const Method *method)
     return method->family == FAMILY_RK8PD ? rk8pd_new(ode) : bdf_new(ode);
 }
 
+/* Quanta were chosen for QSS, whose error does not add up over steps and which lets a small state rest at 0. Backward
+ * differences let it stray by its absolute tolerance, and a concentration that strays below 0 can run away. */
+static void tighten_for_handover(const Ode *ode)
+{
+    for (int32_t k = 0; k < ode->states; k++) {
+        ode->tolerances[k].absolute /= ode->tolerances[k].relative > 0 ? 1e4 : 10;
+        ode->tolerances[k].relative /= 10;
+    }
+}
+
 static Driver *driver_new(Arena *arena, Run *run, const Method *method)
 {
     Driver *driver = NEW(arena, Driver, 1);
     Ode *ode = ode_new(arena, run);
     *driver = (Driver){{driver_read, driver_assign, driver_review}, run, ode, .changed = true};
+    if (method != run->settings->method)
+        tighten_for_handover(ode);
     driver->outlook = outlook_new(ode);
     driver->stepper = stepper_new(ode, method);
     driver->guards = guards_new(ode);
