@@ -1,5 +1,7 @@
 #include "engine/monitor.h"
 
+#include "base/map.h"
+
 enum {
     LEAST_STIFF_SAMPLES = 8,
     PROBES = 8,
@@ -181,34 +183,68 @@ bool monitor_sample(Engine *engine)
     return engine->run->can_hand_over && sample_waste(engine, id);
 }
 
+/* The states of one array, which in Modelica may be spread over an array of components. */
+typedef struct {
+    int32_t variable;
+    double motion, quantum;
+    bool moved;
+} Kindred;
+
+typedef VECTOR(Kindred) Kindreds;
+
+/* "C[1].v" and "C[2].v" are of one kindred. */
+static Kindred *kindred_of(Engine *engine, Map *names, Kindreds *kindreds, int32_t variable)
+{
+    const char *name = model_declaration(engine->model, variable)->name;
+    char *key = arena_copy(engine->arena, name, strlen(name));
+    size_t length = 0;
+    for (int depth = 0; *name; name++) {
+        depth += (*name == '[') - (*name == ']');
+        if (depth == 0)
+            key[length++] = *name;
+    }
+    int32_t *index = map_slot(names, engine->arena, key, length);
+    if (*index == NONE) {
+        *index = kindreds->count;
+        PUSH(engine->arena, *kindreds, (Kindred){.variable = variable});
+    }
+    return &kindreds->at[*index];
+}
+
 /* The states of one declaration, from `first` on. Returns the state after them. */
-static int32_t check_declaration(Engine *engine, int32_t first)
+static int32_t note_motion(Engine *engine, int32_t first, Kindred *kindred)
 {
     const Declaration *declaration = model_declaration(engine->model, engine->cells[first].variable);
-    double motion = 0, quantum = 0;
-    bool moved = false;
     int32_t id = first;
     for (; id < engine->first_node && model_declaration(engine->model, engine->cells[id].variable) == declaration;
          id++) {
         const Cell *state = &engine->cells[id];
-        moved |= engine->groups[state->group].moved;
+        kindred->moved |= engine->groups[state->group].moved;
         const double change =
-            moved ? 0 : travel(engine, id, polynomial_value(state->x, engine->order, engine->t - state->tx));
-        moved |= change >= 10 * state->quantum;
-        if (change > motion) {
-            motion = change;
-            quantum = state->quantum;
-        }
+            kindred->moved ? 0 : travel(engine, id, polynomial_value(state->x, engine->order, engine->t - state->tx));
+        kindred->moved |= change >= 10 * state->quantum;
+        if (change > kindred->motion)
+            *kindred = (Kindred){engine->cells[first].variable, change, state->quantum, kindred->moved};
     }
-    if (!moved && motion > 0 && !declaration->hidden)
-        run_warn_coarse(engine->run, engine->cells[first].variable, motion, quantum);
     return id;
+}
+
+static void check_states(Engine *engine)
+{
+    Map names = {0};
+    Kindreds kindreds = {0};
+    for (int32_t id = 0; id < engine->first_node;)
+        id = note_motion(engine, id, kindred_of(engine, &names, &kindreds, engine->cells[id].variable));
+    for (int32_t k = 0; k < kindreds.count; k++) {
+        const Kindred *kindred = &kindreds.at[k];
+        if (!kindred->moved && kindred->motion > 0 && !model_declaration(engine->model, kindred->variable)->hidden)
+            run_warn_coarse(engine->run, kindred->variable, kindred->motion, kindred->quantum);
+    }
 }
 
 void monitor_finish(Engine *engine)
 {
-    for (int32_t id = 0; id < engine->first_node;)
-        id = check_declaration(engine, id);
+    check_states(engine);
     const Declaration *last = NULL;
     for (int32_t id = engine->first_node; id < engine->first_twin; id++) {
         const Computed *node = cell_node(engine, id);

@@ -57,6 +57,8 @@ class Checks(ModelicaTest):
             connect(R.n, C.p); connect(R[1:N - 1].n, R[2:N].p); for k in 1:N loop connect(C[k].n, G.p); end for;"""
         short, long = (self.model(body, "--show", "c", "--set", f"N={count}").stdout for count in (50, 2000))
         self.assertLess(len(long), 2 * len(short))
+        # The far end has hardly moved, but an array of components counts as one variable.
+        self.assertEqual(self.model(body, "--final", "--set", "N=50").stderr, "")
 
 
 def random_network(generator):
