@@ -78,7 +78,8 @@ void discrete_settle(Instancer *in)
 {
     Model *model = in->flat.model;
     mark_read(in, model->equations.at, model->equations.count, USE_EQUATED);
-    if (model->initial_equations.count) start_assign(in);
+    if (model->initial_equations.count)
+        start_assign(in);
     mark_read(in, model->initial_equations.at, model->initial_equations.count, USE_AT_START);
     order_clauses(in);
     if (model->initial_equations.count)

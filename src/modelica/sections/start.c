@@ -33,7 +33,7 @@ void start_assign(Instancer *in)
 {
     Model *model = in->flat.model;
     const bool *is_given = find_given(in);
-Statements body = {0};
+    Statements body = {0};
     in->body = &body;
     int32_t kept = 0;
     for (int32_t i = 0; i < model->initial_equations.count; i++) {
