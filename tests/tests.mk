@@ -7,7 +7,7 @@ SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 $(BUILD)/tests/main.o tidy/tests/main.c: LANGUAGE += -D'SUITES=$(SUITES)'
 $(BUILD)/tests/main.o: $(TESTS)
 
-$(BUILD)/unit: $(TEST_OBJECTS) $(filter-out %/main.o,$(CLI_OBJECTS)) $(BUILD)/libqsolve.a
+$(BUILD)/unit: $(TEST_OBJECTS) $(BUILD)/tests/fuzz/targets.o $(filter-out %/main.o,$(CLI_OBJECTS)) $(BUILD)/libqsolve.a
 	@test -n "$(CHECK_LIBS)" || { echo "the tests need Check; try 'make deps distclean check'"; exit 1; }
 	$(LINK) -o $@ $^ $(CHECK_LIBS) $(LIBS)
 
@@ -36,3 +36,19 @@ bench: $(BUILD)/qsolve $(BENCH_PROGRAMS)
 	BUILD=$(BUILD) python3 -B tests/bench/run.py $(BENCH)
 
 include tests/papers/papers.mk
+
+# Runs each of FUZZ_TARGETS for FUZZ_SECONDS. The corpus, and any input that fails, stay in build/fuzz.
+FUZZ_TARGETS = dae mo csv analysis
+FUZZ_SECONDS = 60
+FUZZ_CC = clang
+FUZZ_OBJECTS = $(BUILD)/tests/fuzz/fuzzer.o $(BUILD)/tests/fuzz/targets.o
+
+$(BUILD)/fuzzer: $(FUZZ_OBJECTS) $(BUILD)/libqsolve.a
+	$(LINK) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+
+fuzz: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
+	@$(MAKE) --no-print-directory build/fuzz/fuzzer BUILD=build/fuzz CC=$(FUZZ_CC) \
+	    CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link -DLIMIT_DIVISOR=10000'
+	for target in $(FUZZ_TARGETS); do sh tests/fuzz/run.sh build/fuzz $$target $(FUZZ_SECONDS) || exit; done
+
+-include $(FUZZ_OBJECTS:.o=.d)

@@ -6,6 +6,18 @@
 #include <string.h>
 #include <sys/mman.h>
 
+/* AddressSanitizer sees only malloc's blocks, unless it is told where ours end. */
+#ifndef __has_feature
+#define __has_feature(feature) 0
+#endif
+#if defined __SANITIZE_ADDRESS__ || __has_feature(address_sanitizer)
+#include <sanitizer/asan_interface.h>
+enum { GUARD_BYTES = 16 };
+#else
+#define ASAN_POISON_MEMORY_REGION(address, bytes) ((void)0)
+enum { GUARD_BYTES = 0 };
+#endif
+
 enum { LINE = 64, WORD = 16, PAGE_BYTES = 16 * 1024, OWN_BLOCK_BYTES = 4 * 1024, HUGE_PAGE = 2 * 1024 * 1024 };
 
 /* The header of each malloc'd block. The list is doubly linked so that a vector's block can be reallocated. */
@@ -106,7 +118,9 @@ static char *block_new(Arena *arena, size_t bytes)
 {
     const size_t alignment = bytes >= HUGE_PAGE ? HUGE_PAGE : LINE;
     char *block = chunk_new(arena, bytes + alignment);
-    block += padding(block, alignment);
+    const size_t skipped = padding(block, alignment);
+    block += skipped;
+    ASAN_POISON_MEMORY_REGION(block + bytes, alignment - skipped);
 #ifdef MADV_HUGEPAGE
     if (alignment == HUGE_PAGE)
         (void)madvise(block, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
@@ -127,12 +141,13 @@ void *arena_alloc(Arena *arena, size_t count, size_t size)
     const size_t bytes = count * size, alignment = bytes >= LINE ? LINE : WORD;
     if (bytes >= arena->own_block_bytes)
         return block_new(arena, bytes);
-    if (!arena->cursor || (size_t)(arena->limit - arena->cursor) < bytes + alignment) {
+    if (!arena->cursor || (size_t)(arena->limit - arena->cursor) < bytes + alignment + GUARD_BYTES) {
         arena->cursor = block_new(arena, arena->page_bytes);
         arena->limit = arena->cursor + arena->page_bytes;
     }
     char *block = arena->cursor + padding(arena->cursor, alignment);
-    arena->cursor = block + bytes;
+    ASAN_POISON_MEMORY_REGION(block + bytes, GUARD_BYTES);
+    arena->cursor = block + bytes + GUARD_BYTES;
     return block;
 }
 

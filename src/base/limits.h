@@ -2,15 +2,20 @@
 #ifndef QSOLVE_BASE_LIMITS_H
 #define QSOLVE_BASE_LIMITS_H
 
+/* The fuzzers divide the limits on size, so that they reach them often and quickly. */
+#ifndef LIMIT_DIVISOR
+#define LIMIT_DIVISOR 1
+#endif
+
 enum {
     LIMIT_FILE_MEBIBYTES = 256,
-    LIMIT_NESTING = 1000,      /* brackets, operators, calls and blocks, one inside another */
-    LIMIT_LOOP_NESTING = 60,   /* loops and sums, one inside another */
-    LIMIT_RANK = 16,           /* dimensions of an array */
-    LIMIT_ELEMENTS = 20000000, /* of all variables together, and of all parameters */
-    LIMIT_PASSES = 50000000,   /* through the body of one loop or sum, counting the loops around it */
-    LIMIT_TERMS = 2000000000,  /* that all loops and sums expand to */
-    LIMIT_INLINED = 1000000,   /* terms that the function calls of one statement expand to */
+    LIMIT_NESTING = 1000,                      /* brackets, operators, calls and blocks, one inside another */
+    LIMIT_LOOP_NESTING = 60,                   /* loops and sums, one inside another */
+    LIMIT_RANK = 16,                           /* dimensions of an array */
+    LIMIT_ELEMENTS = 20000000 / LIMIT_DIVISOR, /* of all variables together, and of all parameters */
+    LIMIT_PASSES = 50000000 / LIMIT_DIVISOR,   /* through the body of one loop or sum, counting the loops around it */
+    LIMIT_TERMS = 2000000000 / LIMIT_DIVISOR,  /* that all loops and sums expand to */
+    LIMIT_INLINED = 1000000,                   /* terms that the function calls of one statement expand to */
     LIMIT_CSV_CELLS = 50000000,
     LIMIT_RUNS = 1000000000, /* of one sweep */
     LIMIT_JOBS = 1024,

@@ -1,0 +1,157 @@
+#include "targets.h"
+
+#include "accuracy/solve.h"
+#include "analysis/show.h"
+#include "base/csv_reader.h"
+#include "model/print.h"
+#include "modelica/modelica.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+const char *const FUZZ_TARGET_NAMES[FUZZ_TARGET_COUNT] = {"dae", "mo", "csv", "analysis"};
+
+enum { MOST_STEPS = 300, MOST_COLUMNS = 20 };
+
+static const FlattenRequest REQUEST = {.directory = "tests/cases/hybrid", .seed = NAN};
+
+static void require(bool promise)
+{
+    if (!promise)
+        abort();
+}
+
+static bool accepted(const Report *report, const void *result)
+{
+    require((result != NULL) == (report->errors == 0));
+    return result != NULL;
+}
+
+static Model *read_dae(Arena *arena, Report *report, Text text)
+{
+    /* A mutated table path must not lead out of the tables' folder. */
+    if (strstr(text.at, "\"/") || strstr(text.at, "../"))
+        return NULL;
+    const Program *program = program_parse(arena, report, "fuzz.dae", text.at, text.length);
+    Model *model = accepted(report, program) ? flatten(arena, report, program, &REQUEST) : NULL;
+    return accepted(report, model) ? model : NULL;
+}
+
+static void try_dae(Arena *arena, Report *report, Text text)
+{
+    const Model *model = read_dae(arena, report, text);
+    if (model)
+        model_print(model, report->stream);
+}
+
+static void try_mo(Arena *arena, Report *report, Text text)
+{
+    const ModelicaFile *file = modelica_parse(arena, report, "fuzz.mo", text.at, text.length);
+    for (int by_bondgraph = 0; accepted(report, file) && by_bondgraph < 2; by_bondgraph++) {
+        Report *own = report_fork(report, arena);
+        const ModelicaRequest choices = {.by_bondgraph = by_bondgraph, .drawing = by_bondgraph ? own->stream : NULL};
+        Model *model = modelica_flatten(arena, own, file, &REQUEST, &choices);
+        if (!accepted(own, model))
+            return;
+        model_print(model, own->stream);
+        accepted(own, analyse(model, own, &(AnalysisRequest){0}));
+    }
+}
+
+static void try_csv(Arena *arena, Report *report, Text text)
+{
+    const Csv *csv = csv_parse(arena, report, "fuzz.csv", text);
+    if (!accepted(report, csv))
+        return;
+    require(csv->row_count > 0 && csv->column_count > 0);
+    for (int32_t k = 0; k < csv->row_count * csv->column_count; k++) {
+        const int32_t errors = report->errors;
+        double number;
+        const bool is_read = csv_number(csv, report, k / csv->column_count, k % csv->column_count, &number);
+        require(is_read ? isfinite(number) : report->errors > errors);
+    }
+    csv_column(csv, report, "flow", NOWHERE);
+}
+
+typedef struct {
+    Observer observer;
+    int32_t columns;
+    bool has_stopped;
+} Watcher;
+
+static bool check_row(Observer *observer, double t, const double *values)
+{
+    require(isfinite(t));
+    for (int32_t k = 0; k < ((const Watcher *)observer)->columns; k++)
+        require(isfinite(values[k]));
+    return true;
+}
+
+/* A model may have events without end, and so never use up its steps. */
+static bool stop_soon(Observer *observer, double t)
+{
+    ((Watcher *)observer)->has_stopped = t > 0;
+    return t == 0;
+}
+
+static void run_briefly(Arena *arena, Report *report, const System *system)
+{
+    const Model *model = system->model;
+    const Method *method = model->options.method ? method_find(model->options.method) : NULL;
+    const Settings settings = {
+        .method = method ? method : method_find("auto"),
+        .dq = 1e-2,
+        .rel = 1e-2,
+        .refine = 1,
+        .hysteresis = 1,
+        .stop = 2,
+        .dt = 0.5,
+        .columns = model->outputs.at,
+        .column_count = model->outputs.count < MOST_COLUMNS ? model->outputs.count : MOST_COLUMNS,
+        .max_steps = MOST_STEPS,
+        .seed = 1,
+    };
+    Watcher watcher = {{.row = check_row, .progress = stop_soon}, settings.column_count, false};
+    const Job job = {arena,
+                     system,
+                     &settings,
+                     kernels_new(arena, KERNELS_INTERPRETED),
+                     report,
+                     &watcher.observer,
+                     NEW(arena, Stats, 1)};
+    const bool solved = solve_check(&job) && solve(&job);
+    require(watcher.has_stopped || solved == (report->errors == 0));
+}
+
+static void try_analysis(Arena *arena, Report *report, Text text)
+{
+    Model *model = read_dae(arena, report, text);
+    const System *system = model ? analyse(model, report, &(AnalysisRequest){0}) : NULL;
+    if (!model || !accepted(report, system))
+        return;
+    show_structure(system, arena, report->stream);
+    show_structure_json(system, arena, report->stream);
+    show_graph(system, arena, report->stream);
+    run_briefly(arena, report, system);
+}
+
+static void try_bytes(FuzzTarget target, Arena *arena, FILE *sink, const char *bytes, size_t length)
+{
+    static void (*const TARGETS[FUZZ_TARGET_COUNT])(Arena *, Report *, Text) = {try_dae, try_mo, try_csv, try_analysis};
+    Report *report = report_new(arena, sink);
+    const Text text = text_decode(arena, report, "fuzz", bytes, length, NOWHERE);
+    if (accepted(report, text.at))
+        TARGETS[target](arena, report, text);
+}
+
+void fuzz_run(FuzzTarget target, const char *bytes, size_t length)
+{
+    jmp_buf escape;
+    Arena *arena = arena_new(&escape);
+    FILE *sink = fopen("/dev/null", "w");
+    require(arena && sink);
+    if (!setjmp(escape))
+        try_bytes(target, arena, sink, bytes, length);
+    arena_free(arena);
+    (void)fclose(sink);
+}
