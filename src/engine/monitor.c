@@ -10,6 +10,9 @@ enum {
     /* A probe is wasted if its 240 steps did what this many could have; noise of a quantum alone accounts for 5 to 10.
      */
     WASTED_STEPS = 20,
+    /* A stiff state gets a short probe first. */
+    SHORT_LEG_STEPS = 6,
+    SHORT_WASTED_STEPS = 9,
     /* Time stepping costs about this many QSS steps a state to start again after an event, and to finish a run. */
     RESTART_COST = 30,
     RUN_COST = 1000
@@ -17,7 +20,7 @@ enum {
 
 /* Follows one busy state for a while, to compare its steps with the fewest that its path needs. */
 typedef struct {
-    int32_t state, steps;
+    int32_t state, steps, leg_steps;
     double t[PROBE_LEGS + 1], x[PROBE_LEGS + 1];
 } Probe;
 
@@ -100,6 +103,19 @@ static void probe_release(const Engine *engine, Probe *probe)
     probe->state = NONE;
 }
 
+static void probe_end(const Engine *engine, Probe *probe, const Cell *state)
+{
+    const double fewest = fewest_steps(probe, engine->order, state->quantum);
+    const bool stiff = -state->a * (probe->t[PROBE_LEGS] - probe->t[0]) > 0.1 * probe->steps;
+    if (probe->leg_steps == SHORT_LEG_STEPS && !(stiff && fewest < SHORT_WASTED_STEPS)) {
+        *probe = (Probe){.state = probe->state, .leg_steps = LEG_STEPS};
+        return;
+    }
+    engine->monitor->finished++;
+    engine->monitor->wasted += fewest < WASTED_STEPS;
+    probe_release(engine, probe);
+}
+
 void monitor_step(Engine *engine, Cell *state)
 {
     Monitor *monitor = engine->monitor;
@@ -107,16 +123,13 @@ void monitor_step(Engine *engine, Cell *state)
         monitor_trace(engine, state);
     for (int k = 0; k < monitor->probe_count; k++) {
         Probe *probe = &monitor->probes[k];
-        if (probe->state != cell_id(engine, state) || probe->steps++ % LEG_STEPS)
+        if (probe->state != cell_id(engine, state) || probe->steps++ % probe->leg_steps)
             continue;
-        const int leg = probe->steps / LEG_STEPS;
+        const int leg = probe->steps / probe->leg_steps;
         probe->t[leg] = engine->t;
         probe->x[leg] = state->x[0];
-        if (leg == PROBE_LEGS) {
-            monitor->finished++;
-            monitor->wasted += fewest_steps(probe, engine->order, state->quantum) < WASTED_STEPS;
-            probe_release(engine, probe);
-        }
+        if (leg == PROBE_LEGS)
+            probe_end(engine, probe, state);
     }
 }
 
@@ -142,14 +155,15 @@ static bool sample_waste(Engine *engine, int32_t id)
 {
     Monitor *monitor = engine->monitor;
     const int64_t patience = INT64_C(4) * PROBE_LEGS * LEG_STEPS * (engine->first_node + PROBES);
-    if (monitor->finished == PROBES || engine->steps - monitor->round_steps > patience)
+    if (monitor->finished == PROBES || 4 * monitor->wasted >= 3 * PROBES ||
+        engine->steps - monitor->round_steps > patience)
         return round_verdict(engine);
     if (monitor->probe_count == PROBES)
         return false;
     for (int k = 0; k < monitor->probe_count; k++)
         if (monitor->probes[k].state == id)
             return false;
-    monitor->probes[monitor->probe_count++] = (Probe){.state = id};
+    monitor->probes[monitor->probe_count++] = (Probe){.state = id, .leg_steps = SHORT_LEG_STEPS};
     engine->cells[id].flags |= CELL_OBSERVED;
     return false;
 }

@@ -30,8 +30,8 @@ class Case:
                 *quanta, *self.arguments]
 
 
-STIFF = ("liqss2", "eliqss2", "cheqss2", "eliqss3")
-SMOOTH = ("qss2", "qss3", "cheqss3")
+STIFF = ("liqss2", "eliqss2", "legqss2", "eliqss3", "legqss3")
+SMOOTH = ("qss2", "qss3", "legqss2", "legqss3")
 
 CASES = (
     Case(MODELS / "advection.mo", 1e-3, STIFF, ("LIQSS2",), ("cvode", 1e-8)),
@@ -39,7 +39,7 @@ CASES = (
     Case(MODELS / "neurons.mo", 1e-2, SMOOTH, ("QSS2", "QSS3"), ("qss3", 1e-8)),
     Case(MODELS / "thermostats.mo", 1e-3, SMOOTH, ("QSS2", "QSS3"), ("qss3", 1e-10)),
     Case(MODELS / "interleaved.mo", 1e-3, STIFF, ("LIQSS2", "LIQSS3", "mLIQSS2"), ("cvode", 1e-10)),
-    Case(MODELS / "cuk.mo", 1e-3, ("mliqss2",), ("mLIQSS2",), ("cvode", 1e-10)),
+    Case(MODELS / "cuk.mo", 1e-3, ("mliqss2", "mlegqss2"), ("mLIQSS2",), ("cvode", 1e-10)),
     Case(MODELS / "lc_line.mo", 1e-3, (*SMOOTH, "rk8pd"), ("QSS2", "QSS3"), ("rk8pd", 1e-11)),
     Case(MODELS / "adr.mo", 1e-3, (), ("LIQSS_BDF",), ("cvode", 1e-10)),
     Case(ROOT / "models/surge_line.dae", 1e-3, (*SMOOTH, "rk8pd"), (), ("rk8pd", 1e-10),

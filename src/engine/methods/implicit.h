@@ -1,4 +1,5 @@
 /* The one rule behind LIQSS (Migoni and Kofman 2009), and eLIQSS and CheQSS (Bergonzi, Fernández and Kofman 2025).
+ * LegQSS is the same rule with Legendre's polynomials.
  *
  * The state's own equation is modelled as x' = a q + u(t). q is then chosen so that p = x - q either stays constant
  * inside the band, or starts on its edge and has the family's shape over a step of length 1/w. */
@@ -11,19 +12,27 @@
 /* In quanta. p starts at one, so the band is a little wider. */
 static const double IMPLICIT_BAND = 1.001;
 
-/* The k-th derivative of p is p0 c[k] (-w)^k; by order. */
-static const double POWER_SHAPE[4][4] = {{1}, {1, 1}, {1, 2, 2}, {1, 3, 6, 6}};
-static const double CHEBYSHEV_SHAPE[4][4] = {{1}, {1, 2}, {1, 8, 16}, {1, 18, 96, 192}};
+/* The k-th derivative of p is p0 c[k] (-w)^k. `lead` is about the n-th root of 1 / c[n]. */
+typedef struct {
+    double c[4], lead;
+} Course;
+
+/* By order. Chebyshev's polynomial takes the longest step. Legendre's is nearly as long, and its mean is 0, so that
+ * less error builds up. */
+static const Course POWER_COURSE[4] = {[1] = {{1, 1}, 1}, {{1, 2, 2}, 0.7}, {{1, 3, 6, 6}, 0.55}};
+static const Course CHEBYSHEV_COURSE[4] = {[1] = {{1, 2}, 0.5}, {{1, 8, 16}, 0.25}, {{1, 18, 96, 192}, 0.173}};
+static const Course LEGENDRE_COURSE[4] = {[1] = {{1, 2}, 0.5}, {{1, 6, 12}, 0.29}, {{1, 12, 60, 120}, 0.2}};
 
 /* The positive root of sum(c[k] b^(n-k) w^k) = level, where level > b^n. */
-SPECIALIZED double implicit_pace(const double *c, double b, double level, int order)
+SPECIALIZED double implicit_pace(const Course *course, double b, double level, int order)
 {
+    const double *c = course->c;
     if (order == 1)
         return (level - b) / c[1];
     if (order == 2)
         return (sqrt((c[1] * c[1] - 4 * c[2]) * (b * b) + 4 * c[2] * level) - c[1] * b) * (0.5 / c[2]);
     /* The sum is nearly the cube of a straight line, so a fixed two corrections give six digits. */
-    double near[4], w = greater(rough_root(level, 3) - 0.8 * b, 0) * (c[3] > 6 ? 0.173 : 0.55);
+    double near[4], w = greater(rough_root(level, 3) - 0.8 * b, 0) * course->lead;
     polynomial_shift((const double[4]){b * b * b - level, c[1] * b * b, c[2] * b, c[3]}, 3, w, near);
     const double change = halley_change(near);
     polynomial_shift(near, 3, -change, near);
@@ -68,22 +77,24 @@ SPECIALIZED void implicit_requantize(const Engine *engine, Cell *state, int orde
     const double toward = order == 2 ? r : -r;
     state->flags &= ~(uint32_t)CELL_MEETS;
     if (fabs(r) <= reach * quantum) {
-        implicit_place(state, u, POWER_SHAPE[order], r == 0 ? 0 : toward / reach, 0, order);
+        implicit_place(state, u, POWER_COURSE[order].c, r == 0 ? 0 : toward / reach, 0, order);
         return;
     }
     const double level = lesser(fabs(r) * (1 / quantum), 1e300);
     const Family family = engine->method->family;
-    const double *c = family == FAMILY_CHEQSS ? CHEBYSHEV_SHAPE[order] : POWER_SHAPE[order];
-    double w = implicit_pace(c, b, level, order);
+    const Course *course = &(family == FAMILY_CHEQSS   ? CHEBYSHEV_COURSE
+                             : family == FAMILY_LEGQSS ? LEGENDRE_COURSE
+                                                       : POWER_COURSE)[order];
+    double w = implicit_pace(course, b, level, order);
     /* A very stiff state that crossed the whole band would never settle. */
     const bool settling = w < b / 10;
-    if (RARELY(settling && family == FAMILY_CHEQSS)) {
-        c = POWER_SHAPE[order];
-        w = implicit_pace(c, b, level, order);
+    if (RARELY(settling && family >= FAMILY_CHEQSS)) {
+        course = &POWER_COURSE[order];
+        w = implicit_pace(course, b, level, order);
     }
     if (settling || family == FAMILY_LIQSS)
         state->flags |= CELL_MEETS;
-    implicit_place(state, u, c, copysign(quantum, toward), w, order);
+    implicit_place(state, u, course->c, copysign(quantum, toward), w, order);
 }
 
 /* When p reaches 0 or, at order 2, comes closest to it; INFINITY if it is not on its way there. */
