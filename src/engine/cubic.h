@@ -16,7 +16,7 @@ static inline double cubic_latest_exit(const double p[4], double inverse_band)
     return 1 / greater(greater(by_slope, by_curve), rough_root(fabs(p[3]) * (inverse_band / 32), 3));
 }
 
-static inline double cubic_guess(const double p[4], double band)
+SPECIALIZED double cubic_guess(const double p[4], double band)
 {
     /* Each is 1.3 times the one before. A guess lies half way back to it. */
     static const Floats TIMES[4] = {{0.02149F, 0.02794F, 0.03632F, 0.04722F},
@@ -46,7 +46,7 @@ static inline bool cubic_stays(const double p[4], double band, double s)
 }
 
 /* The least s >= 0 at which p leaves [-band, band], to five digits or more. */
-static inline double cubic_exit(const double p[4], double band)
+SPECIALIZED double cubic_exit(const double p[4], double band)
 {
     if (RARELY(p[3] == 0 || fabs(p[0]) >= band))
         return quadratic_exit(p[0], p[1], p[2], band);

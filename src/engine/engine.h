@@ -29,7 +29,8 @@ typedef enum {
     CELL_VISITED = 1 << 10, /* by the search in progress */
     CELL_FENCED = 1 << 11,  /* a state that only thresholds watch; or such a threshold */
     CELL_BOOKED = 1 << 12,  /* a switch with a time in the queue */
-    CELL_GRACED = 1 << 13   /* a switch with a margin */
+    CELL_GRACED = 1 << 13,  /* a switch with a margin */
+    CELL_ROOMED = 1 << 14   /* a threshold whose room is up to date */
 } CellFlag;
 
 /* Two cache lines. Kernels see the cells as one array of doubles. */

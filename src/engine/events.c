@@ -39,6 +39,7 @@ struct Events {
     int32_t *when_of;                /* by branch: the first branch of its `when` */
     Tally *switch_tallies, *branch_tallies;
     VECTOR(Move) moves;
+    bool owes_review;
     Indices ticks, stale_branches, stale_assertions, firing;
 };
 
@@ -164,9 +165,26 @@ static bool apply_move(Events *events, Move move, double t)
     return tally(events, &events->switch_tallies[move.index], relation->position, t);
 }
 
-static bool settle_switches(Events *events, double t)
+static bool are_inert(const Events *events, const Move *moves, int32_t count)
 {
     Integrator *integrator = events->point->integrator;
+    for (int32_t k = 0; integrator->is_inert && k < count; k++) {
+        const Switch *relation = &events->system->switches.at[moves[k].index];
+        for (int m = 0; m < switch_variable_count(relation); m++)
+            if (!integrator->is_inert(integrator, relation->variables[m]))
+                return false;
+    }
+    return integrator->is_inert != NULL;
+}
+
+static bool review(Events *events)
+{
+    events->owes_review = false;
+    return events->point->integrator->review(events->point->integrator);
+}
+
+static bool settle_switches(Events *events, double t)
+{
     for (int round = 0; events->moves.count; round++) {
         Move *moves = events->moves.at;
         int32_t count = events->moves.count;
@@ -176,7 +194,8 @@ static bool settle_switches(Events *events, double t)
             if (!apply_move(events, moves[k], t))
                 return false;
         events->moves.count = 0;
-        if (!integrator->review(integrator))
+        events->owes_review = round < JOINT_ROUNDS && are_inert(events, moves, count);
+        if (!events->owes_review && !review(events))
             return false;
     }
     return true;
@@ -254,7 +273,6 @@ static void set_ticks(Events *events, double value)
 /* Runs the branches that fire, and passes their changes on. */
 static Outcome run_firing(Events *events, double t)
 {
-    Integrator *integrator = events->point->integrator;
     const Indices *changes = bodies_changes(events->bodies), *firing = &events->firing;
     Outcome outcome = OUTCOME_OK;
     for (int32_t first = 0, end = 1; first < firing->count; first = end++) {
@@ -262,7 +280,7 @@ static Outcome run_firing(Events *events, double t)
             end++;
         const int32_t change_count = changes->count;
         const Outcome own = bodies_run(events->bodies, &(Indices){firing->at + first, end - first, 0}, t);
-        if (own == OUTCOME_FAILED || (changes->count > change_count && !integrator->review(integrator)) ||
+        if (own == OUTCOME_FAILED || (changes->count > change_count && !review(events)) ||
             (end < firing->count && !settle_switches(events, t)))
             return OUTCOME_FAILED;
         outcome = own != OUTCOME_OK ? own : outcome;
@@ -287,7 +305,7 @@ Outcome events_settle(Events *events, double t)
         for (int32_t k = 0; k < events->firing.count; k++)
             fired += !events->system->branches.at[events->firing.at[k]].is_sequel;
         const Outcome own = run_firing(events, t);
-        if (own == OUTCOME_FAILED)
+        if (own == OUTCOME_FAILED || (events->owes_review && !review(events)))
             return OUTCOME_FAILED;
         outcome = own != OUTCOME_OK ? own : outcome;
         set_ticks(events, 0);

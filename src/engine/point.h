@@ -17,6 +17,8 @@ struct Integrator {
     /* Follows up the jumps so far, and calls events_switch for each switch that they leave in the wrong position.
      * False after reporting a failure. */
     bool (*review)(Integrator *integrator);
+    /* Whether only conditions read a variable, so that the review of its jump can wait. May be NULL. */
+    bool (*is_inert)(Integrator *integrator, int32_t variable);
 };
 
 typedef struct PointWork PointWork;

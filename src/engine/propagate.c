@@ -17,6 +17,7 @@ static inline void mark_switch(Engine *engine, int32_t id, double certain)
 static inline void mark(Engine *engine, int32_t id)
 {
     Cell *cell = &engine->cells[id];
+    cell->flags &= ~(uint32_t)CELL_ROOMED;
     if (cell->flags & CELL_STALE)
         return;
     engine->stale = true;

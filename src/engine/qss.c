@@ -40,6 +40,13 @@ static bool engine_review(Integrator *integrator)
     return !engine->failed;
 }
 
+static bool engine_is_inert(Integrator *integrator, int32_t variable)
+{
+    const Engine *engine = (const Engine *)integrator;
+    const Cell *cell = &engine->cells[engine->cell_of[variable]];
+    return cell->readers == cell[1].readers;
+}
+
 static void mark_range(Engine *engine, int32_t first, int32_t end)
 {
     for (int32_t id = first; id < end; id++)
@@ -213,7 +220,7 @@ static void count_up(const Engine *engine)
 Outcome qss_integrate(Run *run)
 {
     Engine *engine = engine_new(run, qss_choose(run->settings));
-    engine->integrator = (Integrator){engine_read, engine_assign, engine_review};
+    engine->integrator = (Integrator){engine_read, engine_assign, engine_review, engine_is_inert};
     run->stats->method = engine->method;
     run_begin(run, &engine->integrator);
     engine_start(engine);

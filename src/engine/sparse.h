@@ -1,4 +1,4 @@
-/* A square sparse matrix of fixed pattern, factored by KLU; a 1 by 1 matrix is just a division. */
+/* A square sparse matrix of fixed pattern, factored by KLU unless it is tiny. */
 #ifndef QSOLVE_ENGINE_SPARSE_H
 #define QSOLVE_ENGINE_SPARSE_H
 

@@ -29,7 +29,8 @@ static const Switch *switch_of(const Engine *engine, int32_t id)
 static void set_margin(const Engine *engine, int32_t id, double margin)
 {
     watch_of(engine, id)->margin = margin;
-    engine->cells[id].flags = (engine->cells[id].flags & ~(uint32_t)CELL_GRACED) | (margin > 0 ? CELL_GRACED : 0);
+    engine->cells[id].flags =
+        (engine->cells[id].flags & ~(uint32_t)(CELL_GRACED | CELL_ROOMED)) | (margin > 0 ? CELL_GRACED : 0);
 }
 
 void watch_place(Engine *engine, int32_t id, double position)
@@ -307,7 +308,7 @@ static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t
                    (engine->stop - engine->run->settings->start) * 0x1p-16);
 }
 
-static inline void predict(Engine *engine, int32_t id)
+SPECIALIZED void predict(Engine *engine, int32_t id)
 {
     Cell *cell = &engine->cells[id];
     cell->flags &= ~(uint32_t)CELL_STALE;
@@ -319,8 +320,9 @@ static inline void predict(Engine *engine, int32_t id)
         queue_set(engine->queue, id, engine->t + s);
         cell->flags = (cell->flags & ~(uint32_t)CELL_BOOKED) | (s < INFINITY ? CELL_BOOKED : 0);
     }
-    if (cell->flags & CELL_FENCED)
+    if ((cell->flags & (CELL_FENCED | CELL_ROOMED)) == CELL_FENCED)
         move_fence(engine, id, &g);
+    cell->flags |= CELL_ROOMED;
 }
 
 void watch_predict_stale(Engine *engine)
@@ -349,8 +351,12 @@ void watch_due(Engine *engine, int32_t id)
 {
     /* A crossing is polished on fresh series of all that it reads. */
     engine->trail.count = 0;
-    if (watch_of(engine, id)->reads_twins)
-        refresh_twins(engine, id);
+    if (!watch_of(engine, id)->reads_twins) {
+        engine->cells[id].certain = INFINITY;
+        predict(engine, id);
+        return;
+    }
+    refresh_twins(engine, id);
     for (int32_t k = 0; k < engine->trail.count; k++)
         refresh_twins(engine, engine->trail.at[k]);
     mark_stale(engine, id);
