@@ -242,6 +242,8 @@ static inline bool state_alerts(const Engine *engine, const Cell *state, double 
 
 /* wiring.c */
 Engine *engine_new(Run *run, const Method *method);
+
+/* cell.c */
 /* The cells that a cell is computed from; none for a sum, whose terms lie before it. */
 Span cell_operands(const Engine *engine, int32_t id);
 Position cell_position(const Engine *engine, int32_t id);

@@ -1,20 +1,5 @@
-/* Lays a system out as cells: numbers them, gives each its kernel and a row of cell numbers, and lists who reads whom.
- */
-#include "engine/engine.h"
-
-#include <stddef.h>
-
-/* The kernel last found for a shape. Most rows of a shape need the same one. */
-typedef struct {
-    const Kernel *kernel;
-    KernelSpec spec;
-    uint8_t *degrees;
-} Memo;
-
-struct Memos {
-    Memo *rates, *gradients, *others; /* by shape */
-    uint8_t *degrees;                 /* scratch, by slot */
-};
+/* Lays a system out as cells: numbers them, and gives each its kernel and a row of cell numbers. */
+#include "engine/wiring.h"
 
 typedef struct {
     Engine *engine;
@@ -37,76 +22,6 @@ static int32_t definition_cells(const Definition *definition)
 static int32_t row_length(const Model *model, Expr expr)
 {
     return expr_shape(model, expr)->variable_slots + expr_shape(model, expr)->constant_slots;
-}
-
-static Expr cell_expr(const Engine *engine, int32_t id)
-{
-    return id < engine->first_node ? engine->system->states.at[id].rate
-                                   : engine->system->switches.at[id - engine->first_switch].g;
-}
-
-Span cell_operands(const Engine *engine, int32_t id)
-{
-    const int32_t count = cell_is_computed(engine, id) ? cell_node(engine, id)->operands
-                          : id < engine->first_source ? expr_shape(engine->model, cell_expr(engine, id))->variable_slots
-                                                      : 0;
-    return (Span){engine->cells[id].row, count};
-}
-
-Position cell_position(const Engine *engine, int32_t id)
-{
-    if (id < engine->first_node)
-        return engine->system->states.at[id].position;
-    return cell_is_computed(engine, id) ? cell_node(engine, id)->position
-                                        : engine->system->switches.at[id - engine->first_switch].position;
-}
-
-static KernelSpec spec_for(const Engine *engine, int32_t id, int32_t partial)
-{
-    const bool on_x = id >= engine->first_twin;
-    return (KernelSpec){.stride = sizeof(Cell) / sizeof(double),
-                        .first = (int32_t)((on_x ? offsetof(Cell, x) : offsetof(Cell, q)) / sizeof(double)),
-                        .origin = (int32_t)((on_x ? offsetof(Cell, tx) : offsetof(Cell, tq)) / sizeof(double)),
-                        .terms = engine->order + on_x,
-                        .dropped = true,
-                        .lenient = true,
-                        .partial = partial};
-}
-
-static const Kernel *find_kernel(const Engine *engine, Memo *memos, int32_t id, int32_t shape_index, KernelSpec spec)
-{
-    const Shape *shape = &engine->model->shapes.at[shape_index];
-    const size_t slots = (size_t)shape->variable_slots;
-    uint8_t *degrees = engine->memos->degrees;
-    for (size_t k = 0; k < slots; k++) {
-        const int32_t operand = engine->rows[(size_t)engine->cells[id].row + k];
-        degrees[k] = (uint8_t)(engine->degrees[operand] + (id >= engine->first_twin && operand < engine->first_node));
-    }
-    Memo *memo = &memos[shape_index];
-    if (memo->kernel && memo->spec.first == spec.first && memo->spec.partial == spec.partial &&
-        memo->spec.terms == spec.terms && memcmp(memo->degrees, degrees, slots) == 0)
-        return memo->kernel;
-    if (!memo->degrees)
-        memo->degrees = NEW(engine->arena, uint8_t, slots + 1);
-    memcpy(memo->degrees, degrees, slots);
-    spec.degrees = degrees;
-    memo->spec = spec;
-    memo->kernel = kernels_get(engine->run->kernels, shape, &spec);
-    return memo->kernel;
-}
-
-static const Kernel *gradient_kernel(const Engine *engine, int32_t id)
-{
-    KernelSpec spec = spec_for(engine, id, PARTIAL_ALL);
-    spec.terms = 1;
-    spec.dropped = false;
-    return find_kernel(engine, engine->memos->gradients, id, cell_expr(engine, id).shape, spec);
-}
-
-void cell_gradient(Engine *engine, int32_t id)
-{
-    Expansion unused;
-    cell_expand(engine, &engine->cells[id], gradient_kernel(engine, id), engine->t, &unused);
 }
 
 static void want_twins(const Wiring *wiring, const int32_t *variables, int32_t count)
@@ -179,7 +94,7 @@ static void measure(Wiring *wiring)
     engine->rows = wiring->rows = NEW(engine->arena, int32_t, rows + 1);
     engine->gradient = NEW(engine->arena, double, widest);
     engine->changes = NEW(engine->arena, double, 2 * (size_t)largest);
-    engine->memos->degrees = NEW(engine->arena, uint8_t, widest);
+    engine->memos = memos_new(engine->arena, model->shapes.count, widest);
 }
 
 /* Gives a cell to every variable that is not computed. */
@@ -280,7 +195,7 @@ static Computed *wire_formula(Wiring *wiring, int32_t id, NodeKind kind, Expr ex
     const KernelSpec spec = spec_for(engine, id, PARTIAL_ALL);
     node->operands = expr_shape(engine->model, expr)->variable_slots;
     copy_expr(wiring, id, expr);
-    engine->cells[id].kernel = find_kernel(engine, engine->memos->others, id, expr.shape, spec);
+    engine->cells[id].kernel = cell_kernel(engine, id, expr, spec);
     node->curved = engine->cells[id].kernel->terms > spec.terms;
     set_degree(engine, id, inherit_all(engine, id));
     return node;
@@ -375,7 +290,7 @@ static void wire_states(Wiring *wiring)
         for (int32_t k = 0; k < expr_shape(engine->model, rate)->variable_slots; k++)
             own_slot = engine->rows[state->row + k] == id ? k : own_slot;
         const KernelSpec spec = spec_for(engine, id, engine->rule == RULE_EXPLICIT ? PARTIAL_NONE : own_slot);
-        state->kernel = find_kernel(engine, engine->memos->rates, id, rate.shape, spec);
+        state->kernel = cell_kernel(engine, id, rate, spec);
         if (own_slot != PARTIAL_NONE || state->kernel->terms > engine->order || engine->rule == RULE_BACKWARD)
             state->flags |= CELL_REFRESH;
 
@@ -405,94 +320,11 @@ static void wire_switches(Wiring *wiring)
             slot = operand < engine->first_node ? k : slot;
         }
         const KernelSpec spec = spec_for(engine, id, moving == 1 ? slot : PARTIAL_NONE);
-        const Kernel *kernel = engine->cells[id].kernel = find_kernel(engine, engine->memos->others, id, g.shape, spec);
+        const Kernel *kernel = engine->cells[id].kernel = cell_kernel(engine, id, g, spec);
         const bool is_threshold = spec.partial != PARTIAL_NONE && kernel->polynomial && kernel->terms == spec.terms;
         watch->state = is_threshold ? engine->rows[engine->cells[id].row + slot] : NONE;
         watch->moved_at = -INFINITY;
     }
-}
-
-/* With no list, counts each cell's readers. With one, fills it from each cell's end downward, last reader first. */
-static void enter_readers(const Engine *engine, int32_t *list)
-{
-    for (int32_t reader = engine->first_source - 1; reader >= 0; reader--) {
-        const Span operands = cell_operands(engine, reader);
-        for (int32_t k = reader < engine->first_node ? -1 : 0; k < operands.count; k++) {
-            const int32_t read = k < 0 ? reader : engine->rows[operands.first + k];
-            if (k >= 0 && read == reader)
-                continue;
-            if (list)
-                list[--engine->cells[read].readers] = reader;
-            else
-                engine->cells[read].readers++;
-        }
-    }
-}
-
-static void list_readers(Engine *engine)
-{
-    enter_readers(engine, NULL);
-    for (int32_t id = 1; id <= engine->cell_count; id++)
-        engine->cells[id].readers += engine->cells[id - 1].readers;
-    int32_t *list = NEW(engine->arena, int32_t, engine->cells[engine->cell_count].readers + 1);
-    enter_readers(engine, list);
-    engine->readers = list;
-    for (int32_t id = engine->first_node; id < engine->first_twin; id++)
-        cell_node(engine, id)->quantized = cell_node(engine, id)->kind != NODE_INPUT &&
-                                           engine->cells[id + 1].readers - engine->cells[id].readers > MANY_READERS;
-}
-
-static bool is_state_reader(const Engine *engine, const Cell *state, int32_t id)
-{
-    const int32_t *readers = engine->readers + state->readers;
-    int32_t low = 0, high = state->state_readers;
-    while (low < high) {
-        const int32_t middle = low + (high - low) / 2;
-        if (readers[middle] < id)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low < state->state_readers && readers[low] == id;
-}
-
-static void fence_state(const Engine *engine, Cell *state)
-{
-    const int32_t *readers = engine->readers;
-    int32_t first = state[1].readers;
-    for (; first > state->readers && readers[first - 1] >= engine->first_twin; first--)
-        if (readers[first - 1] < engine->first_switch ||
-            engine->watches[readers[first - 1] - engine->first_switch].state == NONE)
-            return;
-    if (state[1].readers - state->readers - state->state_readers > MANY_READERS)
-        return;
-    state->flags |= CELL_FENCED;
-    for (int32_t k = first; k < state[1].readers; k++)
-        engine->cells[readers[k]].flags |= CELL_FENCED;
-}
-
-static void flag_state(Engine *engine, int32_t id)
-{
-    Cell *state = &engine->cells[id];
-    for (int32_t k = state->readers; k < state[1].readers; k++) {
-        const int32_t reader = engine->readers[k];
-        state->state_readers += reader < engine->first_node;
-        state->flags |= reader >= engine->first_twin ? CELL_WATCHED : reader >= engine->first_node ? CELL_FEEDS : 0;
-    }
-    if (state->flags & CELL_WATCHED)
-        fence_state(engine, state);
-    const Span operands = cell_operands(engine, id);
-    for (int32_t k = 0; engine->rule != RULE_EXPLICIT && k < operands.count; k++) {
-        const int32_t operand = engine->rows[operands.first + k];
-        if (operand < engine->first_node && operand != id && is_state_reader(engine, state, operand))
-            state->flags |= CELL_MUTUAL;
-        if (state->flags & CELL_FEEDS && cell_is_computed(engine, operand) &&
-            cell_node(engine, operand)->kind != NODE_INPUT && !cell_node(engine, operand)->quantized)
-            state->flags |= CELL_LOOPED | CELL_MUTUAL;
-    }
-    /* Asked for now, so that it is compiled with the others. */
-    if (state->flags & CELL_LOOPED || (state->flags & CELL_MUTUAL && engine->rule == RULE_PAIRS))
-        gradient_kernel(engine, id);
 }
 
 static Rule rule_of(const Method *method)
@@ -505,7 +337,6 @@ static Rule rule_of(const Method *method)
 static void allocate(Engine *engine)
 {
     Arena *arena = engine->arena;
-    const int32_t shapes = engine->model->shapes.count;
     engine->cells = NEW(arena, Cell, engine->cell_count + 1);
     engine->degrees = NEW(arena, uint8_t, engine->cell_count);
     engine->cell_of = NEW(arena, int32_t, engine->model->variables.count);
@@ -516,9 +347,6 @@ static void allocate(Engine *engine)
     engine->stale_switches.at = NEW(arena, int32_t, engine->system->switches.count + 1);
     engine->cursors = NEW(arena, int32_t, engine->model->sources.count);
     engine->histories = NEW(arena, History, engine->system->delays.count);
-    engine->memos->rates = NEW(arena, Memo, shapes);
-    engine->memos->gradients = NEW(arena, Memo, shapes);
-    engine->memos->others = NEW(arena, Memo, shapes);
 }
 
 Engine *engine_new(Run *run, const Method *method)
@@ -535,7 +363,6 @@ Engine *engine_new(Run *run, const Method *method)
                        .hysteresis = settings->hysteresis,
                        .stop = settings->stop,
                        .time_floor = 0x1p-40 * (settings->stop - settings->start),
-                       .memos = NEW(arena, Memos, 1),
                        .run = run,
                        .arena = arena,
                        .system = run->system,
@@ -553,9 +380,7 @@ Engine *engine_new(Run *run, const Method *method)
     wire_states(&wiring);
     wire_switches(&wiring);
     arena_free(wiring.scratch);
-    list_readers(engine);
-    for (int32_t id = 0; id < engine->first_node; id++)
-        flag_state(engine, id);
+    readers_link(engine);
     engine->queue = queue_new(arena, engine->time_cell);
     return engine;
 }

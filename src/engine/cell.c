@@ -1,0 +1,113 @@
+/* What a cell is computed from, and the kernels that do it. */
+#include "engine/wiring.h"
+
+#include <stddef.h>
+
+/* The kernel last found for a shape. Most rows of a shape need the same one. */
+typedef struct {
+    const Kernel *kernel;
+    KernelSpec spec;
+    uint8_t *degrees;
+} Memo;
+
+enum { RECENT_GRADIENTS = 256 };
+
+typedef struct {
+    const Kernel *kernel;
+    int32_t id;
+} Recent;
+
+struct Memos {
+    Recent recent[RECENT_GRADIENTS];
+    Memo *rates, *gradients, *others; /* by shape */
+    uint8_t *degrees;                 /* scratch, by slot */
+};
+
+Memos *memos_new(Arena *arena, int32_t shapes, int32_t widest)
+{
+    Memos *memos = NEW(arena, Memos, 1);
+    memos->rates = NEW(arena, Memo, shapes);
+    memos->gradients = NEW(arena, Memo, shapes);
+    memos->others = NEW(arena, Memo, shapes);
+    memos->degrees = NEW(arena, uint8_t, widest);
+    return memos;
+}
+
+Expr cell_expr(const Engine *engine, int32_t id)
+{
+    return id < engine->first_node ? engine->system->states.at[id].rate
+                                   : engine->system->switches.at[id - engine->first_switch].g;
+}
+
+Span cell_operands(const Engine *engine, int32_t id)
+{
+    const int32_t count = cell_is_computed(engine, id) ? cell_node(engine, id)->operands
+                          : id < engine->first_source ? expr_shape(engine->model, cell_expr(engine, id))->variable_slots
+                                                      : 0;
+    return (Span){engine->cells[id].row, count};
+}
+
+Position cell_position(const Engine *engine, int32_t id)
+{
+    if (id < engine->first_node)
+        return engine->system->states.at[id].position;
+    return cell_is_computed(engine, id) ? cell_node(engine, id)->position
+                                        : engine->system->switches.at[id - engine->first_switch].position;
+}
+
+KernelSpec spec_for(const Engine *engine, int32_t id, int32_t partial)
+{
+    const bool on_x = id >= engine->first_twin;
+    return (KernelSpec){.stride = sizeof(Cell) / sizeof(double),
+                        .first = (int32_t)((on_x ? offsetof(Cell, x) : offsetof(Cell, q)) / sizeof(double)),
+                        .origin = (int32_t)((on_x ? offsetof(Cell, tx) : offsetof(Cell, tq)) / sizeof(double)),
+                        .terms = engine->order + on_x,
+                        .dropped = true,
+                        .lenient = true,
+                        .partial = partial};
+}
+
+static const Kernel *find_kernel(const Engine *engine, Memo *memos, int32_t id, int32_t shape_index, KernelSpec spec)
+{
+    const Shape *shape = &engine->model->shapes.at[shape_index];
+    const size_t slots = (size_t)shape->variable_slots;
+    uint8_t *degrees = engine->memos->degrees;
+    for (size_t k = 0; k < slots; k++) {
+        const int32_t operand = engine->rows[(size_t)engine->cells[id].row + k];
+        degrees[k] = (uint8_t)(engine->degrees[operand] + (id >= engine->first_twin && operand < engine->first_node));
+    }
+    Memo *memo = &memos[shape_index];
+    if (memo->kernel && memo->spec.first == spec.first && memo->spec.partial == spec.partial &&
+        memo->spec.terms == spec.terms && memcmp(memo->degrees, degrees, slots) == 0)
+        return memo->kernel;
+    if (!memo->degrees)
+        memo->degrees = NEW(engine->arena, uint8_t, slots + 1);
+    memcpy(memo->degrees, degrees, slots);
+    spec.degrees = degrees;
+    memo->spec = spec;
+    memo->kernel = kernels_get(engine->run->kernels, shape, &spec);
+    return memo->kernel;
+}
+
+const Kernel *cell_kernel(const Engine *engine, int32_t id, Expr expr, KernelSpec spec)
+{
+    return find_kernel(engine, id < engine->first_node ? engine->memos->rates : engine->memos->others, id, expr.shape,
+                       spec);
+}
+
+const Kernel *gradient_kernel(const Engine *engine, int32_t id)
+{
+    KernelSpec spec = spec_for(engine, id, PARTIAL_ALL);
+    spec.terms = 1;
+    spec.dropped = false;
+    return find_kernel(engine, engine->memos->gradients, id, cell_expr(engine, id).shape, spec);
+}
+
+void cell_gradient(Engine *engine, int32_t id)
+{
+    Recent *recent = &engine->memos->recent[id % RECENT_GRADIENTS];
+    Expansion unused;
+    if (!recent->kernel || recent->id != id)
+        *recent = (Recent){gradient_kernel(engine, id), id};
+    cell_expand(engine, &engine->cells[id], recent->kernel, engine->t, &unused);
+}

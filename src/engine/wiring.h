@@ -1,0 +1,19 @@
+/* What the parts that set an engine up share. */
+#ifndef QSOLVE_ENGINE_WIRING_H
+#define QSOLVE_ENGINE_WIRING_H
+
+#include "engine/engine.h"
+
+/* cell.c */
+Memos *memos_new(Arena *arena, int32_t shapes, int32_t widest);
+/* A state's rate or a switch's g. */
+Expr cell_expr(const Engine *engine, int32_t id);
+KernelSpec spec_for(const Engine *engine, int32_t id, int32_t partial);
+/* For a cell whose row is in place; the degrees are taken from its operands. */
+const Kernel *cell_kernel(const Engine *engine, int32_t id, Expr expr, KernelSpec spec);
+const Kernel *gradient_kernel(const Engine *engine, int32_t id);
+
+/* readers.c */
+void readers_link(Engine *engine);
+
+#endif
