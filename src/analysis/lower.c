@@ -255,10 +255,11 @@ static void lower_events(Lowering *lowering)
         PUSH(model->arena, system->assertions, assertion);
     }
     lowering->in_body = true;
-    for (Statement *statement = model->statements.at; statement != model->statements.at + model->statements.count;
-         statement++)
+    for (int32_t k = 0; k < model->statements.count; k++) {
+        Statement *statement = &model->statements.at[k];
         if (statement_has_value(statement))
             statement->value = lower_value(lowering, statement->value, statement->position);
+    }
 }
 
 void lower_model(Analysis *analysis)

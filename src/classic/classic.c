@@ -248,6 +248,9 @@ static Outcome integrate(Driver *driver)
             return OUTCOME_FAILED;
         if (t == crossing || t >= driver->breakpoint)
             outcome = hold_instant(driver);
+        /* What follows a crossing counts as a step, since one step may hold more of them than can be waited for. */
+        if (outcome == OUTCOME_OK && driver->t < driver->end && !count_step(driver))
+            return OUTCOME_FAILED;
     }
     return outcome;
 }
