@@ -36,6 +36,12 @@ static const Example EXAMPLES[] = {
     {"var x = 1, y, m; x' = -y + m*x; y' = x + m*y; x^2 + y^2 = 1\n"
      "when t > 0.5 then x := -x; y := -y end",
      -COS1},
+    /* Only the values at the start show that y cannot be solved for. The line turns, and x = cos(t) r, r'' = r. */
+    {"var x = 1, y = 0, m; let c = cos(t), s = sin(t); x'' = -m*s; y'' = m*c; c*y = s*x", COS1 *(1 / E1 + E1) / 2},
+    /* A jump in a constraint leaves the charge as it is. */
+    {"var x; input u = step(0.5); der(u - x) = x' + 4*x", 0.5 * E1},
+    {"var x, a, i; a + x = 4*step(0.5); a' = i; 3*x' = i - 8*x", E1},
+    {"var x, y; x' - y' = 2*step(0.5) - 4*x; y' - x' = -4*y", 0.5 - 0.25 * E1},
     /* Singular mass matrices. */
     {"var x = 0.5, y = -0.5; x' - y' = -2*x; y' - x' = -2*y", 0.5 * E1},
     {"var x = 0.5, y; 0.3*der(x - y) = -0.6*x; 0.7*der(y - x) = -1.4*y", 0.5 * E1},
@@ -46,6 +52,8 @@ static const Example EXAMPLES[] = {
     {"var x, y = 1; x' = -x; y' = 0; initial x + y = 3", 2 * E1},
     {"var x = 1, z; x' = -x; z = x^3 + x; initial z = 10", 2 * E1},
     {"var x; x' = 2 - x; initial x' = 0", 2},
+    {"var y = 0, x = 2; x' = -x; y' = -y; initial x*y = 4", 2 * E1},
+    {"var y, x = 1, z; x' = -x; y' = -y; z = x + y; initial z - y = 3", 3 * E1},
     /* Sums, and formulas that are shared. */
     {"var u[40] = 1; for k in 1:40\n u[k]' = -x\n end; let x = sum(u)/40", E1},
     {"var u[40] = 1, x; for k in 1:40\n u[k]' = -u[k]\n end; x' = 1 - sum(u[k]^2 for k in 1:40)/20", E1 *E1},
@@ -82,6 +90,16 @@ START_TEST(a_start_value_that_moves_is_named)
     Simulation *run = SIMULATE("var x = 1, y = 2, i; x' = -i; y' = i; x = y", "--final");
     assert_says(run, "'y' starts at 1, not at its start value 2");
     ck_assert_int_eq(run->job.system->index, 2);
+    simulation_free(run);
+}
+
+/* Its energy starts at 32 and is a sum of terms of that size. 160 turns at rel 1e-4 each may add 1e-4 of it. */
+START_TEST(a_pendulum_keeps_its_energy)
+{
+    Simulation *run = SIMULATE("var x = 1, y, vx, vy = 8, T; x' = vx; y' = vy; vx' = -T*x; vy' = -T*y - 9.81\n"
+                               "x^2 + y^2 = 1; let E = (vx^2 + vy^2)/2 + 9.81*y",
+                               "--final --stop 100 -m qss3");
+    ck_assert_double_eq_tol(simulation_value(run, -1, "E"), 32, 0.5);
     simulation_free(run);
 }
 
@@ -143,6 +161,7 @@ Suite *analysis_suite(void)
     tcase_add_loop_test(all, ends_at_the_closed_form, 0, COUNT(EXAMPLES) * COUNT(METHODS_TRIED));
     tcase_add_loop_test(all, is_refused, 0, COUNT(FAULTS));
     tcase_add_test(all, a_start_value_that_moves_is_named);
+    tcase_add_test(all, a_pendulum_keeps_its_energy);
     tcase_add_loop_test(all, a_loop_is_torn_where_asked, 0, 3);
     tcase_add_test(all, tearing_loses_no_digits);
     tcase_add_loop_test(all, random_singular_mass_matrices, 0, 20);

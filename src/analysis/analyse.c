@@ -68,6 +68,7 @@ static bool define_unknowns(Analysis *analysis)
                 suspect = component.equations[0];
             }
         }
+        combined = combined || impulses_absorb(analysis, &graph);
         for (int32_t k = 0; !combined && defined && k < components.count; k++)
             defined = define_component(analysis, analysis->system, &analysis->equations, component_at(&components, k));
         arena_free(graph.arena);
@@ -76,6 +77,15 @@ static bool define_unknowns(Analysis *analysis)
     }
     return report_error(analysis->report, suspect == NONE ? NOWHERE : analysis->equations.at[suspect].position,
                         "the model is singular: its equations repeat or contradict each other");
+}
+
+/* Index reduction then makes another state give way. */
+static void promote_assigned(Analysis *analysis)
+{
+    const int32_t count = analysis->model->resets_choose_states ? analysis->model->variables.count : 0;
+    for (int32_t variable = 0; variable < count; variable++)
+        if (is_marked(analysis, variable, MARK_ASSIGNED) && is_algebraic(analysis, variable))
+            variable_derivative(analysis, variable);
 }
 
 static bool check_assignments(const Analysis *analysis)
@@ -116,6 +126,7 @@ static bool run_passes(Analysis *analysis, const AnalysisRequest *request)
     lower_model(analysis);
     if (analysis->failed || !mark_tears(analysis, request))
         return false;
+    promote_assigned(analysis);
     constants_propagate(analysis);
     if (!define_unknowns(analysis) || !check_assignments(analysis))
         return false;

@@ -14,8 +14,14 @@ typedef enum {
     MARK_DIFFERENTIATED = 1 << 3, /* by the model itself */
     MARK_ASSIGNED = 1 << 4,       /* by an event body */
     MARK_KEPT = 1 << 5,           /* its start value holds, unless an initial equation frees it */
-    MARK_TORN = 1 << 6            /* --tear names it */
+    MARK_TORN = 1 << 6,           /* --tear names it */
+    MARK_DRIFT = 1 << 7           /* it measures how far projected states have left their constraint */
 } Mark;
+
+/* Two equations or two variables, of which the second is the derivative of the first. */
+typedef struct {
+    int32_t lower, higher;
+} Derivation;
 
 typedef struct {
     Model *model;
@@ -27,9 +33,10 @@ typedef struct {
     Equations initial;
     /* By variable. A variable that has a derivative is a state. */
     Indices marks, derivatives, integrals;
-    Indices source_of;        /* by variable: of Model.sources */
-    Indices slots;            /* scratch, by slot */
-    int32_t differentiations; /* the most that an equation has needed */
+    VECTOR(Derivation) derived, dummies; /* the equations and the variables of index reduction */
+    Indices source_of;                   /* by variable: of Model.sources */
+    Indices slots;                       /* scratch, by slot */
+    int32_t differentiations;            /* the most that an equation has needed */
     bool failed;
 } Analysis;
 
@@ -63,9 +70,15 @@ static inline bool is_algebraic(const Analysis *analysis, int32_t variable)
 void variables_begin(Analysis *analysis);
 /* A hidden scalar. */
 int32_t variable_new(Analysis *analysis, const char *name, VariableKind kind, Position position);
+/* A hidden one, to be integrated in place of this variable, with its quantum. */
+int32_t variable_stand_in(Analysis *analysis, int32_t variable);
 const char *variable_name(const Analysis *analysis, int32_t variable);
 /* Declares it if need be. */
 int32_t variable_derivative(Analysis *analysis, int32_t variable);
+/* Makes a state and its derivative two algebraic unknowns. */
+void variable_demote(Analysis *analysis, int32_t variable);
+/* Any variable's time derivative, as a handle. */
+int32_t variable_rate(Analysis *analysis, int32_t variable, Position position);
 /* The time derivative of an expression that holds no OP_DER, as a handle. */
 int32_t time_derivative(Analysis *analysis, Expr expr, Position position);
 /* variable - value. */
@@ -85,6 +98,9 @@ void lower_model(Analysis *analysis);
 
 /* constants.c: substitutes the unknowns that an equation fixes, so that the structure shows what is really there. */
 void constants_propagate(Analysis *analysis);
+
+/* guess.c: a likely value at the start for each variable, or NaN. */
+const double *start_guesses(Analysis *analysis, Arena *arena);
 
 /* singular.c: false after reporting that no index reduction can give each unknown an equation. */
 bool structure_check(Analysis *analysis);

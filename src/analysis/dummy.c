@@ -3,7 +3,7 @@
  *
  * The choice is made twice. For the start, it keeps the variables that have start values. For the run, it takes only
  * pivots that are constant, since those hold for ever. Where there is none, as on a pendulum's circle, no choice is
- * made: each variable y is the projection y~ + J'm of a new state y~ onto the constraints, and y~' = y'. */
+ * made: each variable y is the projection y~ + J'm of a new state y~ onto the constraints. */
 #include "analysis/analysis.h"
 #include "analysis/echelon.h"
 
@@ -16,9 +16,9 @@ typedef struct {
     bool for_start;
     Sampler sampler;
     Echelon echelon;
-    int32_t level;
-    int32_t *candidate_at; /* by variable: the level at which it may be chosen */
-    int32_t *sums;         /* by variable: the handle of its J'm plus 1, or 0 */
+    const double *guesses;
+    bool *candidates; /* by variable: it may be chosen at this level */
+    int32_t *sums;    /* by variable: the handle of its J'm plus 1, or 0 */
     Indices chosen;
 } Choice;
 
@@ -76,18 +76,8 @@ static int32_t find_pivot(const Choice *choice)
 
 static void load_row(Choice *choice, int32_t equation)
 {
-    const Expr residual = choice->analysis->equations.at[equation].residual;
-    const Reads reads = expr_reads(choice->analysis->model, residual);
-    int32_t *partials = slots_for(choice->analysis, residual);
-    algebra_gradient(choice->analysis->algebra, residual, partials);
-    choice->echelon.row.count = 0;
-    for (int32_t k = 0; k < reads.count; k++) {
-        const double value =
-            choice->candidate_at[reads.at[k]] == choice->level ? sample(&choice->sampler, partials[k]) : 0;
-        if (value != 0)
-            PUSH(choice->arena, choice->echelon.row, (Element){reads.at[k], partials[k], value, fabs(value)});
-    }
-    echelon_reduce(&choice->echelon);
+    echelon_load(&choice->echelon, &choice->sampler, choice->analysis->equations.at[equation].residual,
+                 choice->candidates);
 }
 
 /* Leaves in `rows` those that have no safe pivot. */
@@ -120,6 +110,7 @@ static bool add_multiplier(Choice *choice, int32_t equation)
                             "the model is singular: this constraint repeats or contradicts the others");
     const int32_t multiplier = variable_new(
         analysis, arena_format(choice->arena, "drift%d", analysis->initial.count + 1), VARIABLE_CONTINUOUS, position);
+    analysis->marks.at[multiplier] |= MARK_DRIFT;
     PUSH(analysis->arena, analysis->initial, equation_for(analysis, multiplier, algebra_value(algebra, 0), position));
     for (int32_t k = 0; k < choice->echelon.row.count; k++) {
         const Element element = choice->echelon.row.at[k];
@@ -160,25 +151,12 @@ static void redirect_assignments(Analysis *analysis, int32_t variable, int32_t s
     }
 }
 
-static int32_t declare_state(Analysis *analysis, int32_t variable)
-{
-    Model *model = analysis->model;
-    const Declaration declaration = *model_declaration(model, variable);
-    const int32_t state =
-        variable_new(analysis, arena_format(analysis->arena, "%s~", variable_name(analysis, variable)),
-                     VARIABLE_CONTINUOUS, declaration.position);
-    model->declarations.at[model->declarations.count - 1].nominal = declaration.nominal;
-    model->variables.at[state].quantum = model->variables.at[variable].quantum;
-    model->variables.at[state].start = model->variables.at[variable].start;
-    return state;
-}
-
-/* J is taken at the new states. Then m = 0 is a good guess even after a jump, and picks the nearest solution. */
-static void project(const Choice *choice, int32_t derivative, const int32_t *state_of)
+/* y~ + J'm, with J taken at the new states. Then m = 0 is a good guess even after a jump, and picks the nearest
+ * solution. */
+static Expr projection(const Choice *choice, int32_t derivative, const int32_t *state_of)
 {
     Analysis *analysis = choice->analysis;
     Algebra *algebra = analysis->algebra;
-    const int32_t variable = analysis->integrals.at[derivative], state = state_of[variable];
     const Expr sum = builder_finish(algebra->builder, choice->sums[derivative] - 1);
     const Reads reads = expr_reads(analysis->model, sum);
     int32_t *replacements = slots_for(analysis, sum);
@@ -186,12 +164,29 @@ static void project(const Choice *choice, int32_t derivative, const int32_t *sta
         if (state_of[reads.at[k]])
             replacements[k] = builder_variable(algebra->builder, state_of[reads.at[k]]);
     const int32_t offset = algebra_import(algebra, sum, replacements);
-    const int32_t value = algebra_op(algebra, OP_ADD, builder_variable(algebra->builder, state), offset);
+    const int32_t state = builder_variable(algebra->builder, state_of[analysis->integrals.at[derivative]]);
+    return builder_finish(algebra->builder, algebra_op(algebra, OP_ADD, state, offset));
+}
+
+/* The state moves so that m stays as it is, and then y does not depend on m. Were its rate simply y', the errors that m
+ * has gathered would turn with J into the motion itself, and act as a friction of either sign. */
+static void project(const Choice *choice, int32_t derivative, const int32_t *state_of)
+{
+    Analysis *analysis = choice->analysis;
+    const int32_t variable = analysis->integrals.at[derivative];
+    const Position position = model_declaration(analysis->model, variable)->position;
+    const Expr value = projection(choice, derivative, state_of);
+    const Reads reads = expr_reads(analysis->model, value);
+    int32_t *rates = slots_for(analysis, value);
+    for (int32_t k = 0; k < reads.count; k++)
+        rates[k] = is_marked(analysis, reads.at[k], MARK_DRIFT) ? algebra_value(analysis->algebra, 0)
+                                                                : variable_rate(analysis, reads.at[k], position);
+    const Equation motion = equation_for(analysis, derivative, algebra_rate(analysis->algebra, value, rates), position);
+    PUSH(analysis->arena, analysis->equations, motion);
     PUSH(analysis->arena, analysis->equations,
-         equation_for(analysis, variable, value, model_declaration(analysis->model, variable)->position));
-    analysis->derivatives.at[state] = derivative;
+         equation_for(analysis, variable, algebra_import(analysis->algebra, value, NULL), position));
     if (is_marked(analysis, variable, MARK_ASSIGNED))
-        redirect_assignments(analysis, variable, state);
+        redirect_assignments(analysis, variable, state_of[variable]);
 }
 
 static void apply_choice(const Choice *choice)
@@ -201,15 +196,13 @@ static void apply_choice(const Choice *choice)
     int32_t *state_of = NEW(choice->arena, int32_t, analysis->model->variables.count); /* or 0 */
     for (int32_t k = 0; k < choice->chosen.count; k++) {
         const int32_t variable = analysis->integrals.at[chosen[k]];
-        state_of[variable] = choice->sums[chosen[k]] ? declare_state(analysis, variable) : 0;
+        state_of[variable] = choice->sums[chosen[k]] ? variable_stand_in(analysis, variable) : 0;
     }
-    for (int32_t k = 0; k < choice->chosen.count; k++) {
-        const int32_t variable = analysis->integrals.at[chosen[k]];
-        if (state_of[variable])
+    for (int32_t k = 0; k < choice->chosen.count; k++)
+        if (choice->sums[chosen[k]])
             project(choice, chosen[k], state_of);
-        analysis->derivatives.at[variable] = NONE;
-        analysis->integrals.at[chosen[k]] = state_of[variable] ? state_of[variable] : NONE;
-    }
+    for (int32_t k = 0; k < choice->chosen.count; k++)
+        variable_demote(analysis, analysis->integrals.at[chosen[k]]);
 }
 
 /* From the highest derivatives down; each level chooses among the variables that the one above has freed. */
@@ -217,17 +210,18 @@ static bool choose(Choice *choice)
 {
     const Analysis *analysis = choice->analysis;
     const int32_t *lower = choice->lineage->lower.at, count = analysis->model->variables.count;
-    choice->candidate_at = NEW(choice->arena, int32_t, count);
+    choice->candidates = NEW(choice->arena, bool, count);
     choice->sums = NEW(choice->arena, int32_t, count);
-    choice->sampler = (Sampler){analysis->algebra, choice->arena, .seed = !choice->for_start};
+    choice->sampler =
+        (Sampler){analysis->algebra, choice->arena, .seed = !choice->for_start, .guesses = choice->guesses};
     choice->echelon = echelon_new(choice->arena, analysis->algebra, count);
     Indices rows = {0}, left = {0};
     for (int32_t k = 0; k < choice->lineage->lower.count; k++)
         if (lower[k] != NONE && choice->lineage->higher.at[k] == NONE)
             PUSH(choice->arena, rows, k);
     for (int32_t variable = 0; variable < count; variable++)
-        choice->candidate_at[variable] = analysis->integrals.at[variable] != NONE && !is_state(analysis, variable);
-    for (choice->level = 1; rows.count > 0; choice->level++) {
+        choice->candidates[variable] = analysis->integrals.at[variable] != NONE && !is_state(analysis, variable);
+    while (rows.count > 0) {
         const int32_t first = choice->chosen.count, row_count = rows.count;
         left.count = rows.count = 0;
         for (int32_t k = 0; k < row_count; k++) {
@@ -240,9 +234,10 @@ static bool choose(Choice *choice)
         for (int32_t k = 0; !choice->for_start && k < left.count; k++)
             if (!add_multiplier(choice, left.at[k]))
                 return false;
+        memset(choice->candidates, 0, (size_t)count * sizeof(bool));
         for (int32_t k = first; k < choice->chosen.count; k++) {
             const int32_t freed = analysis->integrals.at[choice->chosen.at[k]];
-            choice->candidate_at[freed] = analysis->integrals.at[freed] != NONE ? choice->level + 1 : 0;
+            choice->candidates[freed] = analysis->integrals.at[freed] != NONE;
         }
     }
     return true;
@@ -261,7 +256,8 @@ static void keep_start_values(const Choice *choice)
 bool dummies_choose(Analysis *analysis, const Lineage *lineage)
 {
     Arena *arena = arena_child(analysis->arena);
-    Choice start = {analysis, lineage, arena, .for_start = true}, run = {analysis, lineage, arena, .for_start = false};
+    Choice start = {analysis, lineage, arena, .for_start = true, .guesses = start_guesses(analysis, arena)},
+           run = {analysis, lineage, arena, .for_start = false};
     builder_reset(analysis->algebra->builder);
     choose(&start);
     keep_start_values(&start);

@@ -18,9 +18,8 @@ static double sample_node(const Sampler *sampler, Node node)
         return node.op == OP_NUMBER ? node.number : model->constants.at[node.a];
     if (node.op == OP_VARIABLE) {
         /* A start value that nobody gave is 0 only for want of a better guess. */
-        const Variable *variable = &model->variables.at[node.a];
         const double any = arbitrary(sampler, node.op, node.a, 0);
-        return sampler->seed ? any : variable->has_start ? variable->start : any / 64;
+        return sampler->seed ? any : isnan(sampler->guesses[node.a]) ? any / 64 : sampler->guesses[node.a];
     }
     const double *values = sampler->values.at;
     const double a = values[node.a], b = node.b == NONE ? 0 : values[node.b], c = node.c == NONE ? 0 : values[node.c];
@@ -95,6 +94,22 @@ void echelon_reduce(Echelon *echelon)
             echelon->row.at[kept++] = element;
     }
     echelon->row.count = kept;
+}
+
+void echelon_load(Echelon *echelon, Sampler *sampler, Expr expr, const bool *wanted)
+{
+    const Model *model = sampler->algebra->model;
+    const int32_t count = expr_shape(model, expr)->variable_slots;
+    indices_resize(echelon->arena, &echelon->partials, count + 1);
+    algebra_gradient(sampler->algebra, expr, echelon->partials.at);
+    echelon->row.count = 0;
+    for (int32_t k = 0; k < count; k++) {
+        const int32_t variable = expr_row(model, expr)[k], partial = echelon->partials.at[k];
+        const double value = wanted[variable] ? sample(sampler, partial) : 0;
+        if (value != 0)
+            PUSH(echelon->arena, echelon->row, (Element){variable, partial, value, fabs(value)});
+    }
+    echelon_reduce(echelon);
 }
 
 void echelon_pivot(Echelon *echelon, int32_t place)

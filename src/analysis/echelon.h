@@ -4,13 +4,14 @@
 
 #include "analysis/algebra.h"
 
-/* Gives the builder's handles values. With seed 0 they are those at the start values. Otherwise variables, functions
+/* Gives the builder's handles values. With seed 0 they are those at the guesses. Otherwise variables, functions
  * and the weights of an `if`'s branches are arbitrary numbers near 1, so that what cancels does so identically. */
 typedef struct {
-    const Algebra *algebra;
+    Algebra *algebra;
     Arena *arena;
     uint64_t seed;
-    Numbers values; /* by handle; empty it when the builder is reset */
+    const double *guesses; /* under seed 0, by variable; NaN where there is none */
+    Numbers values;        /* by handle; empty it when the builder is reset */
 } Sampler;
 
 double sample(Sampler *sampler, int32_t handle);
@@ -43,12 +44,14 @@ typedef struct {
     int32_t first_multiple; /* of the present row */
     int32_t *pivot_of;      /* by column: its index plus 1, or 0 */
     int32_t *place_of;      /* by column: its index in `row` plus 1, or 0 */
-    Indices heap;
+    Indices heap, partials;
 } Echelon;
 
 Echelon echelon_new(Arena *arena, Algebra *algebra, int32_t columns);
 /* Clears the pivots' columns from Echelon.row, and drops what cancels. */
 void echelon_reduce(Echelon *echelon);
+/* Makes Echelon.row an expression's gradient by the variables that are `wanted`, and reduces it. */
+void echelon_load(Echelon *echelon, Sampler *sampler, Expr expr, const bool *wanted);
 /* Files the row, with the element at this place as its pivot. */
 void echelon_pivot(Echelon *echelon, int32_t place);
 

@@ -5,6 +5,8 @@
 
 bool is_unknown(const Analysis *analysis, Unknowns unknowns, int32_t variable)
 {
+    if (unknowns == UNKNOWNS_UNSTARTED && is_marked(analysis, variable, MARK_DIFFERENTIATED))
+        return false;
     return unknowns == UNKNOWNS_ALGEBRAIC ? is_algebraic(analysis, variable)
                                           : is_marked(analysis, variable, MARK_UNKNOWN);
 }
@@ -45,13 +47,98 @@ Graph graph_new(const Analysis *analysis, const Equations *equations, Unknowns u
     return graph;
 }
 
+/* One round of searches, which share their marks. */
+typedef struct {
+    Graph *graph;
+    bool *is_matched;      /* by equation */
+    int32_t *seen_in;      /* by column: the last round that reached it */
+    int32_t *unfree;       /* by equation: how many of its first columns are known to be matched */
+    int32_t *path, *tried; /* by depth: an equation, and how many of its columns have been tried */
+    int32_t round;
+} Search;
+
+/* Rounds go through an equation's columns in opposite orders. */
+static int32_t column_tried(const Search *search, int32_t depth)
+{
+    const Lists columns = search->graph->columns;
+    const int32_t equation = search->path[depth], tried = search->tried[depth];
+    return columns
+        .entries[search->round % 2 ? columns.starts[equation] + tried - 1 : columns.starts[equation + 1] - tried];
+}
+
+static int32_t free_column(const Search *search, int32_t equation)
+{
+    const Lists columns = search->graph->columns;
+    for (int32_t *k = &search->unfree[equation]; columns.starts[equation] + *k < columns.starts[equation + 1]; ++*k)
+        if (search->graph->equation_of[columns.entries[columns.starts[equation] + *k]] == NONE)
+            return columns.entries[columns.starts[equation] + *k];
+    return NONE;
+}
+
+static bool search_from(const Search *search, int32_t root)
+{
+    Graph *graph = search->graph;
+    search->path[0] = root;
+    search->tried[0] = 0;
+    for (int32_t depth = 0; depth >= 0;) {
+        const int32_t equation = search->path[depth], found = free_column(search, equation);
+        if (found != NONE) {
+            graph->equation_of[found] = equation;
+            while (--depth >= 0)
+                graph->equation_of[column_tried(search, depth)] = search->path[depth];
+            return true;
+        }
+        if (search->tried[depth]++ == graph->columns.starts[equation + 1] - graph->columns.starts[equation]) {
+            depth--;
+            continue;
+        }
+        const int32_t column = column_tried(search, depth);
+        if (search->seen_in[column] != search->round) {
+            search->seen_in[column] = search->round;
+            search->path[++depth] = graph->equation_of[column];
+            search->tried[depth] = 0;
+        }
+    }
+    return false;
+}
+
+/* Pothen and Fan (1990). BTF's searches each start afresh, which takes quadratic time where many of them fail. */
+static void finish_matching(Graph *graph)
+{
+    Arena *arena = graph->arena;
+    const int32_t count = graph->equation_count + 1;
+    Search search = {graph,
+                     NEW(arena, bool, count),
+                     NEW(arena, int32_t, graph->column_count + 1),
+                     NEW(arena, int32_t, count),
+                     NEW(arena, int32_t, count),
+                     NEW(arena, int32_t, count),
+                     0};
+    for (int32_t column = 0; column < graph->column_count; column++)
+        if (graph->equation_of[column] != NONE)
+            search.is_matched[graph->equation_of[column]] = true;
+    for (int32_t before = NONE; graph->matched > before;) {
+        before = graph->matched;
+        search.round++;
+        for (int32_t k = 0; k < graph->equation_count; k++) {
+            if (!search.is_matched[k] && search_from(&search, k)) {
+                search.is_matched[k] = true;
+                graph->matched++;
+            }
+        }
+    }
+}
+
 bool graph_match(Graph *graph)
 {
+    static const double MOST_EFFORT = 4; /* in passes over the graph */
     double effort;
     graph->equation_of = NEW(graph->arena, int32_t, graph->column_count + 1);
     int32_t *work = NEW(graph->arena, int32_t, 5 * (size_t)graph->equation_count + 1);
     graph->matched = btf_maxtrans(graph->column_count, graph->equation_count, graph->columns.starts,
-                                  graph->columns.entries, 0, &effort, graph->equation_of, work);
+                                  graph->columns.entries, MOST_EFFORT, &effort, graph->equation_of, work);
+    if (effort < 0)
+        finish_matching(graph);
     return graph->matched == graph->equation_count && graph->matched == graph->column_count;
 }
 
@@ -68,6 +155,30 @@ Lists graph_transpose(const Graph *graph)
         for (int32_t at = columns.starts[k]; at < columns.starts[k + 1]; at++)
             lists.entries[--lists.starts[columns.entries[at]]] = k;
     return lists;
+}
+
+void graph_follow(const Graph *graph, Settler *settles, void *context)
+{
+    const Lists columns = graph->columns, readers = graph_transpose(graph);
+    int32_t *open = NEW(graph->arena, int32_t, graph->equation_count + 1);
+    bool *known = NEW(graph->arena, bool, graph->column_count + 1);
+    Indices ready = {0};
+    for (int32_t k = 0; k < graph->equation_count; k++)
+        if ((open[k] = columns.starts[k + 1] - columns.starts[k]) == 1)
+            PUSH(graph->arena, ready, k);
+    for (int32_t next = 0; next < ready.count; next++) {
+        const int32_t equation = ready.at[next], *column = columns.entries + columns.starts[equation];
+        if (open[equation] == 0)
+            continue;
+        while (known[*column])
+            column++;
+        if (!settles(context, equation, graph->variable_of[*column]))
+            continue;
+        known[*column] = true;
+        for (int32_t at = readers.starts[*column]; at < readers.starts[*column + 1]; at++)
+            if (--open[readers.entries[at]] == 1)
+                PUSH(graph->arena, ready, readers.entries[at]);
+    }
 }
 
 Components graph_components(const Graph *graph)

@@ -21,7 +21,8 @@ typedef struct {
 typedef enum {
     UNKNOWNS_ALGEBRAIC, /* derivatives included; the states are known */
     UNKNOWNS_ALL,
-    UNKNOWNS_MERGED /* a variable and its derivatives are one */
+    UNKNOWNS_UNSTARTED, /* all but those that the model differentiates */
+    UNKNOWNS_MERGED     /* a variable and its derivatives are one */
 } Unknowns;
 
 bool is_unknown(const Analysis *analysis, Unknowns unknowns, int32_t variable);
@@ -31,6 +32,14 @@ Graph graph_new(const Analysis *analysis, const Equations *equations, Unknowns u
 bool graph_match(Graph *graph);
 /* The equations of each column. */
 Lists graph_transpose(const Graph *graph);
+
+/* Offers each equation that has one unknown left. If the caller says that it settles it, that unknown counts as known.
+ */
+typedef bool Settler(void *context, int32_t equation, int32_t variable);
+void graph_follow(const Graph *graph, Settler *settles, void *context);
+
+/* impulse.c: replaces the states that would have to jump. Returns whether there were any. The graph is matched. */
+bool impulses_absorb(Analysis *analysis, const Graph *graph);
 
 typedef struct {
     int32_t count;

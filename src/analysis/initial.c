@@ -1,6 +1,11 @@
 /* The system that is solved once, at the start. In it the states are unknown too. The initial equations are matched
  * first, then the fixed start values, then as many of the other start values as there is still room for. */
+#include "analysis/echelon.h"
 #include "analysis/graph.h"
+
+#include <math.h>
+
+enum { MOST_ELIMINATED = 3000 }; /* equations; in a larger model structure alone decides */
 
 static bool is_needed(const Analysis *analysis)
 {
@@ -32,11 +37,50 @@ static Claim claim_of(const Analysis *analysis, int32_t variable)
     return is_state(analysis, variable) ? CLAIM_STATE : CLAIM_NONE;
 }
 
-static void add_start_values(Analysis *analysis, Matcher *matcher, Claim claim)
+static bool is_freed_sooner(const Analysis *analysis, Element element, Element best)
+{
+    const Claim claim = claim_of(analysis, element.column), other = claim_of(analysis, best.column);
+    if (claim != other)
+        return claim > other;
+    return claim == CLAIM_NONE ? fabs(element.value) > fabs(best.value) : element.column > best.column;
+}
+
+/* The variables that the equations would determine, if they were as linear as they are at the guesses. Structure alone
+ * would free y in x*y = 4 with x = 0, or x in z - x = 3 with z = x + y. */
+static const bool *find_freed(Analysis *analysis)
+{
+    const int32_t count = analysis->model->variables.count, own = analysis->equations.count;
+    bool *freed = NEW(analysis->arena, bool, count);
+    if (own + analysis->initial.count > MOST_ELIMINATED)
+        return freed;
+    Arena *arena = arena_child(analysis->arena);
+    bool *unknown = NEW(arena, bool, count);
+    for (int32_t variable = 0; variable < count; variable++)
+        unknown[variable] = is_marked(analysis, variable, MARK_UNKNOWN);
+    Sampler sampler = {analysis->algebra, arena, .guesses = start_guesses(analysis, arena)};
+    Echelon echelon = echelon_new(arena, NULL, count);
+    for (int32_t k = 0; k < own + analysis->initial.count; k++) {
+        builder_reset(analysis->algebra->builder);
+        sampler.values.count = 0;
+        echelon_load(&echelon, &sampler, (k < own ? analysis->equations.at[k] : analysis->initial.at[k - own]).residual,
+                     unknown);
+        if (echelon.row.count == 0)
+            continue;
+        int32_t best = 0;
+        for (int32_t m = 1; m < echelon.row.count; m++)
+            best = is_freed_sooner(analysis, echelon.row.at[m], echelon.row.at[best]) ? m : best;
+        freed[echelon.row.at[best].column] = true;
+        echelon_pivot(&echelon, best);
+    }
+    arena_free(arena);
+    return freed;
+}
+
+static void add_start_values(Analysis *analysis, Matcher *matcher, Claim claim, const bool *freed, bool of_freed)
 {
     Model *model = analysis->model;
     for (int32_t variable = 0; variable < model->variables.count; variable++) {
-        if (claim_of(analysis, variable) != claim)
+        if (claim_of(analysis, variable) != claim || (claim != CLAIM_FIXED && freed[variable]) != of_freed)
             continue;
         builder_reset(analysis->algebra->builder);
         const int32_t start = algebra_value(analysis->algebra, model->variables.at[variable].start);
@@ -63,14 +107,16 @@ bool initial_build(Analysis *analysis)
     list_guessed(analysis, needed);
     if (!needed)
         return true;
+    const bool *freed = find_freed(analysis);
     Matcher matcher = matcher_new(analysis, &analysis->equations, UNKNOWNS_ALL);
     for (int32_t k = analysis->initial.count - 1; k >= 0; k--)
         if (!try_equation(analysis, &matcher, analysis->initial.at[k]))
             return report_error(analysis->report, analysis->initial.at[k].position,
                                 "this initial equation has no state left to free: the other equations already "
                                 "determine all that it reads");
-    for (int claim = CLAIM_FIXED; claim < CLAIM_NONE; claim++)
-        add_start_values(analysis, &matcher, (Claim)claim);
+    for (int of_freed = 0; of_freed < 2; of_freed++)
+        for (int claim = CLAIM_FIXED; claim < CLAIM_NONE; claim++)
+            add_start_values(analysis, &matcher, (Claim)claim, freed, of_freed);
 
     System *initial = NEW(analysis->model->arena, System, 1);
     initial->model = analysis->model;

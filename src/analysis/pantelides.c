@@ -9,6 +9,7 @@ static int32_t differentiate(Analysis *analysis, Lineage *lineage, int32_t index
     builder_reset(builder);
     const Expr rate = builder_finish(builder, time_derivative(analysis, equation.residual, equation.position));
     lineage->higher.at[index] = analysis->equations.count;
+    PUSH(analysis->arena, analysis->derived, (Derivation){index, analysis->equations.count});
     PUSH(analysis->arena, analysis->equations, (Equation){rate, equation.position});
     PUSH(analysis->arena, lineage->lower, index);
     PUSH(analysis->arena, lineage->higher, NONE);

@@ -78,8 +78,9 @@ static inline int switch_variable_count(const Switch *relation)
 
 typedef struct System {
     const Model *model;
-    Role *roles;                    /* by variable */
-    VECTOR(State) states;           /* in declaration order */
+    Role *roles;          /* by variable */
+    VECTOR(State) states; /* in declaration order */
+    Indices stand_ins;    /* by variable, as far as it goes: the hidden state from which it follows, or NONE */
     VECTOR(Definition) definitions; /* each after those that it reads */
     VECTOR(Switch) switches;        /* one for equal relations */
     VECTOR(Delay) delays;
@@ -95,6 +96,14 @@ typedef struct System {
      * replace their start values. Its states are those that keep theirs; it has no rates, branches or assertions. */
     const struct System *initial;
 } System;
+
+/* The state that is integrated in a variable's place, or else the variable. */
+static inline int32_t system_integrated(const System *system, int32_t variable)
+{
+    while (variable < system->stand_ins.count && system->stand_ins.at[variable] != NONE)
+        variable = system->stand_ins.at[variable];
+    return variable;
+}
 
 typedef struct {
     const char *const *tears; /* --tear */

@@ -37,6 +37,21 @@ int32_t variable_new(Analysis *analysis, const char *name, VariableKind kind, Po
     return variable;
 }
 
+int32_t variable_stand_in(Analysis *analysis, int32_t variable)
+{
+    Model *model = analysis->model;
+    const Declaration declaration = *model_declaration(model, variable);
+    const int32_t state =
+        variable_new(analysis, arena_format(analysis->arena, "%s~", variable_name(analysis, variable)),
+                     VARIABLE_CONTINUOUS, declaration.position);
+    model->declarations.at[model->declarations.count - 1].nominal = declaration.nominal;
+    model->variables.at[state].quantum = model->variables.at[variable].quantum;
+    model->variables.at[state].start = model->variables.at[variable].start;
+    indices_resize(model->arena, &analysis->system->stand_ins, state);
+    analysis->system->stand_ins.at[variable] = state;
+    return state;
+}
+
 const char *variable_name(const Analysis *analysis, int32_t variable)
 {
     return model_name(analysis->model, variable, analysis->arena);
@@ -54,6 +69,13 @@ int32_t variable_derivative(Analysis *analysis, int32_t variable)
     return analysis->derivatives.at[variable];
 }
 
+void variable_demote(Analysis *analysis, int32_t variable)
+{
+    const int32_t derivative = analysis->derivatives.at[variable];
+    PUSH(analysis->arena, analysis->dummies, (Derivation){variable, derivative});
+    analysis->derivatives.at[variable] = analysis->integrals.at[derivative] = NONE;
+}
+
 /* A source's slope is a source too. Jumps add no impulse. */
 static int32_t source_rate(Analysis *analysis, int32_t variable)
 {
@@ -68,7 +90,7 @@ static int32_t source_rate(Analysis *analysis, int32_t variable)
     return builder_variable(analysis->algebra->builder, slope.variable);
 }
 
-static int32_t variable_rate(Analysis *analysis, int32_t variable, Position position)
+int32_t variable_rate(Analysis *analysis, int32_t variable, Position position)
 {
     Builder *builder = analysis->algebra->builder;
     const VariableKind kind = model_declaration(analysis->model, variable)->kind;

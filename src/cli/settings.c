@@ -139,14 +139,15 @@ static Indices choose_columns(const System *system)
         is_output[model->outputs.at[i]] = true;
     Indices columns = {0};
     for (int32_t i = 0; i < model->variables.count; i++)
-        if (is_output[i] || (system->roles[i].kind == ROLE_STATE && !model_declaration(model, i)->hidden))
+        if (is_output[i] ||
+            (system->roles[system_integrated(system, i)].kind == ROLE_STATE && !model_declaration(model, i)->hidden))
             PUSH(model->arena, columns, i);
     return columns;
 }
 
 static bool is_quantized(const System *system, int32_t variable)
 {
-    return system->roles[variable].kind == ROLE_STATE ||
+    return system->roles[system_integrated(system, variable)].kind == ROLE_STATE ||
            model_declaration(system->model, variable)->kind == VARIABLE_INPUT;
 }
 

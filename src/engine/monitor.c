@@ -48,7 +48,7 @@ void monitor_start(Engine *engine)
     const Settings *settings = engine->run->settings;
     engine->monitor->round_t = engine->t;
     for (int32_t k = 0; settings->rows == ROWS_TRACE && k < settings->column_count; k++) {
-        const int32_t id = engine->cell_of[settings->columns[k]];
+        const int32_t id = engine->cell_of[system_integrated(engine->run->system, settings->columns[k])];
         if (id == NONE || id >= engine->first_node || engine->cells[id].flags & CELL_TRACED)
             continue;
         engine->cells[id].flags |= CELL_TRACED | CELL_OBSERVED;

@@ -155,8 +155,9 @@ typedef struct {
     VECTOR(Branch) branches;
     VECTOR(Assertion) assertions;
     VECTOR(const char *) messages;
-    Indices outputs;     /* the default columns */
-    bool outputs_states; /* the states, which only analysis knows, are default columns too */
+    Indices outputs;           /* the default columns */
+    bool outputs_states;       /* the states, which only analysis knows, are default columns too */
+    bool resets_choose_states; /* as in Modelica, an unknown that an event sets becomes a state if it can */
     ModelOptions options;
 } Model;
 

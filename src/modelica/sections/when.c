@@ -30,6 +30,7 @@ int32_t when_reset_target(Instancer *in, Scalar target)
         (usage_of(in, target.index)->uses & (USE_WHOLE | USE_DISCRETE)))
         fault(in, in->at, "reinit() needs a continuous Real variable");
     usage_of(in, target.index)->uses |= USE_RESET;
+    in->flat.model->resets_choose_states = true;
     return target.index;
 }
 

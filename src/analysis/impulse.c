@@ -1,0 +1,179 @@
+/* A jump in a constraint is an impulse in its derivative, which a run cannot see. If that would reach a state's rate,
+ * the state gives way to a combination that the impulse leaves alone, as it does the charge between two capacitors.
+ *
+ * The combinations come from the equations that were not made by differentiation: eliminating the impulsive currents
+ * and forces from them leaves sums of derivatives that stay finite. */
+#include "analysis/echelon.h"
+#include "analysis/graph.h"
+
+#include <math.h>
+
+typedef struct {
+    Analysis *analysis;
+    Arena *arena;
+    Sampler sampler;
+    Echelon echelon;
+    bool *impulsive;  /* by variable */
+    bool *jumps;      /* by variable: the derivative of a dummy, or of a state that has given way */
+    bool *derived;    /* by equation */
+    int32_t *beneath; /* by variable: what it is the derivative of, or 0 */
+} Impulses;
+
+static bool may_jump(const Analysis *analysis, Expr expr)
+{
+    const Reads reads = expr_reads(analysis->model, expr);
+    for (int32_t k = 0; k < reads.count; k++)
+        if (reads.at[k] != TIME_VARIABLE && !is_marked(analysis, reads.at[k], MARK_UNKNOWN))
+            return true;
+    return false;
+}
+
+/* Returns whether the impulses reach the rate of a state. */
+static bool spread(Impulses *work, const Graph *graph)
+{
+    const Analysis *analysis = work->analysis;
+    const Lists readers = graph_transpose(graph);
+    int32_t *column_of = NEW(work->arena, int32_t, graph->equation_count + 1);
+    for (int32_t column = 0; column < graph->column_count; column++)
+        column_of[graph->equation_of[column]] = column;
+    Indices pending = {0};
+    for (int32_t k = 0; k < analysis->derived.count; k++) {
+        const Derivation derivation = analysis->derived.at[k];
+        work->derived[derivation.higher] = true;
+        if (may_jump(analysis, analysis->equations.at[derivation.lower].residual))
+            PUSH(work->arena, pending, derivation.higher);
+    }
+    bool reaches = false;
+    while (pending.count) {
+        const int32_t column = column_of[pending.at[--pending.count]], variable = graph->variable_of[column];
+        if (work->impulsive[variable])
+            continue;
+        work->impulsive[variable] = true;
+        reaches |= analysis->integrals.at[variable] != NONE;
+        for (int32_t at = readers.starts[column]; at < readers.starts[column + 1]; at++)
+            PUSH(work->arena, pending, readers.entries[at]);
+    }
+    return reaches;
+}
+
+/* A current or force first, then the rate of a state. NONE if only dummies are left. */
+static int32_t find_pivot(const Impulses *work)
+{
+    const Elements row = work->echelon.row;
+    int32_t best = NONE;
+    for (int32_t k = 0; k < row.count; k++) {
+        if (work->jumps[row.at[k].column])
+            continue;
+        const int difference =
+            best == NONE ? 1 : !work->beneath[row.at[k].column] - !work->beneath[row.at[best].column];
+        if (difference > 0 || (difference == 0 && fabs(row.at[k].value) > fabs(row.at[best].value)))
+            best = k;
+    }
+    return best;
+}
+
+static void eliminate(Impulses *work, int32_t equation)
+{
+    const Expr residual = work->analysis->equations.at[equation].residual;
+    const Reads reads = expr_reads(work->analysis->model, residual);
+    bool is_reached = false;
+    for (int32_t k = 0; k < reads.count; k++)
+        is_reached |= work->impulsive[reads.at[k]];
+    if (!is_reached)
+        return;
+    echelon_load(&work->echelon, &work->sampler, residual, work->impulsive);
+    const int32_t place = find_pivot(work);
+    if (place != NONE)
+        echelon_pivot(&work->echelon, place);
+}
+
+/* The largest weight of a pivot's row, if the weights are constant and something in it jumps; else 0. */
+static double scale_of(const Impulses *work, Pivot pivot)
+{
+    Algebra *algebra = work->analysis->algebra;
+    double largest = 1;
+    bool jumps = false;
+    for (int32_t k = 0; k < pivot.rest.count; k++) {
+        const Element element = work->echelon.filed.at[pivot.rest.first + k];
+        const double weight =
+            algebra_constant(algebra, algebra_op(algebra, OP_DIV, element.handle, pivot.element.handle));
+        if (isnan(weight))
+            return 0;
+        largest = fmax(largest, fabs(weight));
+        jumps |= work->jumps[element.column];
+    }
+    return jumps ? largest : 0;
+}
+
+static void add_combination(Impulses *work, Pivot pivot, double scale, int32_t variable, bool of_rates)
+{
+    Analysis *analysis = work->analysis;
+    Algebra *algebra = analysis->algebra;
+    int32_t total = algebra_value(algebra, 0);
+    for (int32_t k = -1; k < pivot.rest.count; k++) {
+        const Element element = k < 0 ? pivot.element : work->echelon.filed.at[pivot.rest.first + k];
+        const int32_t weight = algebra_value(algebra, element.value / pivot.element.value / scale);
+        const int32_t term =
+            builder_variable(algebra->builder, of_rates ? element.column : work->beneath[element.column]);
+        total = algebra_op(algebra, OP_ADD, total, algebra_op(algebra, OP_MUL, weight, term));
+    }
+    const Position position = model_declaration(analysis->model, variable)->position;
+    PUSH(analysis->arena, analysis->equations, equation_for(analysis, variable, total, position));
+}
+
+static bool replace_state(Impulses *work, Pivot pivot)
+{
+    Analysis *analysis = work->analysis;
+    const int32_t rate = pivot.element.column, variable = work->beneath[rate];
+    const double scale = variable && !is_marked(analysis, variable, MARK_ASSIGNED) ? scale_of(work, pivot) : 0;
+    if (scale == 0)
+        return false;
+    const int32_t state = variable_stand_in(analysis, variable);
+    add_combination(work, pivot, scale, state, false);
+    add_combination(work, pivot, scale, variable_derivative(analysis, state), true);
+    variable_demote(analysis, variable);
+    work->jumps[rate] = true;
+    return true;
+}
+
+static bool replace_states(Impulses *work)
+{
+    Analysis *analysis = work->analysis;
+    const int32_t count = analysis->model->variables.count;
+    for (int32_t variable = 0; variable < count; variable++)
+        if (analysis->integrals.at[variable] != NONE)
+            work->beneath[variable] = analysis->integrals.at[variable];
+    for (int32_t k = 0; k < analysis->dummies.count; k++) {
+        const Derivation dummy = analysis->dummies.at[k];
+        work->beneath[dummy.higher] = dummy.lower;
+        work->jumps[dummy.higher] = true;
+        work->impulsive[dummy.lower] = false;
+    }
+    builder_reset(analysis->algebra->builder);
+    work->echelon = echelon_new(work->arena, analysis->algebra, count);
+    for (int32_t k = 0; k < analysis->equations.count; k++)
+        if (!work->derived[k])
+            eliminate(work, k);
+    bool replaced = false;
+    for (int32_t k = work->echelon.pivots.count - 1; k >= 0; k--)
+        replaced |= replace_state(work, work->echelon.pivots.at[k]);
+    return replaced;
+}
+
+bool impulses_absorb(Analysis *analysis, const Graph *graph)
+{
+    if (analysis->derived.count == 0)
+        return false;
+    Arena *arena = graph->arena;
+    const int32_t count = analysis->model->variables.count;
+    Impulses work = {analysis,
+                     arena,
+                     {analysis->algebra, arena, .seed = 1},
+                     .impulsive = NEW(arena, bool, count),
+                     .jumps = NEW(arena, bool, count),
+                     .derived = NEW(arena, bool, graph->equation_count),
+                     .beneath = NEW(arena, int32_t, count)};
+    const bool replaced = spread(&work, graph) && replace_states(&work);
+    analysis->derived.count = 0;
+    return replaced;
+}
