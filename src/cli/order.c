@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TURNS_AHEAD_PER_THREAD = 256, HELD_BYTES_PER_THREAD = 16 << 20, MOST_ADVISED = 20 };
+enum { BATCHES_AHEAD_PER_THREAD = 256, HELD_BYTES_PER_THREAD = 16 << 20, MOST_ADVISED = 20 };
 
 static const double REFRESH_SECONDS = 0.1;
 
@@ -17,6 +17,7 @@ static const double REFRESH_SECONDS = 0.1;
 typedef struct Piece {
     struct Piece *next;
     Channel channel;
+    int64_t turn;
     size_t length;
     char bytes[];
 } Piece;
@@ -32,8 +33,10 @@ struct Order {
     Output *output;
     Progress progress;
     double refreshed;
-    int64_t turns, next, head; /* head is the earliest that is not finished */
-    Slot *slots;               /* a ring, by turn */
+    int32_t threads;
+    int64_t turns, taken;
+    int64_t batches, head; /* how many were taken, and the earliest that is not finished */
+    Slot *slots;           /* a ring, by batch */
     int64_t slot_count;
     size_t held, room;
     int64_t advised, advised_until; /* how many turns had advice, and the one after the last of them */
@@ -50,11 +53,14 @@ static void release(void *object)
 Order *order_new(Arena *arena, Output *output, int64_t turns, int32_t threads, bool shows_progress)
 {
     Order *order = NEW(arena, Order, 1);
-    *order =
-        (Order){.lock = PTHREAD_MUTEX_INITIALIZER, .moved = PTHREAD_COND_INITIALIZER, .output = output, .turns = turns};
+    *order = (Order){.lock = PTHREAD_MUTEX_INITIALIZER,
+                     .moved = PTHREAD_COND_INITIALIZER,
+                     .output = output,
+                     .threads = threads,
+                     .turns = turns};
     order->progress = progress_start(shows_progress, turns);
     order->refreshed = order->progress.began;
-    order->slot_count = (int64_t)threads * TURNS_AHEAD_PER_THREAD;
+    order->slot_count = (int64_t)threads * BATCHES_AHEAD_PER_THREAD;
     order->slots = NEW(arena, Slot, order->slot_count);
     order->room = (size_t)threads * HELD_BYTES_PER_THREAD;
     arena_defer(arena, release, order);
@@ -73,9 +79,9 @@ static bool unlock(Order *order)
     return goes_on;
 }
 
-static Slot *slot_of(const Order *order, int64_t turn)
+static Slot *slot_of(const Order *order, int64_t batch)
 {
-    return &order->slots[turn % order->slot_count];
+    return &order->slots[batch % order->slot_count];
 }
 
 static void flush(Order *order)
@@ -84,34 +90,35 @@ static void flush(Order *order)
         order->has_failed = true;
 }
 
-static bool admit_advice(Order *order)
+static bool admit_advice(Order *order, int64_t turn)
 {
-    order->advised += order->head >= order->advised_until;
-    order->advised_until = order->head + 1;
+    order->advised += turn >= order->advised_until;
+    order->advised_until = turn + 1;
     return order->advised <= MOST_ADVISED;
 }
 
-static void pass_on(Order *order, Channel channel, const char *bytes, size_t length)
+static void pass_on(Order *order, const Piece *label, const char *bytes)
 {
-    if (order->has_gap || order->has_failed || (channel == CHANNEL_ADVICE && !admit_advice(order)))
+    if (order->has_gap || order->has_failed || (label->channel == CHANNEL_ADVICE && !admit_advice(order, label->turn)))
         return;
-    if (channel != CHANNEL_ROWS) {
+    if (label->channel != CHANNEL_ROWS) {
         progress_erase(&order->progress);
         flush(order);
-        (void)fwrite(bytes, 1, length, stderr);
+        (void)fwrite(bytes, 1, label->length, stderr);
     } else if (order->output) {
         if (output_is_terminal(order->output))
             progress_erase(&order->progress);
-        order->has_failed = !output_write(order->output, bytes, length);
+        order->has_failed = !output_write(order->output, bytes, label->length);
     }
 }
 
-static bool hold(Order *order, Slot *slot, Channel channel, const char *bytes, size_t length)
+static bool hold(Order *order, Slot *slot, const Piece *label, const char *bytes)
 {
+    const size_t length = label->length;
     Piece *piece = order->held + length <= order->room ? malloc(sizeof *piece + length) : NULL;
     if (!piece)
         return false;
-    *piece = (Piece){NULL, channel, length};
+    *piece = *label;
     memcpy(piece->bytes, bytes, length);
     *(slot->last ? &slot->last->next : &slot->first) = piece;
     slot->last = piece;
@@ -123,52 +130,57 @@ static void let_go(Order *order, Slot *slot)
 {
     for (Piece *piece = slot->first, *next; piece; piece = next) {
         next = piece->next;
-        pass_on(order, piece->channel, piece->bytes, piece->length);
+        pass_on(order, piece, piece->bytes);
         order->held -= piece->length;
         free(piece);
     }
     slot->first = slot->last = NULL;
 }
 
-bool order_take(Order *order, int64_t *turn)
+bool order_take(Order *order, int64_t wanted, Batch *batch)
 {
     (void)pthread_mutex_lock(&order->lock);
-    while (order->next - order->head >= order->slot_count)
+    while (order->batches - order->head >= order->slot_count)
         (void)pthread_cond_wait(&order->moved, &order->lock);
-    const bool has_turn = is_going(order) && order->next < order->turns;
-    if (has_turn)
-        *turn = order->next++;
+    const bool has_turn = is_going(order) && order->taken < order->turns;
+    if (has_turn) {
+        /* Batches shrink toward the end, so that the threads finish together. */
+        const int64_t fair = 1 + (order->turns - order->taken - 1) / (2 * (int64_t)order->threads);
+        *batch = (Batch){order->batches++, order->taken, order->taken + (wanted < fair ? wanted : fair)};
+        order->taken = batch->end;
+    }
     (void)unlock(order);
     return has_turn;
 }
 
-bool order_write(Order *order, int64_t turn, Channel channel, const char *bytes, size_t length)
+bool order_write(Order *order, Batch batch, Channel channel, const char *bytes, size_t length)
 {
+    const Piece label = {NULL, channel, batch.turn, length};
     (void)pthread_mutex_lock(&order->lock);
-    while (turn != order->head && !hold(order, slot_of(order, turn), channel, bytes, length))
+    while (batch.number != order->head && !hold(order, slot_of(order, batch.number), &label, bytes))
         (void)pthread_cond_wait(&order->moved, &order->lock);
-    if (turn == order->head)
-        pass_on(order, channel, bytes, length);
+    if (batch.number == order->head)
+        pass_on(order, &label, bytes);
     return unlock(order);
 }
 
-bool order_report(Order *order, int64_t turn, double t, double fraction)
+bool order_report(Order *order, Batch batch, double t, double fraction)
 {
     const double now = seconds_now();
     (void)pthread_mutex_lock(&order->lock);
-    if (turn == order->head && now - order->refreshed >= REFRESH_SECONDS) {
+    if (batch.number == order->head && now - order->refreshed >= REFRESH_SECONDS) {
         order->refreshed = now;
         flush(order);
-        progress_draw(&order->progress, turn, t, fraction);
+        progress_draw(&order->progress, batch.turn, t, fraction);
     }
     return unlock(order);
 }
 
-void order_finish(Order *order, int64_t turn, bool is_cut_short)
+void order_finish(Order *order, Batch batch, bool is_cut_short)
 {
     (void)pthread_mutex_lock(&order->lock);
-    slot_of(order, turn)->is_finished = true;
-    slot_of(order, turn)->is_cut_short = is_cut_short;
+    slot_of(order, batch.number)->is_finished = true;
+    slot_of(order, batch.number)->is_cut_short = is_cut_short;
     for (Slot *slot; (slot = slot_of(order, order->head))->is_finished;) {
         order->has_gap |= slot->is_cut_short;
         *slot = (Slot){0};
@@ -186,5 +198,5 @@ bool order_end(Order *order, Report *report)
                        "the warnings and notes of %" PRId64
                        " more runs are left out; a run made alone with --set shows its own",
                        order->advised - MOST_ADVISED);
-    return order->head == order->turns && !order->has_gap;
+    return order->taken == order->turns && !order->has_gap;
 }

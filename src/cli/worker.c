@@ -10,10 +10,13 @@
 #include <sched.h>
 #include <string.h>
 
-enum { BATCH_BYTES = 48 * 1024, STACK_BYTES = 8 << 20 };
+enum { SENDING_BYTES = 48 * 1024, STACK_BYTES = 8 << 20, MOST_IN_BATCH = 32 };
+
+/* Long enough that taking turns costs next to nothing beside the runs. */
+static const double BATCH_SECONDS = 5e-4;
 
 typedef struct {
-    Observer observer;
+    _Alignas(64) Observer observer; /* no two workers share a cache line */
     const Work *work;
     Order *order;
     pthread_t thread;
@@ -22,7 +25,8 @@ typedef struct {
     Kernels *kernels;
     FILE *errors, *advice;
     Rows rows;
-    int64_t turn;
+    Batch batch;
+    double stop; /* of the latest run */
     Job job;
     const char **names; /* by variable, as --trace comes to need them */
     bool is_stopped, has_failed;
@@ -48,7 +52,7 @@ static bool send_rows(Worker *worker)
 {
     const size_t length = (size_t)worker->rows.text.count;
     worker->rows.text.count = 0;
-    if (length && !order_write(worker->order, worker->turn, CHANNEL_ROWS, worker->rows.text.at, length))
+    if (length && !order_write(worker->order, worker->batch, CHANNEL_ROWS, worker->rows.text.at, length))
         worker->is_stopped = true;
     return !worker->is_stopped;
 }
@@ -56,7 +60,7 @@ static bool send_rows(Worker *worker)
 static ssize_t send_message(Worker *worker, Channel channel, const char *bytes, size_t length)
 {
     (void)send_rows(worker);
-    (void)order_write(worker->order, worker->turn, channel, bytes, length);
+    (void)order_write(worker->order, worker->batch, channel, bytes, length);
     return (ssize_t)length;
 }
 
@@ -75,10 +79,10 @@ static bool on_row(Observer *observer, double t, const double *values)
     Worker *worker = (Worker *)observer;
     const Work *work = worker->work;
     if (work->plot)
-        plot_add_row(work->plot, worker->turn, t, values);
+        plot_add_row(work->plot, worker->batch.turn, t, values);
     if (work->output)
         rows_add_values(&worker->rows, t, values, work->columns.count);
-    return worker->rows.text.count < BATCH_BYTES || send_rows(worker);
+    return worker->rows.text.count < SENDING_BYTES || send_rows(worker);
 }
 
 static bool on_step(Observer *observer, double t, int32_t variable, double x, double q)
@@ -91,10 +95,10 @@ static bool on_step(Observer *observer, double t, int32_t variable, double x, do
     if (!worker->names[variable])
         worker->names[variable] = model_name(model, variable, worker->run_arena);
     if (work->plot)
-        plot_add_step(work->plot, worker->turn, worker->job.settings, t, variable, x);
+        plot_add_step(work->plot, worker->batch.turn, worker->job.settings, t, variable, x);
     if (work->output)
         rows_add_step(&worker->rows, t, worker->names[variable], x, q);
-    return worker->rows.text.count < BATCH_BYTES || send_rows(worker);
+    return worker->rows.text.count < SENDING_BYTES || send_rows(worker);
 }
 
 static bool on_progress(Observer *observer, double t)
@@ -102,7 +106,7 @@ static bool on_progress(Observer *observer, double t)
     Worker *worker = (Worker *)observer;
     const Settings *settings = worker->job.settings;
     const double fraction = (t - settings->start) / (settings->stop - settings->start);
-    if (send_rows(worker) && !order_report(worker->order, worker->turn, t, fmin(fmax(fraction, 0), 1)))
+    if (send_rows(worker) && !order_report(worker->order, worker->batch, t, fmin(fmax(fraction, 0), 1)))
         worker->is_stopped = true;
     return !worker->is_stopped;
 }
@@ -111,11 +115,11 @@ static bool prepare_run(Worker *worker)
 {
     const Work *work = worker->work;
     Job *job = &worker->job;
-    const int64_t run = sweep_run(work->sweep, worker->turn);
+    const int64_t run = sweep_run(work->sweep, worker->batch.turn);
     const Assignments swept = sweep_values(work->sweep, run, job->arena);
     job->report->context = worker_run_name(run, swept, job->arena);
     rows_begin_run(&worker->rows, job->arena, run + 1, swept);
-    if (worker->turn > 0)
+    if (worker->batch.turn > 0)
         rows_add_gap(&worker->rows);
     return model_file_prepare(work->file, swept, job) && worker_check_columns(job, work->columns);
 }
@@ -136,13 +140,9 @@ static bool make_run(Worker *worker)
     if (!work->prepared && !prepare_run(worker))
         return false;
     const double preparation_seconds = seconds_now() - began;
+    worker->stop = job->settings->stop;
     const bool is_solved = solve(job);
-    summary_add(work->summary, job, worker->turn, preparation_seconds);
-    /* Runs too short to poll still move the bar and get native kernels. */
-    if (!work->prepared) {
-        kernels_poll(worker->kernels);
-        (void)order_report(worker->order, worker->turn, job->settings->stop, 1);
-    }
+    summary_add(work->summary, job, worker->batch.turn, preparation_seconds);
     return is_solved;
 }
 
@@ -183,8 +183,10 @@ static bool try_turn(Worker *worker)
         equip(worker);
     }
     worker->has_failed |= !make_run(worker);
-    (void)send_rows(worker);
     arena_free(worker->run_arena);
+    /* Runs too short to poll still get native kernels. */
+    if (!worker->work->prepared)
+        kernels_poll(worker->kernels);
     return true;
 }
 
@@ -197,19 +199,33 @@ static void recover(Worker *worker)
     worker->arena = NULL;
     worker->has_failed = true;
     if (!worker->work->prepared)
-        (void)snprintf(run, sizeof run, "run %" PRId64 ": ", sweep_run(worker->work->sweep, worker->turn) + 1);
+        (void)snprintf(run, sizeof run, "run %" PRId64 ": ", sweep_run(worker->work->sweep, worker->batch.turn) + 1);
     const int length = snprintf(message, sizeof message, "qsolve: error: %sout of memory\n", run);
     (void)send_error(worker, message, (size_t)length);
+}
+
+/* Returns how many turns would fill BATCH_SECONDS at this batch's pace. */
+static int64_t run_batch(Worker *worker)
+{
+    const Batch whole = worker->batch;
+    const double began = seconds_now();
+    for (int64_t turn = whole.turn; turn < whole.end && !worker->is_stopped; turn++) {
+        worker->batch.turn = turn;
+        if (!try_turn(worker))
+            recover(worker);
+    }
+    const double pace = (seconds_now() - began) / (double)(whole.end - whole.turn);
+    if (send_rows(worker) && !worker->work->prepared)
+        (void)order_report(worker->order, worker->batch, worker->stop, 1);
+    order_finish(worker->order, worker->batch, worker->is_stopped);
+    return (int64_t)fmin(1 + BATCH_SECONDS / pace, MOST_IN_BATCH);
 }
 
 static void *take_turns(void *object)
 {
     Worker *worker = object;
-    while (order_take(worker->order, &worker->turn)) {
-        if (!try_turn(worker))
-            recover(worker);
-        order_finish(worker->order, worker->turn, worker->is_stopped);
-    }
+    for (int64_t wanted = 1; order_take(worker->order, wanted, &worker->batch);)
+        wanted = run_batch(worker);
     arena_free(worker->arena);
     return NULL;
 }
