@@ -103,11 +103,12 @@ const Kernel *gradient_kernel(const Engine *engine, int32_t id)
     return find_kernel(engine, engine->memos->gradients, id, cell_expr(engine, id).shape, spec);
 }
 
-void cell_gradient(Engine *engine, int32_t id)
+double cell_gradient(Engine *engine, int32_t id)
 {
     Recent *recent = &engine->memos->recent[id % RECENT_GRADIENTS];
-    Expansion unused;
+    Expansion f;
     if (!recent->kernel || recent->id != id)
         *recent = (Recent){gradient_kernel(engine, id), id};
-    cell_expand(engine, &engine->cells[id], recent->kernel, engine->t, &unused);
+    cell_expand(engine, &engine->cells[id], recent->kernel, engine->t, &f);
+    return f.f[0];
 }

@@ -36,7 +36,7 @@ double domain_horizon(const Engine *engine, int32_t id, double limit)
         else
             polynomial_shift(operand->x, 2, engine->t - operand->tx, now);
         /* Rounding can hold a function of time on an edge for the square root of the precision, as cos(t) at 1. */
-        const double stride = 0x1p-24 * (engine->stop - engine->run->settings->start);
+        const double stride = 0x1p-24 * engine->span;
         const double doubt = operand->quantum > 0 ? operand->quantum : stride * fabs(operand->q[1]);
         if (doubt > 0)
             limit = lesser(limit, quadratic_exit(0, now[1], now[2], doubt));

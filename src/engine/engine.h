@@ -30,7 +30,8 @@ typedef enum {
     CELL_FENCED = 1 << 11,  /* a state that only thresholds watch; or such a threshold */
     CELL_BOOKED = 1 << 12,  /* a switch with a time in the queue */
     CELL_GRACED = 1 << 13,  /* a switch with a margin */
-    CELL_ROOMED = 1 << 14   /* a threshold whose room is up to date */
+    CELL_ROOMED = 1 << 14,   /* a threshold whose room is up to date */
+    CELL_CAPPED = 1 << 15 /* its quantum, by Engine.caps */
 } CellFlag;
 
 /* Two cache lines. Kernels see the cells as one array of doubles. */
@@ -87,7 +88,8 @@ typedef struct {
     Position position;
     bool curved;        /* it drops terms, or something that it reads does */
     bool timed;         /* it reads time or a source, however indirectly */
-    bool quantized;     /* so many read it that q follows x only to within its quantum */
+    bool quantized;     /* so many read it that they are told only when x is a band away from q */
+    double band; /* of one that is quantized: the most that its readers allow */
     double least, most; /* of the values seen */
     Block *block;
 } Computed;
@@ -151,6 +153,7 @@ struct Engine {
     Computed *nodes;  /* by cell - first_node, twins too */
     Watch *watches;   /* by cell - first_switch */
     Interval *fences; /* by fenced state: the room that all its thresholds leave it */
+    double *caps; /* by state or node; NULL until one is capped */
     int32_t *cursors; /* by source */
     History *histories;
     double *gradient; /* scratch, with room for the widest row */
@@ -175,7 +178,7 @@ struct Engine {
     int order;
     Rule rule;
     const Method *method;
-    double hysteresis, stop, time_floor;
+    double hysteresis, stop, span, time_floor; /* the span is from the start to the stop */
     Monitor *monitor;
     Memos *memos;
     Run *run;
@@ -247,8 +250,8 @@ Engine *engine_new(Run *run, const Method *method);
 /* The cells that a cell is computed from; none for a sum, whose terms lie before it. */
 Span cell_operands(const Engine *engine, int32_t id);
 Position cell_position(const Engine *engine, int32_t id);
-/* Fills Engine.gradient for a state's rate or a switch's g. */
-void cell_gradient(Engine *engine, int32_t id);
+/* Fills Engine.gradient for a state's rate or a switch's g, and returns its value. */
+double cell_gradient(Engine *engine, int32_t id);
 
 /* step.c */
 Stepper stepper_for(int order, Rule rule);

@@ -105,7 +105,7 @@ static void probe_release(const Engine *engine, Probe *probe)
 
 static void probe_end(const Engine *engine, Probe *probe, const Cell *state)
 {
-    const double fewest = fewest_steps(probe, engine->order, state->quantum);
+    const double fewest = fewest_steps(probe, engine->order, tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]));
     const bool stiff = -state->a * (probe->t[PROBE_LEGS] - probe->t[0]) > 0.1 * probe->steps;
     if (probe->leg_steps == SHORT_LEG_STEPS && !(stiff && fewest < SHORT_WASTED_STEPS)) {
         *probe = (Probe){.state = probe->state, .leg_steps = LEG_STEPS};

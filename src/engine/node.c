@@ -1,6 +1,8 @@
 /* Nodes and twins: the computed variables that have polynomials of their own. */
+#include "engine/cubic.h"
 #include "engine/domain.h"
 #include "engine/horizon.h"
+#include "engine/sharpen.h"
 
 /* A twin's series is renewed well within its quantum, since conditions should see x as it is. */
 static const double TWIN_SHARE = 1.0 / 16;
@@ -44,29 +46,74 @@ static double node_quantum(const Engine *engine, int32_t id, double value, doubl
     return greater(inherited, 0x1p-44 * fabs(value));
 }
 
+static void set_quantum(Engine *engine, int32_t id, double value, double inherited)
+{
+    Cell *cell = &engine->cells[id];
+    cell->quantum = node_quantum(engine, id, value, inherited);
+    if (cell->flags & CELL_CAPPED)
+        cell->quantum = sharpened_quantum(engine, id, cell->quantum);
+}
+
 static double allowance(const Engine *engine, int32_t id)
 {
     return engine->cells[id].quantum * (is_twin(engine, id) ? TWIN_SHARE : 1);
 }
 
-/* Lets the readers see the new x. Returns the time until a quantized node must do so again. */
+/* Where states are drawn hard to their own mean, its error is a drift that nothing damps. Over the whole run that may
+ * come to this many of their quanta. A few readers stand for all. */
+static double band_for_readers(Engine *engine, int32_t id)
+{
+    enum { SAMPLES = 4, MOST_DRIFT = 30 };
+    const int32_t first = engine->cells[id].readers, count = engine->cells[id + 1].readers - first;
+    double band = INFINITY;
+    for (int32_t sample = 0; sample < SAMPLES; sample++) {
+        const int32_t reader = engine->readers[first + count / SAMPLES * sample];
+        if (reader >= engine->first_node || !(engine->cells[reader].flags & CELL_FEEDS))
+            continue;
+        const Span operands = cell_operands(engine, reader);
+        cell_gradient(engine, reader);
+        for (int32_t k = 0; k < operands.count; k++)
+            if (engine->rows[operands.first + k] == id)
+                band = lesser(MOST_DRIFT * engine->cells[reader].quantum / fabs(engine->gradient[k] * engine->span), band);
+    }
+    return band;
+}
+
+/* How long the readers of a quantized cell can do with what they were last told, which is in q; a twin's has a fourth
+ * coefficient in `a`. */
+static double time_to_tell(const Engine *engine, int32_t id)
+{
+    const Cell *cell = &engine->cells[id];
+    const bool twin = is_twin(engine, id);
+    const double band = twin ? allowance(engine, id) : lesser(cell->quantum, cell_node(engine, id)->band);
+    double p[4] = {cell->q[0], cell->q[1], cell->q[2], twin ? cell->a : 0};
+    polynomial_shift(p, 3, engine->t - cell->tq, p);
+    for (int k = 0; k < 4; k++)
+        p[k] = (k < kept_terms(engine, id) ? cell->x[k] : 0) - p[k];
+    return fabs(p[0]) < 0.99 * band ? cubic_exit(p, band) : 0;
+}
+
+/* Lets the readers see the new x. Returns the time until a quantized cell must do so again. */
 static double publish(Engine *engine, int32_t id)
 {
     Cell *cell = &engine->cells[id];
-    if (is_twin(engine, id)) {
-        mark_x_readers(engine, id, INFINITY);
-        return INFINITY;
-    }
-    if (cell_node(engine, id)->quantized && engine->holding && !engine->jumped) {
-        double q[3];
-        polynomial_shift(cell->q, 2, engine->t - cell->tq, q);
-        const double band = cell->quantum, p0 = cell->x[0] - q[0];
-        const double s = quadratic_exit(p0, cell->x[1] - q[1], cell->x[2] - q[2], band);
-        if (fabs(p0) < 0.99 * band && s > 2 * engine_tick(engine))
+    Computed *node = cell_node(engine, id);
+    const bool twin = is_twin(engine, id);
+    if (node->quantized && engine->holding && (twin || !engine->jumped)) {
+        const double s = time_to_tell(engine, id);
+        if (s > 2 * engine_tick(engine))
             return s;
     }
     cell->tq = engine->t;
-    memcpy(cell->q, cell->x, sizeof cell->q);
+    for (int k = 0; k < 3; k++)
+        cell->q[k] = k < kept_terms(engine, id) ? cell->x[k] : 0;
+    if (twin) {
+        cell->a = engine->order == 3 ? cell->x[3] : 0;
+        mark_x_readers(engine, id, INFINITY);
+        return INFINITY;
+    }
+    if (node->quantized)
+        node->band = band_for_readers(engine, id);
     mark_q_readers(engine, id);
     return INFINITY;
 }
@@ -146,7 +193,7 @@ static double formula_update(Engine *engine, int32_t id)
 
     const Cell before = *cell;
     store(engine, id, f.f, kernel->terms);
-    cell->quantum = node_quantum(engine, id, f.f[0], inherited);
+    set_quantum(engine, id, f.f[0], inherited);
     double h = INFINITY;
     if (kernel->terms > kept) {
         const Truncation truncation = {kept, kernel->terms, false, allowance(engine, id)};
@@ -241,7 +288,7 @@ static double block_update(Engine *engine, int32_t id)
     for (int32_t k = 0; k < node->size; k++) {
         const double *z = block->unknowns[k].c;
         store(engine, id + k, z, terms);
-        engine->cells[id + k].quantum = node_quantum(engine, id + k, z[0], engine->changes[k]);
+        set_quantum(engine, id + k, z[0], engine->changes[k]);
         if (node->curved)
             h = horizon_of_terms(z, (Truncation){kept, terms, false, allowance(engine, id + k)}, h);
         renewal = lesser(renewal, publish(engine, id + k));

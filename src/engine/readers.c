@@ -26,8 +26,8 @@ static void list_readers(Engine *engine)
     int32_t *list = NEW(engine->arena, int32_t, engine->cells[engine->cell_count].readers + 1);
     enter_readers(engine, list);
     engine->readers = list;
-    for (int32_t id = engine->first_node; id < engine->first_twin; id++)
-        cell_node(engine, id)->quantized = cell_node(engine, id)->kind != NODE_INPUT &&
+    for (int32_t id = engine->first_node; id < engine->first_switch; id++)
+        cell_node(engine, id)->quantized = cell_node(engine, id)->kind != NODE_INPUT && (id < engine->first_twin || !cell_node(engine, id)->timed) &&
                                            engine->cells[id + 1].readers - engine->cells[id].readers > MANY_READERS;
 }
 

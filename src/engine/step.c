@@ -7,6 +7,7 @@
 #include "engine/methods/pair.h"
 #include "engine/monitor.h"
 #include "engine/prefetch.h"
+#include "engine/sharpen.h"
 
 /* The time from the present, to which x has been brought, until the state steps. */
 SPECIALIZED double time_to_step(const Engine *engine, Cell *state, double t, int order, Rule rule)
@@ -60,7 +61,8 @@ SPECIALIZED double evaluate(Engine *engine, Cell *state, double t, int order, Ru
         state->x[k + 1] = f.f[k] * INTEGRAL[k];
         sum += f.f[k];
     }
-    if (rule != RULE_EXPLICIT)
+    /* Through nodes it is found at the state's steps. */
+    if (rule != RULE_EXPLICIT && !(state->flags & CELL_LOOPED))
         state->a = f.partial;
 
     state->flags &= ~(uint32_t)CELL_HORIZON;
@@ -78,6 +80,8 @@ SPECIALIZED void requantize(Engine *engine, Cell *state, double t, int order, Ru
     if (RARELY(!group->moved))
         monitor_motion(engine, state);
     state->quantum = tolerance_quantum(group->tolerance, state->x[0]);
+    if (rule != RULE_EXPLICIT && RARELY(state->flags & CELL_CAPPED))
+        state->quantum = sharpened_quantum(engine, cell_id(engine, state), state->quantum);
     if (rule != RULE_EXPLICIT && RARELY(state->flags & CELL_LOOPED)) {
         const int32_t id = cell_id(engine, state);
         sensitivity(engine, id, &id, 1, &state->a);
@@ -128,6 +132,8 @@ SPECIALIZED void step(Engine *engine, int32_t id, double t, int order, Rule rule
         propagate(engine);
     if (rule == RULE_PAIRS && RARELY(engine->disturbed != NONE) && state->flags & CELL_MUTUAL)
         pair_step(engine, id, engine->disturbed);
+    if (rule != RULE_EXPLICIT && state->flags & CELL_WATCHED && sharpen_is_needed(engine, state, queue_time(engine->queue, id)))
+        sharpen(engine, id);
 }
 
 /* Whatever is due that is not a step: a horizon, a crossing or a breakpoint. */

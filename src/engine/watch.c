@@ -305,7 +305,7 @@ static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t
         return time_to_look(engine, id, g, engine->order + 1, terms);
     /* It may lie in a branch that is not selected. If it matters, whatever reads the same operands will fail. */
     return greater(horizon_bound(engine, domain_horizon(engine, id, engine->stop - engine->t)),
-                   (engine->stop - engine->run->settings->start) * 0x1p-16);
+                   engine->span * 0x1p-16);
 }
 
 SPECIALIZED void predict(Engine *engine, int32_t id)
