@@ -13,6 +13,7 @@ enum {
     /* A stiff state gets a short probe first. */
     SHORT_LEG_STEPS = 6,
     SHORT_WASTED_STEPS = 9,
+    DENSE_EVALUATIONS = 48, /* a step */
     /* Time stepping costs about this many QSS steps a state to start again after an event, and to finish a run. */
     RESTART_COST = 30,
     RUN_COST = 1000
@@ -30,7 +31,7 @@ struct Monitor {
     Probe probes[PROBES];
     int probe_count, finished, wasted;
     double round_t; /* when this round of probes began */
-    int64_t round_steps, round_events;
+    int64_t round_steps, round_evaluations, round_events;
     /* By state: how far it has been below and above its start. A large model touches few of them. */
     Interval *travels;
     double *starts; /* NULL if they are the model's own */
@@ -105,7 +106,8 @@ static void probe_release(const Engine *engine, Probe *probe)
 
 static void probe_end(const Engine *engine, Probe *probe, const Cell *state)
 {
-    const double fewest = fewest_steps(probe, engine->order, tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]));
+    const double fewest =
+        fewest_steps(probe, engine->order, tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]));
     const bool stiff = -state->a * (probe->t[PROBE_LEGS] - probe->t[0]) > 0.1 * probe->steps;
     if (probe->leg_steps == SHORT_LEG_STEPS && !(stiff && fewest < SHORT_WASTED_STEPS)) {
         *probe = (Probe){.state = probe->state, .leg_steps = LEG_STEPS};
@@ -133,20 +135,32 @@ void monitor_step(Engine *engine, Cell *state)
     }
 }
 
+/* Whether steps have been so dear that each might as well have moved the whole model. */
+static bool is_dense(const Engine *engine)
+{
+    const int64_t evaluations = engine->evaluations - engine->monitor->round_evaluations;
+    return evaluations >
+           DENSE_EVALUATIONS * (engine->steps - engine->monitor->round_steps + 4 * (engine->first_node + 100));
+}
+
 /* Ends a round of probes: whether most steps are wasted, with so many to come that starting again pays. */
 static bool round_verdict(Engine *engine)
 {
     Monitor *monitor = engine->monitor;
-    const double states = engine->first_node, steps = (double)(engine->steps - monitor->round_steps);
+    const bool dense = is_dense(engine);
+    const double states = engine->first_node;
+    const double steps =
+        (double)(dense ? (engine->evaluations - monitor->round_evaluations) / 2 : engine->steps - monitor->round_steps);
     const double events = (double)(engine->run->stats->events - monitor->round_events);
     const double to_come = steps * (engine->stop - engine->t) / (engine->t - monitor->round_t);
-    const bool wrong_tool = 4 * monitor->wasted >= 3 * PROBES && events * RESTART_COST * (states + 10) < steps &&
-                            to_come > RUN_COST * (states + 100);
+    const bool wrong_tool = (dense || 4 * monitor->wasted >= 3 * PROBES) &&
+                            events * RESTART_COST * (states + 10) < steps && to_come > RUN_COST * (states + 100);
     for (int k = 0; k < monitor->probe_count; k++)
         probe_release(engine, &monitor->probes[k]);
     monitor->probe_count = monitor->finished = monitor->wasted = 0;
     monitor->round_t = engine->t;
     monitor->round_steps = engine->steps;
+    monitor->round_evaluations = engine->evaluations;
     monitor->round_events = engine->run->stats->events;
     return wrong_tool;
 }
@@ -155,8 +169,8 @@ static bool sample_waste(Engine *engine, int32_t id)
 {
     Monitor *monitor = engine->monitor;
     const int64_t patience = INT64_C(4) * PROBE_LEGS * LEG_STEPS * (engine->first_node + PROBES);
-    if (monitor->finished == PROBES || 4 * monitor->wasted >= 3 * PROBES ||
-        engine->steps - monitor->round_steps > patience)
+    if (monitor->finished == PROBES || (is_dense(engine) && engine->steps > monitor->round_steps) ||
+        4 * monitor->wasted >= 3 * PROBES || engine->steps - monitor->round_steps > patience)
         return round_verdict(engine);
     if (monitor->probe_count == PROBES)
         return false;

@@ -1,6 +1,6 @@
 /* Passes a change on: to nodes, then states, then twins, then switches. Each is brought up to date once, after all that
  * it reads. */
-#include "engine/engine.h"
+#include "engine/sharpen.h"
 
 /* The lists of states and switches have room for all of them. */
 static inline void mark_switch(Engine *engine, int32_t id, double certain)
@@ -68,6 +68,8 @@ static void state_update(Engine *engine, int32_t id)
         queue_put(engine->queue, id, due);
     else
         queue_set(engine->queue, id, due);
+    if (engine->jumped && state->flags & CELL_WATCHED && engine->rule != RULE_EXPLICIT)
+        sharpen_soon(engine, id);
     if (state_alerts(engine, state, due))
         mark_x_readers(engine, id, due);
 }

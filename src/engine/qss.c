@@ -3,6 +3,7 @@
 
 #include "engine/monitor.h"
 #include "engine/prefetch.h"
+#include "engine/sharpen.h"
 
 /* How many turns of the step loop pass between samples, and how many samples between polls. */
 enum { SAMPLE_TURNS = 257, POLL_SAMPLES = 16 };
@@ -94,6 +95,9 @@ static void engine_start(Engine *engine)
     quantize_all(engine);
     engine->starting = false;
     queue_rebuild(engine->queue);
+    for (int32_t id = 0; engine->rule != RULE_EXPLICIT && id < engine->first_node && !engine->failed; id++)
+        if (engine->cells[id].flags & CELL_WATCHED)
+            sharpen_soon(engine, id);
     mark_range(engine, engine->first_twin, engine->first_switch);
     propagate(engine);
     monitor_start(engine);

@@ -33,7 +33,7 @@ static void cap(Engine *engine, int32_t id, double allowance)
         return;
     if (!engine->caps)
         engine->caps = NEW(engine->arena, double, engine->first_twin);
-    allowance = greater(allowance, cell->quantum / 16);
+    allowance = greater(allowance, cell->quantum / 1024);
     engine->caps[id] = cell->flags & CELL_CAPPED ? lesser(engine->caps[id], allowance) : allowance;
     cell->flags |= CELL_CAPPED;
     if (cell->quantum <= 2 * allowance)
@@ -78,12 +78,14 @@ static void demand_of_reads(Engine *engine, Demands *demands, Demand unknown)
         for (int32_t m = 0; m < reads.count; m++)
             engine->gradient[m] = m == k;
         block_sensitivity(cell_node(engine, first)->block, engine->gradient, engine->changes);
-        demand(engine, demands, engine->rows[reads.first + k], unknown.allowance / fabs(engine->changes[unknown.id - first]));
+        demand(engine, demands, engine->rows[reads.first + k],
+               unknown.allowance / fabs(engine->changes[unknown.id - first]));
     }
     /* With many reads, each takes the same part. */
     for (int32_t k = 0; k < reads.count && reads.count > MOST_BLOCK_READS; k++) {
         const int32_t read = engine->rows[reads.first + k];
-        demand(engine, demands, read, engine->cells[read].quantum * unknown.allowance / engine->cells[unknown.id].quantum);
+        demand(engine, demands, read,
+               engine->cells[read].quantum * unknown.allowance / engine->cells[unknown.id].quantum);
     }
 }
 
@@ -119,6 +121,14 @@ static void sharpen_switch(Engine *engine, int32_t id)
         meet(engine, &demands, demands.at[k]);
 }
 
+static void step_by(const Engine *engine, int32_t id, double t)
+{
+    if (t >= queue_time(engine->queue, id))
+        return;
+    engine->cells[id].flags &= ~(uint32_t)CELL_HORIZON;
+    queue_set(engine->queue, id, t);
+}
+
 void sharpen(Engine *engine, int32_t id)
 {
     int32_t reached[MOST_VISITS];
@@ -142,4 +152,23 @@ void sharpen(Engine *engine, int32_t id)
     }
     if (engine->stale)
         propagate(engine);
+    /* An offset that suits the present distance would still shift the crossing, so the state steps on its way there. */
+    Cell *state = &engine->cells[id];
+    const double own = tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]);
+    if (!(state->flags & CELL_CAPPED) || fabs(state->x[0] - state->q[0]) <= 2 * LEAST_CAP * own)
+        return;
+    for (int k = 1; k < count; k++) {
+        const double wait = reached[k] >= engine->first_switch ? queue_time(engine->queue, reached[k]) - engine->t : 0;
+        if (-state->a * wait > 100 && wait < INFINITY)
+            step_by(engine, id, engine->t + 0.7 * wait);
+    }
+}
+
+void sharpen_soon(Engine *engine, int32_t id)
+{
+    Cell *state = &engine->cells[id];
+    if (state->flags & CELL_LOOPED)
+        sensitivity(engine, id, &id, 1, &state->a);
+    if (-state->a * (lesser(queue_time(engine->queue, id), engine->stop) - engine->t) > 100)
+        step_by(engine, id, engine->t + greater(10 / -state->a, 8 * engine_tick(engine)));
 }

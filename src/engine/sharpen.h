@@ -15,6 +15,8 @@ static inline bool sharpen_is_needed(const Engine *engine, const Cell *state, do
 
 /* Renews the caps for the conditions that read a state. */
 void sharpen(Engine *engine, int32_t id);
+/* For a watched state at the start or after a jump: if it is stiff and would rest for long, makes it step first. */
+void sharpen_soon(Engine *engine, int32_t id);
 /* The quantum of a cell with CELL_CAPPED. A cap that is not renewed fades. */
 double sharpened_quantum(Engine *engine, int32_t id, double quantum);
 
