@@ -35,7 +35,7 @@ void algebra_gradient(Algebra *algebra, Expr expr, int32_t *partials);
 
 enum { NOT_LINEAR = -1, NOT_THERE = -2 };
 /* The value of one node of a residual that makes it 0; or NOT_LINEAR; or NOT_THERE, if its coefficient is 0. */
-int32_t algebra_solve(Algebra *algebra, Expr residual, const int32_t *replacements, int32_t node);
+int32_t algebra_solve(Algebra *algebra, Expr residual, const int32_t *replacements, int32_t unknown);
 /* The node at which an expression reads a variable, or NONE. */
 int32_t expr_node_of(const Model *model, Expr expr, int32_t variable);
 

@@ -11,6 +11,8 @@ typedef struct {
     int64_t key, owner;
 } Entry;
 
+_Static_assert(sizeof(Entry) == 1 << 4, "queue_match tests this bit of an offset");
+
 /* Leaves are at [size, 2 size), and the winner of all at 1. */
 typedef struct {
     Entry *entries;
@@ -59,31 +61,45 @@ static inline void queue_put(Queue queue, int32_t owner, double time)
     queue.entries[queue.size + (size_t)owner].key = queue_key(time);
 }
 
-/* The winner of a match. `late` is 1 if the entry loses a tie, else 0. */
-static inline Entry queue_match(Entry entry, Entry rival, size_t late)
+/* The walks up the tree name a node by its offset in bytes, which saves a third of their instructions. */
+static inline Entry *queue_entry(Queue queue, size_t offset)
 {
+    return (Entry *)((char *)queue.entries + offset);
+}
+
+static inline size_t queue_parent(size_t offset)
+{
+    return offset / 2 & ~(sizeof(Entry) - 1);
+}
+
+/* The winner of the match between the entry at this offset and its sibling. The left one wins a tie. */
+static inline Entry queue_match(Queue queue, size_t offset, Entry entry)
+{
+    const Entry *rival = queue_entry(queue, offset ^ sizeof(Entry));
 #if defined(__x86_64__)
     /* Compilers turn the second conditional move into a branch that cannot be predicted. */
-    __asm__("cmp %[key], %[bar]\n\tcmovl %[rival_key], %[key]\n\tcmovl %[rival_owner], %[owner]"
-            : [key] "+&r"(entry.key), [owner] "+&r"(entry.owner)
-            : [bar] "r"(rival.key - (int64_t)late), [rival_key] "r"(rival.key), [rival_owner] "rm"(rival.owner)
-            : "cc");
+    int64_t difference = rival->key;
+    __asm__(
+        "bt $4, %k[offset]\n\tsbb %[key], %[difference]\n\tcmovl %[rival_key], %[key]\n\tcmovl %[rival_owner], %[owner]"
+        : [key] "+&r"(entry.key), [owner] "+&r"(entry.owner), [difference] "+&r"(difference)
+        : [offset] "r"(offset), [rival_key] "m"(rival->key), [rival_owner] "m"(rival->owner)
+        : "cc");
     return entry;
 #else
-    return rival.key - (int64_t)late < entry.key ? rival : entry;
+    return rival->key - ((offset & sizeof(Entry)) != 0) < entry.key ? *rival : entry;
 #endif
 }
 
 /* Replays the matches above a leaf, one for each binary digit of `reach`. */
 static inline void queue_climb(Queue queue, int32_t leaf, size_t reach)
 {
-    size_t node = queue.size + (size_t)leaf;
-    Entry winner = {queue.entries[node].key, leaf};
-    for (const size_t top = node >> (reach ? 64 - __builtin_clzll(reach) : 0); node != top;) {
-        winner = queue_match(winner, queue.entries[node ^ 1], node & 1);
-        node /= 2;
-        queue.entries[node].key = winner.key;
-        queue.entries[node].owner = winner.owner;
+    size_t offset = (queue.size + (size_t)leaf) * sizeof(Entry);
+    Entry winner = {queue_entry(queue, offset)->key, leaf};
+    for (; reach; reach /= 2) {
+        winner = queue_match(queue, offset, winner);
+        offset = queue_parent(offset);
+        queue_entry(queue, offset)->key = winner.key;
+        queue_entry(queue, offset)->owner = winner.owner;
     }
 }
 
@@ -91,15 +107,15 @@ static inline void queue_climb(Queue queue, int32_t leaf, size_t reach)
 static inline void queue_set(Queue queue, int32_t owner, double time)
 {
     Entry winner = {queue_key(time), owner};
-    for (size_t node = queue.size + (size_t)owner;; node /= 2) {
-        Entry *entry = &queue.entries[node];
+    for (size_t offset = (queue.size + (size_t)owner) * sizeof(Entry);; offset = queue_parent(offset)) {
+        Entry *entry = queue_entry(queue, offset);
         if (((entry->key ^ winner.key) | (entry->owner ^ winner.owner)) == 0)
             return;
         entry->key = winner.key;
         entry->owner = winner.owner;
-        if (node == 1)
+        if (offset == sizeof(Entry))
             return;
-        winner = queue_match(winner, queue.entries[node ^ 1], node & 1);
+        winner = queue_match(queue, offset, winner);
     }
 }
 

@@ -82,6 +82,16 @@ Value record(Recorder *recorder, Code code, Value a, Value b, Value c)
         return record(recorder, CODE_NEG, b, ZERO, ZERO);
     if ((code == CODE_ADD || code == CODE_SUB) && at[b].code == CODE_NEG)
         return intern(recorder, (Instruction){code == CODE_ADD ? CODE_SUB : CODE_ADD, a, at[b].a, ZERO, 0});
+    if (code == CODE_MUL && (at[a].number == -1 || at[b].number == -1))
+        return record(recorder, CODE_NEG, at[a].number == -1 ? b : a, ZERO, ZERO);
+    /* A sign moves outward, to where a sum can take it up. */
+    if (code == CODE_MUL && (at[a].code == CODE_NEG || at[b].code == CODE_NEG)) {
+        const Value product = at[a].code == CODE_NEG ? record(recorder, code, at[a].a, b, ZERO)
+                                                     : record(recorder, code, a, at[b].a, ZERO);
+        return record(recorder, CODE_NEG, product, ZERO, ZERO);
+    }
+    if (code == CODE_ADD && at[a].code == CODE_NEG)
+        return intern(recorder, (Instruction){CODE_SUB, b, at[a].a, ZERO, 0});
     const bool swap = (code == CODE_ADD || code == CODE_MUL) && a > b;
     return intern(recorder, (Instruction){code, swap ? b : a, swap ? a : b, c, 0});
 }
