@@ -16,6 +16,7 @@ enum {
     LIMIT_PASSES = 50000000 / LIMIT_DIVISOR,   /* through the body of one loop or sum, counting the loops around it */
     LIMIT_TERMS = 2000000000 / LIMIT_DIVISOR,  /* that all loops and sums expand to */
     LIMIT_INLINED = 1000000,                   /* terms that the function calls of one statement expand to */
+    LIMIT_REPETITION = 1000, /* how many times longer --show flat may make an expression of over a million terms */
     LIMIT_CSV_CELLS = 50000000,
     LIMIT_RUNS = 1000000000, /* of one sweep */
     LIMIT_JOBS = 1024,

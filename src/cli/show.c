@@ -63,7 +63,7 @@ static void spell_out(Model *model, const Job *job)
 static const Model *show_flat(const ModelFile *file, Arena *arena, Report *report, FILE *stream)
 {
     Model *model = model_file_flatten(file, arena, report, (Assignments){0}, NULL);
-    if (!model)
+    if (!model || !model_check_printable(model, report))
         return NULL;
     Job job = {
         .arena = arena, .report = report_fork(report, arena), .kernels = kernels_new(arena, KERNELS_INTERPRETED)};

@@ -10,6 +10,9 @@ void expr_print(const Model *model, Expr expr, const char *const *names, int dig
 /* The same for an equation's residual, as "left = right". */
 void residual_print(const Model *model, Expr residual, const char *const *names, int digits, FILE *stream);
 
+/* Text has a shared expression once for each use. False after reporting that this would make it too long to read back,
+ * or make two random draws of one. */
+bool model_check_printable(const Model *model, Report *report);
 /* A model that has not been analysed, as text that runs to the same result. */
 void model_print(const Model *model, FILE *stream);
 

@@ -1,6 +1,7 @@
 /* A whole flat model as .dae text. Sources and delays are written out where they are read. */
 #include "model/print.h"
 
+#include "base/limits.h"
 #include "model/printer.h"
 
 #include <ctype.h>
@@ -318,6 +319,39 @@ static void print_options(const Printer *printer)
     for (int32_t i = 0; i < model->outputs.count; i++)
         (void)fprintf(printer->stream, "%s%s", i ? ", " : "", printer->names[model->outputs.at[i]]);
     (void)fputc('\n', printer->stream);
+}
+
+/* `uses` is zeroed, by node. */
+static bool check_shape(const Shape *shape, double *uses, Report *report)
+{
+    double terms = 0;
+    uses[shape->node_count - 1] = 1;
+    for (int32_t i = shape->node_count - 1; i >= 0; i--) {
+        const Node node = shape->nodes[i];
+        terms += uses[i];
+        if ((node.op == OP_UNIFORM || node.op == OP_NORMAL) && uses[i] > 1)
+            return report_error(
+                report, NOWHERE,
+                "a random draw that is read twice has no flat form; assign it to a discrete variable first");
+        const int32_t operands[] = {node.a, node.b, node.c};
+        for (int k = 0; node.op > OP_VARIABLE && k < 3; k++)
+            if (operands[k] != NONE)
+                uses[operands[k]] += uses[i];
+    }
+    return terms <= (double)shape->node_count * LIMIT_REPETITION || terms <= LIMIT_INLINED ||
+           report_error(report, NOWHERE, "written flat, an expression would be %.3g times as long: the limit is %d",
+                        terms / shape->node_count, LIMIT_REPETITION);
+}
+
+bool model_check_printable(const Model *model, Report *report)
+{
+    bool is_printable = true;
+    for (int32_t i = 0; is_printable && i < model->shapes.count; i++) {
+        Arena *scratch = arena_child(model->arena);
+        is_printable = check_shape(&model->shapes.at[i], NEW(scratch, double, model->shapes.at[i].node_count), report);
+        arena_free(scratch);
+    }
+    return is_printable;
 }
 
 void model_print(const Model *model, FILE *stream)

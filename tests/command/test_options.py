@@ -137,3 +137,9 @@ class Flat(support.CommandTest):
             with self.subTest(name):
                 self.qsolve(cases / name, "--show", "flat", "--samples", 20, "--seed", 5, "-o", "flat.dae")
                 self.assertEqual(self.qsolve("flat.dae").stdout, self.qsolve(cases / name, "--samples", 20, "--seed", 5).stdout)
+
+    def test_what_text_cannot_share_is_refused(self):
+        square = "function f(a) = a*a\nvar x = 1\n"
+        self.assertIn("limit", self.simulate(square + "x' = " + "f(" * 50 + "x" + ")" * 50, "--show", "flat", status=2).stderr)
+        drawn = square + "x' = 0\nwhen time > 0.5 then x := f(normal(0, 1)) end"
+        self.assertIn("draw", self.simulate(drawn, "--show", "flat", status=2).stderr)
