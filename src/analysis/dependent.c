@@ -57,6 +57,7 @@ static bool is_clearly_regular(const Loop *loop)
 {
     klu_common common;
     klu_defaults(&common);
+    common.btf = false; /* the loop is one block, with its matching on the diagonal */
     klu_symbolic *symbolic = klu_analyze(loop->component.size, loop->starts.at, loop->columns.at, &common);
     klu_numeric *numeric = klu_factor(loop->starts.at, loop->columns.at, loop->values.at, symbolic, &common);
     const bool regular = numeric && klu_rcond(symbolic, numeric, &common) && common.rcond > 1e-13;

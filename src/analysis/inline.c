@@ -2,6 +2,8 @@
  * readers. Then it stays live, with a polynomial of its own; a long sum is split into its terms. */
 #include "analysis/analysis.h"
 
+#include <math.h>
+
 enum {
     TINY_NODES = 5,     /* with at most one variable, as an alias is */
     SHARED_NODES = 60,  /* of a formula with several readers */
@@ -11,11 +13,17 @@ enum {
 };
 
 typedef struct {
+    int32_t handle;
+    double weight;
+} Weighted;
+
+typedef struct {
     Analysis *analysis;
     System *system;
     int32_t *uses;  /* by definition: how often the integration reads it, up to FEW_READERS + 1 */
     Expr *expanded; /* by definition that is to be inlined */
-    Indices stack, terms;
+    VECTOR(Weighted) stack;
+    Indices terms;
 } Inliner;
 
 static void count_uses(const Inliner *inliner, Expr expr, int32_t weight)
@@ -71,26 +79,51 @@ static Expr expand(const Inliner *inliner, Expr expr)
     return replacements ? builder_finish(algebra->builder, algebra_import(algebra, expr, replacements)) : expr;
 }
 
-/* Lists the signed terms of an expression. One that is shared inside it may make them too many; then it lists none. */
+static bool is_fixed(const Algebra *algebra, int32_t handle)
+{
+    return !isnan(algebra_constant(algebra, handle));
+}
+
+static void push_term(Inliner *inliner, int32_t handle, double weight)
+{
+    PUSH(inliner->analysis->arena, inliner->stack, (Weighted){handle, weight});
+}
+
+static void open_term(Inliner *inliner, Weighted term)
+{
+    Algebra *algebra = inliner->analysis->algebra;
+    const Node node = builder_node(algebra->builder, term.handle);
+    if (node.op >= OP_NEG && node.op <= OP_SUB) {
+        if (node.op != OP_NEG)
+            push_term(inliner, node.b, node.op == OP_SUB ? -term.weight : term.weight);
+        push_term(inliner, node.a, node.op == OP_NEG ? -term.weight : term.weight);
+    } else if (node.op == OP_MUL && is_fixed(algebra, node.a)) {
+        push_term(inliner, node.b, term.weight * algebra_constant(algebra, node.a));
+    } else if (node.op == OP_MUL && is_fixed(algebra, node.b)) {
+        push_term(inliner, node.a, term.weight * algebra_constant(algebra, node.b));
+    } else if (node.op == OP_DIV && is_fixed(algebra, node.b)) {
+        push_term(inliner, node.a, term.weight / algebra_constant(algebra, node.b));
+    } else {
+        PUSH(inliner->analysis->arena, inliner->terms,
+             term.weight == 1    ? term.handle
+             : term.weight == -1 ? algebra_op(algebra, OP_NEG, term.handle, NONE)
+                                 : algebra_op(algebra, OP_MUL, algebra_value(algebra, term.weight), term.handle));
+    }
+}
+
+/* Lists the terms of an expression, with constant factors multiplied out. One that is shared inside it may make them
+ * too many; then it lists none. */
 static void find_terms(Inliner *inliner, Expr expr)
 {
     Algebra *algebra = inliner->analysis->algebra;
-    Arena *arena = inliner->analysis->arena;
     builder_reset(algebra->builder);
     inliner->terms.count = inliner->stack.count = 0;
-    PUSH(arena, inliner->stack, 2 * algebra_import(algebra, expr, NULL));
+    push_term(inliner, algebra_import(algebra, expr, NULL), 1);
     for (int32_t budget = 4 * expr_shape(algebra->model, expr)->node_count; inliner->stack.count; budget--) {
-        const int32_t entry = inliner->stack.at[--inliner->stack.count], negated = entry % 2;
-        const Node node = builder_node(algebra->builder, entry / 2);
-        if (budget == 0) {
+        if (budget == 0)
             inliner->terms.count = inliner->stack.count = 0;
-        } else if (node.op >= OP_NEG && node.op <= OP_SUB) {
-            if (node.op != OP_NEG)
-                PUSH(arena, inliner->stack, 2 * node.b + (negated ^ (node.op == OP_SUB)));
-            PUSH(arena, inliner->stack, 2 * node.a + (negated ^ (node.op == OP_NEG)));
-        } else {
-            PUSH(arena, inliner->terms, negated ? algebra_op(algebra, OP_NEG, entry / 2, NONE) : entry / 2);
-        }
+        else
+            open_term(inliner, inliner->stack.at[--inliner->stack.count]);
     }
 }
 

@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+enum { WIDEST_RATE = 64 }; /* variables; a wider one stays an equation, so that a long sum in it can be split */
+
 typedef enum { PATTERN_UNSEEN, PATTERN_NO_DERIVATIVE, PATTERN_RATE, PATTERN_OTHER } PatternKind;
 
 typedef struct {
@@ -125,7 +127,8 @@ void rates_extract(Analysis *analysis)
         const Equation equation = model->equations.at[k];
         const Pattern pattern = pattern_of(&rates, equation.residual);
         const int32_t state = pattern.kind == PATTERN_RATE ? expr_row(model, equation.residual)[pattern.slot] : NONE;
-        if (state == NONE || rates.uses[state] != 1 || model_declaration(model, state)->kind != VARIABLE_CONTINUOUS) {
+        if (state == NONE || rates.uses[state] != 1 || expr_reads(model, equation.residual).count > WIDEST_RATE ||
+            model_declaration(model, state)->kind != VARIABLE_CONTINUOUS) {
             PUSH(analysis->arena, analysis->equations, equation);
             continue;
         }

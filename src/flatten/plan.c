@@ -60,12 +60,19 @@ static void plan_assignment(Flattener *f, Plan *plan, Scope scope)
     plan->value = resolve(f, item->value, scope);
 }
 
+static bool asks_for_fresh(Flattener *f, const Term *condition)
+{
+    return condition->kind == TERM_CALL && condition->operands.count == 1 && strcmp(condition->text, "fresh") == 0 &&
+           !symbol_find(f, &f->functions, condition->text);
+}
+
 static void plan_branch(Flattener *f, Plan *plan, Scope scope)
 {
+    plan->reads_fresh = scope.context == CONTEXT_CONDITION && asks_for_fresh(f, plan->item->value);
     if (plan->item->value && scope.context == CONTEXT_EQUATION)
         plan->value = resolve_constant(f, plan->item->value, scope, "the condition of an 'if' between equations");
     else if (plan->item->value)
-        plan->value = resolve(f, plan->item->value, scope);
+        plan->value = resolve(f, plan->reads_fresh ? plan->item->value->operands.at[0] : plan->item->value, scope);
     if (scope.context == CONTEXT_CONDITION)
         scope.context = CONTEXT_BODY;
     else

@@ -96,7 +96,11 @@ static void add_when(Flattener *f, const Plan *plan)
         const int32_t first = model->statements.count;
         carry_out_body(f, branch);
         PUSH(model->arena, model->branches,
-             (Branch){condition, {first, model->statements.count - first}, i > 0, .position = branch->item->position});
+             (Branch){condition,
+                      {first, model->statements.count - first},
+                      i > 0,
+                      .position = branch->item->position,
+                      .reads_fresh = branch->reads_fresh});
     }
 }
 

@@ -282,10 +282,9 @@ static void print_events(const Printer *printer)
     const Model *model = printer->model;
     for (int32_t i = 0; i < model->branches.count; i++) {
         const Branch *branch = &model->branches.at[i];
-        if (branch->reads_fresh)
-            (void)fputs("# In Modelica this also sees how the events above change the unknowns that it reads.\n",
-                        printer->stream);
-        print_line(printer, 0, branch->is_elsewhen ? "elsewhen " : "when ", branch->condition, " then\n");
+        (void)fputs(branch->is_elsewhen ? "elsewhen " : "when ", printer->stream);
+        print_line(printer, 0, branch->reads_fresh ? "fresh(" : "", branch->condition,
+                   branch->reads_fresh ? ") then\n" : " then\n");
         print_body(printer, 1, branch->body.first, branch->body.first + branch->body.count);
         if (i + 1 == model->branches.count || !branch[1].is_elsewhen)
             (void)fputs("end\n", printer->stream);
