@@ -65,11 +65,6 @@ static const Model *show_flat(const ModelFile *file, Arena *arena, Report *repor
     Model *model = model_file_flatten(file, arena, report, (Assignments){0}, NULL);
     if (!model || !model_check_printable(model, report))
         return NULL;
-    if (!model_is_printable(model)) {
-        report_error(report, NOWHERE,
-                     "--show flat: with its calls and loops written out, an expression has over 10 million terms");
-        return NULL;
-    }
     Job job = {
         .arena = arena, .report = report_fork(report, arena), .kernels = kernels_new(arena, KERNELS_INTERPRETED)};
     job.report->stream = NULL;
