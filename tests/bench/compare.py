@@ -105,7 +105,8 @@ def process_table(comparisons: Sequence[Comparison]) -> tuple[Table, list[list[s
         if each.case.peer_methods and curve and curve.points[0].run.states < SMALL:
             verdicts.append(target(f"QSS Solver / qsolve, cold command, {each.case.name}", their_cold / our_cold,
                                    "at least", 50))
-    header = ("model", "run", "tolerance", "error", "steps", "integration, ms", "ns a step", "cold, ms", "warm, ms", "MB")
+    header = ("model", "run", "tolerance", "error", "steps", "integration, ms", "ns a step",
+              "cold, ms", "warm, ms", "MB")
     return Table("runs", header, rows), verdicts
 
 
@@ -123,7 +124,8 @@ def speed_targets(comparisons: Sequence[Comparison]) -> list[list[str]]:
             over, cvode = each.cvode
             rows.append(target(f"cvode / QSS, {each.case.name}", cvode / seconds(each.qss), "at least", 20, over))
     slowest = max(comparisons, key=lambda each: math.inf if math.isnan(each.auto_over_best) else each.auto_over_best)
-    return [*rows, target(f"auto / our best, at its highest ({slowest.case.name})", slowest.auto_over_best, "at most", 3)]
+    rows.append(target(f"auto / our best, at its highest ({slowest.case.name})", slowest.auto_over_best, "at most", 3))
+    return rows
 
 
 def tables(comparisons: Sequence[Comparison]) -> list[Table]:

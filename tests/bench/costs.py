@@ -3,11 +3,10 @@
 import json
 import shutil
 import subprocess
-import tempfile
 from typing import Callable
 
 from cases import MODELS
-from process import OUTPUT, QSOLVE, ROOT, WORK, Run, fastest, measure, qsolve
+from process import OUTPUT, QSOLVE, ROOT, WORK, Run, cold_seconds, fastest, measure, qsolve
 from report import Table, figure, milliseconds, target, targets
 
 ADVECTION = str(ROOT / "models/advection.dae")
@@ -50,7 +49,8 @@ def scale() -> list[Table]:
     small, middle, large = (sized(ADVECTION, size, "eliqss2") for size in (20000, 200000, 2000000))
     few, many = (sized(str(MODELS / "mean_field.dae"), size, "qss2") for size in (2000, 20000))
     short, long = (sized(str(MODELS / "ladder.dae"), size, "qss2") for size in (2000, 20000))
-    named = (("advection", small), ("advection", middle), ("advection", large), ("mean_field", few), ("mean_field", many))
+    named = (("advection", small), ("advection", middle), ("advection", large),
+             ("mean_field", few), ("mean_field", many))
     rows = [[name, f"{run.states:,}", milliseconds(run.setup), f"{run.steps:,}", figure(step_cost(run)),
              figure(run.usage.memory / 1e6)] for name, run in named]
     return [Table("sizes", ("model", "states", "set-up, ms", "steps", "ns a step", "MB"), rows), targets("scale", [
@@ -64,8 +64,7 @@ def scale() -> list[Table]:
 
 def latency() -> list[Table]:
     def cold(model: str) -> float:
-        with tempfile.TemporaryDirectory(dir=WORK) as empty:
-            return measure([QSOLVE, str(ROOT / "models" / model)], environment={"XDG_CACHE_HOME": empty}).wall
+        return cold_seconds([QSOLVE, str(ROOT / "models" / model)])
 
     return [targets("latency", [
         target(f"{model}, command to last row, cold, ms", 1e3 * fastest(lambda: cold(model), float), "at most", 10)

@@ -13,6 +13,7 @@ from tools import Columns, Tool, digest, read_columns
 
 TOLERANCES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 QSS_LIMIT, STEPPER_LIMIT = 3, 6  # seconds of processor time for one run
+OVERHEAD = 0.03  # of starting a run and reading its rows, in seconds
 CHEAP = 0.05  # a curve that costs less than this gets a further point at each end
 
 
@@ -78,7 +79,7 @@ def add_point(curve: Curve, case: Case, tolerance: float, exact: Columns) -> boo
     label = f"  {case.name:12}{curve.tool.name:11}{curve.method:10}{tolerance:<7.0e}"
     try:
         run, columns = fastest(lambda: curve.tool.run(case, curve.method, tolerance, limit),
-                               lambda result: result[0].usage.cpu + 0.02, budget=0.2)
+                               lambda result: result[0].seconds + OVERHEAD, budget=0.35)
         point = Point(tolerance, error(columns, exact), run)
     except Failure as failure:
         print(label, failure, file=sys.stderr)

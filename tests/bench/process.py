@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import subprocess
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Mapping, Optional, Sequence, TypeVar
@@ -13,6 +14,7 @@ BUILD = ROOT / os.environ.get("BUILD", "build")
 WORK = BUILD / "bench"
 QSOLVE = str(BUILD / "qsolve")
 OUTPUT = WORK / "output"
+CACHE = WORK / "cache"
 
 Result = TypeVar("Result")
 
@@ -49,7 +51,7 @@ def measure(command: Sequence[str], limit: int = 0, directory: Path = ROOT,
     with OUTPUT.open("wb") as output:
         done = subprocess.run([str(WORK / "measure"), str(limit), str(record), *command], cwd=directory, stdout=output,
                               stderr=subprocess.PIPE, check=False,
-                              env={**os.environ, "XDG_CACHE_HOME": str(WORK / "cache"), **(environment or {})})
+                              env={**os.environ, "XDG_CACHE_HOME": str(CACHE), **(environment or {})})
     wall, cpu, kibibytes = map(float, record.read_text().split())
     if done.returncode == 128 + signal.SIGKILL:
         raise OutOfTime(f"over {limit} s")
@@ -60,14 +62,24 @@ def measure(command: Sequence[str], limit: int = 0, directory: Path = ROOT,
     return Usage(wall, cpu, int(kibibytes) * 1024)
 
 
+def cold_seconds(command: Sequence[str]) -> float:
+    """The wall time with an empty cache of kernels."""
+    with tempfile.TemporaryDirectory(dir=WORK) as empty:
+        return measure(command, environment={"XDG_CACHE_HOME": empty}).wall
+
+
 def qsolve(*arguments: str, kernels: str = "native", limit: int = 120) -> Run:
+    """A run that had to compile its kernels is repeated, so that the compiler's time and memory are left out."""
     path = WORK / "stats.json"
-    usage = measure([QSOLVE, *arguments, "--kernels", kernels, "--quiet", "--stats-json", str(path)], limit)
+    command = [QSOLVE, *arguments, "--kernels", kernels, "--quiet", "--stats-json", str(path)]
+    compiled = set(CACHE.glob("*/*.so"))
+    usage = measure(command, limit)
+    if set(CACHE.glob("*/*.so")) != compiled:
+        usage = measure(command, limit)
     stats = json.loads(path.read_text())
-    setup, seconds = stats["setup_seconds"], stats["run_seconds"]
-    # Takes out the time for which other processes had the processor.
-    share = min(1.0, usage.cpu / (setup + seconds))
-    return Run(usage, stats["method"], stats["states"], stats["steps"], setup * share, seconds * share)
+    # These are wall times, which other processes can stretch; the whole run's processor time is a ceiling on them.
+    setup, seconds = (min(stats[key], usage.cpu) for key in ("setup_seconds", "run_seconds"))
+    return Run(usage, stats["method"], stats["states"], stats["steps"], setup, seconds)
 
 
 def fastest(attempt: Callable[[], Result], seconds: Callable[[Result], float], budget: float = 0.3,

@@ -56,7 +56,7 @@ def plot(path: Path, curves: Sequence[Curve]) -> None:
     """Integration time against error, with QSS Solver dashed and the goal dotted."""
     drawn = [curve for curve in curves if curve.points]
     styles = [f"'-' with linespoints lw 1.5 lc {k % 8 + 1} pt {k + 4} ps 0.6 "
-              + (f"title '{curve.method}'" if curve.tool.name == "qsolve" else f"dt 2 title 'QSS Solver {curve.method}'")
+              + ("title '" if curve.tool.name == "qsolve" else "dt 2 title 'QSS Solver ") + f"{curve.method}'"
               for k, curve in enumerate(drawn)]
     goal = curves[0].goal
     script = [

@@ -4,12 +4,11 @@ import csv
 import hashlib
 import re
 import shutil
-import tempfile
 from pathlib import Path
 from typing import Protocol
 
 from cases import Case
-from process import OUTPUT, QSOLVE, WORK, Failure, Run, measure, qsolve
+from process import OUTPUT, QSOLVE, WORK, Failure, Run, cold_seconds, measure, qsolve
 
 Columns = dict[str, list[float]]
 
@@ -41,9 +40,8 @@ class Qsolve:
         return qsolve(*case.command(method, tolerance), limit=limit), read_columns(OUTPUT)
 
     def whole(self, case: Case, method: str, tolerance: float, cold: bool) -> float:
-        with tempfile.TemporaryDirectory(dir=WORK) as empty:
-            cache = {"XDG_CACHE_HOME": empty} if cold else {}
-            return measure([QSOLVE, *case.command(method, tolerance)], environment=cache).wall
+        command = [QSOLVE, *case.command(method, tolerance)]
+        return cold_seconds(command) if cold else measure(command).wall
 
 
 class Peer:

@@ -1,4 +1,4 @@
-"""The example models do what their comments say, and the benchmark's give the same answer by QSS and by time stepping."""
+"""The example models do what their comments say, and QSS and time stepping agree on the switching ones."""
 
 import math
 import re
