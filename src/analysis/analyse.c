@@ -2,6 +2,8 @@
 #include "analysis/graph.h"
 #include "base/suggest.h"
 
+#include <math.h>
+
 enum { MOST_ROUNDS = 16 };
 
 static bool mark_tears(Analysis *analysis, const AnalysisRequest *request)
@@ -144,7 +146,8 @@ static bool run_passes(Analysis *analysis, const AnalysisRequest *request)
 
 const System *analyse(Model *model, Report *report, const AnalysisRequest *request)
 {
-    Analysis analysis = {model, report, NEW(model->arena, System, 1), .arena = arena_child(model->arena)};
+    Analysis analysis = {model, report, NEW(model->arena, System, 1), .arena = arena_child(model->arena),
+                         .start = isnan(model->options.start) ? 0 : model->options.start};
     analysis.algebra = algebra_new(model, analysis.arena);
     analysis.system->model = model;
     const bool sound = run_passes(&analysis, request);

@@ -36,6 +36,7 @@ typedef struct {
     VECTOR(Derivation) derived, dummies; /* the equations and the variables of index reduction */
     Indices source_of;                   /* by variable: of Model.sources */
     Indices slots;                       /* scratch, by slot */
+    double start;                        /* the time */
     int32_t differentiations;            /* the most that an equation has needed */
     bool failed;
 } Analysis;

@@ -29,7 +29,7 @@ const double *start_guesses(Analysis *analysis, Arena *arena)
     double *values = NEW(arena, double, model->variables.count);
     for (int32_t variable = 0; variable < model->variables.count; variable++)
         values[variable] = model->variables.at[variable].has_start ? model->variables.at[variable].start : NAN;
-    values[TIME_VARIABLE] = isnan(model->options.start) ? 0 : model->options.start;
+    values[TIME_VARIABLE] = analysis->start;
     const Graph graph = graph_new(analysis, &analysis->equations, UNKNOWNS_UNSTARTED);
     Guessing guessing = {analysis, {analysis->algebra, graph.arena, .guesses = values}, values};
     graph_follow(&graph, guess, &guessing);

@@ -15,17 +15,46 @@ typedef struct {
     Echelon echelon;
     bool *impulsive;  /* by variable */
     bool *jumps;      /* by variable: the derivative of a dummy, or of a state that has given way */
+    bool *reached;    /* by equation: it determines something impulsive */
     bool *derived;    /* by equation */
     int32_t *beneath; /* by variable: what it is the derivative of, or 0 */
 } Impulses;
+
+/* The library's sources all begin with a step, most often at the start. */
+static bool has_stepped(const Analysis *analysis, int32_t variable)
+{
+    const Model *model = analysis->model;
+    const int32_t index = analysis->source_of.at[variable];
+    return index != NONE && model->sources.at[index].kind == SOURCE_STEP &&
+           model->sources.at[index].arguments[0] <= analysis->start;
+}
 
 static bool may_jump(const Analysis *analysis, Expr expr)
 {
     const Reads reads = expr_reads(analysis->model, expr);
     for (int32_t k = 0; k < reads.count; k++)
-        if (reads.at[k] != TIME_VARIABLE && !is_marked(analysis, reads.at[k], MARK_UNKNOWN))
+        if (reads.at[k] != TIME_VARIABLE && !is_marked(analysis, reads.at[k], MARK_UNKNOWN) &&
+            !has_stepped(analysis, reads.at[k]))
             return true;
     return false;
+}
+
+/* By column: whether the rate of a state depends on it. The rest, such as a resistor's loss, need not be linear. */
+static const bool *find_causes(const Impulses *work, const Graph *graph)
+{
+    bool *is_cause = NEW(work->arena, bool, graph->column_count + 1);
+    Indices pending = {0};
+    for (int32_t column = 0; column < graph->column_count; column++)
+        if (work->analysis->integrals.at[graph->variable_of[column]] != NONE)
+            PUSH(work->arena, pending, column);
+    while (pending.count) {
+        const int32_t column = pending.at[--pending.count], equation = graph->equation_of[column];
+        for (int32_t at = graph->columns.starts[equation];
+             !is_cause[column] && at < graph->columns.starts[equation + 1]; at++)
+            PUSH(work->arena, pending, graph->columns.entries[at]);
+        is_cause[column] = true;
+    }
+    return is_cause;
 }
 
 /* Returns whether the impulses reach the rate of a state. */
@@ -43,11 +72,13 @@ static bool spread(Impulses *work, const Graph *graph)
         if (may_jump(analysis, analysis->equations.at[derivation.lower].residual))
             PUSH(work->arena, pending, derivation.higher);
     }
+    const bool *is_cause = find_causes(work, graph);
     bool reaches = false;
     while (pending.count) {
         const int32_t column = column_of[pending.at[--pending.count]], variable = graph->variable_of[column];
-        if (work->impulsive[variable])
+        if (work->impulsive[variable] || !is_cause[column])
             continue;
+        work->reached[graph->equation_of[column]] = true;
         work->impulsive[variable] = true;
         reaches |= analysis->integrals.at[variable] != NONE;
         for (int32_t at = readers.starts[column]; at < readers.starts[column + 1]; at++)
@@ -75,12 +106,6 @@ static int32_t find_pivot(const Impulses *work)
 static void eliminate(Impulses *work, int32_t equation)
 {
     const Expr residual = work->analysis->equations.at[equation].residual;
-    const Reads reads = expr_reads(work->analysis->model, residual);
-    bool is_reached = false;
-    for (int32_t k = 0; k < reads.count; k++)
-        is_reached |= work->impulsive[reads.at[k]];
-    if (!is_reached)
-        return;
     echelon_load(&work->echelon, &work->sampler, residual, work->impulsive);
     const int32_t place = find_pivot(work);
     if (place != NONE)
@@ -129,6 +154,7 @@ static bool replace_state(Impulses *work, Pivot pivot)
     if (scale == 0)
         return false;
     const int32_t state = variable_stand_in(analysis, variable);
+    PUSH(analysis->arena, analysis->derived, (Derivation){analysis->equations.count, analysis->equations.count + 1});
     add_combination(work, pivot, scale, state, false);
     add_combination(work, pivot, scale, variable_derivative(analysis, state), true);
     variable_demote(analysis, variable);
@@ -147,17 +173,64 @@ static bool replace_states(Impulses *work)
         const Derivation dummy = analysis->dummies.at[k];
         work->beneath[dummy.higher] = dummy.lower;
         work->jumps[dummy.higher] = true;
-        work->impulsive[dummy.lower] = false;
     }
     builder_reset(analysis->algebra->builder);
     work->echelon = echelon_new(work->arena, analysis->algebra, count);
     for (int32_t k = 0; k < analysis->equations.count; k++)
-        if (!work->derived[k])
+        if (work->reached[k] && !work->derived[k])
             eliminate(work, k);
     bool replaced = false;
     for (int32_t k = work->echelon.pivots.count - 1; k >= 0; k--)
         replaced |= replace_state(work, work->echelon.pivots.at[k]);
     return replaced;
+}
+
+/* It spoils the equations if they are not. */
+static bool is_regular(Analysis *analysis)
+{
+    Graph graph = graph_new(analysis, &analysis->equations, UNKNOWNS_ALGEBRAIC);
+    bool regular = graph_match(&graph);
+    const Components components = regular ? graph_components(&graph) : (Components){0};
+    for (int32_t k = 0; regular && k < components.count; k++)
+        regular = component_at(&components, k).size == 1 || !dependent_combine(analysis, component_at(&components, k));
+    arena_free(graph.arena);
+    return regular;
+}
+
+/* `before` is the analysis as it was, with a copy of its equations. */
+static void take_back(Analysis *analysis, const Analysis *before, int32_t variable_count)
+{
+    for (int32_t k = before->dummies.count; k < analysis->dummies.count; k++) {
+        const Derivation dummy = analysis->dummies.at[k];
+        analysis->derivatives.at[dummy.lower] = dummy.higher;
+        analysis->integrals.at[dummy.higher] = dummy.lower;
+        analysis->system->stand_ins.at[dummy.lower] = NONE;
+    }
+    for (int32_t variable = variable_count; variable < analysis->marks.count; variable++) {
+        analysis->marks.at[variable] = 0;
+        analysis->derivatives.at[variable] = analysis->integrals.at[variable] = NONE;
+    }
+    analysis->equations = before->equations;
+    analysis->derived.count = before->derived.count;
+    analysis->dummies.count = before->dummies.count;
+}
+
+/* The combinations may prove to be constrained themselves, where a controlled source passes on a jump's second
+ * derivative. Then the states stay as they were. */
+static bool try_to_replace(Impulses *work)
+{
+    Analysis *analysis = work->analysis;
+    const int32_t variable_count = analysis->model->variables.count;
+    Analysis before = *analysis;
+    before.equations = (Equations){0};
+    for (int32_t k = 0; k < analysis->equations.count; k++)
+        PUSH(analysis->arena, before.equations, analysis->equations.at[k]);
+    if (!replace_states(work))
+        return false;
+    if (is_regular(analysis))
+        return true;
+    take_back(analysis, &before, variable_count);
+    return false;
 }
 
 bool impulses_absorb(Analysis *analysis, const Graph *graph)
@@ -171,9 +244,8 @@ bool impulses_absorb(Analysis *analysis, const Graph *graph)
                      {analysis->algebra, arena, .seed = 1},
                      .impulsive = NEW(arena, bool, count),
                      .jumps = NEW(arena, bool, count),
+                     .reached = NEW(arena, bool, graph->equation_count),
                      .derived = NEW(arena, bool, graph->equation_count),
                      .beneath = NEW(arena, int32_t, count)};
-    const bool replaced = spread(&work, graph) && replace_states(&work);
-    analysis->derived.count = 0;
-    return replaced;
+    return spread(&work, graph) && try_to_replace(&work);
 }

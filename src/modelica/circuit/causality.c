@@ -7,6 +7,8 @@
 #include "modelica/circuit/bondgraph.h"
 #include "modelica/partition.h"
 
+enum { MOST_RETRIES = 32 };
+
 typedef struct {
     const Circuit *circuit;
     Causality *result;
@@ -103,7 +105,8 @@ static void choose(Assignment *work, int32_t index)
         settle_two_ports(work);
 }
 
-const Causality *causality_of(Instancer *in, const Circuit *circuit)
+/* `presets` is by port: whether it takes effort before anything else is decided, or NONE. */
+static const Causality *assign(Instancer *in, const Circuit *circuit, const int32_t *presets)
 {
     const int32_t count = circuit->ports.count;
     Causality *result = TEMPORARY(in, Causality, 1);
@@ -115,6 +118,9 @@ const Causality *causality_of(Instancer *in, const Circuit *circuit)
                        .marks = TEMPORARY(in, uint64_t, circuit->node_count),
                        .is_bridge = TEMPORARY(in, bool, count)};
     find_bridges(&work);
+    for (int32_t i = 0; i < count; i++)
+        if (presets[i] != NONE)
+            decide(&work, i, presets[i]);
     settle_two_ports(&work);
     for (PortKind kind = PORT_SE; kind < PORT_KINDS; kind++)
         for (int32_t i = 0; i < count; i++)
@@ -127,4 +133,37 @@ const Causality *causality_of(Instancer *in, const Circuit *circuit)
     }
     tree_span(&result->tree, circuit, result->takes_effort);
     return result;
+}
+
+/* One conflict outweighs all storages in derivative causality. */
+static int64_t blemishes(const Circuit *circuit, const Causality *causality)
+{
+    int64_t total = 0;
+    for (int32_t i = 0; i < circuit->ports.count; i++)
+        total +=
+            causality->causes[i] == CAUSE_CONFLICT ? circuit->ports.count : causality->causes[i] == CAUSE_DERIVATIVE;
+    return total;
+}
+
+/* A choice may force both ports of a two-port at once, against each other. Such a one is tried both ways first. */
+const Causality *causality_of(Instancer *in, const Circuit *circuit)
+{
+    int32_t *presets = TEMPORARY(in, int32_t, circuit->ports.count);
+    for (int32_t i = 0; i < circuit->ports.count; i++)
+        presets[i] = NONE;
+    const Causality *best = assign(in, circuit, presets);
+    for (int32_t i = 0, retries = 0; i < circuit->ports.count && retries < MOST_RETRIES; i++) {
+        if (circuit->ports.at[i].kind < PORT_TF || best->causes[i] != CAUSE_CONFLICT)
+            continue;
+        int32_t kept = NONE;
+        for (presets[i] = 0; presets[i] < 2; presets[i]++, retries++) {
+            const Causality *trial = assign(in, circuit, presets);
+            if (blemishes(circuit, trial) < blemishes(circuit, best)) {
+                best = trial;
+                kept = presets[i];
+            }
+        }
+        presets[i] = kept;
+    }
+    return best;
 }
