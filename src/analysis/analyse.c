@@ -70,7 +70,7 @@ static bool define_unknowns(Analysis *analysis)
                 suspect = component.equations[0];
             }
         }
-        combined = combined || impulses_absorb(analysis, &graph);
+        combined = combined || (round < MOST_ROUNDS / 2 && impulses_absorb(analysis, &graph));
         for (int32_t k = 0; !combined && defined && k < components.count; k++)
             defined = define_component(analysis, analysis->system, &analysis->equations, component_at(&components, k));
         arena_free(graph.arena);

@@ -1,12 +1,16 @@
 /* A jump in a constraint is an impulse in its derivative, which a run cannot see. If that would reach a state's rate,
  * the state gives way to a combination that the impulse leaves alone, as it does the charge between two capacitors.
  *
- * The combinations come from the equations that were not made by differentiation: eliminating the impulsive currents
- * and forces from them leaves sums of derivatives that stay finite. */
+ * The combinations are sums of derivatives that stay finite, found by eliminating the impulsive currents and forces.
+ * Doing so from the model's own equations works even if the constraints are not linear. What that leaves, such as the
+ * second derivative of a jump, is traced through the differentiated equations too, back to what jumped. */
 #include "analysis/echelon.h"
 #include "analysis/graph.h"
 
 #include <math.h>
+
+/* A weight below this is what is left of a jump that has been absorbed already. */
+static const double ROUNDING = 1e-12;
 
 typedef struct {
     Analysis *analysis;
@@ -16,6 +20,8 @@ typedef struct {
     bool *impulsive;  /* by variable */
     bool *jumps;      /* by variable: the derivative of a dummy, or of a state that has given way */
     bool *reached;    /* by equation: it determines something impulsive */
+    bool *seeds;      /* by equation: a derivative, of any order, of one that may jump */
+    bool traces;      /* through the differentiated equations */
     bool *derived;    /* by equation */
     int32_t *beneath; /* by variable: what it is the derivative of, or 0 */
 } Impulses;
@@ -69,7 +75,9 @@ static bool spread(Impulses *work, const Graph *graph)
     for (int32_t k = 0; k < analysis->derived.count; k++) {
         const Derivation derivation = analysis->derived.at[k];
         work->derived[derivation.higher] = true;
-        if (may_jump(analysis, analysis->equations.at[derivation.lower].residual))
+        work->seeds[derivation.higher] =
+            work->seeds[derivation.lower] || may_jump(analysis, analysis->equations.at[derivation.lower].residual);
+        if (work->seeds[derivation.higher])
             PUSH(work->arena, pending, derivation.higher);
     }
     const bool *is_cause = find_causes(work, graph);
@@ -79,6 +87,7 @@ static bool spread(Impulses *work, const Graph *graph)
         if (work->impulsive[variable] || !is_cause[column])
             continue;
         work->reached[graph->equation_of[column]] = true;
+        work->jumps[variable] = work->seeds[graph->equation_of[column]];
         work->impulsive[variable] = true;
         reaches |= analysis->integrals.at[variable] != NONE;
         for (int32_t at = readers.starts[column]; at < readers.starts[column + 1]; at++)
@@ -125,7 +134,7 @@ static double scale_of(const Impulses *work, Pivot pivot)
         if (isnan(weight))
             return 0;
         largest = fmax(largest, fabs(weight));
-        jumps |= work->jumps[element.column];
+        jumps |= work->jumps[element.column] && (!work->traces || fabs(weight) > ROUNDING);
     }
     return jumps ? largest : 0;
 }
@@ -171,13 +180,17 @@ static bool replace_states(Impulses *work)
             work->beneath[variable] = analysis->integrals.at[variable];
     for (int32_t k = 0; k < analysis->dummies.count; k++) {
         const Derivation dummy = analysis->dummies.at[k];
+        if (work->traces && !work->jumps[dummy.higher])
+            continue;
         work->beneath[dummy.higher] = dummy.lower;
         work->jumps[dummy.higher] = true;
     }
+    for (int32_t variable = 0; variable < count; variable++)
+        work->jumps[variable] &= work->beneath[variable] && analysis->integrals.at[variable] == NONE;
     builder_reset(analysis->algebra->builder);
     work->echelon = echelon_new(work->arena, analysis->algebra, count);
     for (int32_t k = 0; k < analysis->equations.count; k++)
-        if (work->reached[k] && !work->derived[k])
+        if (work->reached[k] && !(work->traces ? work->seeds : work->derived)[k])
             eliminate(work, k);
     bool replaced = false;
     for (int32_t k = work->echelon.pivots.count - 1; k >= 0; k--)
@@ -233,10 +246,8 @@ static bool try_to_replace(Impulses *work)
     return false;
 }
 
-bool impulses_absorb(Analysis *analysis, const Graph *graph)
+static bool absorb(Analysis *analysis, const Graph *graph, bool traces)
 {
-    if (analysis->derived.count == 0)
-        return false;
     Arena *arena = graph->arena;
     const int32_t count = analysis->model->variables.count;
     Impulses work = {analysis,
@@ -245,7 +256,14 @@ bool impulses_absorb(Analysis *analysis, const Graph *graph)
                      .impulsive = NEW(arena, bool, count),
                      .jumps = NEW(arena, bool, count),
                      .reached = NEW(arena, bool, graph->equation_count),
+                     .seeds = NEW(arena, bool, graph->equation_count),
+                     .traces = traces,
                      .derived = NEW(arena, bool, graph->equation_count),
                      .beneath = NEW(arena, int32_t, count)};
     return spread(&work, graph) && try_to_replace(&work);
+}
+
+bool impulses_absorb(Analysis *analysis, const Graph *graph)
+{
+    return analysis->derived.count > 0 && (absorb(analysis, graph, false) || absorb(analysis, graph, true));
 }
