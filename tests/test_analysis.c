@@ -42,6 +42,8 @@ static const Example EXAMPLES[] = {
     {"var x; input u = step(0.5); der(u - x) = x' + 4*x", 0.5 * E1},
     {"var x, a, i; a + x = 4*step(0.5); a' = i; 3*x' = i - 8*x", E1},
     {"var x, y; x' - y' = 2*step(0.5) - 4*x; y' - x' = -4*y", 0.5 - 0.25 * E1},
+    /* y = u' + w, where w' = -2 w - 2 u' jumps by -2. */
+    {"var x, y, a, u; u = step(0.5); a = u'; y' = a' - 2*y; x = y", -2 * E1},
     /* Singular mass matrices. */
     {"var x = 0.5, y = -0.5; x' - y' = -2*x; y' - x' = -2*y", 0.5 * E1},
     {"var x = 0.5, y; 0.3*der(x - y) = -0.6*x; 0.7*der(y - x) = -1.4*y", 0.5 * E1},
@@ -100,6 +102,17 @@ START_TEST(a_pendulum_keeps_its_energy)
                                "x^2 + y^2 = 1; let E = (vx^2 + vy^2)/2 + 9.81*y",
                                "--final --stop 100 -m qss3");
     ck_assert_double_eq_tol(simulation_value(run, -1, "E"), 32, 0.5);
+    simulation_free(run);
+}
+
+START_TEST(a_long_sum_in_a_rate_is_updated_by_terms)
+{
+    char text[2048] = "var x, u[100] = 1; for k in 1:100\n u[k]' = -u[k]\n end; 100*x' = 0";
+    for (int k = 1; k <= 100; k++)
+        (void)sprintf(text + strlen(text), " + u[%d]", k);
+    Simulation *run = SIMULATE(text, "--final --dq 1e-8");
+    ck_assert_int_eq(run->job.system->definitions.at[0].kind, DEFINITION_SUM);
+    ck_assert_double_eq_tol(simulation_value(run, -1, "x"), 1 - E1, 1e-6);
     simulation_free(run);
 }
 
@@ -162,6 +175,7 @@ Suite *analysis_suite(void)
     tcase_add_loop_test(all, is_refused, 0, COUNT(FAULTS));
     tcase_add_test(all, a_start_value_that_moves_is_named);
     tcase_add_test(all, a_pendulum_keeps_its_energy);
+    tcase_add_test(all, a_long_sum_in_a_rate_is_updated_by_terms);
     tcase_add_loop_test(all, a_loop_is_torn_where_asked, 0, 3);
     tcase_add_test(all, tearing_loses_no_digits);
     tcase_add_loop_test(all, random_singular_mass_matrices, 0, 20);

@@ -1,0 +1,63 @@
+"""Circuits and mechanisms whose states are not simply the variables under der()."""
+
+import re
+from math import exp
+
+from modelica_support import FINE, ModelicaTest, circuit
+
+STEP = "StepVoltage V(V = 1, startTime = 0.5);"
+PENDULUM = """Real x(start = 0.6), y(start = -0.8), vx, vy, F;
+equation der(x) = vx; der(y) = vy; der(vx) = -F*x; der(vy) = -F*y - 9.81; x^2 + y^2 = 1;"""
+
+
+class DependentStorage(ModelicaTest):
+    def check_both(self, body, exact):
+        for more in ((), ("--bondgraph",)):
+            with self.subTest(more):
+                self.check(body, exact, *more)
+
+    def test_a_step_divides_between_capacitors(self):
+        body = circuit(STEP + "Capacitor A(C = 1), B(C = 3); Resistor R(R = 1);",
+                       "V.p A.p", "A.n B.p R.p", "V.n B.n R.n G.p")
+        self.check_both(body, {"B.v": lambda t: (t >= 0.5) * exp(-(t - 0.5) / 4) / 4})
+
+    def test_a_perfectly_coupled_transformer_keeps_its_flux(self):
+        body = circuit(STEP + "Resistor A(R = 1), B(R = 1); Transformer T(L1 = 1, L2 = 1, M = 1);",
+                       "V.p A.p", "A.n T.p1", "T.p2 B.p", "V.n T.n1 T.n2 B.n G.p")
+        self.check_both(body, {"B.v": lambda t: (t >= 0.5) * exp(-(t - 0.5) / 2) / 2})
+
+    def test_many_capacitors_side_by_side_are_one(self):
+        """So many that the matching takes its second method."""
+        body = circuit("ConstantVoltage V(V = 1); Resistor R(R = 1); Capacitor C[500](each C = 1/500);",
+                       "V.p R.p", "V.n G.p")
+        body += "for k in 1:500 loop connect(R.n, C[k].p); connect(C[k].n, G.p); end for;"
+        self.check_end(body, {"R.v": exp(-2)})
+
+    def test_causality_of_a_transformer_inside_a_loop(self):
+        """The windings are in series, so the capacitor's voltage is a multiple of the source's."""
+        body = circuit(STEP + "Capacitor C(C = 1); IdealTransformer T(n = 2);",
+                       "V.p T.p1", "T.n1 T.p2 C.p", "V.n T.n2 C.n G.p")
+        drawing = self.model(body, "--show", "bondgraph").stdout
+        self.assertIn(r"C: C\nderivative causality", drawing)
+        self.assertNotIn("conflict", drawing)
+
+
+class ChosenStates(ModelicaTest):
+    def test_reinit_of_an_alias(self):
+        self.check_end("Real x(start = 1), w = 2*x + 1; equation der(x) = 1; when x > 2.5 then reinit(w, 1); end when;",
+                       {"x": 0.5})
+
+    def test_reinit_of_a_voltage_whose_charge_is_the_state(self):
+        body = circuit("ConstantCurrent S(I = 2); Capacitor C(C = 2);", "S.n C.p", "S.p C.n G.p")
+        self.check_end(body + "when C.v > 0.6 then reinit(C.v, 0); end when;", {"C.v": 0.2}, "--bondgraph")
+
+    def test_projected_variables_count_as_states(self):
+        result = self.model(PENDULUM, "--trace", "--vars", "x", "--dq", "x=1e-3")
+        self.assertEqual(result.stderr, "")
+        self.assertGreater(len(re.findall(r",x~,", result.stdout)), 10)
+
+    def test_the_flat_text_keeps_the_order_of_events(self):
+        body = """Real x(start = 1), y = 2*u + x; discrete Real u, w; equation der(x) = -u;
+                  when sample(0, 0.1) then u = x; end when; when sample(0, 0.1) then w = y; end when;"""
+        flat = self.model(body, "--show", "flat").stdout
+        self.assertAlmostEqual(self.simulate(flat, *FINE, "--final").last["w"], 3 * 0.9**10, delta=1e-6)
