@@ -38,6 +38,8 @@ static const Example EXAMPLES[] = {
      -COS1},
     /* Only the values at the start show that y cannot be solved for. The line turns, and x = cos(t) r, r'' = r. */
     {"var x = 1, y = 0, m; let c = cos(t), s = sin(t); x'' = -m*s; y'' = m*c; c*y = s*x", COS1 *(1 / E1 + E1) / 2},
+    /* The start value is x's, though y's coefficient is the smaller. */
+    {"var x = 3, y, m; x'' = -2*x*m; y'' = m; y = x^2", 3},
     /* A jump in a constraint leaves the charge as it is. */
     {"var x; input u = step(0.5); der(u - x) = x' + 4*x", 0.5 * E1},
     {"var x, a, i; a + x = 4*step(0.5); a' = i; 3*x' = i - 8*x", E1},

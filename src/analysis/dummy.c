@@ -17,8 +17,9 @@ typedef struct {
     Sampler sampler;
     Echelon echelon;
     const double *guesses;
-    bool *candidates; /* by variable: it may be chosen at this level */
-    int32_t *sums;    /* by variable: the handle of its J'm plus 1, or 0 */
+    int32_t variable_count; /* before any was added */
+    bool *candidates;       /* by variable: it may be chosen at this level */
+    int32_t *sums;          /* by variable: the handle of its J'm plus 1, or 0 */
     Indices chosen;
 } Choice;
 
@@ -205,11 +206,28 @@ static void apply_choice(const Choice *choice)
         variable_demote(analysis, analysis->integrals.at[chosen[k]]);
 }
 
-/* From the highest derivatives down; each level chooses among the variables that the one above has freed. */
+/* For the run, a level chooses among the variables that the one above has freed. For the start it need not: a position
+ * may be kept and its velocity not. */
+static void descend(Choice *choice, int32_t first_chosen)
+{
+    const Indices integrals = choice->analysis->integrals;
+    const int32_t count = choice->variable_count;
+    bool *below = NEW(choice->arena, bool, count);
+    for (int32_t variable = 0; choice->for_start && variable < count; variable++)
+        if (choice->candidates[variable])
+            below[integrals.at[variable]] = true;
+    for (int32_t k = first_chosen; k < choice->chosen.count; k++)
+        below[integrals.at[choice->chosen.at[k]]] = true;
+    for (int32_t variable = 0; variable < count; variable++)
+        choice->candidates[variable] = below[variable] && integrals.at[variable] != NONE;
+}
+
+/* From the highest derivatives down. */
 static bool choose(Choice *choice)
 {
     const Analysis *analysis = choice->analysis;
     const int32_t *lower = choice->lineage->lower.at, count = analysis->model->variables.count;
+    choice->variable_count = count;
     choice->candidates = NEW(choice->arena, bool, count);
     choice->sums = NEW(choice->arena, int32_t, count);
     choice->sampler =
@@ -234,11 +252,7 @@ static bool choose(Choice *choice)
         for (int32_t k = 0; !choice->for_start && k < left.count; k++)
             if (!add_multiplier(choice, left.at[k]))
                 return false;
-        memset(choice->candidates, 0, (size_t)count * sizeof(bool));
-        for (int32_t k = first; k < choice->chosen.count; k++) {
-            const int32_t freed = analysis->integrals.at[choice->chosen.at[k]];
-            choice->candidates[freed] = analysis->integrals.at[freed] != NONE;
-        }
+        descend(choice, first);
     }
     return true;
 }

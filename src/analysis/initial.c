@@ -64,11 +64,13 @@ static const bool *find_freed(Analysis *analysis)
         sampler.values.count = 0;
         echelon_load(&echelon, &sampler, (k < own ? analysis->equations.at[k] : analysis->initial.at[k - own]).residual,
                      unknown);
-        if (echelon.row.count == 0)
+        int32_t best = NONE;
+        for (int32_t m = 0; m < echelon.row.count; m++)
+            if (fabs(echelon.row.at[m].value) > 1e-9 * echelon.row.at[m].size && /* else it may be rounding */
+                (best == NONE || is_freed_sooner(analysis, echelon.row.at[m], echelon.row.at[best])))
+                best = m;
+        if (best == NONE)
             continue;
-        int32_t best = 0;
-        for (int32_t m = 1; m < echelon.row.count; m++)
-            best = is_freed_sooner(analysis, echelon.row.at[m], echelon.row.at[best]) ? m : best;
         freed[echelon.row.at[best].column] = true;
         echelon_pivot(&echelon, best);
     }
@@ -115,8 +117,10 @@ bool initial_build(Analysis *analysis)
                                 "this initial equation has no state left to free: the other equations already "
                                 "determine all that it reads");
     for (int of_freed = 0; of_freed < 2; of_freed++)
-        for (int claim = CLAIM_FIXED; claim < CLAIM_NONE; claim++)
+        for (int claim = CLAIM_FIXED; claim < CLAIM_STATE; claim++)
             add_start_values(analysis, &matcher, (Claim)claim, freed, of_freed);
+    for (int of_freed = 0; of_freed < 2; of_freed++)
+        add_start_values(analysis, &matcher, CLAIM_STATE, freed, of_freed);
 
     System *initial = NEW(analysis->model->arena, System, 1);
     initial->model = analysis->model;
