@@ -224,6 +224,9 @@ static const Request REQUESTS[] = {
     {"var y = 1; y' = -y; let x = 1e3*y", "qss2", 1e-3, large_decay},
     {"var y = 1e-12; y' = -y^2*1e12; let x = 1e12*y", "qss2", 1e-3, hyperbola},
     {"var x = 1; x' = -x^2", "qss1", 1e-4, hyperbola},
+    /* The first trials blow up, or break the assertion. */
+    {"var x = 1; x' = -x^2; quantum x = 0.5", "qss3", 1e-6, hyperbola},
+    {"var x = 1, v; x' = v; v' = -x; assert x < 1.00001, \"drift\"; option dq = 1e-2", "bdf", 1e-6, cos},
 };
 
 START_TEST(error_is_met)
@@ -240,6 +243,7 @@ static const char *const OUT_OF_REACH[][2] = {
     {"var x = 1, y = 1, z = 1; x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8/3*z",
      "-m rk8pd --stop 100 --error 1e-3"},
     {OSCILLATOR, "-m qss3 --error 1e-17"},
+    {"var x; x' = 1e9 - x", "-m qss3 --error 1e-5"}, /* it has a bound, but grows beyond its quantum's reach */
     {"var x = 1; x' = -x", "-m qss3 --error 1e-17"},
 };
 

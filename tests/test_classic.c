@@ -163,6 +163,35 @@ START_TEST(auto_takes_robertson_to_the_end)
     simulation_free(run);
 }
 
+/* Its tolerance lets a stray below 0, from where it would run away. */
+START_TEST(a_loose_tolerance_does_not_spoil_robertson)
+{
+    Simulation *run = SIMULATE("var a = 1, b, c; a' = -0.04*a + 1e4*b*c; c' = 3e7*b^2; b' = -a' - c'",
+                               "-m %s --dq 1e-4 --stop 1e11 --final", STEPPERS[_i]);
+    ck_assert_double_eq_tol(simulation_value(run, -1, "a"), 0, 1e-3);
+    ck_assert_double_eq_tol(simulation_value(run, -1, "c"), 1, 1e-3);
+    simulation_free(run);
+}
+
+/* The spring magnifies each step of x into hundreds of v's quanta. */
+START_TEST(auto_hands_a_stiff_spring_over)
+{
+    Simulation *run = SIMULATE("var x, v; x' = v; v' = -1e8*(x - sin(t)) - 2e4*v", "--stop 10 --final");
+    ck_assert_int_lt(run->job.stats->steps, 200000);
+    ck_assert_double_eq_tol(simulation_value(run, -1, "x"), sin(10 - 2e-4), 1e-4);
+    simulation_free(run);
+}
+
+START_TEST(no_method_passes_a_pole)
+{
+    static const char *const METHODS_TRIED[] = {"-m qss1", "-m qss2 --dq 1e-3", "-m liqss1", "-m bdf"};
+    Simulation *run = TRY_TO_SIMULATE("var x = 1; x' = -1/x", "%s --final", METHODS_TRIED[_i]);
+    ck_assert(!run->refused && !run->ok);
+    assert_says(run, "'x'");
+    ck_assert_double_eq_tol(strtod(strstr(run->messages, "at t = ") + strlen("at t = "), NULL), 0.5, 1e-2);
+    simulation_free(run);
+}
+
 /* Three damped states, with a field that jumps across each of three random planes. Each plane has hysteresis, so that
  * nothing slides, and a saturation adds kinks. `moment` sums the times of the events. */
 static const char *switching_system(Arena *arena, gsl_rng *rng)
@@ -216,6 +245,9 @@ Suite *classic_suite(void)
     tcase_add_loop_test(all, a_pendulum_of_index_3_comes_back, 0, STEPPER_COUNT);
     tcase_add_test(all, auto_takes_robertson_to_the_end);
     tcase_add_test(all, auto_hands_diffusion_over);
+    tcase_add_test(all, auto_hands_a_stiff_spring_over);
+    tcase_add_loop_test(all, a_loose_tolerance_does_not_spoil_robertson, 1, STEPPER_COUNT);
+    tcase_add_loop_test(all, no_method_passes_a_pole, 0, 4);
     tcase_add_loop_test(all, random_switching_systems_have_the_events_of_qss3, 0, 30);
     suite_add_tcase(suite, all);
     return suite;

@@ -40,6 +40,18 @@ static const Example EXAMPLES[] = {
     {"var y; discrete x, h = 0.3; y' = 1; when t > 0.2 then h := 0.6 end; when 2*h < 2*y then x := t end", 0.6},
     /* A condition inside a branch that is not selected, outside its domain. */
     {"var x; x' = if t > 0.5 then (if log(t - 0.5) > log(0.25) then 1 else 0) else 0", 0.25},
+    /* A timer set to less than a billionth of the time. */
+    {"discrete x, next = 0.5; when t > next and x < 100 then next := next + 1e-11; x := x + 1 end", 100},
+    /* A start value chooses among the consistent positions; some positions leave no root. */
+    {"var x, y = -1; y = max(-1, min(1, 2*y + 0.1*t)); x' = y", -1},
+    {"var x; (if x > 0 then x^2 else -x^2) = 4*t + 5", 3},
+    /* A flow through an orifice reverses. */
+    {"var x; 2*x*abs(x) = 2 - 10*t", -2},
+    /* Diodes with no resistance and no leak, which are singular while all are off. */
+    {"var x, s[4], a, b, p; let v[k in 1:4] = min(s[k], 0); let i[k in 1:4] = max(s[k], 0)\n"
+     "a - b = sin(2*pi*t); v[1] = a - p; v[2] = b - p; v[3] = -a; v[4] = -b\n"
+     "i[1] + i[2] = p; i[3] + i[4] = p; x' = p",
+     2 / M_PI},
     /* A bridge of four ideal diodes feeding a resistor: the mean of abs(sin). */
     {"var x, s[4], a, b, p; let v[k in 1:4] = if s[k] < 0 then s[k] else 1e-9*s[k]\n"
      "let i[k in 1:4] = if s[k] < 0 then 1e-9*s[k] else s[k]\n"
@@ -102,8 +114,17 @@ static const Fault FAULTS[] = {
     {BALL(0.5), "pile up"},
     {BALL(0.01), "pile up"},
     {BALL(1e-5), "pile up"},
+    {BALL(0.5) ", start = -3", "pile up"},
+    {"var h = 101, v; h' = v; v' = -2; when h < 100 then v := -v/2 end; option stop = 9", "pile up"},
+    {"var h = 1, v; h' = v; v' = -9.8; when h < t/10 then v := 0.1 - 0.8*(v - 0.1) end; option stop = 9", "pile up"},
+    {"var h = 1, v; h' = v; v' = -9.8; when h < sin(t)/10 then v := 0.18*cos(t) - 0.8*v end; option stop = 9",
+     "pile up"},
+    {"discrete next = 0.25, gap = 0.25; when t > next then gap := gap/2; next := next + gap end", "pile up"},
+    {"var x = 1, v; x' = v; v' = -2*sign(x) - sign(v); option stop = 99", "this condition"},
     {"var x = 0.5; x' = if x > 0 then -1 else 2", "chatters"},
     {"var x = 0.5; discrete u = 1; x' = -u; when x < 0 then u := -1 elsewhen x > 0 then u := 1 end", "chatters"},
+    /* An ideal diode shorts its source. */
+    {"var x, s, u; min(s, 0) + 2*min(u, 0) = t - 0.5; max(s, 0) + 1e-3*s = max(u, 0) + 1e-3*u; x' = s", "singular"},
     {"var x; x' = 1; assert x < 0.5, \"full\"", "full at t = 0.5"},
 };
 
@@ -111,6 +132,11 @@ START_TEST(ends_the_run)
 {
     static const char *const EXACT_METHODS[] = {"-m qss2", "-m qss3", "-m rk8pd"};
     check_fault(FAULTS[_i / 3], EXACT_METHODS[_i % 3], false);
+}
+
+START_TEST(a_ball_at_order_1_does_not_hop_for_ever)
+{
+    check_fault((Fault){BALL(0.5), "pile up"}, _i ? "-m liqss1" : "-m qss1", false);
 }
 
 Suite *events_suite(void);
@@ -123,6 +149,7 @@ Suite *events_suite(void)
     tcase_add_loop_test(all, a_condition_on_a_stiff_state_is_not_blind, 0, COUNT(DIODES) * COUNT(IMPLICIT_METHODS));
     tcase_add_test(all, conditions_on_a_mean_all_fire);
     tcase_add_test(all, a_hard_pull_toward_the_mean_does_not_drift);
+    tcase_add_loop_test(all, a_ball_at_order_1_does_not_hop_for_ever, 0, 2);
     suite_add_tcase(suite, all);
     return suite;
 }

@@ -7,7 +7,13 @@
 #include <math.h>
 
 /* Above this many states the eigenvalues cost more than trial runs, and (30) is far too cautious. */
-enum { MOST_BOUNDED_STATES = 100, MOST_STALLS = 2, MOST_ROUNDS = 20, MOST_ADVICE = 4 };
+enum { MOST_BOUNDED_STATES = 100, MOST_STALLS = 2, MOST_ROUNDS = 20, MOST_ADVICE = 4, MOST_FAILURES = 6 };
+
+/* Up to this many states are added to a trial's columns, to learn their sizes. */
+enum { MOST_MEASURED_STATES = 1000, FINAL_SAMPLES = 200 };
+
+/* In evaluations. While trials cost less, the search goes on whatever its prospects. */
+static const int64_t COSTLY = 3000000;
 
 /* An estimate must be this many times below the error asked for. */
 static const double MARGIN = 2;
@@ -18,6 +24,11 @@ typedef struct {
     Spool *spool;
     Report *quiet; /* for trial runs, whose warnings would repeat the real one's */
     Settings settings;
+    int32_t *columns;         /* the job's, then the states if they are measured */
+    double finer;             /* of the last trial */
+    bool costly;              /* the last trial was */
+    int failures, agreements; /* of trials in all; and in a row at about the same time */
+    double failed_at;
     int rounds;                /* of taking advice */
     double *advice;            /* as in Stats, from the coarse runs */
     const Method *last_method; /* of the last trial */
@@ -42,7 +53,14 @@ static bool try_run(Trials *trials, double finer)
     Stats stats = {.advice = finer == 1 ? trials->advice : NULL};
     settings.refine *= finer;
     settings.event_rows = false;
-    settings.rows = settings.rows == ROWS_TRACE ? ROWS_GRID : settings.rows;
+    settings.columns = trials->columns;
+    settings.column_count += trials->spool->extras;
+    /* Under --error the rows before the last show how large the states are, and when two runs part. */
+    if (settings.rows == ROWS_FINAL && settings.error > 0)
+        settings.dt = (settings.stop - settings.start) / FINAL_SAMPLES;
+    if (settings.rows == ROWS_TRACE || settings.error > 0)
+        settings.rows = ROWS_GRID;
+    trials->finer = finer;
     const Job trial = {.arena = arena_child(trials->arena),
                        .system = trials->job->system,
                        .settings = &settings,
@@ -54,7 +72,8 @@ static bool try_run(Trials *trials, double finer)
     const bool done = solve_once(&trial);
     arena_free(trial.arena);
     trials->last_method = stats.method;
-    if (trials->quiet->errors > errors && finer > 1)
+    trials->costly = stats.evaluations + stats.events > COSTLY;
+    if (trials->quiet->stream && trials->quiet->errors > errors && finer > 1)
         report_note(trials->job->report, NOWHERE, "that was in the finer run, with --refine %g", settings.refine);
     return done;
 }
@@ -125,7 +144,12 @@ static bool trials_open(Trials *trials, const Job *job)
     trials->quiet = report_fork(job->report, trials->arena);
     trials->quiet->quiet = true;
     trials->advice = NEW(trials->arena, double, job->system->model->declarations.count);
-    trials->spool = spool_new(trials->arena, job);
+    const int32_t count = job->settings->column_count, states = job->system->states.count;
+    const int32_t extras = states <= MOST_MEASURED_STATES ? states : 0;
+    trials->columns = NEW(trials->arena, int32_t, count + extras);
+    for (int32_t k = 0; k < count + extras; k++)
+        trials->columns[k] = k < count ? job->settings->columns[k] : job->system->states.at[k - count].variable;
+    trials->spool = spool_new(trials->arena, job, extras);
     return trials->spool != NULL;
 }
 
@@ -134,21 +158,42 @@ typedef struct {
     int32_t column;
     double error, time, size;
     double parting, refine;
+    int64_t bad_rows;
     double room; /* how much finer the quanta could be, and a finer run still be four times better */
 } Finding;
 
-/* The state with the coarsest quantum has the most. Its size is taken for its start value, or else for `size`. */
-static double room_to_refine(const Trials *trials, double size)
+static double start_size(const Trials *trials, int32_t state)
 {
     const System *system = trials->job->system;
-    double coarsest = system->states.count > 0 ? 0 : INFINITY;
-    for (int32_t k = 0; k < system->states.count; k++) {
-        const int32_t variable = system->states.at[k].variable;
-        const Tolerance tolerance = settings_tolerance(&trials->settings, system->model, variable);
-        const double start = fabs(system->model->variables.at[variable].start);
-        coarsest = fmax(coarsest, fmax(tolerance.relative, tolerance.absolute / (start > 0 ? start : size)));
+    return fabs(system->model->variables.at[system->states.at[state].variable].start);
+}
+
+/* The largest magnitude of a state in the last trial; its start value, or else 1, if that is not known. */
+static double state_size(const Trials *trials, int32_t state)
+{
+    const double start = start_size(trials, state);
+    if (trials->spool->extras > 0)
+        return fmax(start, trials->spool->sizes[trials->settings.column_count + state]);
+    return start > 0 ? start : 1;
+}
+
+/* A state's quantum as a part of this size; 0 for a state that stays 0. */
+static double coarseness(const Trials *trials, int32_t state, double size)
+{
+    const System *system = trials->job->system;
+    const Tolerance tolerance = settings_tolerance(&trials->settings, system->model, system->states.at[state].variable);
+    return size > 0 ? fmax(tolerance.relative, tolerance.absolute / size) : 0;
+}
+
+/* The state with the coarsest quantum has the most. One that grows from a small start needs its quantum there. */
+static double room_to_refine(const Trials *trials)
+{
+    double coarsest = 0;
+    for (int32_t k = 0; k < trials->job->system->states.count; k++) {
+        const double start = start_size(trials, k);
+        coarsest = fmax(coarsest, coarseness(trials, k, start > 0 ? start : state_size(trials, k)));
     }
-    return coarsest / (4 * resolution(&trials->settings));
+    return coarsest > 0 ? coarsest / (4 * resolution(&trials->settings)) : INFINITY;
 }
 
 static Finding worst_finding(const Trials *trials)
@@ -163,7 +208,8 @@ static Finding worst_finding(const Trials *trials)
     }
     worst.parting = spool->parting;
     worst.refine = settings->refine;
-    worst.room = room_to_refine(trials, fmin(worst.size, 1));
+    worst.bad_rows = spool->bad_rows;
+    worst.room = room_to_refine(trials);
     return worst;
 }
 
@@ -195,11 +241,20 @@ bool solve_and_verify(const Job *job)
 }
 
 /* Under chaos the error stays at full size, and only the time at which the runs part grows, with the logarithm of the
- * refinement. That foretells whether it can reach the stop time. */
-static bool has_stalled(const Finding *before, const Finding *now, double stop)
+ * refinement. That foretells whether they can still be close enough at the stop time. A jump's error stays too, until
+ * it has shrunk off the rows. */
+static bool has_stalled(const Settings *settings, const Finding *first, const Finding *before, const Finding *now)
 {
-    const double gained = (now->parting - before->parting) / log(now->refine / before->refine);
-    return now->error > before->error / 1.5 && !(now->parting + gained * log(now->room) > stop);
+    if (now->error <= before->error / 1.5 && now->parting == INFINITY)
+        return false;
+    if (now->refine == first->refine || 2 * now->bad_rows <= before->bad_rows)
+        return false;
+    if (now->parting == INFINITY || first->parting == INFINITY)
+        return now->error > before->error / 1.5;
+    if (now->parting - settings->start > 3 * (before->parting - settings->start)) /* drift, not chaos */
+        return false;
+    const double gained = (now->parting - first->parting) / log(now->refine / first->refine);
+    return !(now->parting + 1.5 * gained * log(now->room * settings->error / now->size) > settings->stop);
 }
 
 static bool report_out_of_reach(const Trials *trials, const Finding *best)
@@ -214,19 +269,59 @@ static bool report_out_of_reach(const Trials *trials, const Finding *best)
         MARGIN * best->error, best->time);
 }
 
-static bool is_hopeless(const Settings *settings, const Finding *now)
+static bool is_below_rounding(const Settings *settings, const Finding *now)
 {
     /* The size of a column that is mostly error says nothing yet. */
-    return now->room < 2 ||
-           (MARGIN * resolution(settings) * now->size > settings->error && now->error < now->size / 100);
+    return MARGIN * resolution(settings) * now->size > settings->error && now->error < now->size / 1e6;
+}
+
+/* Runs that have parted for good do not show how much finer they must be, and a long stride would be costly. */
+static double stride(const Settings *settings, const Finding *now, bool stalled)
+{
+    enum { FEW_ROWS = 10 };
+    if (now->parting < INFINITY && now->bad_rows > FEW_ROWS)
+        return fmin(10, now->room);
+    const double longest = settings->method->order == 1 ? 30 : settings->method->order == 2 ? 300 : 3000;
+    const double wanted = fmax(2 * MARGIN * now->error / settings->error, stalled ? 10 : 2);
+    return fmin(wanted, fmin(longest, now->room));
+}
+
+/* Coarse quanta can make a sound model blow up or break an assertion. The fault is the model's once finer ones fail at
+ * about the same time; then the trial is run again, aloud. */
+static bool retry_after_failure(Trials *trials, int32_t errors_before)
+{
+    if (trials->quiet->errors == errors_before) /* an interrupt, or no room for the rows */
+        return false;
+    const double t = trials->quiet->failed_at, moved = fabs(t - trials->failed_at);
+    trials->agreements = trials->failures > 0 && 10 * moved <= trials->settings.stop - t ? trials->agreements + 1 : 0;
+    if (trials->agreements >= (trials->costly ? 1 : 2) || ++trials->failures == MOST_FAILURES) {
+        trials->quiet->stream = trials->job->report->stream;
+        spool_record(trials->spool, false);
+        (void)try_run(trials, trials->finer);
+        return false;
+    }
+    trials->failed_at = t;
+    trials->settings.refine *= fineness(&trials->settings);
+    return true;
+}
+
+static bool try_pair(Trials *trials)
+{
+    trials->quiet->stream = NULL;
+    for (;;) {
+        const int32_t errors = trials->quiet->errors;
+        if (try_until_resolved(trials) && try_fine(trials))
+            return true;
+        if (!retry_after_failure(trials, errors))
+            return false;
+    }
 }
 
 static bool refine(Trials *trials)
 {
     Settings *settings = &trials->settings;
-    const double longest_stride = settings->method->order == 1 ? 30 : settings->method->order == 2 ? 300 : 3000;
-    Finding best = {.error = INFINITY}, before = best;
-    for (int stalls = 0, round = 0; try_until_resolved(trials) && try_fine(trials); round++) {
+    Finding best = {.error = INFINITY}, before = best, first = best;
+    for (int stalls = 0, round = 0; try_pair(trials); round++) {
         const Finding now = worst_finding(trials);
         if (round == 0 && now.room < 1) { /* quanta lost in rounding would agree with any finer ones */
             settings->refine *= now.room;
@@ -234,25 +329,31 @@ static bool refine(Trials *trials)
         }
         if (MARGIN * now.error <= settings->error)
             return true;
+        first = first.error < INFINITY ? first : now;
         best = now.error < best.error ? now : best;
-        stalls = has_stalled(&before, &now, settings->stop) ? stalls + 1 : 0;
-        if (stalls == MOST_STALLS || round == MOST_ROUNDS || is_hopeless(settings, &now))
+        stalls = has_stalled(settings, &first, &before, &now) ? stalls + 1 : 0;
+        if ((stalls >= MOST_STALLS && trials->costly) || round == MOST_ROUNDS || now.room < 2 ||
+            is_below_rounding(settings, &now))
             return report_out_of_reach(trials, &best);
-        const double wanted = fmax(2 * MARGIN * now.error / settings->error, stalls ? 10 : 2);
-        settings->refine *= fmin(wanted, fmin(longest_stride, now.room));
+        settings->refine *= stride(settings, &now, stalls > 0);
         before = now;
     }
     return false;
 }
 
-/* Whether the bound speaks for every column, and no quantum is lost in the rounding of its state's start value. */
-static bool is_guaranteed(const Job *job, const Settings *settings, const Bound *bound)
+/* Whether a quantum is so near the rounding of its state that the bound does not hold. */
+static bool is_lost_in_rounding(const Trials *trials)
+{
+    for (int32_t k = 0; k < trials->job->system->states.count; k++)
+        if (state_size(trials, k) > 0 && coarseness(trials, k, state_size(trials, k)) < 0x1p-32)
+            return true;
+    return false;
+}
+
+/* Whether the bound speaks for every column. */
+static bool is_guaranteed(const Job *job, const Settings *settings)
 {
     const System *system = job->system;
-    for (int32_t k = 0; k < bound->states; k++)
-        if (settings_tolerance(settings, system->model, bound->variables[k]).absolute <
-            0x1p-30 * fmax(fabs(system->model->variables.at[bound->variables[k]].start), 1))
-            return false;
     for (int32_t k = 0; k < settings->column_count; k++)
         if (system->roles[settings->columns[k]].kind != ROLE_STATE &&
             model_declaration(system->model, settings->columns[k])->kind != VARIABLE_INPUT)
@@ -264,12 +365,12 @@ static bool choose_quanta(Trials *trials)
 {
     const Job *job = trials->job;
     const Bound *bound = bound_for_error(job, &trials->settings, MOST_BOUNDED_STATES, report_new(trials->arena, NULL));
-    if (!bound || !is_guaranteed(job, &trials->settings, bound))
+    if (!bound || !is_guaranteed(job, &trials->settings) || is_lost_in_rounding(trials))
         return refine(trials);
-    /* The bound does not cover a run that is handed over to time stepping. */
-    if (job->settings->method->family == FAMILY_AUTO && !try_coarse(trials))
+    if (!try_coarse(trials))
         return false;
-    if (trials->last_method && method_steps_in_time(trials->last_method))
+    /* The bound does not cover a run that is handed over to time stepping. */
+    if (method_steps_in_time(trials->last_method) || is_lost_in_rounding(trials))
         return refine(trials);
     allocate_estimates(job);
     for (int32_t k = 0; k < job->settings->column_count; k++) {

@@ -10,6 +10,12 @@ static bool report_file_fault(const Job *job)
     return report_error(job->report, NOWHERE, "cannot keep the rows in a temporary file: %s", strerror(errno));
 }
 
+static void measure(const Spool *spool, const double *values)
+{
+    for (int32_t k = 0; k < spool->job->settings->column_count + spool->extras; k++)
+        spool->sizes[k] = fmax(spool->sizes[k], fabs(values[k]));
+}
+
 static bool record_row(Observer *observer, double t, const double *values)
 {
     const Spool *spool = (const Spool *)observer;
@@ -17,7 +23,10 @@ static bool record_row(Observer *observer, double t, const double *values)
     const size_t count = (size_t)job->settings->column_count;
     if (fwrite(values, sizeof *values, count, spool->file) != count)
         return report_file_fault(job);
-    return !spool->passes_rows || job->observer->row(job->observer, t, values);
+    if (spool->passes_rows)
+        return job->observer->row(job->observer, t, values);
+    measure(spool, values);
+    return true;
 }
 
 /* Where the first run terminated sooner, its last row stands for the rest. */
@@ -28,16 +37,19 @@ static bool compare_row(Observer *observer, double t, const double *values)
     const size_t count = (size_t)settings->column_count;
     if (fread(spool->row, sizeof *values, count, spool->file) != count && ferror(spool->file))
         return report_file_fault(spool->job);
+    measure(spool, values);
+    bool bad = false;
     for (size_t k = 0; k < count; k++) {
         const double difference = fabs(values[k] - spool->row[k]);
-        spool->sizes[k] = fmax(spool->sizes[k], fabs(values[k]));
-        if (difference > spool->differences[k]) {
+        if (difference > spool->differences[k] || settings->rows == ROWS_FINAL) {
             spool->differences[k] = difference;
             spool->times[k] = t;
         }
-        if (difference > settings->error && t < spool->parting)
+        bad |= difference > settings->error;
+        if (difference > fmax(settings->error, spool->sizes[k] / 10) && t < spool->parting)
             spool->parting = t;
     }
+    spool->bad_rows += bad;
     return true;
 }
 
@@ -52,10 +64,10 @@ static void close_file(void *file)
     (void)fclose(file);
 }
 
-Spool *spool_new(Arena *arena, const Job *job)
+Spool *spool_new(Arena *arena, const Job *job, int32_t extras)
 {
     Spool *spool = NEW(arena, Spool, 1);
-    *spool = (Spool){.observer.progress = pass_progress, .job = job, .file = tmpfile()};
+    *spool = (Spool){.observer.progress = pass_progress, .job = job, .extras = extras, .file = tmpfile()};
     if (!spool->file) {
         (void)report_file_fault(job);
         return NULL;
@@ -63,13 +75,19 @@ Spool *spool_new(Arena *arena, const Job *job)
     arena_defer(arena, close_file, spool->file);
     double **vectors[] = {&spool->differences, &spool->times, &spool->sizes, &spool->row};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
-        *vectors[k] = NEW(arena, double, job->settings->column_count);
+        *vectors[k] = NEW(arena, double, job->settings->column_count + extras);
     return spool;
+}
+
+static void restart(const Spool *spool)
+{
+    rewind(spool->file);
+    memset(spool->sizes, 0, (size_t)(spool->job->settings->column_count + spool->extras) * sizeof(double));
 }
 
 void spool_record(Spool *spool, bool passes_rows)
 {
-    rewind(spool->file);
+    restart(spool);
     spool->observer.row = record_row;
     spool->passes_rows = passes_rows;
 }
@@ -78,11 +96,12 @@ bool spool_compare(Spool *spool)
 {
     if (fflush(spool->file) != 0 || ftruncate(fileno(spool->file), ftello(spool->file)) != 0)
         return report_file_fault(spool->job);
-    rewind(spool->file);
+    restart(spool);
     spool->observer.row = compare_row;
     spool->parting = INFINITY;
+    spool->bad_rows = 0;
     for (int32_t k = 0; k < spool->job->settings->column_count; k++) {
-        spool->differences[k] = spool->sizes[k] = 0;
+        spool->differences[k] = 0;
         spool->times[k] = spool->job->settings->start;
     }
     return true;

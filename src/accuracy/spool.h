@@ -8,15 +8,19 @@ typedef struct {
     Observer observer;
     const Job *job;   /* its observer is told of progress */
     bool passes_rows; /* and of the first run's rows too */
-    /* By column, after the second run: the largest difference, its time, and the largest magnitude. */
+    /* How many columns a run has after the job's own, unless it passes its rows. They are only measured, into `sizes`.
+     */
+    int32_t extras;
+    /* By column: the largest difference of the two runs, its time, and the largest magnitude in the last run. */
     double *differences, *times, *sizes;
-    double parting; /* when a difference first exceeded the job's error; INFINITY if none did */
+    double parting;   /* when a difference first passed the job's error and a tenth of its column's size; or INFINITY */
+    int64_t bad_rows; /* those with a difference above the job's error */
     FILE *file;
     double *row;
 } Spool;
 
 /* NULL after reporting that there is no temporary file. */
-Spool *spool_new(Arena *arena, const Job *job);
+Spool *spool_new(Arena *arena, const Job *job, int32_t extras);
 /* Each readies the observer for a run. */
 void spool_record(Spool *spool, bool passes_rows);
 bool spool_compare(Spool *spool);

@@ -143,6 +143,18 @@ static void split_if_long(Inliner *inliner, Definition *definition)
              builder_finish(inliner->analysis->algebra->builder, inliner->terms.at[k]));
 }
 
+/* A formula with switches may have several consistent values, and its start value then chooses one. */
+static bool needs_its_guess(const System *system, const Definition *definition)
+{
+    const Reads reads = expr_reads(system->model, system->exprs.at[definition->exprs.first]);
+    if (system->model->variables.at[system->lists.at[definition->unknowns.first]].start == 0)
+        return false;
+    for (int32_t k = 0; k < reads.count; k++)
+        if (system->roles[reads.at[k]].kind == ROLE_DISCRETE && system->roles[reads.at[k]].index != NONE)
+            return true;
+    return false;
+}
+
 static void decide(Inliner *inliner, int32_t index)
 {
     System *system = inliner->system;
@@ -160,6 +172,7 @@ static void decide(Inliner *inliner, int32_t index)
     const Shape *shape = expr_shape(system->model, inliner->expanded[index]);
     definition->live =
         !is_tiny(shape) && (uses > FEW_READERS || shape->node_count > (uses == 1 ? SINGLE_NODES : SHARED_NODES));
+    definition->live |= needs_its_guess(system, definition);
     if (definition->live)
         system->exprs.at[definition->exprs.first] = inliner->expanded[index];
 }

@@ -163,9 +163,39 @@ static int32_t lower_switching(Lowering *lowering, Op op, int32_t a, int32_t b, 
     }
 }
 
-static int32_t lower_node(Lowering *lowering, Expr expr, Node node, Way way)
+/* Whether a node is a product with this factor, or with a power of it. */
+static bool has_factor(const Shape *shape, int32_t node, int32_t factor, int depth)
+{
+    const Node own = shape->nodes[node];
+    if (node == factor || depth == 0)
+        return node == factor;
+    const bool left = own.op == OP_MUL || own.op == OP_DIV || own.op == OP_NEG || own.op == OP_POW;
+    return (left && has_factor(shape, own.a, factor, depth - 1)) ||
+           (own.op == OP_MUL && has_factor(shape, own.b, factor, depth - 1));
+}
+
+/* Whether this is the abs in q*abs(q), for an algebraic q, as in the law of an orifice. The product has no kink, and
+ * with a switch held still its equation would fold just where the switch must move. */
+static bool is_signed_power(const Lowering *lowering, Expr expr, int32_t index)
+{
+    enum { DEPTH = 5, MOST_NODES = 256 };
+    const Shape *shape = expr_shape(lowering->algebra->model, expr);
+    const int32_t operand = shape->nodes[index].a;
+    if (shape->nodes[index].op != OP_ABS || shape->nodes[operand].op != OP_VARIABLE)
+        return false;
+    const int32_t variable = expr_row(lowering->algebra->model, expr)[shape->nodes[operand].a];
+    if (variable == TIME_VARIABLE || is_state(lowering->analysis, variable))
+        return false;
+    for (int32_t k = index + 1; k < shape->node_count && k < index + MOST_NODES; k++)
+        if (has_factor(shape, k, index, DEPTH) && has_factor(shape, k, operand, DEPTH))
+            return true;
+    return false;
+}
+
+static int32_t lower_node(Lowering *lowering, Expr expr, int32_t index, Way way)
 {
     Algebra *algebra = lowering->algebra;
+    const Node node = expr_shape(algebra->model, expr)->nodes[index];
     const int32_t *images = lowering->images[node.op == OP_NOEVENT ? WAY_PLAIN : way].at;
     if (node.op == OP_VARIABLE)
         return builder_variable(algebra->builder, expr_row(algebra->model, expr)[node.a]);
@@ -180,7 +210,8 @@ static int32_t lower_node(Lowering *lowering, Expr expr, Node node, Way way)
         return time_derivative(lowering->analysis, builder_finish(algebra->builder, a), lowering->position);
     if (node.op == OP_TABLE && !lowering->in_body)
         return lower_table(lowering, a, (int32_t)algebra_constant(algebra, b));
-    if (way == WAY_SWITCHED && node.op <= OP_SELECT && (moves(lowering, a) || moves(lowering, b)))
+    if (way == WAY_SWITCHED && node.op <= OP_SELECT && (moves(lowering, a) || moves(lowering, b)) &&
+        !is_signed_power(lowering, expr, index))
         return lower_switching(lowering, node.op, a, b, node.c == NONE ? NONE : images[node.c]);
     return algebra_copy(algebra, expr, node, images);
 }
@@ -212,7 +243,7 @@ static int32_t lower(Lowering *lowering, Expr expr, Position position)
     for (int32_t k = 0; k < shape.node_count; k++)
         for (int way = 0; way < WAY_COUNT; way++)
             if (lowering->images[way].at[k] == WANTED)
-                lowering->images[way].at[k] = lower_node(lowering, expr, shape.nodes[k], (Way)way);
+                lowering->images[way].at[k] = lower_node(lowering, expr, k, (Way)way);
     return lowering->images[root_way].at[shape.node_count - 1];
 }
 

@@ -165,6 +165,7 @@ bool report_error(Report *report, Position position, const char *format, ...)
 bool report_failure(Report *report, Position position, double time, const char *advice, const char *format, ...)
 {
     report->errors++;
+    report->failed_at = time;
     if (!report->stream)
         return false;
     flockfile(report->stream);

@@ -26,6 +26,7 @@ typedef struct {
     const char *context; /* put before each message if not NULL, as "run 2" */
     VECTOR(SourceText) sources;
     int32_t errors, warnings;
+    double failed_at; /* the time of the last fault in a run */
 } Report;
 
 #define REPORT_FORMAT(at) __attribute__((format(printf, at, (at) + 1)))

@@ -2,6 +2,7 @@
 #include "classic/classic.h"
 
 #include "classic/crossing.h"
+#include "classic/stray.h"
 #include "engine/polynomial.h"
 
 enum {
@@ -29,6 +30,7 @@ typedef struct {
     double breakpoint;      /* the next of any source, or the stop time */
     bool changed;           /* the stepper must start again */
     int64_t steps, work, standing;
+    int64_t recalls; /* of states that strayed through 0 */
 } Driver;
 
 static void copy_states(const Driver *driver, double *to, const double *from)
@@ -82,21 +84,22 @@ static bool look_ahead(const Driver *driver)
     return finite;
 }
 
-static void review(Driver *driver, Cause cause)
+static bool review(Driver *driver, Cause cause)
 {
     if (driver->ode->system->switches.count == 0)
-        return;
+        return true;
     (void)look_ahead(driver);
-    if (guards_review(driver->ode, driver->outlook, driver->guards, cause)) {
+    const Verdict verdict = guards_review(driver->ode, driver->outlook, driver->guards, cause);
+    if (verdict == VERDICT_DISPUTED) {
         driver->reach = fmax(driver->h / 10, ode_tick(driver->ode, driver->t));
         driver->changed = true;
     }
+    return verdict != VERDICT_PILED_UP;
 }
 
 static bool driver_review(Integrator *integrator)
 {
-    review((Driver *)integrator, CAUSE_JUMP);
-    return true;
+    return review((Driver *)integrator, CAUSE_JUMP);
 }
 
 /* Moves the sources that are due on to their next pieces. Returns whether one jumped. */
@@ -142,7 +145,8 @@ static Outcome hold_instant(Driver *driver)
     Run *run = driver->run;
     const bool jumped = driver->t >= driver->breakpoint && renew_sources(driver);
     Outcome outcome = OUTCOME_OK;
-    review(driver, jumped || driver->steps == 0 ? CAUSE_JUMP : CAUSE_STEP);
+    if (!review(driver, jumped || driver->steps == 0 ? CAUSE_JUMP : CAUSE_STEP))
+        return OUTCOME_FAILED;
     if (jumped || events_pending(run->events))
         outcome = run_before_events(run, driver->t) ? run_settle(run, driver->t) : OUTCOME_FAILED;
     if (outcome == OUTCOME_OK && driver->changed && driver->t < run->settings->stop && !restart(driver))
@@ -181,7 +185,7 @@ static bool count_step(Driver *driver)
         return report_failure(run->report, NOWHERE, driver->t,
                               "raise --max-steps, or try a larger tolerance or another method",
                               "the limit of %lld steps is passed", (long long)run->settings->max_steps);
-    driver->standing = driver->h > 16 * DBL_EPSILON * fabs(driver->t) ? 0 : driver->standing + 1;
+    driver->standing = driver->h > 16 * ode_tick(driver->ode, driver->t) ? 0 : driver->standing + 1;
     if (driver->standing > MOST_STANDING_STEPS)
         return report_standstill(driver);
     driver->work += driver->ode->model->variables.count + 20;
@@ -236,6 +240,19 @@ static bool arrive(Driver *driver, double t)
     return outlook_limit(driver->outlook, &driver->horizon);
 }
 
+/* Each recall starts the stepper again, and the tail of a front strays at every step. So after the first few, they may
+ * only be as many as the logarithm of the steps. */
+static bool check_strays(Driver *driver)
+{
+    enum { FREE_RECALLS = 8 };
+    const bool may_recall = driver->recalls < FREE_RECALLS + ilogb((double)driver->steps);
+    const Straying straying =
+        may_recall ? stray_recall(driver->ode, driver->t, driver->y_start, driver->y) : STRAY_NONE;
+    driver->recalls += straying == STRAY_RECALLED;
+    driver->changed |= straying == STRAY_RECALLED;
+    return straying != STRAY_THROUGH_POLE || ode_report(driver->ode, driver->t);
+}
+
 static Outcome integrate(Driver *driver)
 {
     Outcome outcome = hold_instant(driver);
@@ -246,7 +263,9 @@ static Outcome integrate(Driver *driver)
         const double t = fmin(crossing, driver->end);
         if (!run_rows_before(driver->run, t) || !arrive(driver, t))
             return OUTCOME_FAILED;
-        if (t == crossing || t >= driver->breakpoint)
+        if (t != crossing && !check_strays(driver))
+            return OUTCOME_FAILED;
+        if (t == crossing || t >= driver->breakpoint || driver->changed)
             outcome = hold_instant(driver);
         /* What follows a crossing counts as a step, since one step may hold more of them than can be waited for. */
         if (outcome == OUTCOME_OK && driver->t < driver->end && !count_step(driver))
@@ -311,7 +330,7 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
     for (int32_t k = 0; k < ode->states; k++)
         driver->y[k] = driver->lows[k] = driver->highs[k] = ode->values[ode->variables[k]];
     driver->t = driver->breakpoint = run->t;
-    driver->reach = 1e-7 * (run->settings->stop - run->t);
+    driver->reach = fmax(1e-7 * (run->settings->stop - run->t), 64 * ode_tick(ode, run->t));
     return driver;
 }
 

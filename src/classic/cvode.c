@@ -19,6 +19,7 @@ typedef struct {
     N_Vector y, view; /* `view` has no data of its own */
     SUNMatrix matrix; /* empty: the Jacobian holds the entries */
     SUNLinearSolver solver;
+    bool regular; /* the Jacobian is; where a block is singular, the iteration does without it */
 } Cvode;
 
 /* To CVODE, a callback's 1 means that a shorter step may succeed. */
@@ -40,14 +41,15 @@ static int weights(N_Vector y, N_Vector weight, void *context)
 static int factor(sunrealtype s, N_Vector y, N_Vector dydt, SUNMatrix matrix, sunbooleantype reuse,
                   sunbooleantype *updated, sunrealtype gamma, void *context, N_Vector a, N_Vector b, N_Vector c)
 {
-    const Cvode *self = context;
+    Cvode *self = context;
     (void)dydt, (void)matrix, (void)a, (void)b, (void)c;
     *updated = !reuse;
     if (!reuse) {
         ode_load(self->ode, self->ode->origin + s, NV_DATA_S(y), NEED_RATES);
         jacobian_update(self->jacobian);
     }
-    return !jacobian_factor(self->jacobian, gamma);
+    self->regular = jacobian_factor(self->jacobian, gamma);
+    return 0;
 }
 
 static SUNLinearSolver_Type solver_type(SUNLinearSolver solver)
@@ -58,8 +60,12 @@ static SUNLinearSolver_Type solver_type(SUNLinearSolver solver)
 
 static int solve(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, N_Vector b, sunrealtype tolerance)
 {
+    const Cvode *self = solver->content;
     (void)matrix, (void)tolerance;
-    jacobian_solve(solver->content, NV_DATA_S(b), NV_DATA_S(x));
+    if (self->regular)
+        jacobian_solve(self->jacobian, NV_DATA_S(b), NV_DATA_S(x));
+    else
+        N_VScale(1, b, x);
     return 0;
 }
 
@@ -140,7 +146,7 @@ static bool allocate(Cvode *self)
 
 static bool configure(Cvode *self)
 {
-    self->solver->content = self->jacobian;
+    self->solver->content = self;
     self->solver->ops->gettype = solver_type;
     self->solver->ops->solve = solve;
     vector_tune(self->y);

@@ -7,6 +7,9 @@ enum { UNDECIDED_MOVES = 4, MOST_GRACES = 4 };
 /* In ticks: crossings this close are at one instant; and what g does within a glance is taken for rounding. */
 static const double INSTANT = 8, GLANCE = 0x1p19;
 
+/* Of its peak: the noise in an expression that a block holds at 0, as for a diode that carries no current. */
+static const double NOISE = 1e-12;
+
 void guard_place(const Ode *ode, Guard *guards, int32_t index, double position)
 {
     guards[index].position = position;
@@ -21,6 +24,8 @@ Guard *guards_new(const Ode *ode)
     for (int32_t k = 0; k < ode->system->switches.count; k++) {
         guard_place(ode, guards, k, ode->values[ode->system->switches.at[k].variable]);
         guards[k].moved_at = NAN;
+        guards[k].plain = switch_is_plain(ode->system, &ode->system->switches.at[k]);
+        guards[k].peak = guards[k].plain ? 0 : ode->run->settings->dq;
     }
     return guards;
 }
@@ -37,36 +42,46 @@ static void request(const Ode *ode, Guard *guard, int32_t index, double g, Cause
     events_switch(ode->run->events, index, switch_position(ode->system, &ode->system->switches.at[index], g));
 }
 
-static bool review(const Ode *ode, Guard *guards, int32_t index, double heading, Cause cause)
+static Verdict review(const Ode *ode, Guard *guards, int32_t index, double heading, Cause cause)
 {
     Guard *guard = &guards[index];
     const double t = ode->values[TIME_VARIABLE], tick = ode_tick(ode, t), distance = guard_distance(guard, guard->g);
     const bool at_low = distance == guard->g - guard->interval.low, moved = guard->moved_at == t;
     const double inward = at_low ? heading : -heading, overshoot = moved ? 2 * guard->overshoot : 0;
-    const double rounding = fmax(GLANCE * tick * fabs(heading), overshoot);
+    const double noise = guard->plain ? 0 : NOISE * guard->peak;
+    const double rounding = fmax(GLANCE * tick * fabs(heading), fmax(overshoot, noise));
     if (moved && guard->moves >= UNDECIDED_MOVES && guard->graces < MOST_GRACES && fabs(distance) <= rounding) {
         guard->slack = 2 * rounding + DBL_MIN;
     } else if (guard_is_crossed(ode, guards, index, guard->g)) {
-        if (inward > 0 && (cause == CAUSE_STEP || -distance <= rounding)) {
-            guard->slack = DBL_MIN - 2 * distance;
-            return cause == CAUSE_STEP;
+        const bool is_brief = cause == CAUSE_JUMP && -distance > fmax(overshoot, 2 * INSTANT * tick * fabs(heading)) &&
+                              -distance > 16 * DBL_EPSILON * guard->peak;
+        const bool counts = is_brief && guard->plain;
+        if (inward > 0 && !counts && (cause == CAUSE_STEP || -distance <= rounding)) {
+            if (is_brief && !events_allow_unresolved(ode->run->events, index, t))
+                return VERDICT_PILED_UP;
+            guard->slack = DBL_MIN + 2 * fmax(-distance, noise);
+            return cause == CAUSE_STEP && -distance > noise ? VERDICT_DISPUTED : VERDICT_SOUND;
         }
+        /* It goes out again without having been seen inside. */
+        if (cause == CAUSE_STEP && guard->slack > 0 && !events_allow_unresolved(ode->run->events, index, t))
+            return VERDICT_PILED_UP;
         request(ode, guard, index, guard->g, cause);
     } else if (inward < 0 && distance <= fmax(-inward * INSTANT * tick, overshoot)) {
         const double end = at_low ? guard->interval.low : guard->interval.high;
         request(ode, guard, index, nextafter(end, at_low ? -INFINITY : INFINITY), cause);
     }
-    return false;
+    return VERDICT_SOUND;
 }
 
-bool guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, Cause cause)
+Verdict guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, Cause cause)
 {
-    bool disputed = false;
-    for (int32_t k = 0; k < ode->system->switches.count; k++) {
+    Verdict verdict = VERDICT_SOUND;
+    for (int32_t k = 0; k < ode->system->switches.count && verdict != VERDICT_PILED_UP; k++) {
         guards[k].g = term_value(ode, ode->conditions[k]);
         const double heading = outlook_heading(outlook, k);
-        if (isfinite(guards[k].g))
-            disputed |= review(ode, guards, k, isfinite(heading) ? heading : 0, cause);
+        const Verdict own =
+            isfinite(guards[k].g) ? review(ode, guards, k, isfinite(heading) ? heading : 0, cause) : VERDICT_SOUND;
+        verdict = own != VERDICT_SOUND ? own : verdict;
     }
-    return disputed;
+    return verdict;
 }

@@ -11,6 +11,8 @@ typedef struct {
     Interval interval;
     double slack;               /* how far outside g is allowed to be, until it has come in */
     double moved_at, overshoot; /* when it last had to move, and how far out a step had carried g */
+    double peak;                /* the largest magnitude of g */
+    bool plain;                 /* as switch_is_plain says */
     int32_t moves, graces;      /* at that time; and instants in a row at which it could not settle */
 } Guard;
 
@@ -21,9 +23,16 @@ void guard_place(const Ode *ode, Guard *guards, int32_t index, double position);
 /* How the point was reached. */
 typedef enum { CAUSE_STEP, CAUSE_JUMP } Cause;
 
-/* Calls events_switch for each that must move, given the point loaded and its outlook. Returns true if a step has
- * carried an expression out while the rates carry it in: that step was too long to tell, and the switch stays. */
-bool guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, Cause cause);
+typedef enum {
+    VERDICT_SOUND,
+    /* A step has carried an expression out while the rates carry it in. It was too long to tell, so the switch stays.
+     */
+    VERDICT_DISPUTED,
+    VERDICT_PILED_UP /* and reported */
+} Verdict;
+
+/* Calls events_switch for each that must move, given the point loaded and its outlook. */
+Verdict guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, Cause cause);
 
 /* Negative outside. */
 static inline double guard_distance(const Guard *guard, double g)
@@ -35,6 +44,7 @@ static inline double guard_distance(const Guard *guard, double g)
 /* Notes a value that g has reached with no crossing. */
 static inline void guard_pass(Guard *guard, double g)
 {
+    guard->peak = fabs(g) > guard->peak ? fabs(g) : guard->peak;
     if (guard->slack > 0 && guard_distance(guard, g) > guard->slack)
         guard->slack = 0;
 }

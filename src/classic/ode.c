@@ -89,6 +89,7 @@ Ode *ode_new(Arena *arena, Run *run)
     }
     ode->values = memcpy(NEW(arena, double, variables), run->point->values, (size_t)variables * sizeof(double));
     ode->anchor = memcpy(NEW(arena, double, variables), ode->values, (size_t)variables * sizeof(double));
+    ode->trial = NEW(arena, double, ode->size);
     ode->drives = NEW(arena, bool, variables);
     ode->feeds = NEW(arena, Feed, model->sources.count);
     for (int32_t k = 0; k < model->sources.count; k++) {
@@ -173,6 +174,8 @@ bool ode_accept(Ode *ode)
         return block_report(ode->unsolved, ode->run->report, ode->values[TIME_VARIABLE]);
     for (int32_t k = 0; k < ode->stages.count; k++) {
         const Stage *stage = &ode->stages.at[k];
+        if (stage->block && stage->block->strained)
+            return block_report(stage->block, ode->run->report, ode->values[TIME_VARIABLE]);
         for (int32_t m = 0; stage->block && m < stage->definition->unknowns.count; m++)
             ode->anchor[stage->unknowns[m]] = ode->values[stage->unknowns[m]];
     }

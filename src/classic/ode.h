@@ -41,6 +41,7 @@ typedef struct {
     Tolerance *tolerances;
     double *values; /* by variable, at the point last loaded */
     double *anchor; /* by variable: a block's unknown at the last accepted point */
+    double *trial;  /* scratch, by state */
     bool *drives;   /* by variable: a step under way is void once it jumps */
     Term *rates, *conditions;
     VECTOR(Stage) stages;

@@ -78,6 +78,7 @@ static void add_matrix(BlockWork *work, int32_t entries)
             if (work->rows[work->residuals[k].row + slot] < work->size)
                 columns[starts[k + 1]++] = work->rows[work->residuals[k].row + slot];
     }
+    work->entries = starts[work->size];
     work->jacobian = NEW(work->arena, double, starts[work->size] + 1);
     work->matrix = sparse_new(work->arena, work->size, starts, columns);
 }
@@ -145,6 +146,8 @@ bool residuals_evaluate(Block *block)
         block->outside |= !residual->value->polynomial && g.outside != 0;
         finite &= isfinite(g.f[0]) != 0;
     }
+    if (work->largest_leak > 0)
+        leak_add(work);
     return finite;
 }
 
@@ -186,7 +189,7 @@ bool block_expand(Block *block, int terms)
             for (int m = 0; !residual->series->polynomial && m < term - 1 && m < SPEED_TERMS; m++)
                 block->speed[m] = greater(g.speed[m], block->speed[m]);
         }
-        sparse_solve(work->matrix, work->step);
+        block_substitute(block);
         for (int32_t k = 0; k < work->size; k++) {
             if (!isfinite(work->step[k]))
                 return false;

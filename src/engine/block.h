@@ -22,6 +22,7 @@ typedef struct {
     bool affine;   /* the unknowns are affine in the continuous reads, so their series ends where those do */
     double speed[SPEED_TERMS]; /* the largest of the residuals' Expansion.speed, after block_expand */
     bool outside;              /* the last solve needed a kernel's leniency */
+    bool strained;             /* its equations contradict each other, so a switch must move before time does */
     int64_t iterations;        /* of all solves so far */
     BlockWork *work;
 } Block;

@@ -122,3 +122,35 @@ void domain_fault(Engine *engine, int32_t id, double value)
     run_report_value(engine->run, cell_position(engine, id), engine->t, value, subject(engine, id));
     engine_fail(engine);
 }
+
+static double rate_at(Engine *engine, Cell *state, double offset)
+{
+    const double kept = state->q[0];
+    Expansion f;
+    state->q[0] += offset;
+    cell_expand(engine, state, state->kernel, engine->t, &f);
+    state->q[0] = kept;
+    return f.f[0];
+}
+
+/* Where the rate points inward from both sides, halving the gap makes it smaller at a root and larger at a pole. */
+void domain_check_pole(Engine *engine, int32_t id)
+{
+    enum { HALVINGS = 12 };
+    Cell *state = &engine->cells[id];
+    if (state->kernel->polynomial && engine->order > 1) /* at order 1 every rate is a constant in time */
+        return;
+    double low = -2 * state->quantum, high = -low;
+    double up = rate_at(engine, state, low), down = up > 0 ? rate_at(engine, state, high) : 0;
+    for (int round = 0; round < HALVINGS; round++) {
+        if (!(up > 0 && down < 0))
+            return;
+        const double middle = 0.499 * low + 0.501 * high, rate = rate_at(engine, state, middle);
+        if (!(rate > 1.1 * up || rate < 1.1 * down))
+            return;
+        *(rate > 0 ? &low : &high) = middle;
+        *(rate > 0 ? &up : &down) = rate;
+    }
+    run_report_value(engine->run, cell_position(engine, id), engine->t, INFINITY, subject(engine, id));
+    engine_fail(engine);
+}

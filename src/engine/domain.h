@@ -14,5 +14,7 @@ double domain_horizon(const Engine *engine, int32_t id, double limit);
 bool domain_retreat(Engine *engine, int32_t id);
 /* Retreats, or else ends the run, naming the cell's variable. */
 void domain_fault(Engine *engine, int32_t id, double value);
+/* Ends the run if a state's q is hopping to and fro over a pole of its own rate, as in x' = -1/x. */
+void domain_check_pole(Engine *engine, int32_t id);
 
 #endif

@@ -11,13 +11,16 @@ enum {
     /* Switches that move together this often may be cycling, and then move one at a time, lowest first (Murty). */
     JOINT_ROUNDS = 8,
     MOST_AT_ONE_INSTANT = 200,
-    MOST_CROWDED = 6
+    MOST_CROWDED = 6,
+    LEAST_DECLINES = 3
 };
 
 /* How often a switch has moved or a branch has fired lately. */
 typedef struct {
-    double last, gap, longest_gap;
+    double last, gap, longest_gap, recent[2];
     int32_t at_instant, crowded;
+    int32_t declines;  /* gaps in a row, each shorter than the recent ones */
+    int32_t converged; /* occurrences since declines led to a hundredth of the longest gap, while the gaps stay there */
 } Tally;
 
 typedef struct {
@@ -32,6 +35,7 @@ struct Events {
     Point *point;
     Report *report;
     Stats *stats;
+    double start;
     Bodies *bodies;
     Evaluator evaluator;
     int32_t *first_reader, *readers; /* by variable: the conditions that read it */
@@ -83,7 +87,7 @@ Events *events_new(Arena *arena, const System *system, const Settings *settings,
 {
     const int32_t branches = system->branches.count, conditions = branches + system->assertions.count;
     Events *events = NEW(arena, Events, 1);
-    *events = (Events){arena, system, point, report, stats, .holds = NEW(arena, bool, conditions)};
+    *events = (Events){arena, system, point, report, stats, settings->start, .holds = NEW(arena, bool, conditions)};
     events->bodies = bodies_new(arena, system, point, report, settings->seed);
     events->evaluator =
         (Evaluator){system->model, point->values, .scratch = NEW(arena, double, evaluate_scratch_count(system->model))};
@@ -124,6 +128,25 @@ static bool report_pile_up(const Events *events, Position position, double t)
                           "events of this condition pile up, ever closer together,");
 }
 
+/* Events that pile up at t = 0 still carry the rounding of the times before. */
+static double time_scale(const Events *events, double t)
+{
+    return fmax(fabs(t), fabs(events->start));
+}
+
+/* A bounce is two moves, at one instant or nearly, and the gaps of a limit cycle's halves may differ. So each gap is
+ * compared with the longer of the two before it. */
+static void follow_convergence(Tally *tally, double gap)
+{
+    if (gap < 1e-4 * tally->recent[0] && !tally->converged && tally->gap == tally->recent[0])
+        return;
+    tally->declines = gap < 0.999 * fmax(tally->recent[0], tally->recent[1]) ? tally->declines + 1 : 0;
+    const bool converges = gap < 1e-2 * tally->longest_gap && (tally->converged || tally->declines >= LEAST_DECLINES);
+    tally->converged = converges ? tally->converged + (tally->converged < INT32_MAX) : 0;
+    tally->recent[1] = tally->recent[0];
+    tally->recent[0] = gap;
+}
+
 /* False, with a report, if the occurrences pile up: at one instant, or in gaps that have shrunk to almost nothing. A
  * steady rhythm passes however fast it is, as long as time can resolve it. */
 static bool tally(const Events *events, Tally *tally, Position position, double t)
@@ -133,8 +156,9 @@ static bool tally(const Events *events, Tally *tally, Position position, double 
     if (gap == 0) {
         tally->at_instant++;
     } else if (gap > 0) {
-        const bool shrunk = gap < 1e-9 * fabs(t) && gap < 1e-4 * tally->longest_gap;
+        const bool shrunk = gap < 1e-9 * time_scale(events, t) && gap < 1e-4 * tally->longest_gap;
         tally->crowded = shrunk || gap < 64 * DBL_EPSILON * fabs(t) ? tally->crowded + 1 : 0;
+        follow_convergence(tally, gap);
         tally->gap = gap;
         tally->longest_gap = fmax(tally->longest_gap, gap);
         tally->at_instant = 0;
@@ -149,8 +173,18 @@ static bool tally(const Events *events, Tally *tally, Position position, double 
 bool events_allow_glance(const Events *events, int32_t index, double t)
 {
     const Tally *tally = &events->switch_tallies[index];
-    const bool shrunk = tally->gap < 1e-5 * fabs(t) && tally->gap < 1e-3 * tally->longest_gap;
+    const bool shrunk = tally->gap < 1e-5 * time_scale(events, t) && tally->gap < 1e-3 * tally->longest_gap;
     return !shrunk || report_pile_up(events, events->system->switches.at[index].position, t);
+}
+
+int32_t events_converged(const Events *events, int32_t index)
+{
+    return events->switch_tallies[index].converged;
+}
+
+bool events_allow_unresolved(const Events *events, int32_t index, double t)
+{
+    return !events_converged(events, index) || report_pile_up(events, events->system->switches.at[index].position, t);
 }
 
 static bool apply_move(Events *events, Move move, double t)

@@ -22,6 +22,9 @@ Events *events_new(Arena *arena, const System *system, const Settings *settings,
 /* The position that a switch has when its expression is exactly g. */
 double switch_position(const System *system, const Switch *relation, double g);
 
+/* Whether g is affine in states, time and discretes, with constant coefficients: a jump leaves no noise in it. */
+bool switch_is_plain(const System *system, const Switch *relation);
+
 /* The values of g between which a switch keeps a position; either may be infinite. */
 typedef struct {
     double low, high;
@@ -38,6 +41,11 @@ void events_tick(Events *events, int32_t source_variable);
 /* An event has just turned a switch's expression round, for a time too short to follow. That is rounding, unless its
  * moves have been coming ever closer together: then this reports that they pile up, and returns false. */
 bool events_allow_glance(const Events *events, int32_t index, double t);
+/* How often a switch has moved since the gaps between its moves shrank, by degrees, to a hundredth of the longest. */
+int32_t events_converged(const Events *events, int32_t index);
+/* A switch moves by less than the integrator can resolve. If its moves have converged, this reports that they pile up,
+ * and returns false. */
+bool events_allow_unresolved(const Events *events, int32_t index, double t);
 /* Whether anything has been noted. */
 bool events_pending(const Events *events);
 /* Works through what has been noted, at time t, by way of the point's integrator. It costs only what depends on that.

@@ -1,6 +1,7 @@
 #include "engine/monitor.h"
 
 #include "base/map.h"
+#include "engine/domain.h"
 
 enum {
     LEAST_STIFF_SAMPLES = 8,
@@ -104,10 +105,26 @@ static void probe_release(const Engine *engine, Probe *probe)
     probe->state = NONE;
 }
 
-static void probe_end(const Engine *engine, Probe *probe, const Cell *state)
+/* A state that forgets its past within the span follows its operands, and so their steps, magnified. */
+static double noise(Engine *engine, int32_t id, double span)
+{
+    const Cell *state = &engine->cells[id];
+    const double quantum = tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]);
+    if (!(-state->a * span > 3))
+        return quantum;
+    const Span operands = cell_operands(engine, id);
+    double total = 0;
+    cell_gradient(engine, id);
+    for (int32_t k = 0; k < operands.count; k++)
+        total += fabs(engine->gradient[k]) * engine->cells[engine->rows[operands.first + k]].quantum;
+    /* The path itself may be that small, so only noise far above the quantum counts. */
+    return greater(total / -state->a / 4, quantum);
+}
+
+static void probe_end(Engine *engine, Probe *probe, const Cell *state)
 {
     const double fewest =
-        fewest_steps(probe, engine->order, tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]));
+        fewest_steps(probe, engine->order, noise(engine, probe->state, probe->t[PROBE_LEGS] - probe->t[0]));
     const bool stiff = -state->a * (probe->t[PROBE_LEGS] - probe->t[0]) > 0.1 * probe->steps;
     if (probe->leg_steps == SHORT_LEG_STEPS && !(stiff && fewest < SHORT_WASTED_STEPS)) {
         *probe = (Probe){.state = probe->state, .leg_steps = LEG_STEPS};
@@ -206,6 +223,7 @@ bool monitor_sample(Engine *engine)
     const int32_t id = (int32_t)next.owner;
     if (id >= engine->first_node || engine->cells[id].flags & CELL_HORIZON || entry_time(next) > engine->stop)
         return false;
+    domain_check_pole(engine, id);
     if (engine->rule == RULE_EXPLICIT && !engine->monitor->warned && engine->monitor->samples * 256 <= engine->steps)
         sample_stiffness(engine, id, entry_time(next));
     return engine->run->can_hand_over && sample_waste(engine, id);

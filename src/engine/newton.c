@@ -16,11 +16,10 @@ static void move(Block *block, double part)
         block->unknowns[k].c[0] = block->work->from[k] + part * block->work->step[k];
 }
 
-static void solve_step(const BlockWork *work, double *step)
+static void negate_residuals(const BlockWork *work, double *step)
 {
     for (int32_t k = 0; k < work->size; k++)
         step[k] = -work->g[k];
-    sparse_solve(work->matrix, step);
 }
 
 /* Newton's step from the present unknowns. False if the Jacobian is singular. */
@@ -29,7 +28,8 @@ static bool aim(Block *block)
     const BlockWork *work = block->work;
     if (!sparse_factor(work->matrix, work->jacobian))
         return false;
-    solve_step(work, work->step);
+    negate_residuals(work, work->step);
+    block_substitute(block);
     double sum = 0;
     for (int32_t k = 0; k < work->size; k++) {
         work->from[k] = block->unknowns[k].c[0];
@@ -53,7 +53,8 @@ static bool step_is_small(const BlockWork *work, bool stuck)
 static bool as_foretold(const BlockWork *work, double part)
 {
     double surprise = 0, length = 0, largest = 0;
-    solve_step(work, work->next_step);
+    negate_residuals(work, work->next_step);
+    sparse_solve(work->matrix, work->next_step);
     for (int32_t k = 0; k < work->size; k++)
         largest = greater(largest, fabs(work->from[k]) + fabs(work->step[k]));
     for (int32_t k = 0; k < work->size; k++) {
@@ -83,16 +84,27 @@ static bool take_step(Block *block)
     return false;
 }
 
+static bool solve_linear(Block *block)
+{
+    enum { MOST_STRAINS = 1000 };
+    BlockWork *work = block->work;
+    if (work->strains < MOST_STRAINS)
+        work->strains = block->strained ? work->strains + 1 : 0;
+    work->largest_leak = 0;
+    block->strained = false;
+    if (!residuals_evaluate(block) || !(aim(block) || (work->strains < MOST_STRAINS && leak_open(block) && aim(block))))
+        return false;
+    move(block, 1);
+    return block->affine || residuals_evaluate(block);
+}
+
 static bool newton(Block *block)
 {
     const BlockWork *work = block->work;
+    if (work->definition->linear)
+        return solve_linear(block);
     if (!residuals_evaluate(block))
         return false;
-    if (work->definition->linear) {
-        const bool regular = aim(block);
-        move(block, regular);
-        return regular && (block->affine || residuals_evaluate(block));
-    }
     for (int iteration = 0; iteration < MOST_ITERATIONS && !work->at_rounding; iteration++) {
         if (!aim(block))
             return false;

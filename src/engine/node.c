@@ -74,7 +74,8 @@ static double band_for_readers(Engine *engine, int32_t id)
         cell_gradient(engine, reader);
         for (int32_t k = 0; k < operands.count; k++)
             if (engine->rows[operands.first + k] == id)
-                band = lesser(MOST_DRIFT * engine->cells[reader].quantum / fabs(engine->gradient[k] * engine->span), band);
+                band =
+                    lesser(MOST_DRIFT * engine->cells[reader].quantum / fabs(engine->gradient[k] * engine->span), band);
     }
     return band;
 }
@@ -298,6 +299,8 @@ static double block_update(Engine *engine, int32_t id)
         h = lesser(h, horizon_of_silence(engine, id, limit));
     if (block->outside)
         h = domain_horizon(engine, id, h);
+    if (block->strained)
+        h = 64 * engine_tick(engine);
     return lesser(horizon_bound(engine, h), renewal);
 }
 

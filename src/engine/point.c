@@ -101,10 +101,16 @@ static bool solve_block(const Point *point, const Definition *definition, Block 
             integrator ? integrator->read(integrator, unknowns[k], point->t) : point->values[unknowns[k]];
         block->unknowns[k].c[0] = isfinite(guess) ? guess : point->work->system->model->variables.at[unknowns[k]].start;
     }
-    const bool found = integrator ? block_solve(block) : block_search(block);
+    const bool found = integrator ? block_solve(block) && !block->strained : block_search(block);
     for (int32_t k = 0; k < definition->unknowns.count; k++)
         point->values[unknowns[k]] = found ? block->unknowns[k].c[0] : NAN;
     return found;
+}
+
+bool definition_has_guess(const System *system, const Definition *definition)
+{
+    return definition->kind == DEFINITION_BLOCK ||
+           system->model->variables.at[system->lists.at[definition->unknowns.first]].has_start;
 }
 
 static void define(Point *point, int32_t index)
@@ -112,7 +118,9 @@ static void define(Point *point, int32_t index)
     PointWork *work = point->work;
     const Definition *definition = &work->system->definitions.at[index];
     bool finite;
-    if (definition->kind == DEFINITION_BLOCK) {
+    if (point->guessing && definition_has_guess(work->system, definition)) {
+        finite = true;
+    } else if (definition->kind == DEFINITION_BLOCK) {
         finite = solve_block(point, definition, work->blocks[index]);
     } else {
         double total = 0;

@@ -28,10 +28,13 @@ typedef struct {
     double *values;
     double t;
     Integrator *integrator; /* while NULL, states, delays and guesses are taken from `values` */
+    bool guessing;          /* a definition that has a guess is not computed, and its unknowns keep their values */
     PointWork *work;
 } Point;
 
 Point *point_new(Arena *arena, const System *system, const Settings *settings, Kernels *kernels, Report *report);
+/* Whether a definition is a block, or its unknown was given a start value. */
+bool definition_has_guess(const System *system, const Definition *definition);
 /* Moves to time t and forgets what was computed, in constant time. Call it after a jump too. */
 void point_move(Point *point, double t);
 /* Makes values[variable] valid. False after reporting a value that is not finite or a block with no solution. */

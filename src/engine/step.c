@@ -9,6 +9,9 @@
 #include "engine/prefetch.h"
 #include "engine/sharpen.h"
 
+/* Beyond this a state or its rate counts as infinite, since the search for a step squares them. */
+static const double LARGEST = 1e150;
+
 /* The time from the present, to which x has been brought, until the state steps. */
 SPECIALIZED double time_to_step(const Engine *engine, Cell *state, double t, int order, Rule rule)
 {
@@ -27,9 +30,9 @@ static double time_to_horizon(Engine *engine, Cell *state, const Expansion *f, d
 {
     const int32_t id = cell_id(engine, state);
     const double sum = state->x[0] + polynomial_value(f->f, engine->order - 1, 1);
-    if (!isfinite(sum) || (!state->kernel->polynomial && f->outside != 0 && !domain_is_near(engine, id))) {
+    if (!(fabs(sum) < LARGEST) || (!state->kernel->polynomial && f->outside != 0 && !domain_is_near(engine, id))) {
         state->x[1] = state->x[2] = state->x[3] = 0;
-        domain_fault(engine, id, sum);
+        domain_fault(engine, id, fabs(sum) < LARGEST ? sum : sum * INFINITY);
         return INFINITY;
     }
     const Truncation truncation = {engine->order, state->kernel->terms, true, state->quantum};
@@ -67,7 +70,7 @@ SPECIALIZED double evaluate(Engine *engine, Cell *state, double t, int order, Ru
 
     state->flags &= ~(uint32_t)CELL_HORIZON;
     const double s = time_to_step(engine, state, t, order, rule);
-    if (RARELY(!(fabs(sum) < INFINITY) || !rate_holds(kernel, &f, order, lesser(s, engine->stop - t), state->quantum)))
+    if (RARELY(!(fabs(sum) < LARGEST) || !rate_holds(kernel, &f, order, lesser(s, engine->stop - t), state->quantum)))
         return t + time_to_horizon(engine, state, &f, s);
     return t + s;
 }
@@ -132,7 +135,8 @@ SPECIALIZED void step(Engine *engine, int32_t id, double t, int order, Rule rule
         propagate(engine);
     if (rule == RULE_PAIRS && RARELY(engine->disturbed != NONE) && state->flags & CELL_MUTUAL)
         pair_step(engine, id, engine->disturbed);
-    if (rule != RULE_EXPLICIT && state->flags & CELL_WATCHED && sharpen_is_needed(engine, state, queue_time(engine->queue, id)))
+    if (rule != RULE_EXPLICIT && state->flags & CELL_WATCHED &&
+        sharpen_is_needed(engine, state, queue_time(engine->queue, id)))
         sharpen(engine, id);
 }
 

@@ -4,6 +4,20 @@
 
 #include <math.h>
 
+bool switch_is_plain(const System *system, const Switch *relation)
+{
+    const Shape *shape = expr_shape(system->model, relation->g);
+    for (int32_t k = 0; k < shape->node_count; k++) {
+        const Node node = shape->nodes[k];
+        const bool scales = (node.op == OP_MUL && shape->nodes[node.a].op < OP_VARIABLE) ||
+                            ((node.op == OP_MUL || node.op == OP_DIV) && shape->nodes[node.b].op < OP_VARIABLE);
+        if (node.op == OP_VARIABLE ? system->roles[expr_row(system->model, relation->g)[node.a]].kind == ROLE_DEFINED
+                                   : node.op > OP_SUB && !scales)
+            return false;
+    }
+    return true;
+}
+
 double switch_position(const System *system, const Switch *relation, double g)
 {
     switch (relation->kind) {

@@ -113,14 +113,18 @@ static double threshold_of_g(const Engine *engine, int32_t id)
                                   : side.number;
 }
 
+static double rounding_of_g(Engine *engine, int32_t id, double end)
+{
+    return 2 * DBL_EPSILON * (fabs(end) + fabs(threshold_of_g(engine, id)) + change_of_g(engine, id, false));
+}
+
 /* g is at the end, but turns back before it is out by more than its own rounding, as sin(t) does at 1. Returns the time
  * until it is safely inside again, or else 0. */
 static double time_past_touch(Engine *engine, int32_t id, const double d[3], double end)
 {
     if (-d[1] > 1e-4 * d[2] * (engine->t - engine->run->settings->start))
         return 0;
-    const double size = fabs(end) + fabs(threshold_of_g(engine, id)) + change_of_g(engine, id, false);
-    const double rounding = 2 * DBL_EPSILON * size;
+    const double rounding = rounding_of_g(engine, id, end);
     return d[1] * d[1] / (4 * d[2]) - d[0] <= rounding ? greater(4 * sqrt(rounding / d[2]), 2 * engine_tick(engine))
                                                        : 0;
 }
@@ -173,6 +177,43 @@ static void rest_on_end(Engine *engine, int32_t id, double end)
         request(engine, id, end);
 }
 
+static void check_pile_up(Engine *engine, int32_t id)
+{
+    if (!engine->failed && !events_allow_unresolved(engine->run->events, id - engine->first_switch, engine->t))
+        engine_fail(engine);
+}
+
+/* A jump has put g outside, but it is on its way back within a glance. Returns whether that counts. */
+static bool is_brief_exit(Engine *engine, int32_t id, double excess, double inward, double end)
+{
+    if (excess > inward)
+        return true;
+    if (excess < inward * (16 / GLANCE) || excess < 8 * rounding_of_g(engine, id, end))
+        return false;
+    if (switch_is_plain(engine->system, switch_of(engine, id)))
+        return true;
+    check_pile_up(engine, id);
+    return false;
+}
+
+/* Events that pile up may sink below what the method resolves before they crowd each other. A ball then leaves the
+ * floor by less than rounding, and would fall through it. */
+static void check_bounce(Engine *engine, int32_t id, const double d[3], double end)
+{
+    if (d[2] > 0 && greater(fabs(d[0]), d[1] * d[1] / (4 * d[2])) <= 16 * rounding_of_g(engine, id, end))
+        check_pile_up(engine, id);
+}
+
+/* Or, since the rates lag behind x, it goes on hopping for ever, far lower than its quantum. */
+static void check_hop(Engine *engine, int32_t id, double slope)
+{
+    enum { MOST_HOPS = 1000 };
+    const double height = fabs(slope) * (engine->t - watch_of(engine, id)->moved_at);
+    if (height > 0 && events_converged(engine->run->events, id - engine->first_switch) > MOST_HOPS &&
+        height < change_of_g(engine, id, true))
+        check_pile_up(engine, id);
+}
+
 /* The time until g may pass this end, up to `limit`; or INFINITY, having asked for a new position if it does so now. */
 SPECIALIZED double time_to_end(Engine *engine, int32_t id, Distance *distance, double g, double limit)
 {
@@ -186,11 +227,17 @@ SPECIALIZED double time_to_end(Engine *engine, int32_t id, Distance *distance, d
             : 0;
     if (RARELY(past_touch > 0))
         return past_touch;
-    if (excess > watch->slack && (inward <= 0 || (engine->jumped && excess > inward))) {
+    if (excess > watch->slack &&
+        (inward <= 0 || (engine->jumped && is_brief_exit(engine, id, excess, inward, distance->end)))) {
         watch->slack = excess <= -inward || !engine->jumped ? lesser(2 * excess, -inward + watch->slack) : 0;
         request(engine, id, g);
         return INFINITY;
     }
+    if (RARELY(inward < 0 && excess >= inward / GLANCE * 4))
+        check_hop(engine, id, distance->d[1]);
+    if (RARELY(engine->jumped && distance->d[1] < 0 && watch->moved_at == engine->t) &&
+        events_converged(engine->run->events, id - engine->first_switch))
+        check_bounce(engine, id, (const double[3]){distance->d[0], distance->d[1], distance->d[2]}, distance->end);
     if (inward == 0) {
         if (excess == 0)
             rest_on_end(engine, id, distance->end);
@@ -304,8 +351,7 @@ static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t
     if (isfinite(polynomial_value(g->f, terms - 1, 1)))
         return time_to_look(engine, id, g, engine->order + 1, terms);
     /* It may lie in a branch that is not selected. If it matters, whatever reads the same operands will fail. */
-    return greater(horizon_bound(engine, domain_horizon(engine, id, engine->stop - engine->t)),
-                   engine->span * 0x1p-16);
+    return greater(horizon_bound(engine, domain_horizon(engine, id, engine->stop - engine->t)), engine->span * 0x1p-16);
 }
 
 SPECIALIZED void predict(Engine *engine, int32_t id)
