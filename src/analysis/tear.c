@@ -13,7 +13,7 @@ enum {
     TRIED_LOOP = 100 /* up to this size, each tear is tried before one is chosen */
 };
 
-static const double LARGEST_GAIN = 1e5;
+static const double LARGEST_GAIN = 1e5, STEEP_GAIN = 8;
 
 /* What a loop's unknown has become, in terms of the tears. */
 typedef struct {
@@ -40,6 +40,7 @@ typedef struct {
     Lists readers;
     Coefficient *coefficients; /* by entry of the graph */
     bool *curved;              /* by column: some equation is not linear in it */
+    bool *steep;               /* by column: it is in an exponent, as a diode's voltage is */
     bool forced;
     Indices ready;
 } Loop;
@@ -58,6 +59,34 @@ static double coefficient_size(const Algebra *algebra, int32_t partial)
     return isnan(size) ? 1 : size;
 }
 
+static double factor_of(const Algebra *algebra, int32_t node)
+{
+    const double size = fabs(algebra_constant(algebra, algebra->images.at[node]));
+    return isnan(size) ? 1 : size;
+}
+
+/* Whether an exponent moves much faster than this node does, in the expression last imported. */
+static bool is_steep_in(const Loop *loop, const Shape *shape, int32_t own)
+{
+    const Algebra *algebra = loop->analysis->algebra;
+    Arena *arena = arena_child(loop->graph.arena);
+    double *gains = NEW(arena, double, shape->node_count);
+    bool steep = false;
+    gains[own] = 1;
+    for (int32_t k = own + 1; k < shape->node_count; k++) {
+        const Node node = shape->nodes[k];
+        if (node.op == OP_MUL)
+            gains[k] = gains[node.a] * factor_of(algebra, node.b) + gains[node.b] * factor_of(algebra, node.a);
+        else if (node.op == OP_DIV)
+            gains[k] = gains[node.a] / factor_of(algebra, node.b);
+        else if (node.op >= OP_NEG && node.op <= OP_SUB)
+            gains[k] = gains[node.a] + (node.b == NONE ? 0 : gains[node.b]);
+        steep |= (node.op == OP_EXP || node.op == OP_SINH) && gains[node.a] > STEEP_GAIN;
+    }
+    arena_free(arena);
+    return steep;
+}
+
 static int32_t describe_row(Loop *loop, const Map *places, int32_t row, int32_t end)
 {
     Algebra *algebra = loop->analysis->algebra;
@@ -72,8 +101,9 @@ static int32_t describe_row(Loop *loop, const Map *places, int32_t row, int32_t 
         if (column == NONE)
             continue;
         if (reads.count <= WIDEST_STEP) {
-            const int32_t value =
-                algebra_solve(algebra, residual, NULL, expr_node_of(algebra->model, residual, reads.at[k]));
+            const int32_t node = expr_node_of(algebra->model, residual, reads.at[k]);
+            const int32_t value = algebra_solve(algebra, residual, NULL, node);
+            loop->steep[column] |= value == NOT_LINEAR && is_steep_in(loop, expr_shape(algebra->model, residual), node);
             loop->coefficients[end] =
                 (Coefficient){coefficient_size(algebra, partials[k]),
                               value >= 0 && !isnan(algebra_constant(algebra, partials[k])), value == NOT_LINEAR};
@@ -97,6 +127,7 @@ static void describe(Loop *loop, Arena *arena)
     loop->graph = (Graph){arena, size, size, .columns = {NEW(arena, int32_t, size + 1), NEW(arena, int32_t, room)}};
     loop->coefficients = NEW(arena, Coefficient, room);
     loop->curved = NEW(arena, bool, size);
+    loop->steep = NEW(arena, bool, size);
     for (int32_t row = 0; row < size; row++)
         loop->graph.columns.starts[row + 1] = describe_row(loop, &places, row, loop->graph.columns.starts[row]);
     loop->readers = graph_transpose(&loop->graph);
@@ -191,8 +222,9 @@ Tearing tear(Analysis *analysis, Arena *arena, const Equations *equations, Compo
     Tearing tearing = {0};
     for (int32_t row = 0; row < size; row++)
         progress.open[row] = loop.graph.columns.starts[row + 1] - loop.graph.columns.starts[row];
+    /* A steep unknown that followed from the tears would be thrown far off, to overflow, by a poor guess of them. */
     for (int32_t column = 0; column < size; column++)
-        if (is_marked(analysis, component.unknowns[column], MARK_TORN))
+        if (loop.forced ? is_marked(analysis, component.unknowns[column], MARK_TORN) : loop.steep[column])
             add_tear(&loop, progress, &tearing, column);
     follow(&loop, progress, &tearing);
     for (int32_t next = 0; tearing.tears.count + tearing.unknowns.count < size;) {
