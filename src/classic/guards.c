@@ -69,6 +69,8 @@ static Verdict review(const Ode *ode, Guard *guards, int32_t index, double headi
     } else if (inward < 0 && distance <= fmax(-inward * INSTANT * tick, overshoot)) {
         const double end = at_low ? guard->interval.low : guard->interval.high;
         request(ode, guard, index, nextafter(end, at_low ? -INFINITY : INFINITY), cause);
+    } else if (inward > 0 && distance < noise) {
+        guard->slack = fmax(guard->slack, 2 * noise);
     }
     return VERDICT_SOUND;
 }

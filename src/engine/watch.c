@@ -210,7 +210,7 @@ static void check_hop(Engine *engine, int32_t id, double slope)
     enum { MOST_HOPS = 1000 };
     const double height = fabs(slope) * (engine->t - watch_of(engine, id)->moved_at);
     if (height > 0 && events_converged(engine->run->events, id - engine->first_switch) > MOST_HOPS &&
-        height < change_of_g(engine, id, true))
+        height < change_of_g(engine, id, true) / 50)
         check_pile_up(engine, id);
 }
 
