@@ -139,6 +139,18 @@ START_TEST(a_ball_at_order_1_does_not_hop_for_ever)
     check_fault((Fault){BALL(0.5), "pile up"}, _i ? "-m liqss1" : "-m qss1", false);
 }
 
+/* A boost converter from rest. Once the switch opens, the inductor's 12 A swing through the capacitor for half a
+ * radian. */
+START_TEST(a_diode_of_two_conditions_turns_on)
+{
+    static const char *const STIFF_METHODS[] = {"-m auto", "-m liqss2", "-m eliqss3"};
+    const Example boost = {"var i, x; discrete Rs = 1e-5, Rd = 1e5; let id = (Rs*i - x)/(Rs + Rd)\n"
+                           "1e-4*i' = 24 - Rs*(i - id); 1e-4*x' = id; when t > 5e-5 then Rs := 1e5 end\n"
+                           "when id*Rd > 0 then Rd := 1e-5 elsewhen id < 0 then Rd := 1e5 end; option stop = 1e-4",
+                           24 * (1 - cos(0.5)) + 12 * sin(0.5)};
+    check_example(boost, STIFF_METHODS[_i], 1e-2); /* ten quanta */
+}
+
 Suite *events_suite(void);
 Suite *events_suite(void)
 {
@@ -150,6 +162,7 @@ Suite *events_suite(void)
     tcase_add_test(all, conditions_on_a_mean_all_fire);
     tcase_add_test(all, a_hard_pull_toward_the_mean_does_not_drift);
     tcase_add_loop_test(all, a_ball_at_order_1_does_not_hop_for_ever, 0, 2);
+    tcase_add_loop_test(all, a_diode_of_two_conditions_turns_on, 0, 3);
     suite_add_tcase(suite, all);
     return suite;
 }

@@ -18,6 +18,16 @@ void guard_place(const Ode *ode, Guard *guards, int32_t index, double position)
     guards[index].moves++;
 }
 
+static bool reads_block(const System *system, Expr g)
+{
+    for (int32_t k = 0; k < expr_shape(system->model, g)->variable_slots; k++) {
+        const Role role = system->roles[expr_row(system->model, g)[k]];
+        if (role.kind == ROLE_DEFINED && system->definitions.at[role.index].kind == DEFINITION_BLOCK)
+            return true;
+    }
+    return false;
+}
+
 Guard *guards_new(const Ode *ode)
 {
     Guard *guards = NEW(ode->arena, Guard, ode->system->switches.count);
@@ -25,7 +35,8 @@ Guard *guards_new(const Ode *ode)
         guard_place(ode, guards, k, ode->values[ode->system->switches.at[k].variable]);
         guards[k].moved_at = NAN;
         guards[k].plain = switch_is_plain(ode->system, &ode->system->switches.at[k]);
-        guards[k].peak = guards[k].plain ? 0 : ode->run->settings->dq;
+        guards[k].noisy = reads_block(ode->system, ode->system->switches.at[k].g);
+        guards[k].peak = guards[k].noisy ? ode->run->settings->dq : 0;
     }
     return guards;
 }
@@ -48,7 +59,7 @@ static Verdict review(const Ode *ode, Guard *guards, int32_t index, double headi
     const double t = ode->values[TIME_VARIABLE], tick = ode_tick(ode, t), distance = guard_distance(guard, guard->g);
     const bool at_low = distance == guard->g - guard->interval.low, moved = guard->moved_at == t;
     const double inward = at_low ? heading : -heading, overshoot = moved ? 2 * guard->overshoot : 0;
-    const double noise = guard->plain ? 0 : NOISE * guard->peak;
+    const double noise = guard->noisy ? NOISE * guard->peak : 0;
     const double rounding = fmax(GLANCE * tick * fabs(heading), fmax(overshoot, noise));
     if (moved && guard->moves >= UNDECIDED_MOVES && guard->graces < MOST_GRACES && fabs(distance) <= rounding) {
         guard->slack = 2 * rounding + DBL_MIN;

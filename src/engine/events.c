@@ -116,6 +116,18 @@ void events_tick(Events *events, int32_t source_variable)
     PUSH(events->arena, events->ticks, source_variable);
 }
 
+bool events_holds_branch(const Events *events, int32_t index)
+{
+    const Switch *relation = &events->system->switches.at[index];
+    for (int k = 0; k < switch_variable_count(relation); k++) {
+        const int32_t *first = &events->first_reader[relation->variables[k]];
+        for (int32_t at = first[0]; at < first[1] && events->readers[at] < events->system->branches.count; at++)
+            if (evaluate(&events->evaluator, condition_of(events->system, events->readers[at])) != 0)
+                return true;
+    }
+    return false;
+}
+
 bool events_pending(const Events *events)
 {
     return events->moves.count || events->ticks.count || events->stale_assertions.count;

@@ -46,6 +46,8 @@ int32_t events_converged(const Events *events, int32_t index);
 /* A switch moves by less than the integrator can resolve. If its moves have converged, this reports that they pile up,
  * and returns false. */
 bool events_allow_unresolved(const Events *events, int32_t index, double t);
+/* Whether a `when` condition that reads the switch is true. */
+bool events_holds_branch(const Events *events, int32_t index);
 /* Whether anything has been noted. */
 bool events_pending(const Events *events);
 /* Works through what has been noted, at time t, by way of the point's integrator. It costs only what depends on that.

@@ -299,7 +299,7 @@ static double block_update(Engine *engine, int32_t id)
         h = lesser(h, horizon_of_silence(engine, id, limit));
     if (block->outside)
         h = domain_horizon(engine, id, h);
-    if (block->strained)
+    if (block->strained && !domain_retreat(engine, id))
         h = 64 * engine_tick(engine);
     return lesser(horizon_bound(engine, h), renewal);
 }

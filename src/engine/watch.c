@@ -129,14 +129,23 @@ static double time_past_touch(Engine *engine, int32_t id, const double d[3], dou
                                                        : 0;
 }
 
+/* A switch left alone while it holds a `when` condition true would miss that branch's next turn, so it may move once or
+ * twice more. The two conditions of a diode are then both left false. */
+static bool is_undecided(const Engine *engine, int32_t id)
+{
+    const Watch *watch = watch_of(engine, id);
+    return watch->moved_at == engine->t && watch->moves >= UNDECIDED_MOVES &&
+           (watch->moves >= UNDECIDED_MOVES + 2 ||
+            !events_holds_branch(engine->run->events, id - engine->first_switch));
+}
+
 /* Rates come from q and conditions from x, so just at a crossing they can disagree, each position pushing g back toward
  * the other: a diode turns on, and its current starts by a hair the wrong way. Such a switch is left alone until g is a
  * quantum out. If that is needed again and again, q is set to x in the states that g reads. */
 static bool realign(Engine *engine, int32_t id)
 {
     Watch *watch = watch_of(engine, id);
-    if (watch->moved_at != engine->t || watch->moves < UNDECIDED_MOVES || watch->realigned ||
-        watch->graces < MOST_GRACES / 2)
+    if (!is_undecided(engine, id) || watch->realigned || watch->graces < MOST_GRACES / 2)
         return false;
     watch->realigned = true;
     if (!domain_retreat(engine, id))
@@ -149,7 +158,7 @@ static bool realign(Engine *engine, int32_t id)
 static bool grant_grace(Engine *engine, int32_t id)
 {
     Watch *watch = watch_of(engine, id);
-    if (watch->moved_at != engine->t || watch->moves < UNDECIDED_MOVES || watch->graces >= MOST_GRACES)
+    if (!is_undecided(engine, id) || watch->graces >= MOST_GRACES)
         return false;
     set_margin(engine, id, change_of_g(engine, id, true));
     watch->graces++;
