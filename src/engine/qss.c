@@ -144,6 +144,7 @@ static Outcome report_step_limit(const Engine *engine)
 
 typedef struct {
     int64_t samples, standing; /* in all, and since time last moved */
+    int64_t steps;             /* at the last sample */
     double t;
 } Pulse;
 
@@ -154,8 +155,11 @@ static Outcome take_stock(Engine *engine, Pulse *pulse)
     if (limit > 0 && engine->steps > limit)
         return report_step_limit(engine);
     engine->budget = limit > 0 && limit - engine->steps < SAMPLE_TURNS ? 1 : SAMPLE_TURNS;
-    pulse->standing = engine->t - pulse->t > 16 * engine_tick(engine) ? 0 : pulse->standing + engine->budget;
+    /* A node on the edge of its domain can creep on by the least horizon, turn after turn, with no state stepping. */
+    const double ticks = engine->steps == pulse->steps ? 8 * SAMPLE_TURNS : 16;
+    pulse->standing = engine->t - pulse->t > ticks * engine_tick(engine) ? 0 : pulse->standing + engine->budget;
     pulse->t = engine->t;
+    pulse->steps = engine->steps;
     if (pulse->standing > 4096 + INT64_C(16) * engine->time_cell)
         return report_standstill(engine);
     if (++pulse->samples % POLL_SAMPLES == 0 && !run_poll(engine->run, engine->t))
