@@ -144,6 +144,18 @@ static bool allocate(Cvode *self)
     return self->y && self->view && self->matrix && self->solver && self->memory;
 }
 
+/* A blocking diode is a billion times stiffer than one that conducts. With a Jacobian kept from then, the iteration's
+ * steps are so small that it seems to have converged. */
+static bool keeps_jacobian_fresh(const Cvode *self)
+{
+    bool wanted = false;
+    for (int32_t k = 0; k < self->ode->stages.count; k++) {
+        const Stage *stage = &self->ode->stages.at[k];
+        wanted |= stage->block && stage->for_rates && !stage->definition->linear;
+    }
+    return !wanted || !(CVodeSetJacEvalFrequency(self->memory, 1) || CVodeSetLSetupFrequency(self->memory, 1));
+}
+
 static bool configure(Cvode *self)
 {
     self->solver->content = self;
@@ -164,7 +176,7 @@ Stepper *cvode_new(Ode *ode)
     Cvode *self = NEW(ode->arena, Cvode, 1);
     *self = (Cvode){.stepper = {restart, step, interpolate, slopes_at_end}, .ode = ode, .jacobian = jacobian_new(ode)};
     arena_defer(ode->arena, release, self);
-    if (!allocate(self) || !configure(self))
+    if (!allocate(self) || !configure(self) || !keeps_jacobian_fresh(self))
         arena_exhausted(ode->arena);
     return &self->stepper;
 }

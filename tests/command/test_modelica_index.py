@@ -42,6 +42,26 @@ class DependentStorage(ModelicaTest):
         self.assertNotIn("conflict", drawing)
 
 
+class Diodes(ModelicaTest):
+    def test_a_loop_starts_far_from_its_guess(self):
+        """Both block, but for 4e-5 A near the Zener's knee, so the two resistors divide the source."""
+        body = circuit("""ConstantVoltage V(V = -5); Resistor r(R = 2), A(R = 98), B(R = 10);
+                          ZDiode Z(Vt = 0.027); Diode D(Vt = 0.056);""",
+                       "V.p r.p", "r.n A.p B.p D.p", "B.n Z.p", "V.n A.n Z.n D.n G.p")
+        self.assertAlmostEqual(self.model(body, "--final", "--vars", "A.v").last["A.v"], -4.9, delta=1e-3)
+
+    def test_time_stepping_sees_a_diode_turn_on(self):
+        """mliqss2 at rel 1e-4 and cvode at 1e-9 agree on -0.1216; a stale Jacobian gives twice that."""
+        body = circuit("""PulseVoltage V(V = 10, offset = -5, period = 0.02, width = 40); IdealDiode I(Vknee = 0.412);
+                          Resistor r(R = 2), A(R = 81.3), B(R = 67), E(R = 79.3); Diode D(Vt = 0.0216);
+                          Inductor L(L = 0.037), K(L = 0.0333); Capacitor C(C = 0.000596);""",
+                       "G.p V.n I.n A.n L.n E.n", "r.n I.p E.p K.p", "A.p D.n", "D.p B.p L.p C.p", "B.n C.n K.n", "V.p r.p")
+        result = self.model(body, "--final", "--stop", 0.0533, "--vars", "L.i")
+        if "bdf takes over" in result.stderr:
+            self.skipTest("built without SUNDIALS")
+        self.assertAlmostEqual(result.last["L.i"], -0.1216, delta=1e-3)
+
+
 class ChosenStates(ModelicaTest):
     def test_reinit_of_an_alias(self):
         self.check_end("Real x(start = 1), w = 2*x + 1; equation der(x) = 1; when x > 2.5 then reinit(w, 1); end when;",
