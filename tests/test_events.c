@@ -151,6 +151,11 @@ START_TEST(a_diode_of_two_conditions_turns_on)
     check_example(boost, STIFF_METHODS[_i], 1e-2); /* ten quanta */
 }
 
+START_TEST(a_delayed_jump_at_the_stop_time_counts)
+{
+    check_example((Example){"discrete x; when delay(step(0.1), 0.2) > 0.5 then x := 1 end", 1}, "--stop 0.3", 0);
+}
+
 Suite *events_suite(void);
 Suite *events_suite(void)
 {
@@ -163,6 +168,7 @@ Suite *events_suite(void)
     tcase_add_test(all, a_hard_pull_toward_the_mean_does_not_drift);
     tcase_add_loop_test(all, a_ball_at_order_1_does_not_hop_for_ever, 0, 2);
     tcase_add_loop_test(all, a_diode_of_two_conditions_turns_on, 0, 3);
+    tcase_add_test(all, a_delayed_jump_at_the_stop_time_counts);
     suite_add_tcase(suite, all);
     return suite;
 }

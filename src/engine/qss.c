@@ -172,7 +172,8 @@ static Outcome take_stock(Engine *engine, Pulse *pulse)
 static bool pull_to_stop(Engine *engine, Entry next)
 {
     const double late = entry_time(next) - engine->stop;
-    const bool is_event = next.owner >= engine->first_switch && next.owner < engine->first_source;
+    const bool is_event =
+        (next.owner >= engine->first_switch && next.owner < engine->first_source) || next.owner >= engine->first_delay;
     if (!is_event || late > 2 * DBL_EPSILON * fabs(engine->stop) || engine->t == engine->stop)
         return false;
     queue_set(engine->queue, (int32_t)next.owner, engine->stop);

@@ -236,6 +236,10 @@ SPECIALIZED double time_to_end(Engine *engine, int32_t id, Distance *distance, d
             : 0;
     if (RARELY(past_touch > 0))
         return past_touch;
+    /* A jump may magnify what the crossing left over, as in a diode's voltage. g still comes in before it turns. */
+    if (RARELY(excess > watch->slack && inward < 0 && distance->d[1] > 0) && watch->moved_at == engine->t &&
+        distance->d[2] < 0 && distance->d[1] * distance->d[1] > -4 * distance->d[2] * excess)
+        watch->slack = 2 * excess;
     if (excess > watch->slack &&
         (inward <= 0 || (engine->jumped && is_brief_exit(engine, id, excess, inward, distance->end)))) {
         watch->slack = excess <= -inward || !engine->jumped ? lesser(2 * excess, -inward + watch->slack) : 0;
