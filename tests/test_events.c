@@ -52,6 +52,10 @@ static const Example EXAMPLES[] = {
      "a - b = sin(2*pi*t); v[1] = a - p; v[2] = b - p; v[3] = -a; v[4] = -b\n"
      "i[1] + i[2] = p; i[3] + i[4] = p; x' = p",
      2 / M_PI},
+    /* The diode must take the current over from the switch, though blocking would drain it within 1e-12. */
+    {"var x = 1, s; discrete closed = 1; let v = if s < 0 then s else 0; when t > 0.5 then closed := 0 end\n"
+     "x = (if s < 0 then 1e-12*s else s) + closed*(2 + v); x' = -v - 1; option stop = 0.75",
+     0.75},
     /* A bridge of four ideal diodes feeding a resistor: the mean of abs(sin). */
     {"var x, s[4], a, b, p; let v[k in 1:4] = if s[k] < 0 then s[k] else 1e-9*s[k]\n"
      "let i[k in 1:4] = if s[k] < 0 then 1e-9*s[k] else s[k]\n"

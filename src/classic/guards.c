@@ -66,7 +66,7 @@ static Verdict review(const Ode *ode, Guard *guards, int32_t index, double headi
     } else if (guard_is_crossed(ode, guards, index, guard->g)) {
         const bool is_brief = cause == CAUSE_JUMP && -distance > fmax(overshoot, 2 * INSTANT * tick * fabs(heading)) &&
                               -distance > 16 * DBL_EPSILON * guard->peak;
-        const bool counts = is_brief && guard->plain;
+        const bool counts = is_brief && (guard->plain || (!moved && -distance > 1e-4 * guard->peak));
         if (inward > 0 && !counts && (cause == CAUSE_STEP || -distance <= rounding)) {
             if (is_brief && !events_allow_unresolved(ode->run->events, index, t))
                 return VERDICT_PILED_UP;

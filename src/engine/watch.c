@@ -199,7 +199,9 @@ static bool is_brief_exit(Engine *engine, int32_t id, double excess, double inwa
         return true;
     if (excess < inward * (16 / GLANCE) || excess < 8 * rounding_of_g(engine, id, end))
         return false;
-    if (switch_is_plain(engine->system, switch_of(engine, id)))
+    /* What a jump leaves of noise is far below a quantum. */
+    const double quantum = watch_of(engine, id)->moved_at != engine->t ? change_of_g(engine, id, true) : 0;
+    if ((quantum > 0 && excess > quantum) || switch_is_plain(engine->system, switch_of(engine, id)))
         return true;
     check_pile_up(engine, id);
     return false;
