@@ -160,6 +160,17 @@ START_TEST(a_delayed_jump_at_the_stop_time_counts)
     check_example((Example){"discrete x; when delay(step(0.1), 0.2) > 0.5 then x := 1 end", 1}, "--stop 0.3", 0);
 }
 
+START_TEST(a_condition_outside_its_domain_ends_the_run)
+{
+    static const Fault CASES[] = {
+        {"var x; discrete n; x' = 1; when sqrt(0.5 - x) > 2 then n := 1 end",
+         "domain of one of its functions at t = 0.5"},
+        {"var x; x' = 1; assert log(0.5 - x) < 2, \"high\"", "domain of one of its functions at t = 0.5"},
+        {"var x; x' = if sqrt(0.5 - t) > 0.1 then 1 else 0", "domain of one of its functions at t = 0.5"},
+    };
+    check_fault(CASES[_i], "-m auto", false);
+}
+
 Suite *events_suite(void);
 Suite *events_suite(void)
 {
@@ -173,6 +184,7 @@ Suite *events_suite(void)
     tcase_add_loop_test(all, a_ball_at_order_1_does_not_hop_for_ever, 0, 2);
     tcase_add_loop_test(all, a_diode_of_two_conditions_turns_on, 0, 3);
     tcase_add_test(all, a_delayed_jump_at_the_stop_time_counts);
+    tcase_add_loop_test(all, a_condition_outside_its_domain_ends_the_run, 0, 3);
     suite_add_tcase(suite, all);
     return suite;
 }

@@ -19,7 +19,7 @@ bool domain_is_near(Engine *engine, int32_t id)
         *value += (k % 2 ? -3 : 3) * operands.count * operand_doubt(engine, operand);
         cell_expand(engine, cell, cell->kernel, engine->t, &nearby);
         *value = kept;
-        if (nearby.outside == 0)
+        if (nearby.outside == 0 && !isnan(nearby.f[0]))
             return true;
     }
     return false;
@@ -120,6 +120,24 @@ void domain_fault(Engine *engine, int32_t id, double value)
     if (engine->failed || domain_retreat(engine, id))
         return;
     run_report_value(engine->run, cell_position(engine, id), engine->t, value, subject(engine, id));
+    engine_fail(engine);
+}
+
+void domain_check_switch(Engine *engine, int32_t id)
+{
+    const Events *events = engine->run->events;
+    const int32_t index = id - engine->first_switch;
+    if (engine->failed || engine->jumped || engine->instant < INFINITY || events_pending(events) ||
+        engine->t == engine->run->settings->start || domain_is_near(engine, id))
+        return;
+    point_move(engine->run->point, engine->t);
+    bool decides = events_decides_condition(events, index);
+    for (int32_t k = engine->cells[id].readers; !decides && k < engine->cells[id + 1].readers; k++)
+        decides = engine->readers[k] < engine->first_node &&
+                  events_decides(events, index, engine->system->states.at[engine->readers[k]].rate);
+    if (!decides)
+        return;
+    run_report_value(engine->run, cell_position(engine, id), engine->t, NAN, subject(engine, id));
     engine_fail(engine);
 }
 

@@ -14,6 +14,8 @@ double domain_horizon(const Engine *engine, int32_t id, double limit);
 bool domain_retreat(Engine *engine, int32_t id);
 /* Retreats, or else ends the run, naming the cell's variable. */
 void domain_fault(Engine *engine, int32_t id, double value);
+/* For a switch whose expression has needed leniency: ends the run if it is well outside, and yet decides something. */
+void domain_check_switch(Engine *engine, int32_t id);
 /* Ends the run if a state's q is hopping to and fro over a pole of its own rate, as in x' = -1/x. */
 void domain_check_pole(Engine *engine, int32_t id);
 

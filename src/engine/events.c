@@ -128,6 +128,34 @@ bool events_holds_branch(const Events *events, int32_t index)
     return false;
 }
 
+bool events_decides(const Events *events, int32_t index, Expr reader)
+{
+    const Switch *relation = &events->system->switches.at[index];
+    double *values = events->point->values, kept[4];
+    if (isnan(point_evaluate(events->point, reader)))
+        return false;
+    for (int k = 0; k < switch_variable_count(relation); k++) {
+        kept[k] = values[relation->variables[k]];
+        values[relation->variables[k]] = NAN;
+    }
+    const bool decides = isnan(evaluate(&events->evaluator, reader));
+    for (int k = 0; k < switch_variable_count(relation); k++)
+        values[relation->variables[k]] = kept[k];
+    return decides;
+}
+
+bool events_decides_condition(const Events *events, int32_t index)
+{
+    const Switch *relation = &events->system->switches.at[index];
+    for (int k = 0; k < switch_variable_count(relation); k++) {
+        const int32_t *first = &events->first_reader[relation->variables[k]];
+        for (int32_t at = first[0]; at < first[1]; at++)
+            if (events_decides(events, index, condition_of(events->system, events->readers[at])))
+                return true;
+    }
+    return false;
+}
+
 bool events_pending(const Events *events)
 {
     return events->moves.count || events->ticks.count || events->stale_assertions.count;

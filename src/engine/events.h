@@ -48,6 +48,10 @@ int32_t events_converged(const Events *events, int32_t index);
 bool events_allow_unresolved(const Events *events, int32_t index, double t);
 /* Whether a `when` condition that reads the switch is true. */
 bool events_holds_branch(const Events *events, int32_t index);
+/* Whether the switch's position decides an expression's value at the point, and is not in a branch that is dead; and
+ * the same for any condition of a `when` or an assertion. */
+bool events_decides(const Events *events, int32_t index, Expr reader);
+bool events_decides_condition(const Events *events, int32_t index);
 /* Whether anything has been noted. */
 bool events_pending(const Events *events);
 /* Works through what has been noted, at time t, by way of the point's integrator. It costs only what depends on that.

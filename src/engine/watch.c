@@ -361,11 +361,13 @@ static __attribute__((noinline)) void move_fence(const Engine *engine, int32_t i
 static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t id, const Expansion *g)
 {
     const int terms = engine->cells[id].kernel->terms;
+    if (RARELY(isnan(g->f[0]) || (!engine->cells[id].kernel->polynomial && g->outside != 0)))
+        domain_check_switch(engine, id);
     if (terms == engine->order + 1 && isfinite(g->f[0] + g->f[1] + g->f[2] + g->f[3]))
         return time_to_look(engine, id, g, 4, 4);
     if (isfinite(polynomial_value(g->f, terms - 1, 1)))
         return time_to_look(engine, id, g, engine->order + 1, terms);
-    /* It may lie in a branch that is not selected. If it matters, whatever reads the same operands will fail. */
+    /* It may lie in a branch that is not selected. */
     return greater(horizon_bound(engine, domain_horizon(engine, id, engine->stop - engine->t)), engine->span * 0x1p-16);
 }
 
