@@ -144,16 +144,10 @@ static bool allocate(Cvode *self)
     return self->y && self->view && self->matrix && self->solver && self->memory;
 }
 
-/* A blocking diode is a billion times stiffer than one that conducts. With a Jacobian kept from then, the iteration's
- * steps are so small that it seems to have converged. */
 static bool keeps_jacobian_fresh(const Cvode *self)
 {
-    bool wanted = false;
-    for (int32_t k = 0; k < self->ode->stages.count; k++) {
-        const Stage *stage = &self->ode->stages.at[k];
-        wanted |= stage->block && stage->for_rates && !stage->definition->linear;
-    }
-    return !wanted || !(CVodeSetJacEvalFrequency(self->memory, 1) || CVodeSetLSetupFrequency(self->memory, 1));
+    return !jacobian_goes_stale(self->ode) ||
+           !(CVodeSetJacEvalFrequency(self->memory, 1) || CVodeSetLSetupFrequency(self->memory, 1));
 }
 
 static bool configure(Cvode *self)

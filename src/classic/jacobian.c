@@ -154,3 +154,13 @@ void jacobian_column(Jacobian *jacobian, int32_t variable, double *column, size_
         column[(size_t)row * stride] = total;
     }
 }
+
+bool jacobian_goes_stale(const Ode *ode)
+{
+    for (int32_t k = 0; k < ode->stages.count; k++) {
+        const Stage *stage = &ode->stages.at[k];
+        if (stage->block && stage->for_rates && !stage->definition->linear)
+            return true;
+    }
+    return false;
+}

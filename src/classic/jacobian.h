@@ -12,6 +12,9 @@
 typedef struct Jacobian Jacobian;
 
 Jacobian *jacobian_new(Ode *ode);
+/* Whether a nonlinear loop feeds the rates. A blocking diode is a billion times stiffer than one that conducts, and
+ * with a Jacobian kept from then, the iteration's steps are so small that it seems to have converged. */
+bool jacobian_goes_stale(const Ode *ode);
 /* Takes the derivatives at the point that the Ode has loaded. One that is not finite counts as 0. */
 void jacobian_update(Jacobian *jacobian);
 /* False if the matrix is singular. */

@@ -24,6 +24,8 @@ typedef struct {
     double node_times[MOST_NODES], *differences[MOST_NODES];
     Jacobian *jacobian;     /* bdf */
     int order;              /* bdf: of the last step */
+    double held_rate;       /* bdf: the largest entry of the Jacobian that GSL was last given */
+    double *present;        /* bdf: room for a Jacobian, if that one can go stale; else NULL */
     gsl_odeiv2_step *spare; /* rk8pd: for points inside a step */
     double *error;
     bool eager; /* rk8pd: a nonlinear block remembers its solves, so rows may not decide which there are */
@@ -34,17 +36,27 @@ static int rates(double s, const double y[], double dydt[], void *context)
     return ode_rates(((Odeiv *)context)->ode, s, y, dydt) ? GSL_SUCCESS : GSL_FAILURE;
 }
 
-static int derivatives(double s, const double y[], double *dfdy, double dfdt[], void *context)
+/* Returns its largest entry. */
+static double fill_jacobian(const Odeiv *self, double s, const double *y, double *dfdy)
 {
-    const Odeiv *self = context;
     ode_load(self->ode, self->ode->origin + s, y, NEED_RATES);
     jacobian_update(self->jacobian);
-    memset(dfdt, 0, self->size * sizeof *dfdt); /* msbdf does not read it */
     memset(dfdy, 0, self->size * self->size * sizeof *dfdy);
     /* Where a block is singular, the iteration does without a Jacobian. */
     const bool regular = jacobian_factor(self->jacobian, 0);
     for (int32_t k = 0; regular && k < self->ode->states; k++)
         jacobian_column(self->jacobian, self->ode->variables[k], dfdy + k, self->size);
+    double largest = 0;
+    for (size_t k = 0; k < self->size * self->size; k++)
+        largest = fmax(largest, fabs(dfdy[k]));
+    return largest;
+}
+
+static int derivatives(double s, const double y[], double *dfdy, double dfdt[], void *context)
+{
+    Odeiv *self = context;
+    memset(dfdt, 0, self->size * sizeof *dfdt); /* msbdf does not read it */
+    self->held_rate = fill_jacobian(self, s, y, dfdy);
     return GSL_SUCCESS;
 }
 
@@ -163,6 +175,10 @@ static bool step(Stepper *stepper, double until, double *s, double *y)
     remember(self, *s, y);
     if (self->eager)
         fit(self);
+    /* Only a reset makes GSL ask for a new Jacobian. */
+    if (self->present && self->held_rate * self->h > 1 &&
+        self->held_rate > 10 * fill_jacobian(self, *s, y, self->present))
+        (void)gsl_odeiv2_step_reset(driver->s);
     return true;
 }
 
@@ -248,5 +264,6 @@ Stepper *bdf_new(Ode *ode)
     Odeiv *self = odeiv_new(ode, gsl_odeiv2_step_msbdf);
     self->stepper.slopes = bdf_slopes;
     self->jacobian = jacobian_new(ode);
+    self->present = jacobian_goes_stale(ode) ? NEW(ode->arena, double, self->size * self->size) : NULL;
     return &self->stepper;
 }

@@ -56,10 +56,9 @@ class Diodes(ModelicaTest):
                           Resistor r(R = 2), A(R = 81.3), B(R = 67), E(R = 79.3); Diode D(Vt = 0.0216);
                           Inductor L(L = 0.037), K(L = 0.0333); Capacitor C(C = 0.000596);""",
                        "G.p V.n I.n A.n L.n E.n", "r.n I.p E.p K.p", "A.p D.n", "D.p B.p L.p C.p", "B.n C.n K.n", "V.p r.p")
-        result = self.model(body, "--final", "--stop", 0.0533, "--vars", "L.i")
-        if "bdf takes over" in result.stderr:
-            self.skipTest("built without SUNDIALS")
-        self.assertAlmostEqual(result.last["L.i"], -0.1216, delta=1e-3)
+        for method in ("auto", "bdf"):
+            result = self.model(body, "--final", "--stop", 0.0533, "--vars", "L.i", "--method", method)
+            self.assertAlmostEqual(result.last["L.i"], -0.1216, delta=1e-3, msg=method)
 
 
 class ChosenStates(ModelicaTest):
