@@ -47,6 +47,7 @@ static const Example EXAMPLES[] = {
     {"var x; (if x > 0 then x^2 else -x^2) = 4*t + 5", 3},
     /* A flow through an orifice reverses. */
     {"var x; 2*x*abs(x) = 2 - 10*t", -2},
+    {"var x, y; y + y*abs(y) = t + t^2; x' = y", 0.5},
     /* Diodes with no resistance and no leak, which are singular while all are off. */
     {"var x, s[4], a, b, p; let v[k in 1:4] = min(s[k], 0); let i[k in 1:4] = max(s[k], 0)\n"
      "a - b = sin(2*pi*t); v[1] = a - p; v[2] = b - p; v[3] = -a; v[4] = -b\n"

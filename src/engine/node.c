@@ -40,7 +40,9 @@ static double node_quantum(const Engine *engine, int32_t id, double value, doubl
         const Tolerance general = {settings->dq / settings->refine, settings->rel / settings->refine};
         const double fraction = greater(general.relative, lesser(settings->dq, 1e-3) / settings->refine);
         const double size = greater(node->most, -node->least);
-        const double scaled = size > 0 ? fraction * size : 1e-6 * general.absolute;
+        /* One that sets out from 0 may double at first, or order 1 would take millions of turns to get it going. */
+        const bool sets_out = engine->order == 1 && engine->t - settings->start < 1e-7 * engine->span;
+        const double scaled = size > 0 ? (sets_out ? 1 : fraction) * size : 1e-6 * general.absolute;
         inherited = greater(inherited, lesser(tolerance_quantum(general, value), scaled));
     }
     return greater(inherited, 0x1p-44 * fabs(value));
