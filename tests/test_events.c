@@ -170,6 +170,7 @@ START_TEST(a_condition_outside_its_domain_ends_the_run)
         {"var x; x' = if sqrt(0.5 - t) > 0.1 then 1 else 0", "domain of one of its functions at t = 0.5"},
     };
     check_fault(CASES[_i], "-m auto", false);
+    check_fault((Fault){CASES[_i].text, "outside the domain"}, "-m rk8pd", false);
 }
 
 Suite *events_suite(void);

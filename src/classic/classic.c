@@ -253,6 +253,24 @@ static bool check_strays(Driver *driver)
     return straying != STRAY_THROUGH_POLE || ode_report(driver->ode, driver->t);
 }
 
+/* A condition may leave its domain only where it decides nothing, as in a branch that is not selected. */
+static bool check_domains(const Driver *driver)
+{
+    const Run *run = driver->run;
+    const System *system = run->system;
+    point_move(run->point, driver->t);
+    for (int32_t k = 0; k < system->switches.count; k++) {
+        if (driver->ode->conditions[k].kernel->polynomial || !point_is_outside(run->point, system->switches.at[k].g))
+            continue;
+        bool decides = events_decides_condition(run->events, k);
+        for (int32_t m = 0; !decides && m < system->states.count; m++)
+            decides = events_decides(run->events, k, system->states.at[m].rate);
+        if (decides)
+            return run_report_value(run, system->switches.at[k].position, driver->t, NAN, "a condition");
+    }
+    return true;
+}
+
 static Outcome integrate(Driver *driver)
 {
     Outcome outcome = hold_instant(driver);
@@ -263,7 +281,8 @@ static Outcome integrate(Driver *driver)
         const double t = fmin(crossing, driver->end);
         if (!run_rows_before(driver->run, t) || !arrive(driver, t))
             return OUTCOME_FAILED;
-        if (t != crossing && !check_strays(driver))
+        if (t != crossing && (!check_strays(driver) ||
+                              ((t < driver->breakpoint || t >= driver->run->settings->stop) && !check_domains(driver))))
             return OUTCOME_FAILED;
         if (t == crossing || t >= driver->breakpoint || driver->changed)
             outcome = hold_instant(driver);

@@ -174,6 +174,12 @@ double point_evaluate(Point *point, Expr expr)
     return evaluate(&point->work->evaluator, expr);
 }
 
+bool point_is_outside(Point *point, Expr expr)
+{
+    const double value = point_evaluate(point, expr);
+    return isnan(value) && isnan(value_at_edge(point, expr, value));
+}
+
 bool point_compute(Point *point, int32_t variable)
 {
     const PointWork *work = point->work;

@@ -42,5 +42,7 @@ bool point_compute(Point *point, int32_t variable);
 /* The same without a report: what cannot be computed is not finite. */
 double point_value(Point *point, int32_t variable);
 double point_evaluate(Point *point, Expr expr);
+/* Whether an expression is outside the domain of one of its functions, by more than a few quanta. */
+bool point_is_outside(Point *point, Expr expr);
 
 #endif
