@@ -260,7 +260,7 @@ static bool check_domains(const Driver *driver)
     const System *system = run->system;
     point_move(run->point, driver->t);
     for (int32_t k = 0; k < system->switches.count; k++) {
-        if (driver->ode->conditions[k].kernel->polynomial || !point_is_outside(run->point, system->switches.at[k].g))
+        if (!driver->guards[k].has_edge || !point_is_outside(run->point, system->switches.at[k].g))
             continue;
         bool decides = events_decides_condition(run->events, k);
         for (int32_t m = 0; !decides && m < system->states.count; m++)

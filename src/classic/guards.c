@@ -28,12 +28,23 @@ static bool reads_block(const System *system, Expr g)
     return false;
 }
 
+static bool has_edge(const Shape *shape)
+{
+    for (int32_t k = 0; k < shape->node_count; k++) {
+        const Op op = shape->nodes[k].op;
+        if (op == OP_POW || op == OP_SQRT || op == OP_LOG || op == OP_LOG10 || op == OP_ASIN || op == OP_ACOS)
+            return true;
+    }
+    return false;
+}
+
 Guard *guards_new(const Ode *ode)
 {
     Guard *guards = NEW(ode->arena, Guard, ode->system->switches.count);
     for (int32_t k = 0; k < ode->system->switches.count; k++) {
         guard_place(ode, guards, k, ode->values[ode->system->switches.at[k].variable]);
         guards[k].moved_at = NAN;
+        guards[k].has_edge = has_edge(expr_shape(ode->model, ode->system->switches.at[k].g));
         guards[k].plain = switch_is_plain(ode->system, &ode->system->switches.at[k]);
         guards[k].noisy = reads_block(ode->system, ode->system->switches.at[k].g);
         guards[k].peak = guards[k].noisy ? ode->run->settings->dq : 0;

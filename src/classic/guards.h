@@ -11,6 +11,7 @@ typedef struct {
     Interval interval;
     double slack;               /* how far outside g is allowed to be, until it has come in */
     double moved_at, overshoot; /* when it last had to move, and how far out a step had carried g */
+    bool has_edge;              /* g holds a function with a limited domain */
     double peak;                /* the largest magnitude of g */
     bool plain, noisy;          /* as switch_is_plain says; it reads the unknown of a block */
     int32_t moves, graces;      /* at that time; and instants in a row at which it could not settle */

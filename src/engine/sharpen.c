@@ -108,10 +108,35 @@ static void meet(Engine *engine, Demands *demands, Demand wanted)
     }
 }
 
-static void sharpen_switch(Engine *engine, int32_t id)
+static void step_by(const Engine *engine, int32_t id, double t)
+{
+    if (t >= queue_time(engine->queue, id))
+        return;
+    engine->cells[id].flags &= ~(uint32_t)CELL_HORIZON;
+    queue_set(engine->queue, id, t);
+}
+
+static void step_when_settled(const Engine *engine, const Cell *state)
+{
+    step_by(engine, cell_id(engine, state), engine->t + greater(10 / -state->a, 8 * engine_tick(engine)));
+}
+
+/* A switch that has moved within the stiff state's time constant may be near its boundary only because it flickers, and
+ * smaller quanta would just make it flicker faster. */
+static bool may_be_flickering(const Engine *engine, int32_t id, const Cell *state)
+{
+    const double since = engine->t - engine->watches[id - engine->first_switch].moved_at;
+    const double own = tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]);
+    return since == 0 || (-state->a * since < 5 && state->quantum < 1e-2 * own);
+}
+
+static void sharpen_switch(Engine *engine, int32_t id, const Cell *state)
 {
     const Interval interval = engine->cells[id].interval;
-    if (engine->watches[id - engine->first_switch].moved_at == engine->t || interval.low == interval.high)
+    const bool waits = may_be_flickering(engine, id, state);
+    if (waits)
+        step_when_settled(engine, state);
+    if (waits || interval.low == interval.high)
         return;
     const double g = cell_gradient(engine, id), distance = fabs(lesser(g - interval.low, interval.high - g));
     Demands demands;
@@ -119,14 +144,6 @@ static void sharpen_switch(Engine *engine, int32_t id)
     demand_of_operands(engine, &demands, (Demand){id, BLUR * distance});
     for (int k = 0; k < demands.count; k++)
         meet(engine, &demands, demands.at[k]);
-}
-
-static void step_by(const Engine *engine, int32_t id, double t)
-{
-    if (t >= queue_time(engine->queue, id))
-        return;
-    engine->cells[id].flags &= ~(uint32_t)CELL_HORIZON;
-    queue_set(engine->queue, id, t);
 }
 
 void sharpen(Engine *engine, int32_t id)
@@ -137,7 +154,7 @@ void sharpen(Engine *engine, int32_t id)
     for (int next = 0; next < count; next++) {
         const int32_t own = reached[next];
         if (own >= engine->first_switch) {
-            sharpen_switch(engine, own);
+            sharpen_switch(engine, own, &engine->cells[id]);
             continue;
         }
         const bool is_block = own >= engine->first_twin && cell_node(engine, own)->kind == NODE_BLOCK;
@@ -170,5 +187,5 @@ void sharpen_soon(Engine *engine, int32_t id)
     if (state->flags & CELL_LOOPED)
         sensitivity(engine, id, &id, 1, &state->a);
     if (-state->a * (lesser(queue_time(engine->queue, id), engine->stop) - engine->t) > 100)
-        step_by(engine, id, engine->t + greater(10 / -state->a, 8 * engine_tick(engine)));
+        step_when_settled(engine, state);
 }
