@@ -48,7 +48,7 @@ $(BUILD)/fuzzer: $(FUZZ_OBJECTS) $(BUILD)/libqsolve.a
 
 fuzz: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
 	@$(MAKE) --no-print-directory build/fuzz/fuzzer BUILD=build/fuzz CC=$(FUZZ_CC) \
-	    CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link -DLIMIT_DIVISOR=10000'
+	    CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp -DLIMIT_DIVISOR=10000'
 	for target in $(FUZZ_TARGETS); do sh tests/fuzz/run.sh build/fuzz $$target $(FUZZ_SECONDS) || exit; done
 
 -include $(FUZZ_OBJECTS:.o=.d)

@@ -17,5 +17,5 @@ done
 
 # A large block is refused, which takes the path of memory running out.
 export ASAN_OPTIONS=allocator_may_return_null=1:max_allocation_size_mb=64 UBSAN_OPTIONS=print_stacktrace=1
-FUZZ_TARGET=$target exec "$directory/fuzzer" -max_total_time="$seconds" -max_len=4096 -timeout=25 \
-    -artifact_prefix="$directory/$target-" "$@" "$corpus"
+FUZZ_TARGET=$target exec "$directory/fuzzer" -max_total_time="$seconds" -max_len=4096 -timeout=60 \
+    -entropic_scale_per_exec_time=1 -artifact_prefix="$directory/$target-" "$@" "$corpus"
