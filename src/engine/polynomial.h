@@ -12,6 +12,20 @@
 #define RARELY(condition) __builtin_expect((condition), 0)
 
 /* Unlike fmin and fmax these are single instructions. Both return b if either is NaN. */
+#if defined(__x86_64__) && !defined(__AVX__)
+/* Against a constant, a compiler would rather branch, on what cannot be predicted. */
+static inline double lesser(double a, double b)
+{
+    __asm__("minsd %1, %0" : "+x"(a) : "xm"(b));
+    return a;
+}
+
+static inline double greater(double a, double b)
+{
+    __asm__("maxsd %1, %0" : "+x"(a) : "xm"(b));
+    return a;
+}
+#else
 static inline double lesser(double a, double b)
 {
     return a < b ? a : b;
@@ -21,6 +35,7 @@ static inline double greater(double a, double b)
 {
     return a > b ? a : b;
 }
+#endif
 
 SPECIALIZED double polynomial_value(const double *c, int degree, double s)
 {
