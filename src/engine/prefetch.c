@@ -1,7 +1,7 @@
 #include "engine/prefetch.h"
 
 /* The winner of a subtree at depth d is due in about 2^d turns. */
-enum { FAR_DEPTH = 7, MIDDLE_DEPTH = 5, NEAR_DEPTH = 3, MANY_CELLS = 8192, MANY_SWITCHES = 2048 };
+enum { FAR_DEPTH = 8, MIDDLE_DEPTH = 6, NEAR_DEPTH = 4, MANY_CELLS = 8192, MANY_SWITCHES = 2048 };
 
 static void add_cell(const Engine *engine, Footprint *footprint, int32_t id)
 {
@@ -32,6 +32,16 @@ static void add_evaluation(const Engine *engine, Footprint *footprint, int32_t i
         footprint_add(footprint, &engine->fences[id]);
 }
 
+static void add_watchers(const Engine *engine, Footprint *footprint, const Cell *state)
+{
+    for (int32_t at = state->readers + state->state_readers; at < state[1].readers && !footprint_is_full(footprint);
+         at++) {
+        footprint_add(footprint, &engine->readers[at]);
+        footprint_add(footprint, &engine->cells[engine->readers[at]].flags);
+        footprint_add(footprint, engine->rows + engine->cells[engine->readers[at]].row);
+    }
+}
+
 /* The switch itself, its events, and what reads the variables that they set. */
 static void trace_switch(const Engine *engine, Footprint *footprint, int32_t index)
 {
@@ -49,6 +59,8 @@ static void trace_switch(const Engine *engine, Footprint *footprint, int32_t ind
             footprint_add(footprint, &engine->readers[at]);
             add_cell(engine, footprint, engine->readers[at]);
             add_evaluation(engine, footprint, engine->readers[at]);
+            if (engine->readers[at] < engine->first_node)
+                add_watchers(engine, footprint, &engine->cells[engine->readers[at]]);
         }
     }
 }
@@ -75,7 +87,7 @@ void prefetch_sample(Engine *engine)
     int near = 0;
     for (size_t node = 64; node < 128; node++)
         near += entry_time(engine->queue.entries[node]) <= soon;
-    engine->scattered = near >= 8;
+    engine->scattered = near >= 4;
     engine->sampled_t = engine->t;
     if (engine->scattered && !engine->footprints && engine->system->switches.count > MANY_SWITCHES &&
         engine->run->stats->events > engine->system->switches.count / 64)
