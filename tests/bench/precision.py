@@ -99,7 +99,8 @@ def trace(tool: Tool, case: Case, method: str, exact: Columns) -> Curve:
     tighter = [tolerance for tolerance in TOLERANCES if tolerance <= case.goal]
     looser = [tolerance for tolerance in reversed(TOLERANCES) if tolerance > case.goal]
     while tighter and not curve.good:
-        if not add_point(curve, case, tighter.pop(0), exact):
+        # A loose tolerance may fail where a tighter one does not.
+        if not add_point(curve, case, tighter.pop(0), exact) and (curve.points or method in STEPPERS or len(tighter) < 4):
             tighter.clear()
     while looser and curve.good and curve.good is curve.points[0]:
         if not add_point(curve, case, looser.pop(0), exact):
