@@ -30,8 +30,8 @@ typedef enum {
     CELL_FENCED = 1 << 11,  /* a state that only thresholds watch; or such a threshold */
     CELL_BOOKED = 1 << 12,  /* a switch with a time in the queue */
     CELL_GRACED = 1 << 13,  /* a switch with a margin */
-    CELL_ROOMED = 1 << 14,   /* a threshold whose room is up to date */
-    CELL_CAPPED = 1 << 15 /* its quantum, by Engine.caps */
+    CELL_ROOMED = 1 << 14,  /* a threshold whose room is up to date */
+    CELL_CAPPED = 1 << 15   /* its quantum, by Engine.caps */
 } CellFlag;
 
 /* Two cache lines. Kernels see the cells as one array of doubles. */
@@ -89,7 +89,7 @@ typedef struct {
     bool curved;        /* it drops terms, or something that it reads does */
     bool timed;         /* it reads time or a source, however indirectly */
     bool quantized;     /* so many read it that they are told only when x is a band away from q */
-    double band; /* of one that is quantized: the most that its readers allow */
+    double band;        /* of one that is quantized: the most that its readers allow */
     double least, most; /* of the values seen */
     Block *block;
 } Computed;
@@ -153,7 +153,7 @@ struct Engine {
     Computed *nodes;  /* by cell - first_node, twins too */
     Watch *watches;   /* by cell - first_switch */
     Interval *fences; /* by fenced state: the room that all its thresholds leave it */
-    double *caps; /* by state or node; NULL until one is capped */
+    double *caps;     /* by state or node; NULL until one is capped */
     int32_t *cursors; /* by source */
     History *histories;
     double *gradient; /* scratch, with room for the widest row */

@@ -27,7 +27,8 @@ static void list_readers(Engine *engine)
     enter_readers(engine, list);
     engine->readers = list;
     for (int32_t id = engine->first_node; id < engine->first_switch; id++)
-        cell_node(engine, id)->quantized = cell_node(engine, id)->kind != NODE_INPUT && (id < engine->first_twin || !cell_node(engine, id)->timed) &&
+        cell_node(engine, id)->quantized = cell_node(engine, id)->kind != NODE_INPUT &&
+                                           (id < engine->first_twin || !cell_node(engine, id)->timed) &&
                                            engine->cells[id + 1].readers - engine->cells[id].readers > MANY_READERS;
 }
 

@@ -363,7 +363,7 @@ Engine *engine_new(Run *run, const Method *method)
                        .hysteresis = settings->hysteresis,
                        .stop = settings->stop,
                        .span = settings->stop - settings->start,
- .time_floor = 0x1p-40 * (settings->stop - settings->start),
+                       .time_floor = 0x1p-40 * (settings->stop - settings->start),
                        .run = run,
                        .arena = arena,
                        .system = run->system,
