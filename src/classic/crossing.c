@@ -96,11 +96,11 @@ static bool find_bends(const Search *search, int32_t first, int depth)
         const double *g = suspect->g;
         double bend = 0, distance = lesser(guard_distance(guard, g[PARTS]), INFINITY);
         for (int part = 0; part < PARTS; part++) {
-            bend = part ? greater(fabs(g[part - 1] - 2 * g[part] + g[part + 1]), bend) : 0;
+            bend = part ? greater(fabs((g[part - 1] - g[part]) + (g[part + 1] - g[part])), bend) : 0;
             distance = lesser(guard_distance(guard, g[part]), distance);
         }
-        /* A true bend shrinks with the span. Rounding does not, and would be searched for ever. */
-        suspect->bend = depth > SURE_DEPTH && 1.5 * bend > suspect->bend ? 0 : bend;
+        /* A true bend shrinks with the span. Rounding and overflow do not, and would be searched for ever. */
+        suspect->bend = depth > SURE_DEPTH && 1.5 * bend >= suspect->bend ? 0 : bend;
         near |= distance <= bend;
     }
     return near;
