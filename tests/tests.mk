@@ -16,7 +16,7 @@ check: $(BUILD)/qsolve $(BUILD)/unit
 	XDG_CACHE_HOME=$(abspath $(BUILD))/cache QSOLVE=$(abspath $(BUILD))/qsolve python3 -B tests/command/run.py
 
 sanitize: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
-	SANITIZED=1 $(MAKE) check BUILD=build/sanitize CFLAGS='-O1 $(SANITIZERS)'
+	CK_FORK=no SANITIZED=1 $(MAKE) check BUILD=build/sanitize CFLAGS='-O1 $(SANITIZERS)'
 
 lint: $(CHECKED:%=tidy/%)
 	clang-format --dry-run --Werror $(CHECKED) $(wildcard src/*/*.h src/*/*/*.h tests/*.h tests/*/*.h)

@@ -4,6 +4,8 @@
 #include "cli/interrupt.h"
 #include "cli/output.h"
 
+#include <malloc.h>
+
 static ExitStatus describe(const Options *options, Arena *arena, Report *report)
 {
     Output *output = output_open(arena, report, NULL, (Words){0});
@@ -46,6 +48,11 @@ static ExitStatus try_to_obey(Arena *arena, jmp_buf *escape, int count, char *co
 
 int main(int argc, char **argv)
 {
+#ifdef M_MMAP_THRESHOLD
+    /* Fixed, so that what one stage frees of a large model goes back to the system. */
+    (void)mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    (void)mallopt(M_TRIM_THRESHOLD, 1 << 22);
+#endif
     gsl_return_errors();
     jmp_buf escape;
     Arena *arena = arena_new(&escape);

@@ -102,8 +102,3 @@ double horizon_of_cell(Engine *engine, const Cell *cell, const Expansion *f, Tru
         h = horizon_of_silence(engine, id, h);
     return probe(engine, cell, f, truncation, h);
 }
-
-double horizon_bound(const Engine *engine, double length)
-{
-    return length >= engine->stop - engine->t ? INFINITY : greater(length, 2 * engine_tick(engine));
-}

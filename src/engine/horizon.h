@@ -28,6 +28,14 @@ SPECIALIZED bool rate_holds(const Kernel *kernel, const Expansion *f, int order,
     return dropped <= quantum && travel <= 1 && f->outside == 0 && 2 * s * fabs(f->f[order + 1]) < fabs(f->f[order]);
 }
 
+/* The next cheapest: the horizon of a polynomial rate that drops one term or two. */
+SPECIALIZED double horizon_of_two_terms(const Kernel *kernel, const Expansion *f, int order, double quantum)
+{
+    const double next = kernel->terms > order + 1 ? f->f[order + 1] : 0;
+    return 0.94 / greater(rough_root(fabs(f->f[order]) / ((order + 1) * quantum), order + 1),
+                          rough_root(fabs(next) / ((order + 2) * quantum), order + 2));
+}
+
 /* On the edge of a domain, or beyond it, a series that is no polynomial has no trust radius. */
 static inline bool is_at_edge(const Expansion *f)
 {
@@ -48,7 +56,11 @@ double horizon_of_speeds(const double speed[SPEED_TERMS], double limit);
 double horizon_of_cell(Engine *engine, const Cell *cell, const Expansion *f, Truncation truncation, double limit);
 /* For a series that shows nothing to drop and no speed, though its operands move: exp(-t^4) at 0. */
 double horizon_of_silence(const Engine *engine, int32_t id, double limit);
+
 /* A horizon is never so short that time would stand still, and one at the stop time is none. */
-double horizon_bound(const Engine *engine, double length);
+static inline double horizon_bound(const Engine *engine, double length)
+{
+    return length >= engine->stop - engine->t ? INFINITY : greater(length, 2 * engine_tick(engine));
+}
 
 #endif

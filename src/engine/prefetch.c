@@ -87,7 +87,7 @@ void prefetch_sample(Engine *engine)
     int near = 0;
     for (size_t node = 64; node < 128; node++)
         near += entry_time(engine->queue.entries[node]) <= soon;
-    engine->scattered = near >= 4;
+    engine->scattered = near >= 8;
     engine->sampled_t = engine->t;
     if (engine->scattered && !engine->footprints && engine->system->switches.count > MANY_SWITCHES &&
         engine->run->stats->events > engine->system->switches.count / 64)

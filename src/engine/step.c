@@ -25,6 +25,13 @@ SPECIALIZED double time_to_step(const Engine *engine, Cell *state, double t, int
     return rule == RULE_BACKWARD ? backward_exit(engine, state, p) : implicit_exit(state, p, order);
 }
 
+static inline double step_or_horizon(const Engine *engine, Cell *state, double s, double h)
+{
+    const double horizon = horizon_bound(engine, h);
+    state->flags |= horizon < s ? CELL_HORIZON : 0;
+    return lesser(horizon, s);
+}
+
 /* The rare end of an evaluation: the rate is not finite, or its series may not last the s until the state steps. */
 static double time_to_horizon(Engine *engine, Cell *state, const Expansion *f, double s)
 {
@@ -38,10 +45,7 @@ static double time_to_horizon(Engine *engine, Cell *state, const Expansion *f, d
     const Truncation truncation = {engine->order, state->kernel->terms, true, state->quantum};
     const double limit = lesser(s, engine->stop - engine->t);
     const double h = horizon_of_cell(engine, state, f, truncation, limit);
-    if (h >= limit || horizon_bound(engine, h) >= s)
-        return s;
-    state->flags |= CELL_HORIZON;
-    return horizon_bound(engine, h);
+    return h >= limit ? s : step_or_horizon(engine, state, s, h);
 }
 
 SPECIALIZED double evaluate(Engine *engine, Cell *state, double t, int order, Rule rule)
@@ -70,9 +74,12 @@ SPECIALIZED double evaluate(Engine *engine, Cell *state, double t, int order, Ru
 
     state->flags &= ~(uint32_t)CELL_HORIZON;
     const double s = time_to_step(engine, state, t, order, rule);
-    if (RARELY(!(fabs(sum) < LARGEST) || !rate_holds(kernel, &f, order, lesser(s, engine->stop - t), state->quantum)))
-        return t + time_to_horizon(engine, state, &f, s);
-    return t + s;
+    const bool finite = fabs(sum) < LARGEST;
+    if (!RARELY(!finite || !rate_holds(kernel, &f, order, lesser(s, engine->stop - t), state->quantum)))
+        return t + s;
+    if (finite && kernel->polynomial && kernel->terms <= order + 2)
+        return t + step_or_horizon(engine, state, s, horizon_of_two_terms(kernel, &f, order, state->quantum));
+    return t + time_to_horizon(engine, state, &f, s);
 }
 
 SPECIALIZED void requantize(Engine *engine, Cell *state, double t, int order, Rule rule)
