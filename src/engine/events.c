@@ -227,12 +227,13 @@ bool events_allow_unresolved(const Events *events, int32_t index, double t)
     return !events_converged(events, index) || report_pile_up(events, events->system->switches.at[index].position, t);
 }
 
-static bool apply_move(Events *events, Move move, double t)
+static bool apply_move(Events *events, Move move, double t, int round)
 {
     const Switch *relation = &events->system->switches.at[move.index];
     double values[4];
+    /* A move that changes nothing is no occurrence, unless it is asked for without end. */
     if (events->point->values[relation->variable] == move.position)
-        return true;
+        return round < MOST_AT_ONE_INSTANT || tally(events, &events->switch_tallies[move.index], relation->position, t);
     const int count = switch_values(events->system, relation, move.position, values);
     for (int k = 0; k < count; k++)
         bodies_assign(events->bodies, relation->variables[k], values[k]);
@@ -265,7 +266,7 @@ static bool settle_switches(Events *events, double t)
         for (; round >= JOINT_ROUNDS && count > 1; count--)
             moves[0] = moves[count - 1].index < moves[0].index ? moves[count - 1] : moves[0];
         for (int32_t k = 0; k < count; k++)
-            if (!apply_move(events, moves[k], t))
+            if (!apply_move(events, moves[k], t, round))
                 return false;
         events->moves.count = 0;
         events->owes_review = round < JOINT_ROUNDS && are_inert(events, moves, count);
