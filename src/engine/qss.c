@@ -10,12 +10,11 @@ enum { SAMPLE_TURNS = 257, POLL_SAMPLES = 16 };
 
 const Method *qss_choose(const Settings *settings)
 {
-    static const Method PAIRED = {"eliqss2", FAMILY_ELIQSS, 2, true, 1.001, "eliqss2 with pair steps"};
     if (settings->method->family != FAMILY_AUTO)
         return settings->method;
     /* With uniform quanta the size of the states is unknown, and is taken for 1. */
     const double accuracy = (settings->rel > 0 ? settings->rel : settings->dq) / settings->refine;
-    return accuracy <= 1.000001e-6 ? method_find("eliqss3") : &PAIRED;
+    return method_find(accuracy <= 1.000001e-6 ? "eliqss3" : "mlegqss2");
 }
 
 static double engine_read(Integrator *integrator, int32_t variable, double t)
