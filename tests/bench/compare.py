@@ -7,7 +7,7 @@ from typing import Iterable, Optional, Sequence
 
 from cases import AGAINST_CVODE, AGAINST_PEER, STEPPERS, Case
 from precision import Curve, reference, trace
-from process import fastest
+from process import OutOfTime, fastest
 from report import Table, figure, milliseconds, target, targets
 from tools import Qsolve, Tool
 
@@ -82,13 +82,20 @@ def auto_table(comparisons: Sequence[Comparison]) -> Table:
     return Table("auto", ("model", "auto ends as", "ms", "our best", "ms", "ratio"), rows)
 
 
+def whole(case: Case, curve: Curve, tolerance: float, cold: bool) -> float:
+    try:
+        return curve.tool.whole(case, curve.method, tolerance, cold)
+    except OutOfTime:
+        return math.inf
+
+
 def process_row(case: Case, curve: Optional[Curve]) -> tuple[list[str], float]:
     """A row on the first run that met the goal, and its cold time."""
     point = curve.good if curve else None
     if not curve or not point:
         return [], math.nan
-    cold = fastest(lambda: curve.tool.whole(case, curve.method, point.tolerance, True), float, fewest=2)
-    warm = fastest(lambda: curve.tool.whole(case, curve.method, point.tolerance, False), float)
+    cold = fastest(lambda: whole(case, curve, point.tolerance, True), float, fewest=2)
+    warm = fastest(lambda: whole(case, curve, point.tolerance, False), float, fewest=2)
     run = point.run
     return [case.name, f"{curve.tool.name} {curve.method}", f"{point.tolerance:.0e}", f"{point.error:.1e}",
             f"{run.steps:,}", milliseconds(run.seconds), figure(1e9 * run.seconds / max(run.steps, 1)),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Protocol
 
 from cases import Case
-from process import OUTPUT, QSOLVE, WORK, Failure, Run, cold_seconds, measure, qsolve
+from process import OUTPUT, QSOLVE, WORK, Failure, OutOfTime, Run, cold_seconds, measure, qsolve
 
 Columns = dict[str, list[float]]
 
@@ -77,7 +77,10 @@ class Peer:
         settings = program.with_suffix(".ini")
         text = re.sub(r"dqrel=.*", f"dqrel=({tolerance:e});", settings.read_text())
         settings.write_text(re.sub(r"dqmin=.*", f"dqmin=({tolerance * case.size:e});", text))
-        usage = measure([str(program)], limit, directory)
+        try:
+            usage = measure([str(program)], limit, directory)
+        except OutOfTime:  # Its runs do not repeat exactly, and now and then one stalls.
+            usage = measure([str(program)], limit, directory)
         log = dict(re.findall(r"^([A-Za-z ]+): ([-+.e0-9]+)", program.with_suffix(".log").read_text(), re.MULTILINE))
         if "Simulation time" not in log:
             raise Failure("it did not finish")
@@ -88,4 +91,4 @@ class Peer:
 
     def whole(self, case: Case, method: str, tolerance: float, cold: bool) -> float:
         compiling = self.compile(case, method) if cold else 0
-        return compiling + self.run(case, method, tolerance, 120)[0].usage.wall
+        return compiling + self.run(case, method, tolerance, 3)[0].usage.wall
