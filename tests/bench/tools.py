@@ -1,5 +1,6 @@
 """The two solvers behind one interface."""
 
+import contextlib
 import csv
 import hashlib
 import re
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Protocol
 
 from cases import Case
-from process import OUTPUT, QSOLVE, WORK, Failure, OutOfTime, Run, cold_seconds, measure, qsolve
+from process import OUTPUT, QSOLVE, WORK, Failure, OutOfTime, Run, Usage, cold_seconds, measure, qsolve
 
 Columns = dict[str, list[float]]
 
@@ -44,6 +45,14 @@ class Qsolve:
         return cold_seconds(command) if cold else measure(command).wall
 
 
+def persist(program: Path, limit: int) -> Usage:
+    """QSS Solver's runs do not repeat exactly, and on the Cuk converter many of them stall."""
+    for _ in range(5):
+        with contextlib.suppress(OutOfTime):
+            return measure([str(program)], limit, program.parent)
+    return measure([str(program)], limit, program.parent)
+
+
 class Peer:
     """An installed QSS Solver, which translates a model to C, compiles it, and writes a file for each column."""
 
@@ -77,10 +86,7 @@ class Peer:
         settings = program.with_suffix(".ini")
         text = re.sub(r"dqrel=.*", f"dqrel=({tolerance:e});", settings.read_text())
         settings.write_text(re.sub(r"dqmin=.*", f"dqmin=({tolerance * case.size:e});", text))
-        try:
-            usage = measure([str(program)], limit, directory)
-        except OutOfTime:  # Its runs do not repeat exactly, and now and then one stalls.
-            usage = measure([str(program)], limit, directory)
+        usage = persist(program, limit)
         log = dict(re.findall(r"^([A-Za-z ]+): ([-+.e0-9]+)", program.with_suffix(".log").read_text(), re.MULTILINE))
         if "Simulation time" not in log:
             raise Failure("it did not finish")
