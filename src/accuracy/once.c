@@ -15,6 +15,9 @@ static Outcome integrate(Run *run)
         return classic_integrate(run, method);
     const Method *successor = method->family == FAMILY_AUTO ? classic_successor(run->system, run->settings) : NULL;
     run->can_hand_over = successor != NULL;
+    const double states = run->system->states.count;
+    /* Some twenty dense factorings. */
+    run->handover_cost = successor && successor->family == FAMILY_BDF ? states * states * states / 10 : 0;
     const Outcome outcome = qss_integrate(run);
     if (outcome != OUTCOME_HANDOVER || !successor)
         return outcome;

@@ -7,7 +7,6 @@
 
 enum {
     MOST_DENSE_STATES = 2000,
-    MOST_DENSE_SUCCESSOR = 400, /* above this a dense factoring may cost more than the QSS steps that it saves */
     MOST_STANDING_STEPS = 2000,
     POLL_WORK = 20000 /* steps times variables */
 };
@@ -413,5 +412,5 @@ const Method *classic_successor(const System *system, const Settings *settings)
         return NULL;
     if (has_cvode())
         return method_find("cvode");
-    return system->states.count <= MOST_DENSE_SUCCESSOR ? method_find("bdf") : NULL;
+    return system->states.count <= MOST_DENSE_STATES ? method_find("bdf") : NULL;
 }

@@ -171,7 +171,8 @@ static bool round_verdict(Engine *engine)
     const double events = (double)(engine->run->stats->events - monitor->round_events);
     const double to_come = steps * (engine->stop - engine->t) / (engine->t - monitor->round_t);
     const bool wrong_tool = (dense || 4 * monitor->wasted >= 3 * PROBES) &&
-                            events * RESTART_COST * (states + 10) < steps && to_come > RUN_COST * (states + 100);
+                            events * RESTART_COST * (states + 10) < steps &&
+                            to_come > RUN_COST * (states + 100) + engine->run->handover_cost;
     for (int k = 0; k < monitor->probe_count; k++)
         probe_release(engine, &monitor->probes[k]);
     monitor->probe_count = monitor->finished = monitor->wasted = 0;

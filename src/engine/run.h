@@ -24,8 +24,9 @@ typedef struct {
     /* An integrator starts at time t from point->values, which then holds every state, discrete and block unknown,
      * and each delay. One that hands over leaves the same behind. */
     double t;
-    double next_row;    /* the time of the next output row; INFINITY if there is none */
-    bool can_hand_over; /* a time-stepping method stands ready to take the run on */
+    double next_row;      /* the time of the next output row; INFINITY if there is none */
+    bool can_hand_over;   /* a time-stepping method stands ready to take the run on */
+    double handover_cost; /* in QSS steps, beyond what any such method costs */
     RunWork *work;
 } Run;
 

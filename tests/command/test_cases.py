@@ -29,6 +29,8 @@ class Case(support.CommandTest):
         self.model, self.command, self.verbs = model, command, dict(claims)
         if support.SANITIZED and (model.parent.name == "scale" or "ulimit -v" in command):
             self.skipTest("too large for the sanitizers")
+        if model.stem == "classic_baseline" and "built without" in self.qsolve(model, "-m", "cvode", status=None).stderr:
+            self.skipTest("built without SUNDIALS")
         if kind == "shell":
             self.result = self.shell(command, status=None, env={"MODEL": model, "HERE": model.parent})
         else:
