@@ -59,11 +59,6 @@ static bool pass_progress(Observer *observer, double t)
     return !outer->progress || outer->progress(outer, t);
 }
 
-static void close_file(void *file)
-{
-    (void)fclose(file);
-}
-
 Spool *spool_new(Arena *arena, const Job *job, int32_t extras)
 {
     Spool *spool = NEW(arena, Spool, 1);
@@ -72,7 +67,7 @@ Spool *spool_new(Arena *arena, const Job *job, int32_t extras)
         (void)report_file_fault(job);
         return NULL;
     }
-    arena_defer(arena, close_file, spool->file);
+    arena_defer_close(arena, spool->file);
     double **vectors[] = {&spool->differences, &spool->times, &spool->sizes, &spool->row};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = NEW(arena, double, job->settings->column_count + extras);

@@ -47,7 +47,7 @@ static int32_t *known_switch(Lowering *lowering, const Switch *relation)
     PUSH(arena, lowering->key,
          relation->kind == SWITCH_TABLE ? -1.0 - relation->table : relation->kind == SWITCH_FLOOR);
     PUSH(arena, lowering->key, relation->g.shape);
-    for (int32_t k = 0; k < shape->variable_slots + shape->constant_slots; k++)
+    for (int32_t k = 0; k < shape_row_length(shape); k++)
         PUSH(arena, lowering->key, k < shape->variable_slots ? row[k] : model->constants.at[row[k]]);
     return map_slot(&lowering->known, arena, lowering->key.at, (size_t)lowering->key.count * sizeof(double));
 }

@@ -34,7 +34,7 @@ static Pattern make_pattern(const Analysis *analysis, int32_t shape_index)
     if (count != 1 || shape.nodes[shape.nodes[derivative].a].op != OP_VARIABLE)
         return (Pattern){.kind = count ? PATTERN_OTHER : PATTERN_NO_DERIVATIVE};
     const Expr places = {shape_index, model->operands.count};
-    for (int32_t k = 0; k < shape.variable_slots + shape.constant_slots; k++)
+    for (int32_t k = 0; k < shape_row_length(&shape); k++)
         PUSH(model->arena, model->operands, k);
     Algebra *algebra = analysis->algebra;
     builder_reset(algebra->builder);
@@ -99,8 +99,7 @@ static Expr without_zeros(const Analysis *analysis, Expr expr)
 static Expr fill_pattern(Analysis *analysis, Pattern pattern, Expr equation)
 {
     const Model *model = analysis->model;
-    const int32_t length =
-        expr_shape(model, pattern.rate)->variable_slots + expr_shape(model, pattern.rate)->constant_slots;
+    const int32_t length = shape_row_length(expr_shape(model, pattern.rate));
     indices_resize(analysis->arena, &analysis->slots, length + 1);
     for (int32_t k = 0; k < length; k++)
         analysis->slots.at[k] = expr_row(model, equation)[expr_row(model, pattern.rate)[k]];

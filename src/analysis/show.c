@@ -4,8 +4,6 @@
 #include "base/quote.h"
 #include "model/print.h"
 
-#include <stdlib.h>
-
 enum { DIGITS = 6 };
 
 typedef struct {
@@ -31,18 +29,13 @@ static Indices listed(const Show *show, Span span)
     return (Indices){show->system->lists.at + span.first, span.count, 0};
 }
 
-static int compare_indices(const void *left, const void *right)
-{
-    return *(const int32_t *)left - *(const int32_t *)right;
-}
-
 /* As `"key": [...]` or as a line of text, in the order of declaration. */
 static void print_names(const Show *show, const char *key, Indices variables)
 {
     int32_t *sorted = NEW(show->arena, int32_t, variables.count + 1);
     for (int32_t k = 0; k < variables.count; k++)
         sorted[k] = variables.at[k];
-    qsort(sorted, (size_t)variables.count, sizeof *sorted, compare_indices);
+    indices_sort(sorted, variables.count);
     fprintf(show->stream, show->json ? "\"%s\": [" : "%s: ", key);
     for (int32_t k = 0; k < variables.count; k++) {
         fputs(k ? ", " : "", show->stream);

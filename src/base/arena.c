@@ -1,7 +1,6 @@
 #include "base/arena.h"
 
 #include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -214,4 +213,24 @@ void arena_defer(Arena *arena, void (*release)(void *object), void *object)
     arena->deferred = deferred;
     arena->spare = NULL;
     arena->spare = NEW(arena, Deferred, 1);
+}
+
+static void close_stream(void *stream)
+{
+    (void)fclose(stream);
+}
+
+void arena_defer_close(Arena *arena, FILE *stream)
+{
+    arena_defer(arena, close_stream, stream);
+}
+
+static int compare_indices(const void *left, const void *right)
+{
+    return *(const int32_t *)left - *(const int32_t *)right;
+}
+
+void indices_sort(int32_t *indices, int32_t count)
+{
+    qsort(indices, (size_t)count, sizeof *indices, compare_indices);
 }

@@ -7,6 +7,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <string.h>
 
 typedef struct Arena Arena;
@@ -33,6 +34,8 @@ _Noreturn void arena_exhausted(Arena *arena);
 
 /* Ties a library's object to the arena: `release` runs when it is freed, last registered first. */
 void arena_defer(Arena *arena, void (*release)(void *object), void *object);
+/* The same for a stream, which is closed. */
+void arena_defer_close(Arena *arena, FILE *stream);
 
 #define NEW(arena, Type, count) ((Type *)arena_alloc((arena), (size_t)(count), sizeof(Type)))
 
@@ -59,5 +62,7 @@ void arena_defer(Arena *arena, void (*release)(void *object), void *object);
 
 typedef VECTOR(int32_t) Indices;
 typedef VECTOR(double) Numbers;
+
+void indices_sort(int32_t *indices, int32_t count);
 
 #endif

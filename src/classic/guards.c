@@ -4,8 +4,8 @@
  * It is left for the next step to decide. One that needs this again and again is left to be reported as chattering. */
 enum { UNDECIDED_MOVES = 4, MOST_GRACES = 4 };
 
-/* In ticks: crossings this close are at one instant; and what g does within a glance is taken for rounding. */
-static const double INSTANT = 8, GLANCE = 0x1p19;
+/* In ticks: crossings this close are at one instant. */
+static const double INSTANT = 8;
 
 /* Of its peak: the noise in an expression that a block holds at 0, as for a diode that carries no current. */
 static const double NOISE = 1e-12;

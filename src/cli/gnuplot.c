@@ -34,17 +34,12 @@ bool gnuplot_check(Arena *arena, Report *report)
                "--plot needs gnuplot, which is not on the PATH; install it, on Debian with 'apt install gnuplot-nox'");
 }
 
-static void close_file(void *file)
-{
-    (void)fclose(file);
-}
-
 static FILE *nameless_file(Arena *arena, Report *report)
 {
     const int descriptor = memfd_create("qsolve-plot", MFD_CLOEXEC);
     FILE *file = descriptor >= 0 ? fdopen(descriptor, "w+") : NULL;
     if (file)
-        arena_defer(arena, close_file, file);
+        arena_defer_close(arena, file);
     else
         report_error(report, NOWHERE, "cannot prepare the plot: %s", strerror(errno));
     return file;

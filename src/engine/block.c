@@ -46,7 +46,7 @@ static void add_residual(Block *block, Setup *setup, int32_t index, int32_t row)
     const Expr expr = work->system->exprs.at[work->definition->exprs.first + index];
     const Shape *shape = expr_shape(model, expr);
     const int32_t *operands = expr_row(model, expr);
-    memcpy(work->rows + row, operands, (size_t)(shape->variable_slots + shape->constant_slots) * sizeof *operands);
+    memcpy(work->rows + row, operands, (size_t)shape_row_length(shape) * sizeof *operands);
     for (int32_t k = 0; k < shape->variable_slots; k++) {
         work->rows[row + k] = map_find(&setup->places, &operands[k], sizeof *operands);
         setup->degrees[k] =
@@ -66,7 +66,7 @@ static void add_residual(Block *block, Setup *setup, int32_t index, int32_t row)
 static int32_t row_length(const BlockWork *work, int32_t index)
 {
     const Shape *shape = expr_shape(work->system->model, work->system->exprs.at[work->definition->exprs.first + index]);
-    return shape->variable_slots + shape->constant_slots;
+    return shape_row_length(shape);
 }
 
 static void add_matrix(BlockWork *work, int32_t entries)

@@ -220,6 +220,12 @@ static inline double tolerance_quantum(Tolerance tolerance, double value)
     return greater(tolerance.absolute, greater(tolerance.relative, 0x1p-40) * fabs(value));
 }
 
+/* What a state's tolerance gives at x[0], before any cap. */
+static inline double state_own_quantum(const Engine *engine, const Cell *state)
+{
+    return tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]);
+}
+
 /* Bounds on what a cubic adds to its first coefficient within the time s. */
 static inline Interval cubic_sweep(const double c[4], double s)
 {

@@ -5,7 +5,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <stdlib.h>
 
 enum {
     /* Switches that move together this often may be cycling, and then move one at a time, lowest first (Murty). */
@@ -293,11 +292,6 @@ static void mark_readers(Events *events)
     changes->count = 0;
 }
 
-static int compare_indices(const void *a, const void *b)
-{
-    return *(const int32_t *)a - *(const int32_t *)b;
-}
-
 static bool look_at(Events *events, int32_t condition)
 {
     events->stale[condition] = false;
@@ -309,7 +303,7 @@ static bool choose_branches(Events *events, double t)
 {
     Indices *stale = &events->stale_branches;
     if (stale->count > 2 || (stale->count == 2 && stale->at[0] > stale->at[1]))
-        qsort(stale->at, (size_t)stale->count, sizeof *stale->at, compare_indices);
+        indices_sort(stale->at, stale->count);
     events->firing.count = 0;
     for (int32_t k = 0, when = NONE; k < stale->count; k++) {
         const int32_t branch = stale->at[k];

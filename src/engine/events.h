@@ -15,6 +15,9 @@ typedef enum {
 
 typedef struct Events Events;
 
+/* In ticks. What a switch's expression does within this time, about 1e-10 of the time itself, is taken for rounding. */
+static const double GLANCE = 0x1p19;
+
 /* The point holds the start values: a condition that is true there does not fire. */
 Events *events_new(Arena *arena, const System *system, const Settings *settings, Point *point, Report *report,
                    Stats *stats);

@@ -109,7 +109,7 @@ static void probe_release(const Engine *engine, Probe *probe)
 static double noise(Engine *engine, int32_t id, double span)
 {
     const Cell *state = &engine->cells[id];
-    const double quantum = tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]);
+    const double quantum = state_own_quantum(engine, state);
     if (!(-state->a * span > 3))
         return quantum;
     const Span operands = cell_operands(engine, id);

@@ -70,8 +70,6 @@ static inline double first_exit(const double p[4], double below, double above, d
 
 double cubic_exit_by_search(const double p[4], double band)
 {
-    if (RARELY(p[3] == 0 || fabs(p[0]) >= band))
-        return quadratic_exit(p[0], p[1], p[2], band);
     return first_exit(p, -band, band, BAND_CORRECTION);
 }
 

@@ -100,7 +100,8 @@ static inline double halley_change(const double near[4])
     return near[0] * near[1] / (near[1] * near[1] - near[0] * near[2]);
 }
 
-/* The same as quadratic_exit for a cubic, to about nine digits. cubic.h has a quicker way. */
+/* The same as quadratic_exit for a true cubic that starts inside the band, to about nine digits: cubic_exit's
+ * fallback. */
 double cubic_exit_by_search(const double p[4], double band);
 /* The least s >= 0 at which a cubic that starts at or above 0 goes below it; INFINITY if it never does. */
 double cubic_fall(const double p[4]);

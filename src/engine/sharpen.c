@@ -44,7 +44,7 @@ static void cap(Engine *engine, int32_t id, double allowance)
             mark_stale(engine, node->kind == NODE_MEMBER ? node->target : id);
         return;
     }
-    const double own = tolerance_quantum(engine->groups[cell->group].tolerance, cell->x[0]);
+    const double own = state_own_quantum(engine, cell);
     const double quantum = sharpened_quantum(engine, id, own);
     engine->caps[id] = quantum;
     if (2 * quantum <= cell->quantum) {
@@ -126,7 +126,7 @@ static void step_when_settled(const Engine *engine, const Cell *state)
 static bool may_be_flickering(const Engine *engine, int32_t id, const Cell *state)
 {
     const double since = engine->t - engine->watches[id - engine->first_switch].moved_at;
-    const double own = tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]);
+    const double own = state_own_quantum(engine, state);
     return since == 0 || (-state->a * since < 5 && state->quantum < 1e-2 * own);
 }
 
@@ -171,7 +171,7 @@ void sharpen(Engine *engine, int32_t id)
         propagate(engine);
     /* An offset that suits the present distance would still shift the crossing, so the state steps on its way there. */
     Cell *state = &engine->cells[id];
-    const double own = tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]);
+    const double own = state_own_quantum(engine, state);
     if (!(state->flags & CELL_CAPPED) || fabs(state->x[0] - state->q[0]) <= 2 * LEAST_CAP * own)
         return;
     for (int k = 1; k < count; k++) {

@@ -93,7 +93,7 @@ static void state_assign(Engine *engine, int32_t id, double value)
     monitor_motion(engine, state);
     state->x[0] = value;
     state->tx = state->tq = engine->t;
-    state->quantum = tolerance_quantum(engine->groups[state->group].tolerance, value);
+    state->quantum = state_own_quantum(engine, state);
     state->flags &= ~(uint32_t)CELL_MEETS;
     for (int k = 0; k < engine->order; k++)
         state->q[k] = state->x[k];
@@ -127,7 +127,7 @@ void signal_start(Engine *engine)
         cell->tq = cell->tx = engine->t;
         cell->q[0] = cell->x[0] = cell->variable == NONE ? 0 : values[cell->variable];
         if (id < engine->first_node)
-            cell->quantum = tolerance_quantum(engine->groups[cell->group].tolerance, cell->x[0]);
+            cell->quantum = state_own_quantum(engine, cell);
         else if (id >= engine->first_switch && id < engine->first_source)
             watch_place(engine, id, cell->x[0]);
         else if (id >= engine->first_source && id < engine->first_delay)

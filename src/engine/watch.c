@@ -6,9 +6,6 @@
 /* A switch that has moved this often at one instant is undecided, not merely answering other events. */
 enum { UNDECIDED_MOVES = 4, MOST_GRACES = 8 };
 
-/* In ticks. What g does within this time, about 1e-10 of the time itself, is taken for rounding. */
-static const double GLANCE = 0x1p19;
-
 /* g's distance from one end of the interval, as a series: positive inside. */
 typedef struct {
     double d[MAX_TERMS];

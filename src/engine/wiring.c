@@ -21,7 +21,7 @@ static int32_t definition_cells(const Definition *definition)
 
 static int32_t row_length(const Model *model, Expr expr)
 {
-    return expr_shape(model, expr)->variable_slots + expr_shape(model, expr)->constant_slots;
+    return shape_row_length(expr_shape(model, expr));
 }
 
 static void want_twins(const Wiring *wiring, const int32_t *variables, int32_t count)

@@ -64,7 +64,7 @@ const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec
         Kernel *kernel = NEW(kernels->arena, Kernel, 1);
         kernel->function = tape_run;
         kernel->variable_slots = shape->variable_slots;
-        kernel->slots = shape->variable_slots + shape->constant_slots;
+        kernel->slots = shape_row_length(shape);
         taylor_build(kernel, kernels->arena, shape, spec);
         PUSH(kernels->arena, kernels->all, kernel);
         *found = kernels->all.count - 1;

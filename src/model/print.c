@@ -204,8 +204,3 @@ void expr_print(const Model *model, Expr expr, const char *const *names, int dig
 {
     printer_expr(&(Printer){.model = model, .names = names, .digits = digits, .stream = stream}, expr, false);
 }
-
-void residual_print(const Model *model, Expr residual, const char *const *names, int digits, FILE *stream)
-{
-    printer_expr(&(Printer){.model = model, .names = names, .digits = digits, .stream = stream}, residual, true);
-}

@@ -7,8 +7,6 @@
 /* `names` has a name for each variable, or is NULL for the model's own. Numbers have at most `digits` significant
  * digits; 17 reads back exactly. */
 void expr_print(const Model *model, Expr expr, const char *const *names, int digits, FILE *stream);
-/* The same for an equation's residual, as "left = right". */
-void residual_print(const Model *model, Expr residual, const char *const *names, int digits, FILE *stream);
 
 /* Text has a shared expression once for each use. False after reporting that this would make it too long to read back,
  * or make two random draws of one. */

@@ -107,6 +107,11 @@ typedef struct {
     uint64_t hash;
 } Shape;
 
+static inline int32_t shape_row_length(const Shape *shape)
+{
+    return shape->variable_slots + shape->constant_slots;
+}
+
 /* Model.operands[row ...] holds a variable for each variable slot, then an index into Model.constants for each
  * constant slot. */
 typedef struct {
