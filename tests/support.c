@@ -49,7 +49,7 @@ Simulation *simulation_prepare(const char *text, const char *options, ...)
     const size_t length = strlen(text);
     const ModelFile file = {parsed, ".",
                             program_parse(arena, report, "model.dae", arena_copy(arena, text, length), length), NULL};
-    simulation->refused = !file.program || !model_file_prepare(&file, (Assignments){0}, &simulation->job);
+    simulation->refused = !file.program || !model_file_prepare(&file, &simulation->job);
     if (!simulation->refused)
         simulation->width = parsed->trace ? 3 : simulation->job.settings->column_count;
     (void)fflush(report->stream);

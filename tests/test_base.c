@@ -125,7 +125,6 @@ START_TEST(the_caret_counts_characters_and_keeps_tabs)
     ck_assert(!report_error(report, first + 12, "unknown name '%s'", "sped"));
     ck_assert_str_eq(messages(), "m.dae:2:6: error: unknown name 'sped'\n  \tω = sped\n  \t    ^\n");
     ck_assert_int_eq(report->errors, 1);
-    ck_assert_str_eq(report_file(report, first - 1), "first.dae");
     ck_assert_int_eq(report_line(report, first + 21), 3);
     ck_assert_int_eq(report_line(report, NOWHERE), 0);
 }

@@ -164,7 +164,8 @@ END_TEST
 
 START_TEST(what_is_set_reaches_sizes_and_dependent_values)
 {
-    const Override set[] = {{"u[2]", "7"}, {"u", "5"}, {"N", "4"}, {"a", "3"}, {"p[1]", "-1"}, {"free", "true"}};
+    const Override set[] = {{"u[2]", "7", 0}, {"u", "5", 0},     {"N", "4", 0},
+                            {"a", "3", 0},    {"p[1]", "-1", 0}, {"free", "true", 0}};
     const Model *model =
         dae_try("param N = 2, a = 1, b = 2*a, p[2] = {1, 2}, free\nvar u[N] = 1, x = b + sum(p) + free", set, 6);
     ck_assert_msg(model, "%s", fixture_complaint());
@@ -174,7 +175,7 @@ END_TEST
 
 START_TEST(an_array_with_one_start_value_is_listed_by_element)
 {
-    const char *listing = dae_listing(dae_try("var u[2]\nu[1] = u[2]", &(Override){"u[2]", "3"}, 1));
+    const char *listing = dae_listing(dae_try("var u[2]\nu[1] = u[2]", &(Override){"u[2]", "3", 0}, 1));
     ck_assert_ptr_nonnull(strstr(listing, "var `u[1]`\nvar `u[2]` = 3\n\n`u[1]` = `u[2]`\n"));
 }
 END_TEST
@@ -201,8 +202,8 @@ START_TEST(draws_have_their_distribution_and_follow_the_seed)
     ck_assert_double_eq_tol(gsl_stats_mean(n, 1, DRAWS), 5, 0.12);
     ck_assert_double_eq_tol(gsl_stats_sd(n, 1, DRAWS), 3, 0.085);
     ck_assert_double_eq_tol(gsl_stats_correlation(u, 1, n, 1, DRAWS), 0, 0.04);
-    ck_assert_double_eq(start_of(dae_try(text, &(Override){"u[1]", "0"}, 1), "u[2]"), u[1]);
-    ck_assert_double_ne(start_of(dae_try(text, &(Override){"s", "2"}, 1), "u[2]"), u[1]);
+    ck_assert_double_eq(start_of(dae_try(text, &(Override){"u[1]", "0", 0}, 1), "u[2]"), u[1]);
+    ck_assert_double_ne(start_of(dae_try(text, &(Override){"s", "2", 0}, 1), "u[2]"), u[1]);
 }
 END_TEST
 

@@ -139,9 +139,9 @@ static const struct {
     Override override;
     const char *words;
 } BAD_SETTINGS[] = {
-    {{"gian", "1"}, "'gain'"},    {{"gain", "abc"}, "number"},        {{"gain", "nan"}, "finite"},
-    {{"gain", "0,5"}, "decimal"}, {{"gain[1]", "1"}, "not an array"}, {{"u[4]", "1"}, "u[1:3]"},
-    {{"y", "1"}, "'let'"},
+    {{"gian", "1", 0}, "'gain'"},    {{"gain", "abc", 0}, "number"},        {{"gain", "nan", 0}, "finite"},
+    {{"gain", "0,5", 0}, "decimal"}, {{"gain[1]", "1", 0}, "not an array"}, {{"u[4]", "1", 0}, "u[1:3]"},
+    {{"y", "1", 0}, "'let'"},
 };
 
 START_TEST(a_wrong_setting_is_refused)

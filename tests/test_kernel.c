@@ -49,7 +49,7 @@ static int32_t number(double value)
 
 static int32_t constant(double value)
 {
-    return builder_constant(builder, model_constant(model, value));
+    return builder_constant(builder, model_constant(model, figure_of(value)));
 }
 
 /* Operands beyond the operation's arity are ignored. */

@@ -57,7 +57,7 @@ START_TEST(a_loop_files_one_shape_whatever_the_order_of_building)
         builder_reset(builder);
         if (k % 2)
             builder_variable(builder, k);
-        const int32_t factor = builder_constant(builder, model_constant(model, k - 1));
+        const int32_t factor = builder_constant(builder, model_constant(model, figure_of(k - 1)));
         ck_assert_double_eq(value_of(binary(OP_MUL, factor, builder_variable(builder, k))), (k - 1) * VALUES[k]);
     }
     ck_assert_int_eq(model->shapes.count, 1);
@@ -73,7 +73,7 @@ START_TEST(identities_are_dropped_but_constants_and_draws_are_kept)
     ck_assert_int_eq(binary(OP_NEG, binary(OP_SUB, zero, x), NONE), x);
     ck_assert_int_eq(builder_op(builder, OP_SELECT, zero, one, x), x);
     ck_assert_int_eq(builder_node(builder, binary(OP_DIV, one, zero)).op, OP_DIV);
-    ck_assert_int_ne(binary(OP_MUL, x, builder_constant(builder, model_constant(model, 1))), x);
+    ck_assert_int_ne(binary(OP_MUL, x, builder_constant(builder, model_constant(model, figure_of(1)))), x);
     const int32_t sine = binary(OP_SIN, x, NONE), draw = binary(OP_UNIFORM, zero, one);
     ck_assert_int_eq(binary(OP_SIN, x, NONE), sine);
     ck_assert_int_ne(binary(OP_UNIFORM, zero, one), draw);

@@ -2,12 +2,13 @@
 
 SUITES = $(patsubst tests/test_%.c,SUITE(%),$(filter tests/test_%,$(TESTS)))
 CHECKED = $(SOURCES) $(TESTS) $(wildcard tests/*/*.c)
+TARGET_OBJECTS = $(BUILD)/tests/fuzz/targets.o $(BUILD)/tests/fuzz/sweeps.o
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
 $(BUILD)/tests/main.o tidy/tests/main.c: LANGUAGE += -D'SUITES=$(SUITES)'
 $(BUILD)/tests/main.o: $(TESTS)
 
-$(BUILD)/unit: $(TEST_OBJECTS) $(BUILD)/tests/fuzz/targets.o $(filter-out %/main.o,$(CLI_OBJECTS)) $(BUILD)/libqsolve.a
+$(BUILD)/unit: $(TEST_OBJECTS) $(TARGET_OBJECTS) $(filter-out %/main.o,$(CLI_OBJECTS)) $(BUILD)/libqsolve.a
 	@test -n "$(CHECK_LIBS)" || { echo "the tests need Check; try 'make deps distclean check'"; exit 1; }
 	$(LINK) -o $@ $^ $(CHECK_LIBS) $(LIBS)
 
@@ -41,7 +42,7 @@ include tests/papers/papers.mk
 FUZZ_TARGETS = dae mo csv analysis
 FUZZ_SECONDS = 60
 FUZZ_CC = clang
-FUZZ_OBJECTS = $(BUILD)/tests/fuzz/fuzzer.o $(BUILD)/tests/fuzz/targets.o
+FUZZ_OBJECTS = $(BUILD)/tests/fuzz/fuzzer.o $(TARGET_OBJECTS)
 
 $(BUILD)/fuzzer: $(FUZZ_OBJECTS) $(BUILD)/libqsolve.a
 	$(LINK) -fsanitize=fuzzer -o $@ $^ $(LIBS)

@@ -16,18 +16,29 @@ void indices_resize(Arena *arena, Indices *indices, int32_t count)
     indices->count = count;
 }
 
-int32_t algebra_value(Algebra *algebra, double value)
+int32_t algebra_zero(Algebra *algebra)
 {
-    return value == 0 ? builder_number(algebra->builder, 0)
-                      : builder_constant(algebra->builder, model_constant(algebra->model, value));
+    return builder_number(algebra->builder, 0);
 }
 
-double algebra_constant(const Algebra *algebra, int32_t handle)
+int32_t algebra_value(Algebra *algebra, Figure value)
+{
+    return ledger_sort(algebra->model->ledger, value).value == 0
+               ? algebra_zero(algebra)
+               : builder_constant(algebra->builder, model_constant(algebra->model, value));
+}
+
+Figure algebra_constant(const Algebra *algebra, int32_t handle)
 {
     const Node node = builder_node(algebra->builder, handle);
     if (node.op == OP_CONSTANT && algebra->folds)
-        return algebra->model->constants.at[node.a];
-    return node.op == OP_NUMBER ? node.number : NAN;
+        return model_get(algebra->model, QUANTITY_CONSTANT, node.a);
+    return figure_of(node.op == OP_NUMBER ? node.number : NAN);
+}
+
+bool algebra_is_constant(const Algebra *algebra, int32_t handle)
+{
+    return !isnan(algebra_constant(algebra, handle).value);
 }
 
 int32_t algebra_op(Algebra *algebra, Op op, int32_t a, int32_t b)
@@ -36,14 +47,17 @@ int32_t algebra_op(Algebra *algebra, Op op, int32_t a, int32_t b)
     const Node node = builder_node(algebra->builder, plain);
     if (node.op <= OP_VARIABLE || node.op >= OP_SELECT)
         return plain;
-    const double x = algebra_constant(algebra, node.a), y = node.b == NONE ? 0 : algebra_constant(algebra, node.b);
-    const double value = isnan(x) || isnan(y) ? NAN : op_apply(node.op, x, y, 0);
-    return isfinite(value) ? algebra_value(algebra, value) : plain;
+    const Figure x = algebra_constant(algebra, node.a),
+                 y = node.b == NONE ? figure_of(0) : algebra_constant(algebra, node.b);
+    if (isnan(x.value) || isnan(y.value))
+        return plain;
+    const Figure value = ledger_fold(algebra->model->ledger, node.op, x, y);
+    return isfinite(value.value) ? algebra_value(algebra, value) : plain;
 }
 
 int32_t algebra_select(Algebra *algebra, int32_t condition, int32_t chosen, int32_t otherwise)
 {
-    const double known = algebra_constant(algebra, condition);
+    const double known = algebra_constant(algebra, condition).value;
     if (!isnan(known) || chosen == otherwise)
         return known != 0 ? chosen : otherwise;
     const Node node = builder_node(algebra->builder, condition);
@@ -143,7 +157,7 @@ int32_t algebra_solve(Algebra *algebra, Expr residual, const int32_t *replacemen
         }
     }
     const int32_t coefficient = coefficients[shape->node_count - 1], rest = rests[shape->node_count - 1];
-    if (coefficient == NONE || algebra_constant(algebra, coefficient) == 0)
+    if (coefficient == NONE || algebra_constant(algebra, coefficient).value == 0)
         return NOT_THERE;
     const Node leading = builder_node(algebra->builder, coefficient);
     if (leading.op == OP_NEG || (leading.op == OP_NUMBER && leading.number < 0))

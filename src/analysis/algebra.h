@@ -18,13 +18,15 @@ Algebra *algebra_new(Model *model, Arena *scratch);
 /* Gives a vector this length; what is added is NONE. */
 void indices_resize(Arena *arena, Indices *indices, int32_t count);
 
-int32_t algebra_value(Algebra *algebra, double value);
+int32_t algebra_value(Algebra *algebra, Figure value);
+int32_t algebra_zero(Algebra *algebra);
 int32_t algebra_op(Algebra *algebra, Op op, int32_t a, int32_t b);
 int32_t algebra_select(Algebra *algebra, int32_t condition, int32_t chosen, int32_t otherwise);
 /* Any node but a variable, of an expression whose earlier nodes have these images. */
 int32_t algebra_copy(Algebra *algebra, Expr expr, Node node, const int32_t *images);
-/* NaN unless the handle is a number or a constant. */
-double algebra_constant(const Algebra *algebra, int32_t handle);
+/* Sorted; NaN unless the handle is a number or a constant. */
+Figure algebra_constant(const Algebra *algebra, int32_t handle);
+bool algebra_is_constant(const Algebra *algebra, int32_t handle);
 
 /* As builder_import. The others below import their expression too. */
 int32_t algebra_import(Algebra *algebra, Expr expr, const int32_t *replacements);

@@ -147,10 +147,25 @@ static bool run_passes(Analysis *analysis, const AnalysisRequest *request)
 const System *analyse(Model *model, Report *report, const AnalysisRequest *request)
 {
     Analysis analysis = {model, report, NEW(model->arena, System, 1), .arena = arena_child(model->arena),
-                         .start = isnan(model->options.start) ? 0 : model->options.start};
+                         .start = isnan(model->options.start) ? figure_of(0)
+                                                              : model_get(model, QUANTITY_OPTION, OPTION_INDEX(start))};
     analysis.algebra = algebra_new(model, analysis.arena);
     analysis.system->model = model;
     const bool sound = run_passes(&analysis, request);
     arena_free(analysis.arena);
     return sound ? analysis.system : NULL;
+}
+
+const System *system_replayed(const System *original, const Model *model, Arena *arena)
+{
+    System *system = NEW(arena, System, 1);
+    *system = *original;
+    system->model = model;
+    system->delays.at = NEW(arena, Delay, original->delays.count);
+    for (int32_t k = 0; k < original->delays.count; k++) {
+        system->delays.at[k] = original->delays.at[k];
+        system->delays.at[k].tau = model->delays.at[k].tau;
+    }
+    system->initial = original->initial ? system_replayed(original->initial, model, arena) : NULL;
+    return system;
 }

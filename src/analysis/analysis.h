@@ -36,7 +36,7 @@ typedef struct {
     VECTOR(Derivation) derived, dummies; /* the equations and the variables of index reduction */
     Indices source_of;                   /* by variable: of Model.sources */
     Indices slots;                       /* scratch, by slot */
-    double start;                        /* the time */
+    Figure start;                        /* the time */
     int32_t differentiations;            /* the most that an equation has needed */
     bool failed;
 } Analysis;
@@ -101,7 +101,7 @@ void lower_model(Analysis *analysis);
 void constants_propagate(Analysis *analysis);
 
 /* guess.c: a likely value at the start for each variable, or NaN. */
-const double *start_guesses(Analysis *analysis, Arena *arena);
+const Figure *start_guesses(Analysis *analysis, Arena *arena);
 
 /* singular.c: false after reporting that no index reduction can give each unknown an equation. */
 bool structure_check(Analysis *analysis);

@@ -5,7 +5,7 @@
 
 typedef struct {
     Analysis *analysis;
-    double *values; /* by variable */
+    Figure *values; /* by variable */
     bool *fixed;    /* by variable */
 } Constants;
 
@@ -39,15 +39,15 @@ static bool try_to_fix(void *context, int32_t equation, int32_t variable)
         return false;
     const int32_t value = algebra_solve(algebra, residual, replacements_for(constants, residual),
                                         expr_node_of(algebra->model, residual, variable));
-    constants->values[variable] = value < 0 ? NAN : algebra_constant(algebra, value);
-    return constants->fixed[variable] = !isnan(constants->values[variable]);
+    constants->values[variable] = value < 0 ? figure_of(NAN) : algebra_constant(algebra, value);
+    return constants->fixed[variable] = !isnan(constants->values[variable].value);
 }
 
 void constants_propagate(Analysis *analysis)
 {
     const Model *model = analysis->model;
     const Graph graph = graph_new(analysis, &analysis->equations, UNKNOWNS_ALGEBRAIC);
-    Constants constants = {analysis, NEW(graph.arena, double, model->variables.count),
+    Constants constants = {analysis, NEW(graph.arena, Figure, model->variables.count),
                            NEW(graph.arena, bool, model->variables.count)};
     graph_follow(&graph, try_to_fix, &constants);
     /* An equation with nothing open is left as it is, whether it fixed an unknown or is one too many. */

@@ -5,21 +5,33 @@
 #include "base/map.h"
 
 #include <klu.h>
-#include <math.h>
 
 /* Above this size elimination in the given order may fill in badly, so KLU looks first. */
 enum { LARGE_LOOP = 64 };
 
+/* Square, by rows. */
+typedef struct {
+    int32_t size;
+    Indices starts, columns;
+    Figures values;
+} Jacobian;
+
 typedef struct {
     Analysis *analysis;
+    Ledger *ledger;
     Arena *arena;
     Component component;
     Map places; /* from a variable to its column; the loop's unknowns come first */
     Indices variables;
     Sampler sampler;
-    Indices starts, columns; /* the Jacobian, by rows, with `values` */
-    Numbers values;
+    Jacobian jacobian;
 } Loop;
+
+/* The pivots of a regular loop leave no mark on the model, so a sweep asks only that it stay regular. */
+typedef struct {
+    LedgerAudit audit;
+    Jacobian jacobian;
+} Regularity;
 
 static int32_t column_of(Loop *loop, int32_t variable)
 {
@@ -36,7 +48,7 @@ static Equation *equation_at(const Loop *loop, int32_t row)
     return &loop->analysis->equations.at[loop->component.equations[row]];
 }
 
-static void add_gradient(Loop *loop, int32_t row, bool unknowns_only)
+static void add_gradient(Loop *loop, int32_t row, bool unknowns_only, Jacobian *jacobian)
 {
     const Expr residual = equation_at(loop, row)->residual;
     const Reads reads = expr_reads(loop->analysis->model, residual);
@@ -48,22 +60,79 @@ static void add_gradient(Loop *loop, int32_t row, bool unknowns_only)
         const int32_t column = column_of(loop, reads.at[k]);
         if (unknowns_only && column >= loop->component.size)
             continue;
-        PUSH(loop->arena, loop->columns, column);
-        PUSH(loop->arena, loop->values, sample(&loop->sampler, partials[k]));
+        PUSH(loop->arena, jacobian->columns, column);
+        PUSH(loop->arena, jacobian->values, sample(&loop->sampler, partials[k]));
     }
 }
 
-static bool is_clearly_regular(const Loop *loop)
+static bool is_clearly_regular(const Jacobian *jacobian, Arena *arena)
 {
+    double *values = NEW(arena, double, jacobian->values.count);
+    for (int32_t k = 0; k < jacobian->values.count; k++)
+        values[k] = jacobian->values.at[k].value;
     klu_common common;
     klu_defaults(&common);
     common.btf = false; /* the loop is one block, with its matching on the diagonal */
-    klu_symbolic *symbolic = klu_analyze(loop->component.size, loop->starts.at, loop->columns.at, &common);
-    klu_numeric *numeric = klu_factor(loop->starts.at, loop->columns.at, loop->values.at, symbolic, &common);
+    klu_symbolic *symbolic = klu_analyze(jacobian->size, jacobian->starts.at, jacobian->columns.at, &common);
+    klu_numeric *numeric = klu_factor(jacobian->starts.at, jacobian->columns.at, values, symbolic, &common);
     const bool regular = numeric && klu_rcond(symbolic, numeric, &common) && common.rcond > 1e-13;
     klu_free_numeric(&numeric, &common);
     klu_free_symbolic(&symbolic, &common);
     return regular;
+}
+
+/* Files the row, or returns false if it cancels. */
+static bool eliminate_row(Echelon *echelon, const Jacobian *jacobian, int32_t row)
+{
+    echelon->row.count = 0;
+    for (int32_t at = jacobian->starts.at[row]; at < jacobian->starts.at[row + 1]; at++)
+        PUSH(echelon->arena, echelon->row,
+             element_new(echelon->ledger, jacobian->columns.at[at], NONE, jacobian->values.at[at]));
+    echelon_reduce(echelon);
+    if (echelon->row.count == 0)
+        return false;
+    int32_t largest = 0;
+    for (int32_t k = 1; k < echelon->row.count; k++)
+        largest =
+            ledger_outweighs(echelon->ledger, echelon->row.at[k].value, echelon->row.at[largest].value) ? k : largest;
+    echelon_pivot(echelon, largest);
+    return true;
+}
+
+/* At the replay's values, or without one at its own. Nothing goes into the ledger. */
+static bool is_regular(Jacobian jacobian, const Replay *replay, Arena *parent)
+{
+    Arena *arena = arena_child(parent);
+    Figure *plain = NEW(arena, Figure, jacobian.values.count);
+    for (int32_t k = 0; k < jacobian.values.count; k++)
+        plain[k].value = replay ? replay_value(replay, jacobian.values.at[k]) : jacobian.values.at[k].value;
+    jacobian.values.at = plain;
+    Echelon echelon = echelon_new(arena, NULL, NULL, jacobian.size);
+    int32_t row = jacobian.size > LARGE_LOOP && is_clearly_regular(&jacobian, arena) ? jacobian.size : 0;
+    while (row < jacobian.size && eliminate_row(&echelon, &jacobian, row))
+        row++;
+    arena_free(arena);
+    return row == jacobian.size;
+}
+
+static bool stays_regular(const LedgerAudit *audit, const Replay *replay)
+{
+    return is_regular(((const Regularity *)audit)->jacobian, replay, replay->arena);
+}
+
+static void audit_regularity(const Model *model, const Jacobian *jacobian, bool regular)
+{
+    bool is_swept = false;
+    for (int32_t k = 0; k < jacobian->values.count; k++)
+        is_swept |= jacobian->values.at[k].entry != 0;
+    if (!is_swept)
+        return;
+    Regularity *regularity = NEW(model->arena, Regularity, 1);
+    *regularity = (Regularity){{.holds = stays_regular}, *jacobian};
+    VECTOR_UNSHARE(model->arena, regularity->jacobian.starts);
+    VECTOR_UNSHARE(model->arena, regularity->jacobian.columns);
+    VECTOR_UNSHARE(model->arena, regularity->jacobian.values);
+    ledger_audit(model->ledger, &regularity->audit, regular);
 }
 
 /* The weights of the pivots' equations in the present row of the echelon, which has cancelled. */
@@ -72,18 +141,18 @@ static Elements trace_weights(const Loop *loop, const Echelon *echelon, const In
     Arena *arena = arena_child(loop->arena);
     Element *weights = NEW(arena, Element, echelon->pivots.count + 1);
     Elements members = {0};
-    weights[echelon->pivots.count] = (Element){.value = 1, .size = 1};
+    weights[echelon->pivots.count] = element_new(NULL, 0, NONE, figure_of(1));
     for (int32_t k = echelon->pivots.count; k >= 0; k--) {
-        if (element_cancels(weights[k]))
+        if (element_cancels(loop->ledger, weights[k]))
             continue;
         const bool own = k == echelon->pivots.count;
         const Span multiples = own ? (Span){echelon->first_multiple, echelon->multiples.count - echelon->first_multiple}
                                    : echelon->pivots.at[k].multiples;
-        PUSH(loop->arena, members, (Element){own ? row : row_of->at[k], NONE, weights[k].value, 0});
+        PUSH(loop->arena, members, (Element){own ? row : row_of->at[k], NONE, .value = weights[k].value});
         for (int32_t at = multiples.first; at < multiples.first + multiples.count; at++) {
             const Element multiple = echelon->multiples.at[at];
-            weights[multiple.column].value -= multiple.value * weights[k].value;
-            weights[multiple.column].size += fabs(multiple.value * weights[k].value);
+            element_add(loop->ledger, &weights[multiple.column], OP_SUB,
+                        ledger_op(loop->ledger, OP_MUL, multiple.value, weights[k].value));
         }
     }
     arena_free(arena);
@@ -94,17 +163,22 @@ static Elements trace_weights(const Loop *loop, const Echelon *echelon, const In
 static const Element *combined_gradient(Loop *loop, Arena *arena, Elements members)
 {
     Element *sums = NEW(arena, Element, loop->variables.count);
-    const int32_t end = loop->columns.count;
+    Jacobian row = {0};
     loop->sampler.seed = 2;
     for (int32_t k = 0; k < members.count; k++) {
-        add_gradient(loop, members.at[k].column, false);
-        for (int32_t at = end; at < loop->columns.count; at++) {
-            sums[loop->columns.at[at]].value += members.at[k].value * loop->values.at[at];
-            sums[loop->columns.at[at]].size += 16 * fabs(members.at[k].value * loop->values.at[at]);
-        }
-        loop->columns.count = loop->values.count = end;
+        row.columns.count = row.values.count = 0;
+        add_gradient(loop, members.at[k].column, false, &row);
+        for (int32_t at = 0; at < row.columns.count; at++)
+            element_add(loop->ledger, &sums[row.columns.at[at]], OP_ADD,
+                        ledger_op(loop->ledger, OP_MUL, members.at[k].value, row.values.at[at]));
     }
     return sums;
+}
+
+/* With room for the rounding of the weights. */
+static bool sum_cancels(const Loop *loop, Element sum)
+{
+    return element_within(loop->ledger, sum, 0x1p-43);
 }
 
 /* A variable that cancels may take any value: 0 if that is inside every domain, else 1. */
@@ -114,7 +188,7 @@ static Expr combine(Loop *loop, Elements members, const Element *sums)
     Algebra *algebra = analysis->algebra;
     builder_reset(algebra->builder);
     bool *curved = NEW(loop->arena, bool, loop->variables.count);
-    int32_t total = algebra_value(algebra, 0);
+    int32_t total = algebra_zero(algebra);
     for (int pass = 0; pass < 2; pass++) {
         for (int32_t k = 0; k < members.count; k++) {
             const Expr residual = equation_at(loop, members.at[k].column)->residual;
@@ -122,7 +196,7 @@ static Expr combine(Loop *loop, Elements members, const Element *sums)
             int32_t *replacements = slots_for(analysis, residual);
             for (int32_t slot = 0; slot < reads.count; slot++) {
                 const int32_t column = column_of(loop, reads.at[slot]);
-                if (!element_cancels(sums[column]) || !is_marked(analysis, reads.at[slot], MARK_UNKNOWN))
+                if (!sum_cancels(loop, sums[column]) || !is_marked(analysis, reads.at[slot], MARK_UNKNOWN))
                     continue;
                 if (pass == 0)
                     curved[column] |=
@@ -147,49 +221,42 @@ static bool replace_row(Loop *loop, Elements members)
     const Element *sums = combined_gradient(loop, arena, members);
     bool cancels = true;
     for (int32_t column = 0; column < loop->component.size; column++)
-        cancels &= element_cancels(sums[column]);
+        cancels &= sum_cancels(loop, sums[column]);
     if (cancels)
         equation_at(loop, members.at[0].column)->residual = combine(loop, members, sums);
     arena_free(arena);
     return cancels;
 }
 
-static bool eliminate(Loop *loop)
+static bool replace_rows(Loop *loop)
 {
-    Echelon echelon = echelon_new(loop->arena, NULL, loop->component.size);
+    Echelon echelon = echelon_new(loop->arena, loop->ledger, NULL, loop->component.size);
     Indices row_of = {0};
     bool found = false;
     for (int32_t row = 0; row < loop->component.size; row++) {
-        echelon.row.count = 0;
-        for (int32_t at = loop->starts.at[row]; at < loop->starts.at[row + 1]; at++)
-            PUSH(loop->arena, echelon.row,
-                 (Element){loop->columns.at[at], NONE, loop->values.at[at], fabs(loop->values.at[at])});
-        echelon_reduce(&echelon);
-        if (echelon.row.count == 0) {
+        if (eliminate_row(&echelon, &loop->jacobian, row))
+            PUSH(loop->arena, row_of, row);
+        else
             found |= replace_row(loop, trace_weights(loop, &echelon, &row_of, row));
-            continue;
-        }
-        int32_t largest = 0;
-        for (int32_t k = 1; k < echelon.row.count; k++)
-            largest = fabs(echelon.row.at[k].value) > fabs(echelon.row.at[largest].value) ? k : largest;
-        echelon_pivot(&echelon, largest);
-        PUSH(loop->arena, row_of, row);
     }
     return found;
 }
 
 bool dependent_combine(Analysis *analysis, Component component)
 {
-    Loop loop = {analysis, arena_child(analysis->arena), .component = component};
+    Loop loop = {analysis, analysis->model->ledger, arena_child(analysis->arena), component,
+                 .jacobian.size = component.size};
     loop.sampler = (Sampler){analysis->algebra, loop.arena, .seed = 1};
     for (int32_t k = 0; k < component.size; k++)
         column_of(&loop, component.unknowns[k]);
-    PUSH(loop.arena, loop.starts, 0);
+    PUSH(loop.arena, loop.jacobian.starts, 0);
     for (int32_t row = 0; row < component.size; row++) {
-        add_gradient(&loop, row, true);
-        PUSH(loop.arena, loop.starts, loop.columns.count);
+        add_gradient(&loop, row, true, &loop.jacobian);
+        PUSH(loop.arena, loop.jacobian.starts, loop.jacobian.columns.count);
     }
-    const bool found = !(component.size > LARGE_LOOP && is_clearly_regular(&loop)) && eliminate(&loop);
+    const bool regular = is_regular(loop.jacobian, NULL, loop.arena);
+    audit_regularity(analysis->model, &loop.jacobian, regular);
+    const bool found = !regular && replace_rows(&loop);
     arena_free(loop.arena);
     return found;
 }

@@ -7,8 +7,6 @@
 #include "analysis/analysis.h"
 #include "analysis/echelon.h"
 
-#include <math.h>
-
 typedef struct {
     Analysis *analysis;
     const Lineage *lineage;
@@ -16,7 +14,7 @@ typedef struct {
     bool for_start;
     Sampler sampler;
     Echelon echelon;
-    const double *guesses;
+    const Figure *guesses;
     int32_t variable_count; /* before any was added */
     bool *candidates;       /* by variable: it may be chosen at this level */
     int32_t *sums;          /* by variable: the handle of its J'm plus 1, or 0 */
@@ -38,7 +36,7 @@ static int claim(const Choice *choice, int32_t derivative)
 
 static bool is_constant(const Choice *choice, Element element)
 {
-    return element.handle != NONE && !isnan(algebra_constant(choice->analysis->algebra, element.handle));
+    return element.handle != NONE && algebra_is_constant(choice->analysis->algebra, element.handle);
 }
 
 static bool is_better(const Choice *choice, Element element, Element best)
@@ -47,7 +45,7 @@ static bool is_better(const Choice *choice, Element element, Element best)
     if (difference != 0)
         return difference < 0;
     if (choice->for_start && !(is_constant(choice, element) && is_constant(choice, best)))
-        return fabs(element.value) > fabs(best.value);
+        return ledger_outweighs(choice->echelon.ledger, element.value, best.value);
     return choice->analysis->integrals.at[element.column] > choice->analysis->integrals.at[best.column];
 }
 
@@ -55,20 +53,24 @@ static bool is_better(const Choice *choice, Element element, Element best)
 static int32_t find_pivot(const Choice *choice)
 {
     const Elements row = choice->echelon.row;
-    double largest = 0;
+    Ledger *ledger = choice->echelon.ledger;
+    Figure largest = figure_of(0);
     int32_t best = NONE, constants = 0, assigned = 0;
     for (int32_t k = 0; k < row.count; k++) {
         constants += is_constant(choice, row.at[k]);
         assigned += claim(choice, row.at[k].column) == 4;
-        largest = is_constant(choice, row.at[k]) ? largest : fmax(largest, fabs(row.at[k].value));
+        if (!is_constant(choice, row.at[k]))
+            largest = ledger_op(ledger, OP_MAX, largest, ledger_unary(ledger, OP_ABS, row.at[k].value));
     }
     for (int32_t k = 0; k < row.count; k++) {
         const Element element = row.at[k];
         const bool is_free = claim(choice, element.column) != 4;
-        const bool safe = choice->for_start
-                              ? is_constant(choice, element) || fabs(element.value) >= 1e-3 * largest
-                              : row.count == 1 || constants == row.count ||
-                                    (is_free && (is_constant(choice, element) || assigned == row.count - 1));
+        const bool safe =
+            choice->for_start
+                ? is_constant(choice, element) ||
+                      !ledger_outweighs(ledger, ledger_op(ledger, OP_MUL, figure_of(1e-3), largest), element.value)
+                : row.count == 1 || constants == row.count ||
+                      (is_free && (is_constant(choice, element) || assigned == row.count - 1));
         if (safe && (best == NONE || is_better(choice, element, row.at[best])))
             best = k;
     }
@@ -112,7 +114,7 @@ static bool add_multiplier(Choice *choice, int32_t equation)
     const int32_t multiplier = variable_new(
         analysis, arena_format(choice->arena, "drift%d", analysis->initial.count + 1), VARIABLE_CONTINUOUS, position);
     analysis->marks.at[multiplier] |= MARK_DRIFT;
-    PUSH(analysis->arena, analysis->initial, equation_for(analysis, multiplier, algebra_value(algebra, 0), position));
+    PUSH(analysis->arena, analysis->initial, equation_for(analysis, multiplier, algebra_zero(algebra), position));
     for (int32_t k = 0; k < choice->echelon.row.count; k++) {
         const Element element = choice->echelon.row.at[k];
         int32_t term = algebra_op(algebra, OP_MUL, element.handle, builder_variable(algebra->builder, multiplier));
@@ -180,7 +182,7 @@ static void project(const Choice *choice, int32_t derivative, const int32_t *sta
     const Reads reads = expr_reads(analysis->model, value);
     int32_t *rates = slots_for(analysis, value);
     for (int32_t k = 0; k < reads.count; k++)
-        rates[k] = is_marked(analysis, reads.at[k], MARK_DRIFT) ? algebra_value(analysis->algebra, 0)
+        rates[k] = is_marked(analysis, reads.at[k], MARK_DRIFT) ? algebra_zero(analysis->algebra)
                                                                 : variable_rate(analysis, reads.at[k], position);
     const Equation motion = equation_for(analysis, derivative, algebra_rate(analysis->algebra, value, rates), position);
     PUSH(analysis->arena, analysis->equations, motion);
@@ -232,7 +234,7 @@ static bool choose(Choice *choice)
     choice->sums = NEW(choice->arena, int32_t, count);
     choice->sampler =
         (Sampler){analysis->algebra, choice->arena, .seed = !choice->for_start, .guesses = choice->guesses};
-    choice->echelon = echelon_new(choice->arena, analysis->algebra, count);
+    choice->echelon = echelon_new(choice->arena, analysis->model->ledger, analysis->algebra, count);
     Indices rows = {0}, left = {0};
     for (int32_t k = 0; k < choice->lineage->lower.count; k++)
         if (lower[k] != NONE && choice->lineage->higher.at[k] == NONE)

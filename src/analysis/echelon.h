@@ -10,20 +10,40 @@ typedef struct {
     Algebra *algebra;
     Arena *arena;
     uint64_t seed;
-    const double *guesses; /* under seed 0, by variable; NaN where there is none */
-    Numbers values;        /* by handle; empty it when the builder is reset */
+    const Figure *guesses; /* under seed 0, by variable; NaN where there is none */
+    Figures values;        /* by handle; empty it when the builder is reset */
 } Sampler;
 
-double sample(Sampler *sampler, int32_t handle);
+/* Not sorted. */
+Figure sample(Sampler *sampler, int32_t handle);
 
 typedef struct {
     int32_t column, handle;
-    double value, size; /* the sum of the terms that made it, and of their magnitudes */
+    Figure value, size; /* the sum of the terms that made it, and of their magnitudes */
 } Element;
 
-static inline bool element_cancels(Element element)
+static inline Element element_new(Ledger *ledger, int32_t column, int32_t handle, Figure value)
 {
-    return element.value <= 0x1p-47 * element.size && -element.value <= 0x1p-47 * element.size;
+    return (Element){column, handle, value, ledger_unary(ledger, OP_ABS, value)};
+}
+
+/* Adds a term, or with OP_SUB takes it away. */
+static inline void element_add(Ledger *ledger, Element *element, Op op, Figure term)
+{
+    element->value = ledger_op(ledger, op, element->value, term);
+    element->size = ledger_op(ledger, OP_ADD, element->size, ledger_unary(ledger, OP_ABS, term));
+}
+
+/* Whether no more than this share of its terms is left. */
+static inline bool element_within(Ledger *ledger, Element element, double share)
+{
+    return ledger_test(ledger, ledger_unary(ledger, OP_ABS, element.value), OP_LE,
+                       ledger_op(ledger, OP_MUL, figure_of(share), element.size));
+}
+
+static inline bool element_cancels(Ledger *ledger, Element element)
+{
+    return element_within(ledger, element, 0x1p-47);
 }
 
 typedef VECTOR(Element) Elements;
@@ -36,6 +56,7 @@ typedef struct {
 
 typedef struct {
     Arena *arena;
+    Ledger *ledger;
     Algebra *algebra; /* NULL if only values are wanted */
     Elements row;     /* being worked on */
     Elements filed;
@@ -47,7 +68,7 @@ typedef struct {
     Indices heap, partials;
 } Echelon;
 
-Echelon echelon_new(Arena *arena, Algebra *algebra, int32_t columns);
+Echelon echelon_new(Arena *arena, Ledger *ledger, Algebra *algebra, int32_t columns);
 /* Clears the pivots' columns from Echelon.row, and drops what cancels. */
 void echelon_reduce(Echelon *echelon);
 /* Makes Echelon.row an expression's gradient by the variables that are `wanted`, and reduces it. */

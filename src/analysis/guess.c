@@ -7,7 +7,7 @@
 typedef struct {
     Analysis *analysis;
     Sampler sampler;
-    double *values;
+    Figure *values;
 } Guessing;
 
 static bool guess(void *context, int32_t equation, int32_t variable)
@@ -23,12 +23,13 @@ static bool guess(void *context, int32_t equation, int32_t variable)
     return true;
 }
 
-const double *start_guesses(Analysis *analysis, Arena *arena)
+const Figure *start_guesses(Analysis *analysis, Arena *arena)
 {
-    const Model *model = analysis->model;
-    double *values = NEW(arena, double, model->variables.count);
+    Model *model = analysis->model;
+    Figure *values = NEW(arena, Figure, model->variables.count);
     for (int32_t variable = 0; variable < model->variables.count; variable++)
-        values[variable] = model->variables.at[variable].has_start ? model->variables.at[variable].start : NAN;
+        values[variable] =
+            model->variables.at[variable].has_start ? model_get(model, QUANTITY_START, variable) : figure_of(NAN);
     values[TIME_VARIABLE] = analysis->start;
     const Graph graph = graph_new(analysis, &analysis->equations, UNKNOWNS_UNSTARTED);
     Guessing guessing = {analysis, {analysis->algebra, graph.arena, .guesses = values}, values};

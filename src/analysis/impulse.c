@@ -29,10 +29,11 @@ typedef struct {
 /* The library's sources all begin with a step, most often at the start. */
 static bool has_stepped(const Analysis *analysis, int32_t variable)
 {
-    const Model *model = analysis->model;
+    Model *model = analysis->model;
     const int32_t index = analysis->source_of.at[variable];
     return index != NONE && model->sources.at[index].kind == SOURCE_STEP &&
-           model->sources.at[index].arguments[0] <= analysis->start;
+           ledger_test(model->ledger, model_get(model, QUANTITY_ARGUMENT, index * SOURCE_ARGUMENTS), OP_LE,
+                       analysis->start);
 }
 
 static bool may_jump(const Analysis *analysis, Expr expr)
@@ -106,7 +107,8 @@ static int32_t find_pivot(const Impulses *work)
             continue;
         const int difference =
             best == NONE ? 1 : !work->beneath[row.at[k].column] - !work->beneath[row.at[best].column];
-        if (difference > 0 || (difference == 0 && fabs(row.at[k].value) > fabs(row.at[best].value)))
+        if (difference > 0 ||
+            (difference == 0 && ledger_outweighs(work->echelon.ledger, row.at[k].value, row.at[best].value)))
             best = k;
     }
     return best;
@@ -122,31 +124,34 @@ static void eliminate(Impulses *work, int32_t equation)
 }
 
 /* The largest weight of a pivot's row, if the weights are constant and something in it jumps; else 0. */
-static double scale_of(const Impulses *work, Pivot pivot)
+static Figure scale_of(const Impulses *work, Pivot pivot)
 {
     Algebra *algebra = work->analysis->algebra;
-    double largest = 1;
+    Ledger *ledger = work->echelon.ledger;
+    Figure largest = figure_of(1);
     bool jumps = false;
     for (int32_t k = 0; k < pivot.rest.count; k++) {
         const Element element = work->echelon.filed.at[pivot.rest.first + k];
-        const double weight =
+        const Figure weight =
             algebra_constant(algebra, algebra_op(algebra, OP_DIV, element.handle, pivot.element.handle));
-        if (isnan(weight))
-            return 0;
-        largest = fmax(largest, fabs(weight));
-        jumps |= work->jumps[element.column] && (!work->traces || fabs(weight) > ROUNDING);
+        if (isnan(weight.value))
+            return figure_of(0);
+        largest = ledger_op(ledger, OP_MAX, largest, ledger_unary(ledger, OP_ABS, weight));
+        jumps |=
+            work->jumps[element.column] && (!work->traces || ledger_outweighs(ledger, weight, figure_of(ROUNDING)));
     }
-    return jumps ? largest : 0;
+    return jumps ? largest : figure_of(0);
 }
 
-static void add_combination(Impulses *work, Pivot pivot, double scale, int32_t variable, bool of_rates)
+static void add_combination(Impulses *work, Pivot pivot, Figure scale, int32_t variable, bool of_rates)
 {
     Analysis *analysis = work->analysis;
     Algebra *algebra = analysis->algebra;
-    int32_t total = algebra_value(algebra, 0);
+    int32_t total = algebra_zero(algebra);
     for (int32_t k = -1; k < pivot.rest.count; k++) {
         const Element element = k < 0 ? pivot.element : work->echelon.filed.at[pivot.rest.first + k];
-        const int32_t weight = algebra_value(algebra, element.value / pivot.element.value / scale);
+        const Figure ratio = ledger_op(work->echelon.ledger, OP_DIV, element.value, pivot.element.value);
+        const int32_t weight = algebra_value(algebra, ledger_op(work->echelon.ledger, OP_DIV, ratio, scale));
         const int32_t term =
             builder_variable(algebra->builder, of_rates ? element.column : work->beneath[element.column]);
         total = algebra_op(algebra, OP_ADD, total, algebra_op(algebra, OP_MUL, weight, term));
@@ -159,8 +164,9 @@ static bool replace_state(Impulses *work, Pivot pivot)
 {
     Analysis *analysis = work->analysis;
     const int32_t rate = pivot.element.column, variable = work->beneath[rate];
-    const double scale = variable && !is_marked(analysis, variable, MARK_ASSIGNED) ? scale_of(work, pivot) : 0;
-    if (scale == 0)
+    const Figure scale =
+        variable && !is_marked(analysis, variable, MARK_ASSIGNED) ? scale_of(work, pivot) : figure_of(0);
+    if (scale.value == 0)
         return false;
     const int32_t state = variable_stand_in(analysis, variable);
     PUSH(analysis->arena, analysis->derived, (Derivation){analysis->equations.count, analysis->equations.count + 1});
@@ -188,7 +194,7 @@ static bool replace_states(Impulses *work)
     for (int32_t variable = 0; variable < count; variable++)
         work->jumps[variable] &= work->beneath[variable] && analysis->integrals.at[variable] == NONE;
     builder_reset(analysis->algebra->builder);
-    work->echelon = echelon_new(work->arena, analysis->algebra, count);
+    work->echelon = echelon_new(work->arena, analysis->model->ledger, analysis->algebra, count);
     for (int32_t k = 0; k < analysis->equations.count; k++)
         if (work->reached[k] && !(work->traces ? work->seeds : work->derived)[k])
             eliminate(work, k);

@@ -3,8 +3,6 @@
 #include "analysis/echelon.h"
 #include "analysis/graph.h"
 
-#include <math.h>
-
 enum { MOST_ELIMINATED = 3000 }; /* equations; in a larger model structure alone decides */
 
 static bool is_needed(const Analysis *analysis)
@@ -42,7 +40,8 @@ static bool is_freed_sooner(const Analysis *analysis, Element element, Element b
     const Claim claim = claim_of(analysis, element.column), other = claim_of(analysis, best.column);
     if (claim != other)
         return claim > other;
-    return claim == CLAIM_NONE ? fabs(element.value) > fabs(best.value) : element.column > best.column;
+    return claim == CLAIM_NONE ? ledger_outweighs(analysis->model->ledger, element.value, best.value)
+                               : element.column > best.column;
 }
 
 /* The variables that the equations would determine, if they were as linear as they are at the guesses. Structure alone
@@ -58,7 +57,7 @@ static const bool *find_freed(Analysis *analysis)
     for (int32_t variable = 0; variable < count; variable++)
         unknown[variable] = is_marked(analysis, variable, MARK_UNKNOWN);
     Sampler sampler = {analysis->algebra, arena, .guesses = start_guesses(analysis, arena)};
-    Echelon echelon = echelon_new(arena, NULL, count);
+    Echelon echelon = echelon_new(arena, analysis->model->ledger, NULL, count);
     for (int32_t k = 0; k < own + analysis->initial.count; k++) {
         builder_reset(analysis->algebra->builder);
         sampler.values.count = 0;
@@ -66,7 +65,7 @@ static const bool *find_freed(Analysis *analysis)
                      unknown);
         int32_t best = NONE;
         for (int32_t m = 0; m < echelon.row.count; m++)
-            if (fabs(echelon.row.at[m].value) > 1e-9 * echelon.row.at[m].size && /* else it may be rounding */
+            if (!element_within(echelon.ledger, echelon.row.at[m], 1e-9) && /* else it may be rounding */
                 (best == NONE || is_freed_sooner(analysis, echelon.row.at[m], echelon.row.at[best])))
                 best = m;
         if (best == NONE)
@@ -85,7 +84,7 @@ static void add_start_values(Analysis *analysis, Matcher *matcher, Claim claim, 
         if (claim_of(analysis, variable) != claim || (claim != CLAIM_FIXED && freed[variable]) != of_freed)
             continue;
         builder_reset(analysis->algebra->builder);
-        const int32_t start = algebra_value(analysis->algebra, model->variables.at[variable].start);
+        const int32_t start = algebra_value(analysis->algebra, model_get(model, QUANTITY_START, variable));
         const Equation equation = equation_for(analysis, variable, start, model_declaration(model, variable)->position);
         if (!try_equation(analysis, matcher, equation) && claim == CLAIM_FIXED)
             PUSH(model->arena, analysis->system->guessed, variable);

@@ -2,8 +2,6 @@
  * readers. Then it stays live, with a polynomial of its own; a long sum is split into its terms. */
 #include "analysis/analysis.h"
 
-#include <math.h>
-
 enum {
     TINY_NODES = 5,     /* with at most one variable, as an alias is */
     SHARED_NODES = 60,  /* of a formula with several readers */
@@ -14,7 +12,7 @@ enum {
 
 typedef struct {
     int32_t handle;
-    double weight;
+    Figure weight;
 } Weighted;
 
 typedef struct {
@@ -79,35 +77,37 @@ static Expr expand(const Inliner *inliner, Expr expr)
     return replacements ? builder_finish(algebra->builder, algebra_import(algebra, expr, replacements)) : expr;
 }
 
-static bool is_fixed(const Algebra *algebra, int32_t handle)
-{
-    return !isnan(algebra_constant(algebra, handle));
-}
-
-static void push_term(Inliner *inliner, int32_t handle, double weight)
+static void push_term(Inliner *inliner, int32_t handle, Figure weight)
 {
     PUSH(inliner->analysis->arena, inliner->stack, (Weighted){handle, weight});
+}
+
+static int32_t weighted_term(Algebra *algebra, Weighted term)
+{
+    Ledger *ledger = algebra->model->ledger;
+    if (ledger_test(ledger, term.weight, OP_EQ, figure_of(1)))
+        return term.handle;
+    return ledger_test(ledger, term.weight, OP_EQ, figure_of(-1))
+               ? algebra_op(algebra, OP_NEG, term.handle, NONE)
+               : algebra_op(algebra, OP_MUL, algebra_value(algebra, term.weight), term.handle);
 }
 
 static void open_term(Inliner *inliner, Weighted term)
 {
     Algebra *algebra = inliner->analysis->algebra;
+    Ledger *ledger = algebra->model->ledger;
     const Node node = builder_node(algebra->builder, term.handle);
-    if (node.op >= OP_NEG && node.op <= OP_SUB) {
-        if (node.op != OP_NEG)
-            push_term(inliner, node.b, node.op == OP_SUB ? -term.weight : term.weight);
-        push_term(inliner, node.a, node.op == OP_NEG ? -term.weight : term.weight);
-    } else if (node.op == OP_MUL && is_fixed(algebra, node.a)) {
-        push_term(inliner, node.b, term.weight * algebra_constant(algebra, node.a));
-    } else if (node.op == OP_MUL && is_fixed(algebra, node.b)) {
-        push_term(inliner, node.a, term.weight * algebra_constant(algebra, node.b));
-    } else if (node.op == OP_DIV && is_fixed(algebra, node.b)) {
-        push_term(inliner, node.a, term.weight / algebra_constant(algebra, node.b));
+    if (node.op == OP_NEG) {
+        push_term(inliner, node.a, ledger_unary(ledger, OP_NEG, term.weight));
+    } else if (node.op == OP_ADD || node.op == OP_SUB) {
+        push_term(inliner, node.b, node.op == OP_SUB ? ledger_unary(ledger, OP_NEG, term.weight) : term.weight);
+        push_term(inliner, node.a, term.weight);
+    } else if (node.op == OP_MUL && algebra_is_constant(algebra, node.a)) {
+        push_term(inliner, node.b, ledger_op(ledger, OP_MUL, term.weight, algebra_constant(algebra, node.a)));
+    } else if ((node.op == OP_MUL || node.op == OP_DIV) && algebra_is_constant(algebra, node.b)) {
+        push_term(inliner, node.a, ledger_op(ledger, node.op, term.weight, algebra_constant(algebra, node.b)));
     } else {
-        PUSH(inliner->analysis->arena, inliner->terms,
-             term.weight == 1    ? term.handle
-             : term.weight == -1 ? algebra_op(algebra, OP_NEG, term.handle, NONE)
-                                 : algebra_op(algebra, OP_MUL, algebra_value(algebra, term.weight), term.handle));
+        PUSH(inliner->analysis->arena, inliner->terms, weighted_term(algebra, term));
     }
 }
 
@@ -118,7 +118,7 @@ static void find_terms(Inliner *inliner, Expr expr)
     Algebra *algebra = inliner->analysis->algebra;
     builder_reset(algebra->builder);
     inliner->terms.count = inliner->stack.count = 0;
-    push_term(inliner, algebra_import(algebra, expr, NULL), 1);
+    push_term(inliner, algebra_import(algebra, expr, NULL), figure_of(1));
     for (int32_t budget = 4 * expr_shape(algebra->model, expr)->node_count; inliner->stack.count; budget--) {
         if (budget == 0)
             inliner->terms.count = inliner->stack.count = 0;

@@ -1,6 +1,6 @@
 /* Rewrites the model's expressions so that they are smooth between events and hold no der(). */
 #include "analysis/analysis.h"
-#include "base/map.h"
+#include "model/figure_map.h"
 
 #include <math.h>
 
@@ -15,9 +15,9 @@ typedef struct {
     Indices images[WAY_COUNT]; /* by node: a handle, WANTED or NONE */
     Indices moving;            /* by handle: whether it varies between events */
     Indices plain_shapes;      /* by shape: 1 if there is nothing to lower, 0 if there is, or NONE */
-    Map known;                 /* from a switch's description to its index */
+    FigureMap known;           /* from a switch's description to its index */
     int32_t named;
-    Numbers key;
+    Figures key;
     Position position;
     bool in_body;
 } Lowering;
@@ -40,16 +40,17 @@ static bool moves(Lowering *lowering, int32_t handle)
 static int32_t *known_switch(Lowering *lowering, const Switch *relation)
 {
     Arena *arena = lowering->analysis->arena;
-    const Model *model = lowering->analysis->model;
+    Model *model = lowering->analysis->model;
     const Shape *shape = expr_shape(model, relation->g);
     const int32_t *row = expr_row(model, relation->g);
     lowering->key.count = 0;
     PUSH(arena, lowering->key,
-         relation->kind == SWITCH_TABLE ? -1.0 - relation->table : relation->kind == SWITCH_FLOOR);
-    PUSH(arena, lowering->key, relation->g.shape);
+         figure_of(relation->kind == SWITCH_TABLE ? -1.0 - relation->table : relation->kind == SWITCH_FLOOR));
+    PUSH(arena, lowering->key, figure_of(relation->g.shape));
     for (int32_t k = 0; k < shape_row_length(shape); k++)
-        PUSH(arena, lowering->key, k < shape->variable_slots ? row[k] : model->constants.at[row[k]]);
-    return map_slot(&lowering->known, arena, lowering->key.at, (size_t)lowering->key.count * sizeof(double));
+        PUSH(arena, lowering->key,
+             k < shape->variable_slots ? figure_of(row[k]) : model_get(model, QUANTITY_CONSTANT, row[k]));
+    return figure_map_slot(&lowering->known, model, arena, lowering->key.at, lowering->key.count);
 }
 
 static int32_t new_position(Lowering *lowering)
@@ -121,8 +122,8 @@ static int32_t lower_angle(Lowering *lowering, int32_t y, int32_t x)
 {
     Algebra *algebra = lowering->algebra;
     const int32_t right =
-        moves(lowering, x) ? compare(lowering, OP_GE, x) : algebra_op(algebra, OP_GE, x, algebra_value(algebra, 0));
-    if (algebra_constant(algebra, right) == 1 || !moves(lowering, y))
+        moves(lowering, x) ? compare(lowering, OP_GE, x) : algebra_op(algebra, OP_GE, x, algebra_zero(algebra));
+    if (algebra_constant(algebra, right).value == 1 || !moves(lowering, y))
         return algebra_op(algebra, OP_ATAN2, y, x);
     const int32_t side =
         algebra_select(algebra, right, builder_number(algebra->builder, 1), builder_number(algebra->builder, -1));
@@ -130,7 +131,7 @@ static int32_t lower_angle(Lowering *lowering, int32_t y, int32_t x)
                                         builder_number(algebra->builder, -M_PI));
     const int32_t angle =
         algebra_op(algebra, OP_ATAN2, algebra_op(algebra, OP_MUL, side, y), algebra_op(algebra, OP_MUL, side, x));
-    return algebra_op(algebra, OP_ADD, angle, algebra_select(algebra, right, algebra_value(algebra, 0), turn));
+    return algebra_op(algebra, OP_ADD, angle, algebra_select(algebra, right, algebra_zero(algebra), turn));
 }
 
 /* A switching operation, of which an operand moves. */
@@ -209,7 +210,7 @@ static int32_t lower_node(Lowering *lowering, Expr expr, int32_t index, Way way)
     if (node.op == OP_DER)
         return time_derivative(lowering->analysis, builder_finish(algebra->builder, a), lowering->position);
     if (node.op == OP_TABLE && !lowering->in_body)
-        return lower_table(lowering, a, (int32_t)algebra_constant(algebra, b));
+        return lower_table(lowering, a, (int32_t)algebra_constant(algebra, b).value);
     if (way == WAY_SWITCHED && node.op <= OP_SELECT && (moves(lowering, a) || moves(lowering, b)) &&
         !is_signed_power(lowering, expr, index))
         return lower_switching(lowering, node.op, a, b, node.c == NONE ? NONE : images[node.c]);
@@ -316,6 +317,7 @@ void lower_model(Analysis *analysis)
     }
     if (model->branches.count + model->assertions.count > 0)
         lower_events(&lowering);
+    figure_map_close(&lowering.known, model, analysis->arena);
     for (int32_t variable = 0; variable < model->variables.count; variable++)
         if (is_state(analysis, variable))
             analysis->marks.at[variable] |= MARK_DIFFERENTIATED | MARK_KEPT;

@@ -113,5 +113,7 @@ typedef struct {
 /* Uses up the model's equations, and adds variables and expressions to it. Returns NULL after reporting what is wrong.
  */
 const System *analyse(Model *model, Report *report, const AnalysisRequest *request);
+/* The same system over the model that model_replayed has given. */
+const System *system_replayed(const System *original, const Model *model, Arena *arena);
 
 #endif

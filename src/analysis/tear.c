@@ -17,13 +17,13 @@ static const double LARGEST_GAIN = 1e5, STEEP_GAIN = 8;
 
 /* What a loop's unknown has become, in terms of the tears. */
 typedef struct {
-    double gain;
+    Figure gain;
     int32_t length;
     bool known, curved;
 } Link;
 
 typedef struct {
-    double size; /* of the coefficient; 1 if it varies */
+    Figure size; /* of the coefficient; 1 if it varies */
     bool solvable, curved;
 } Coefficient;
 
@@ -50,38 +50,49 @@ static Expr residual_at(const Loop *loop, int32_t row)
     return loop->equations->at[loop->component.equations[row]].residual;
 }
 
-static double coefficient_size(const Algebra *algebra, int32_t partial)
+/* 1 for what is not a constant. */
+static Figure size_of(const Algebra *algebra, int32_t handle)
 {
-    const Node node = builder_node(algebra->builder, partial);
-    const double size = fabs(algebra_constant(algebra, partial));
-    if (isnan(size) && node.op == OP_SELECT)
-        return fmax(1, fmax(fabs(algebra_constant(algebra, node.b)), fabs(algebra_constant(algebra, node.c))));
-    return isnan(size) ? 1 : size;
+    const Figure constant = algebra_constant(algebra, handle);
+    return isnan(constant.value) ? figure_of(1) : ledger_unary(algebra->model->ledger, OP_ABS, constant);
 }
 
-static double factor_of(const Algebra *algebra, int32_t node)
+static Figure coefficient_size(const Algebra *algebra, int32_t partial)
 {
-    const double size = fabs(algebra_constant(algebra, algebra->images.at[node]));
-    return isnan(size) ? 1 : size;
+    Ledger *ledger = algebra->model->ledger;
+    const Node node = builder_node(algebra->builder, partial);
+    if (node.op != OP_SELECT)
+        return size_of(algebra, partial);
+    return ledger_op(ledger, OP_MAX, figure_of(1),
+                     ledger_op(ledger, OP_MAX, size_of(algebra, node.b), size_of(algebra, node.c)));
+}
+
+/* The gain of one operand, multiplied or divided by the other, in the expression last imported. */
+static Figure passed_on(const Algebra *algebra, Figure gain, Op op, int32_t other)
+{
+    return ledger_op(algebra->model->ledger, op, gain, size_of(algebra, algebra->images.at[other]));
 }
 
 /* Whether an exponent moves much faster than this node does, in the expression last imported. */
 static bool is_steep_in(const Loop *loop, const Shape *shape, int32_t own)
 {
     const Algebra *algebra = loop->analysis->algebra;
+    Ledger *ledger = algebra->model->ledger;
     Arena *arena = arena_child(loop->graph.arena);
-    double *gains = NEW(arena, double, shape->node_count);
+    Figure *gains = NEW(arena, Figure, shape->node_count);
     bool steep = false;
-    gains[own] = 1;
+    gains[own] = figure_of(1);
     for (int32_t k = own + 1; k < shape->node_count; k++) {
         const Node node = shape->nodes[k];
         if (node.op == OP_MUL)
-            gains[k] = gains[node.a] * factor_of(algebra, node.b) + gains[node.b] * factor_of(algebra, node.a);
+            gains[k] = ledger_op(ledger, OP_ADD, passed_on(algebra, gains[node.a], OP_MUL, node.b),
+                                 passed_on(algebra, gains[node.b], OP_MUL, node.a));
         else if (node.op == OP_DIV)
-            gains[k] = gains[node.a] / factor_of(algebra, node.b);
+            gains[k] = passed_on(algebra, gains[node.a], OP_DIV, node.b);
         else if (node.op >= OP_NEG && node.op <= OP_SUB)
-            gains[k] = gains[node.a] + (node.b == NONE ? 0 : gains[node.b]);
-        steep |= (node.op == OP_EXP || node.op == OP_SINH) && gains[node.a] > STEEP_GAIN;
+            gains[k] = node.b == NONE ? gains[node.a] : ledger_op(ledger, OP_ADD, gains[node.a], gains[node.b]);
+        steep |= (node.op == OP_EXP || node.op == OP_SINH) &&
+                 ledger_test(ledger, gains[node.a], OP_GT, figure_of(STEEP_GAIN));
     }
     arena_free(arena);
     return steep;
@@ -106,7 +117,7 @@ static int32_t describe_row(Loop *loop, const Map *places, int32_t row, int32_t 
             loop->steep[column] |= value == NOT_LINEAR && is_steep_in(loop, expr_shape(algebra->model, residual), node);
             loop->coefficients[end] =
                 (Coefficient){coefficient_size(algebra, partials[k]),
-                              value >= 0 && !isnan(algebra_constant(algebra, partials[k])), value == NOT_LINEAR};
+                              value >= 0 && algebra_is_constant(algebra, partials[k]), value == NOT_LINEAR};
             loop->curved[column] |= value == NOT_LINEAR;
         }
         loop->graph.columns.entries[end++] = column;
@@ -144,6 +155,7 @@ static void make_known(Loop *loop, Progress progress, int32_t column, Link link)
 /* Solves an equation for its one open unknown, if that is safe. Returns its column, or NONE. */
 static int32_t try_step(Loop *loop, Progress progress, int32_t row)
 {
+    Ledger *ledger = loop->analysis->model->ledger;
     const Lists columns = loop->graph.columns;
     Link link = {.length = expr_shape(loop->analysis->model, residual_at(loop, row))->node_count - 2, .known = true};
     int32_t own = NONE;
@@ -151,15 +163,19 @@ static int32_t try_step(Loop *loop, Progress progress, int32_t row)
     for (int32_t at = columns.starts[row]; at < columns.starts[row + 1]; at++) {
         const Link operand = progress.links[columns.entries[at]];
         own = operand.known ? own : at;
-        link.gain += operand.gain * loop->coefficients[at].size;
+        if (operand.known)
+            link.gain = ledger_op(ledger, OP_ADD, link.gain,
+                                  ledger_op(ledger, OP_MUL, operand.gain, loop->coefficients[at].size));
         link.length += operand.known ? operand.length - 1 : 0;
         link.curved |= operand.curved || loop->coefficients[at].curved;
         nested |= operand.curved && loop->coefficients[at].curved;
     }
     if (own == NONE || !loop->coefficients[own].solvable)
         return NONE;
-    link.gain /= loop->coefficients[own].size;
-    if (loop->forced ? link.length > LONGEST_FORCED : nested || link.length > LONGEST_CHAIN || link.gain > LARGEST_GAIN)
+    link.gain = ledger_op(ledger, OP_DIV, link.gain, loop->coefficients[own].size);
+    if (loop->forced
+            ? link.length > LONGEST_FORCED
+            : nested || link.length > LONGEST_CHAIN || ledger_test(ledger, link.gain, OP_GT, figure_of(LARGEST_GAIN)))
         return NONE;
     progress.open[row] = NONE;
     make_known(loop, progress, columns.entries[own], link);
@@ -183,7 +199,7 @@ static int32_t follow(Loop *loop, Progress progress, Tearing *tearing)
     return steps;
 }
 
-static const Link TEAR = {.gain = 1, .length = 1, .known = true};
+static const Link TEAR = {.gain = {.value = 1}, .length = 1, .known = true};
 
 /* The tear that takes furthest; of equals, one inside a nonlinear function, then one with a start value. */
 static int32_t best_tear(Loop *loop, Progress progress, Progress trial)

@@ -44,9 +44,9 @@ int32_t variable_stand_in(Analysis *analysis, int32_t variable)
     const int32_t state =
         variable_new(analysis, arena_format(analysis->arena, "%s~", variable_name(analysis, variable)),
                      VARIABLE_CONTINUOUS, declaration.position);
-    model->declarations.at[model->declarations.count - 1].nominal = declaration.nominal;
-    model->variables.at[state].quantum = model->variables.at[variable].quantum;
-    model->variables.at[state].start = model->variables.at[variable].start;
+    model_copy(model, QUANTITY_NOMINAL, model->declarations.count - 1, model->variables.at[variable].declaration);
+    model_copy(model, QUANTITY_QUANTUM, state, variable);
+    model_copy(model, QUANTITY_START, state, variable);
     indices_resize(model->arena, &analysis->system->stand_ins, state);
     analysis->system->stand_ins.at[variable] = state;
     return state;
@@ -80,13 +80,17 @@ void variable_demote(Analysis *analysis, int32_t variable)
 static int32_t source_rate(Analysis *analysis, int32_t variable)
 {
     Model *model = analysis->model;
-    Source slope = model->sources.at[analysis->source_of.at[variable]];
+    const int32_t index = analysis->source_of.at[variable];
+    Source slope = model->sources.at[index];
     if (!source_has_slope(&slope))
         return builder_number(analysis->algebra->builder, 0);
     slope.is_slope = true;
     slope.variable = variable_new(analysis, "slope", VARIABLE_SOURCE, slope.position);
     analysis->source_of.at[slope.variable] = model->sources.count;
     PUSH(model->arena, model->sources, slope);
+    for (int32_t k = 0; k < SOURCE_ARGUMENTS; k++)
+        model_copy(model, QUANTITY_ARGUMENT, (model->sources.count - 1) * SOURCE_ARGUMENTS + k,
+                   index * SOURCE_ARGUMENTS + k);
     return builder_variable(analysis->algebra->builder, slope.variable);
 }
 

@@ -1,6 +1,5 @@
 #include "base/arena.h"
 
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -182,6 +181,12 @@ void arena_release(void *items, size_t bytes)
     free(chunk);
 }
 
+void *arena_duplicate(Arena *arena, const void *block, size_t bytes)
+{
+    void *copy = arena_alloc(arena, bytes, 1);
+    return bytes ? memcpy(copy, block, bytes) : copy;
+}
+
 char *arena_copy(Arena *arena, const char *text, size_t length)
 {
     char *copy = NEW(arena, char, length + 1);
@@ -190,17 +195,24 @@ char *arena_copy(Arena *arena, const char *text, size_t length)
     return copy;
 }
 
+char *arena_vformat(Arena *arena, const char *format, va_list arguments)
+{
+    va_list again;
+    va_copy(again, arguments);
+    const int length = vsnprintf(NULL, 0, format, again);
+    va_end(again);
+    if (length < 0)
+        arena_exhausted(arena);
+    char *text = NEW(arena, char, (size_t)length + 1);
+    (void)vsnprintf(text, (size_t)length + 1, format, arguments);
+    return text;
+}
+
 char *arena_format(Arena *arena, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    const int length = vsnprintf(NULL, 0, format, arguments);
-    va_end(arguments);
-    if (length < 0)
-        arena_exhausted(arena);
-    char *text = NEW(arena, char, (size_t)length + 1);
-    va_start(arguments, format);
-    (void)vsnprintf(text, (size_t)length + 1, format, arguments);
+    char *text = arena_vformat(arena, format, arguments);
     va_end(arguments);
     return text;
 }

@@ -4,6 +4,7 @@
 #define QSOLVE_BASE_ARENA_H
 
 #include <setjmp.h>
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -27,8 +28,10 @@ void *arena_alloc(Arena *arena, size_t count, size_t size);
 void *arena_grow(Arena *arena, void *items, int32_t count, int32_t *capacity, size_t size);
 /* Gives a vector's memory back early, if it is large. */
 void arena_release(void *items, size_t bytes);
+void *arena_duplicate(Arena *arena, const void *block, size_t bytes);
 char *arena_copy(Arena *arena, const char *text, size_t length);
 char *arena_format(Arena *arena, const char *format, ...) __attribute__((format(printf, 2, 3)));
+char *arena_vformat(Arena *arena, const char *format, va_list arguments) __attribute__((format(printf, 2, 0)));
 /* For a library that has failed to allocate. */
 _Noreturn void arena_exhausted(Arena *arena);
 
@@ -59,6 +62,10 @@ void arena_defer_close(Arena *arena, FILE *stream);
         arena_release((vector).at, (size_t)(vector).capacity * sizeof *(vector).at);                                   \
         memset(&(vector), 0, sizeof(vector));                                                                          \
     } while (0)
+
+/* Gives the copy of a vector items of its own. It can then neither grow nor be freed. */
+#define VECTOR_UNSHARE(arena, vector)                                                                                  \
+    ((vector).at = arena_duplicate((arena), (vector).at, (size_t)(vector).count * sizeof *(vector).at))
 
 typedef VECTOR(int32_t) Indices;
 typedef VECTOR(double) Numbers;

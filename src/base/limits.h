@@ -20,8 +20,9 @@ enum {
     LIMIT_CSV_CELLS = 50000000,
     LIMIT_RUNS = 1000000000, /* of one sweep */
     LIMIT_JOBS = 1024,
-    LIMIT_CURVES = 1000, /* in one plot */
-    LIMIT_DOTS = 1000000 /* in a plot of final values */
+    LIMIT_LEDGER = 1 << 21, /* operations on swept values; a model with more is analysed for each run */
+    LIMIT_CURVES = 1000,    /* in one plot */
+    LIMIT_DOTS = 1000000    /* in a plot of final values */
 };
 
 #endif

@@ -75,12 +75,6 @@ int32_t report_line(const Report *report, Position position)
     return locate(report, position).line;
 }
 
-const char *report_file(const Report *report, Position position)
-{
-    const Place place = locate(report, position);
-    return place.source ? place.source->name : NULL;
-}
-
 static bool starts_character(char byte)
 {
     return ((unsigned char)byte & 0xC0) != 0x80;
@@ -127,29 +121,42 @@ static void print_heading(const Report *report, Place place, const char *severit
         (void)fprintf(report->stream, "%s: ", report->context);
 }
 
-__attribute__((format(printf, 5, 0))) static void print_message(const Report *report, Position position,
-                                                                const char *severity, bool with_caret,
-                                                                const char *format, va_list arguments)
+__attribute__((format(printf, 4, 0))) static void
+print_message(const Report *report, Position position, const char *severity, const char *format, va_list arguments)
 {
     if (!report->stream)
         return;
     const Place place = locate(report, position);
     flockfile(report->stream);
-    print_heading(report, place, severity, with_caret);
+    print_heading(report, place, severity, true);
     (void)vfprintf(report->stream, format, arguments);
     (void)fputc('\n', report->stream);
-    if (with_caret && place.source && place.source->length)
+    if (place.source && place.source->length)
         print_excerpt(report->stream, place);
     funlockfile(report->stream);
 }
 
-__attribute__((format(printf, 4, 0))) static void
-print_advice(const Report *report, Position position, const char *severity, const char *format, va_list arguments)
+static void give_remark(Report *report, Remark remark)
 {
+    report->warnings += remark.is_warning;
+    if (report->quiet || !report->stream)
+        return;
     Report redirected = *report;
-    if (report->stream && report->advice)
-        redirected.stream = report->advice;
-    print_message(&redirected, position, severity, false, format, arguments);
+    redirected.stream = report->advice ? report->advice : report->stream;
+    flockfile(redirected.stream);
+    print_heading(&redirected, locate(report, remark.position), remark.is_warning ? "warning" : "note", false);
+    (void)fprintf(redirected.stream, "%s\n", remark.text);
+    funlockfile(redirected.stream);
+}
+
+__attribute__((format(printf, 4, 0))) static void make_remark(Report *report, Position position, bool is_warning,
+                                                              const char *format, va_list arguments)
+{
+    Remarks *kept = report->remarks;
+    const Remark remark = {position, is_warning, arena_vformat(kept ? kept->arena : report->arena, format, arguments)};
+    if (kept)
+        PUSH(kept->arena, kept->list, remark);
+    give_remark(report, remark);
 }
 
 bool report_error(Report *report, Position position, const char *format, ...)
@@ -157,7 +164,7 @@ bool report_error(Report *report, Position position, const char *format, ...)
     report->errors++;
     va_list arguments;
     va_start(arguments, format);
-    print_message(report, position, "error", true, format, arguments);
+    print_message(report, position, "error", format, arguments);
     va_end(arguments);
     return false;
 }
@@ -181,29 +188,30 @@ bool report_failure(Report *report, Position position, double time, const char *
 
 void report_warning(Report *report, Position position, const char *format, ...)
 {
-    report->warnings++;
-    if (report->quiet)
-        return;
     va_list arguments;
     va_start(arguments, format);
-    print_advice(report, position, "warning", format, arguments);
+    make_remark(report, position, true, format, arguments);
     va_end(arguments);
 }
 
 void report_note(Report *report, Position position, const char *format, ...)
 {
-    if (report->quiet)
-        return;
     va_list arguments;
     va_start(arguments, format);
-    print_advice(report, position, "note", format, arguments);
+    make_remark(report, position, false, format, arguments);
     va_end(arguments);
+}
+
+void report_repeat(Report *report, const Remarks *remarks)
+{
+    for (int32_t i = 0; i < remarks->list.count; i++)
+        give_remark(report, remarks->list.at[i]);
 }
 
 void report_detail(Report *report, Position position, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    print_message(report, position, "note", true, format, arguments);
+    print_message(report, position, "note", format, arguments);
     va_end(arguments);
 }

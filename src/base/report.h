@@ -19,11 +19,24 @@ typedef struct {
 } SourceText;
 
 typedef struct {
+    Position position;
+    bool is_warning;
+    const char *text;
+} Remark;
+
+/* Warnings and notes that are kept, to be given again. */
+typedef struct {
+    Arena *arena;
+    VECTOR(Remark) list;
+} Remarks;
+
+typedef struct {
     Arena *arena;
     FILE *stream;        /* where messages go; NULL drops them */
     FILE *advice;        /* where warnings and notes go instead, if both streams are set */
     bool quiet;          /* drop warnings and notes */
     const char *context; /* put before each message if not NULL, as "run 2" */
+    Remarks *remarks;    /* NULL, or where they are kept too, even if quiet */
     VECTOR(SourceText) sources;
     int32_t errors, warnings;
     double failed_at; /* the time of the last fault in a run */
@@ -38,8 +51,6 @@ Report *report_fork(const Report *report, Arena *arena);
 Position report_add_source(Report *report, const char *name, const char *text, size_t length);
 /* From 1; 0 for NOWHERE. */
 int32_t report_line(const Report *report, Position position);
-/* The name of the source that holds a position; NULL for NOWHERE. */
-const char *report_file(const Report *report, Position position);
 
 /* "model.dae:7:15: error: ...", then the line and a caret; "qsolve: error: ..." for NOWHERE. Returns false. */
 bool report_error(Report *report, Position position, const char *format, ...) REPORT_FORMAT(3);
@@ -49,6 +60,7 @@ bool report_failure(Report *report, Position position, double time, const char *
 /* "model.dae:6: warning: ..." and "model.dae:6: note: ...". */
 void report_warning(Report *report, Position position, const char *format, ...) REPORT_FORMAT(3);
 void report_note(Report *report, Position position, const char *format, ...) REPORT_FORMAT(3);
+void report_repeat(Report *report, const Remarks *remarks);
 /* A note that belongs to the error before it, with its line and caret; quiet does not drop it. */
 void report_detail(Report *report, Position position, const char *format, ...) REPORT_FORMAT(3);
 

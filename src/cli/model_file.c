@@ -22,18 +22,19 @@ bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Option
     return file->classes || file->program;
 }
 
-static FlattenRequest request_for(const ModelFile *file, Arena *arena, Assignments swept)
+static FlattenRequest request_for(const ModelFile *file, Arena *arena, Assignments swept, Ledger *ledger)
 {
     const Assignments sets = file->options->sets;
     Override *overrides = NEW(arena, Override, sets.count + swept.count);
     for (int32_t i = 0; i < sets.count + swept.count; i++) {
         const Assignment given = i < sets.count ? sets.at[i] : swept.at[i - sets.count];
-        overrides[i] = (Override){given.name, given.value};
+        overrides[i] = (Override){given.name, given.value, ledger && i >= sets.count ? i - sets.count + 1 : 0};
     }
     return (FlattenRequest){.overrides = overrides,
                             .override_count = sets.count + swept.count,
                             .directory = file->directory,
-                            .seed = file->options->seed};
+                            .seed = file->options->seed,
+                            .ledger = ledger};
 }
 
 static Model *flatten_either(const ModelFile *file, Arena *arena, Report *report, const FlattenRequest *request,
@@ -45,23 +46,37 @@ static Model *flatten_either(const ModelFile *file, Arena *arena, Report *report
     return modelica_flatten(arena, report, file->classes, request, &choices);
 }
 
-Model *model_file_flatten(const ModelFile *file, Arena *arena, Report *report, Assignments swept, FILE *drawing)
+static Model *flatten_with_options(const ModelFile *file, Arena *arena, Report *report, FlattenRequest request,
+                                   FILE *drawing)
 {
-    const FlattenRequest request = request_for(file, arena, swept);
     Model *model = flatten_either(file, arena, report, &request, drawing);
     return model && settings_override(model, file->options, report) ? model : NULL;
 }
 
-bool model_file_prepare(const ModelFile *file, Assignments swept, Job *job)
+Model *model_file_flatten(const ModelFile *file, Arena *arena, Report *report, FILE *drawing)
 {
-    const Options *options = file->options;
-    Model *model = model_file_flatten(file, job->arena, job->report, swept, NULL);
-    const AnalysisRequest request = {.tears = options->tears.at, .tear_count = options->tears.count};
-    job->system = model ? analyse(model, job->report, &request) : NULL;
+    return flatten_with_options(file, arena, report, request_for(file, arena, (Assignments){0}, NULL), drawing);
+}
+
+const System *model_file_analyse(const ModelFile *file, Arena *arena, Report *report, Assignments swept, Ledger *ledger)
+{
+    Model *model = flatten_with_options(file, arena, report, request_for(file, arena, swept, ledger), NULL);
+    const AnalysisRequest request = {.tears = file->options->tears.at, .tear_count = file->options->tears.count};
+    return model ? analyse(model, report, &request) : NULL;
+}
+
+bool model_file_settle(const ModelFile *file, Job *job)
+{
     Settings *settings = NEW(job->arena, Settings, 1);
     job->settings = settings;
     job->stats = NEW(job->arena, Stats, 1);
-    return job->system && settings_choose(settings, job->system, options, job->report) && solve_check(job);
+    return settings_choose(settings, job->system, file->options, job->arena, job->report) && solve_check(job);
+}
+
+bool model_file_prepare(const ModelFile *file, Job *job)
+{
+    job->system = model_file_analyse(file, job->arena, job->report, (Assignments){0}, NULL);
+    return job->system && model_file_settle(file, job);
 }
 
 Words model_file_inputs(const ModelFile *file, const Model *model, Arena *arena)
@@ -79,7 +94,7 @@ Words model_file_inputs(const ModelFile *file, const Model *model, Arena *arena)
 SettableNames model_file_names(const ModelFile *file, Arena *arena, const Report *report)
 {
     SettableNames names = {0};
-    FlattenRequest request = request_for(file, arena, (Assignments){0});
+    FlattenRequest request = request_for(file, arena, (Assignments){0}, NULL);
     request.names = &names;
     Report *silent = report_fork(report, arena);
     silent->stream = NULL;

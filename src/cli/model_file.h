@@ -1,4 +1,4 @@
-/* The model that the command line names: parsed once, then made ready for each run. Faults are reported. */
+/* The model that the command line names: parsed, then made ready to run. Faults are reported. */
 #ifndef QSOLVE_CLI_MODEL_FILE_H
 #define QSOLVE_CLI_MODEL_FILE_H
 
@@ -15,11 +15,16 @@ typedef struct {
 } ModelFile;
 
 bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Options *options);
-/* With the command line's options in it. `swept` is set after --set. `drawing` is NULL, or takes the bond graph. */
-Model *model_file_flatten(const ModelFile *file, Arena *arena, Report *report, Assignments swept, FILE *drawing);
-/* Flattens, analyses and checks a run, in the job's arena. The job needs its report and kernels, and gets all the rest
- * but an observer. */
-bool model_file_prepare(const ModelFile *file, Assignments swept, Job *job);
+/* With the command line's options in it. `drawing` is NULL, or takes the bond graph. */
+Model *model_file_flatten(const ModelFile *file, Arena *arena, Report *report, FILE *drawing);
+/* Flattens and analyses. `swept` is set after --set, and is the input of the ledger, if there is one. */
+const System *model_file_analyse(const ModelFile *file, Arena *arena, Report *report, Assignments swept,
+                                 Ledger *ledger);
+/* Gives a job that has its system its settings and counts, and checks it. */
+bool model_file_settle(const ModelFile *file, Job *job);
+/* Both, without a sweep and in the job's arena. The job needs its report and kernels, and gets all the rest but an
+ * observer. */
+bool model_file_prepare(const ModelFile *file, Job *job);
 /* The paths of the files that the command reads. */
 Words model_file_inputs(const ModelFile *file, const Model *model, Arena *arena);
 /* The names that --set takes; none if the model is too wrong to tell. Reports nothing. */

@@ -54,7 +54,7 @@ static bool override_quanta(Model *model, Assignments quanta, Report *report)
                                     quanta.at[i].name);
             const double quantum = strtod(quanta.at[i].value, NULL);
             for (int32_t k = 0; k < span.count && (span.count == 1) == elements; k++)
-                model->variables.at[span.first + k].quantum = quantum;
+                model_set(model, QUANTITY_QUANTUM, span.first + k, figure_of(quantum));
         }
     }
     return true;
@@ -76,23 +76,31 @@ static bool override_columns(Model *model, Words names, Report *report)
     return true;
 }
 
+static void override_option(Model *model, int32_t option, double value)
+{
+    if (!isnan(value))
+        model_set(model, QUANTITY_OPTION, option, figure_of(value));
+}
+
+/* Either one replaces both. */
+static void override_pair(Model *model, int32_t first, double first_value, int32_t second, double second_value)
+{
+    if (isnan(first_value) && isnan(second_value))
+        return;
+    model_set(model, QUANTITY_OPTION, first, figure_of(first_value));
+    model_set(model, QUANTITY_OPTION, second, figure_of(second_value));
+}
+
 bool settings_override(Model *model, const Options *options, Report *report)
 {
-    ModelOptions *own = &model->options;
-    own->start = either(options->start, own->start);
-    own->stop = either(options->stop, own->stop);
-    own->hysteresis = either(options->hysteresis, own->hysteresis);
-    own->seed = either(options->seed, own->seed);
-    if (!isnan(options->dq) || !isnan(options->rel)) {
-        own->dq = options->dq;
-        own->rel = options->rel;
-    }
-    if (!isnan(options->dt) || !isnan(options->samples)) {
-        own->dt = options->dt;
-        own->samples = options->samples;
-    }
+    override_option(model, OPTION_INDEX(start), options->start);
+    override_option(model, OPTION_INDEX(stop), options->stop);
+    override_option(model, OPTION_INDEX(hysteresis), options->hysteresis);
+    override_option(model, OPTION_INDEX(seed), options->seed);
+    override_pair(model, OPTION_INDEX(dq), options->dq, OPTION_INDEX(rel), options->rel);
+    override_pair(model, OPTION_INDEX(dt), options->dt, OPTION_INDEX(samples), options->samples);
     if (options->method)
-        own->method = options->method->name;
+        model->options.method = options->method->name;
     return override_quanta(model, options->quanta, report) && override_columns(model, options->vars, report);
 }
 
@@ -129,19 +137,19 @@ static bool choose_grid(Settings *settings, const ModelOptions *own, Report *rep
 }
 
 /* States that join the outputs do so in declaration order. */
-static Indices choose_columns(const System *system)
+static Indices choose_columns(const System *system, Arena *arena)
 {
     const Model *model = system->model;
     if (!model->outputs_states)
         return model->outputs;
-    bool *is_output = NEW(model->arena, bool, model->variables.count);
+    bool *is_output = NEW(arena, bool, model->variables.count);
     for (int32_t i = 0; i < model->outputs.count; i++)
         is_output[model->outputs.at[i]] = true;
     Indices columns = {0};
     for (int32_t i = 0; i < model->variables.count; i++)
         if (is_output[i] ||
             (system->roles[system_integrated(system, i)].kind == ROLE_STATE && !model_declaration(model, i)->hidden))
-            PUSH(model->arena, columns, i);
+            PUSH(arena, columns, i);
     return columns;
 }
 
@@ -177,10 +185,10 @@ static void note_idle_quanta(const System *system, const Options *options, Repor
                 reaches_input ? " but on inputs" : "");
 }
 
-bool settings_choose(Settings *settings, const System *system, const Options *options, Report *report)
+bool settings_choose(Settings *settings, const System *system, const Options *options, Arena *arena, Report *report)
 {
     const ModelOptions *own = &system->model->options;
-    const Indices columns = choose_columns(system);
+    const Indices columns = choose_columns(system, arena);
     *settings = (Settings){
         .method = settings_method(own->method ? own->method : "auto", report, own->method_position),
         .refine = options->refine,

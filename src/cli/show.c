@@ -62,13 +62,13 @@ static void spell_out(Model *model, const Job *job)
 /* A model that cannot be run is shown all the same, since that helps to find out why. */
 static const Model *show_flat(const ModelFile *file, Arena *arena, Report *report, FILE *stream)
 {
-    Model *model = model_file_flatten(file, arena, report, (Assignments){0}, NULL);
+    Model *model = model_file_flatten(file, arena, report, NULL);
     if (!model || !model_check_printable(model, report))
         return NULL;
     Job job = {
         .arena = arena, .report = report_fork(report, arena), .kernels = kernels_new(arena, KERNELS_INTERPRETED)};
     job.report->stream = NULL;
-    if (file->classes && model_file_prepare(file, (Assignments){0}, &job))
+    if (file->classes && model_file_prepare(file, &job))
         spell_out(model, &job);
     model_print(model, stream);
     return model;
@@ -78,13 +78,12 @@ static const Model *show_flat(const ModelFile *file, Arena *arena, Report *repor
 static const Model *show(const ModelFile *file, Arena *arena, Report *report, FILE *stream)
 {
     const Show what = (Show)file->options->show;
-    const Assignments unswept = {0};
     if (what == SHOW_BONDGRAPH)
-        return model_file_flatten(file, arena, report, unswept, stream);
+        return model_file_flatten(file, arena, report, stream);
     if (what == SHOW_FLAT)
         return show_flat(file, arena, report, stream);
     Job job = {.arena = arena, .report = report, .kernels = kernels_new(arena, KERNELS_INTERPRETED)};
-    return model_file_prepare(file, unswept, &job) && show_job(&job, what, stream) ? job.system->model : NULL;
+    return model_file_prepare(file, &job) && show_job(&job, what, stream) ? job.system->model : NULL;
 }
 
 ExitStatus command_show(const ModelFile *file, Arena *arena, Report *report)

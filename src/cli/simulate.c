@@ -13,6 +13,7 @@ enum { PROBES = 16 };
 
 typedef struct {
     Work work;
+    Variants variants; /* of the probes */
     Arena *arena;
     Report *report;
     double began;
@@ -20,7 +21,7 @@ typedef struct {
     Output *picture, *json;
 } Simulation;
 
-static bool prepare(const Simulation *simulation, int64_t run, FILE *messages, Job *job)
+static bool prepare(Simulation *simulation, int64_t run, FILE *messages, Job *job)
 {
     const Work *work = &simulation->work;
     Arena *arena = arena_child(simulation->arena);
@@ -33,7 +34,7 @@ static bool prepare(const Simulation *simulation, int64_t run, FILE *messages, J
         job->report->context = worker_run_name(run, swept, arena);
         job->report->quiet = true;
     }
-    if (model_file_prepare(work->file, swept, job))
+    if (swept.count ? variants_prepare(&simulation->variants, swept, job) : model_file_prepare(work->file, job))
         return true;
     arena_free(arena);
     return false;
@@ -60,14 +61,17 @@ static bool prepare_single(Simulation *simulation)
     return true;
 }
 
-static bool check_last_run(const Simulation *simulation)
+static bool check_last_run(Simulation *simulation)
 {
     Job job;
-    if (!prepare(simulation, simulation->work.sweep->runs - 1, NULL, &job))
-        return true;
-    job.report->stream = stderr;
-    const bool fits = worker_check_columns(&job, simulation->work.columns);
-    arena_free(job.arena);
+    bool fits = true;
+    if (prepare(simulation, simulation->work.sweep->runs - 1, NULL, &job)) {
+        job.report->stream = stderr;
+        fits = worker_check_columns(&job, simulation->work.columns);
+        arena_free(job.arena);
+    }
+    variants_forget(&simulation->variants, 0);
+    summary_count_analyses(simulation->work.summary, simulation->variants.analyses);
     return fits;
 }
 
@@ -96,6 +100,7 @@ static bool prepare_sweep(Simulation *simulation)
         take_pattern(simulation, &job);
         arena_free(job.arena);
         spare_swept_files(simulation);
+        simulation->work.variant = variants_share(&simulation->variants);
         return check_last_run(simulation);
     }
     (void)prepare(simulation, 0, stderr, &job);
@@ -164,8 +169,11 @@ static bool conclude(const Simulation *simulation)
 ExitStatus command_simulate(const ModelFile *file, Arena *arena, Report *report, double began)
 {
     Sweep sweep;
-    Simulation simulation = {
-        .work = {.file = file, .sweep = &sweep, .report = report}, .arena = arena, .report = report, .began = began};
+    Simulation simulation = {.work = {.file = file, .sweep = &sweep, .report = report},
+                             .variants = {file, arena},
+                             .arena = arena,
+                             .report = report,
+                             .began = began};
     if (!sweep_read(&sweep, arena, report, file) || (file->options->plot && !gnuplot_check(arena, report)))
         return EXIT_REFUSED;
     if (!(sweep.axes.count ? prepare_sweep(&simulation) : prepare_single(&simulation)))

@@ -12,7 +12,7 @@ enum { MOST_NAMED_STATES = 1000, BUSIEST_SHOWN = 5, MOST_ERRORS_SHOWN = 20 };
 struct Summary {
     pthread_mutex_t lock;
     Stats total;
-    int64_t runs, last_turn;
+    int64_t runs, last_turn, analyses;
     int32_t states;     /* of the last turn */
     Words state_names;  /* empty if there are too many, or they differ between runs */
     int32_t *variables; /* by named state */
@@ -90,6 +90,13 @@ void summary_add(Summary *summary, const Job *job, int64_t turn, double preparat
     (void)pthread_mutex_unlock(&summary->lock);
 }
 
+void summary_count_analyses(Summary *summary, int64_t analyses)
+{
+    (void)pthread_mutex_lock(&summary->lock);
+    summary->analyses += analyses;
+    (void)pthread_mutex_unlock(&summary->lock);
+}
+
 static const char *kernel_kind(const Stats *stats)
 {
     return stats->native ? "native" : "interpreted";
@@ -115,7 +122,7 @@ void summary_print(const Summary *summary, FILE *stream)
 {
     const Stats *total = &summary->total;
     if (summary->runs != 1)
-        (void)fprintf(stream, "runs         %" PRId64 "\n", summary->runs);
+        (void)fprintf(stream, "runs         %" PRId64 "\nanalyses     %" PRId64 "\n", summary->runs, summary->analyses);
     (void)fprintf(stream, "method       %s\nstates       %d\nsteps        %" PRId64, total->method->name,
                   summary->states, total->steps);
     if (!method_steps_in_time(total->method))

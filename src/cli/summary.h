@@ -11,6 +11,7 @@ typedef struct Summary Summary;
 Summary *summary_new(Arena *arena, const Job *job, Words columns, double seconds);
 /* Counts add up, errors take their largest, and the method is that of the last turn. Threads may call it at once. */
 void summary_add(Summary *summary, const Job *job, int64_t turn, double preparation_seconds);
+void summary_count_analyses(Summary *summary, int64_t analyses);
 void summary_print(const Summary *summary, FILE *stream);
 void summary_print_json(const Summary *summary, FILE *stream);
 /* Nothing, unless errors were estimated. */

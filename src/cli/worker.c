@@ -23,6 +23,7 @@ typedef struct {
     jmp_buf escape;
     Arena *arena, *run_arena;
     Kernels *kernels;
+    Variants variants;
     FILE *errors, *advice;
     Rows rows;
     Batch batch;
@@ -121,7 +122,7 @@ static bool prepare_run(Worker *worker)
     rows_begin_run(&worker->rows, job->arena, run + 1, swept);
     if (worker->batch.turn > 0)
         rows_add_gap(&worker->rows);
-    return model_file_prepare(work->file, swept, job) && worker_check_columns(job, work->columns);
+    return variants_prepare(&worker->variants, swept, job) && worker_check_columns(job, work->columns);
 }
 
 static bool make_run(Worker *worker)
@@ -164,6 +165,8 @@ static FILE *open_messages(Worker *worker, cookie_write_function_t *send)
 static void equip(Worker *worker)
 {
     const Options *options = worker->work->file->options;
+    worker->variants =
+        (Variants){worker->work->file, worker->arena, worker->work->variant, .analyses = worker->variants.analyses};
     worker->rows = rows_new(worker->arena, options);
     worker->kernels = kernels_new(worker->arena, (KernelMode)options->kernels);
     kernels_cancel_when(worker->kernels, interrupt_pending);
@@ -226,6 +229,7 @@ static void *take_turns(void *object)
     Worker *worker = object;
     for (int64_t wanted = 1; order_take(worker->order, wanted, &worker->batch);)
         wanted = run_batch(worker);
+    summary_count_analyses(worker->work->summary, worker->variants.analyses);
     arena_free(worker->arena);
     return NULL;
 }

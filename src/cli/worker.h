@@ -6,6 +6,7 @@
 #include "cli/plot.h"
 #include "cli/summary.h"
 #include "cli/sweep.h"
+#include "cli/variant.h"
 
 /* What the threads share. */
 typedef struct {
@@ -13,9 +14,10 @@ typedef struct {
     const Sweep *sweep;
     Report *report; /* threads only fork it */
     Words columns;
-    const Job *prepared; /* the only run, if there is no sweep */
-    Output *output;      /* NULL if no rows are written */
-    Plot *plot;          /* or NULL */
+    const Job *prepared;    /* the only run, if there is no sweep */
+    const Variant *variant; /* or else the model of its first sound run */
+    Output *output;         /* NULL if no rows are written */
+    Plot *plot;             /* or NULL */
     Summary *summary;
 } Work;
 

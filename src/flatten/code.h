@@ -10,7 +10,7 @@ typedef struct Symbol Symbol;
 
 /* What an expansion gives: a constant, or a handle of the builder. A string is the constant that numbers it. */
 typedef struct {
-    double number;
+    Figure number;
     int32_t *home;   /* NULL, or where all uses of this constant keep its index in the model, plus 1 */
     int32_t handle;  /* NONE for a constant */
     bool is_literal; /* typed as a number, so that no parameter can change it */

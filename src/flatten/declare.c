@@ -73,23 +73,23 @@ static Elementwise resolve_elementwise(Flattener *f, const Symbol *symbol, const
     return each;
 }
 
-static double element_number(Flattener *f, const Elementwise *each, int32_t element)
+static Figure element_number(Flattener *f, const Elementwise *each, int32_t element)
 {
     loop_enter(f, each->loop, &each->passes, element);
-    return expand_number(f, each->code);
+    return expand_figure(f, each->code);
 }
 
 /* NaN if neither --set nor the model gives one. */
-static double element_value(Flattener *f, const Elementwise *each, const Given *given, int32_t element)
+static Figure element_value(Flattener *f, const Elementwise *each, const Given *given, int32_t element)
 {
-    double value = given->has_all ? given->all : NAN;
-    if (given->elements && !isnan(given->elements[element]))
+    Figure value = given->has_all ? given->all : figure_of(NAN);
+    if (given->elements && !isnan(given->elements[element].value))
         value = given->elements[element];
     /* An element that is set is drawn all the same, so that those after it keep their values. */
-    if (!each->code || given->has_all || (!isnan(value) && !(each->code->traits & TRAIT_RANDOM)))
+    if (!each->code || given->has_all || (!isnan(value.value) && !(each->code->traits & TRAIT_RANDOM)))
         return value;
-    const double own = element_number(f, each, element);
-    return isnan(value) ? own : value;
+    const Figure own = element_number(f, each, element);
+    return isnan(value.value) ? own : value;
 }
 
 void define_parameter(Flattener *f, Symbol *symbol)
@@ -97,7 +97,7 @@ void define_parameter(Flattener *f, Symbol *symbol)
     const Item *item = symbol->item;
     evaluate_sizes(f, symbol, f->parameter_elements);
     f->parameter_elements += symbol->count;
-    symbol->values = NEW(f->scratch, double, symbol->count);
+    symbol->values = NEW(f->scratch, Figure, symbol->count);
     symbol->homes = NEW(f->scratch, int32_t, symbol->count);
     Elementwise each = {0};
     if (item->value) {
@@ -107,7 +107,7 @@ void define_parameter(Flattener *f, Symbol *symbol)
     const Given given = overrides_given(f, symbol);
     for (; symbol->known < symbol->count; symbol->known++) {
         symbol->values[symbol->known] = element_value(f, &each, &given, symbol->known);
-        if (isnan(symbol->values[symbol->known]))
+        if (isnan(symbol->values[symbol->known].value))
             flatten_fail(f, item->position, "the parameter '%s' has no value; give it one here, or with --set",
                          item->name);
     }
@@ -133,16 +133,17 @@ static void define_attributes(Flattener *f, const Symbol *symbol)
     if (item->fixed) {
         const Elementwise each = resolve_elementwise(f, symbol, item->fixed, scope);
         for (int32_t i = 0; i < symbol->count; i++)
-            f->model->variables.at[symbol->first + i].fixed = element_number(f, &each, i) != 0;
+            f->model->variables.at[symbol->first + i].fixed = element_number(f, &each, i).value != 0;
     }
     if (item->nominal && symbol->count) {
         const Elementwise each = resolve_elementwise(f, symbol, item->nominal, scope);
-        double least = INFINITY;
+        Ledger *ledger = f->model->ledger;
+        Figure least = figure_of(INFINITY);
         for (int32_t i = 0; i < symbol->count; i++)
-            least = fmin(least, fabs(element_number(f, &each, i)));
-        if (least == 0)
+            least = ledger_fold(ledger, OP_MIN, least, ledger_unary(ledger, OP_ABS, element_number(f, &each, i)));
+        if (least.value == 0)
             flatten_fail(f, item->nominal->position, "a nominal value cannot be 0");
-        f->model->declarations.at[f->model->variables.at[symbol->first].declaration].nominal = least;
+        model_set(f->model, QUANTITY_NOMINAL, f->model->variables.at[symbol->first].declaration, least);
     }
 }
 
@@ -160,10 +161,9 @@ void define_start(Flattener *f, Symbol *symbol)
             resolve_elementwise(f, symbol, item->value, (Scope){.context = CONTEXT_VALUE, .subject = "a start value"});
     const Given given = overrides_given(f, symbol);
     for (int32_t i = 0; i < symbol->count; i++) {
-        const double start = element_value(f, &each, &given, i);
-        Variable *variable = &f->model->variables.at[symbol->first + i];
-        variable->has_start = !isnan(start);
-        variable->start = variable->has_start ? start : 0;
+        const Figure start = element_value(f, &each, &given, i);
+        if (!isnan(start.value))
+            model_give_start(f->model, symbol->first + i, start);
     }
 }
 

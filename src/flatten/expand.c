@@ -19,7 +19,7 @@ int32_t expand_offset(Flattener *f, const Code *code)
     int32_t offset = 0;
     for (int32_t axis = 0; axis < code->count; axis++) {
         const int32_t size = code->symbol->sizes[axis];
-        const double index = expand(f, code->operands[axis]).number;
+        const double index = ledger_pin(f->model->ledger, expand(f, code->operands[axis]).number);
         const int32_t nearest = index > 0.5 && index < size + 0.5 ? (int32_t)(index + 0.5) : 0;
         if (!nearest || (index != nearest && !is_whole(index)))
             fail_index(f, code, axis, index);
@@ -55,15 +55,15 @@ static bool is_truth(const Flattener *f, Value value)
 static Value expand_logic(Flattener *f, Op op, Value left, Code *operand)
 {
     const bool decider = op == OP_OR;
-    if (left.handle == NONE && !isnan(left.number) && (left.number != 0) == decider)
-        return value_constant(decider);
+    if (left.handle == NONE && !isnan(left.number.value) && (left.number.value != 0) == decider)
+        return value_constant(figure_of(decider));
     const Value right = left.handle == NONE ? expand(f, operand) : expand_undecided(f, operand);
     if ((left.handle == NONE) == (right.handle == NONE))
         return value_binary(f, op, left, right, operand->position);
-    const double known = left.handle == NONE ? left.number : right.number;
+    const double known = left.handle == NONE ? left.number.value : right.number.value;
     const Value unknown = left.handle == NONE ? right : left;
     if (!isnan(known) && (known != 0) == decider)
-        return value_constant(decider);
+        return value_constant(figure_of(decider));
     return !isnan(known) && is_truth(f, unknown) ? unknown : value_binary(f, op, left, right, operand->position);
 }
 
@@ -75,7 +75,7 @@ static Value expand_chain(Flattener *f, const Code *code)
         if (operand->joiner >= OP_AND) {
             value = expand_logic(f, operand->joiner, value, operand);
         } else {
-            const bool blames_left = value.handle == NONE && !isfinite(value.number);
+            const bool blames_left = value.handle == NONE && !isfinite(value.number.value);
             const Position position = blames_left ? code->operands[i - 1]->position : operand->position;
             value = value_binary(f, operand->joiner, value, expand(f, operand), position);
         }
@@ -87,7 +87,8 @@ static Value expand_select(Flattener *f, const Code *code)
 {
     const Value condition = expand(f, code->operands[0]);
     if (condition.handle == NONE)
-        return isnan(condition.number) ? condition : expand(f, code->operands[condition.number != 0 ? 1 : 2]);
+        return isnan(condition.number.value) ? condition
+                                             : expand(f, code->operands[condition.number.value != 0 ? 1 : 2]);
     const Value chosen = expand_undecided(f, code->operands[1]);
     return value_select(f, condition, chosen, expand_undecided(f, code->operands[2]), code->position);
 }
@@ -129,7 +130,7 @@ static Value expand_afresh(Flattener *f, Code *code)
     case CODE_DRAW:
         return expand_draw(f, code);
     case CODE_ARRAY:
-        return expand(f, code->operands[(int32_t)code->local->value.number - 1]);
+        return expand(f, code->operands[(int32_t)code->local->value.number.value - 1]);
     case CODE_CALL:
         return expand_call(f, code);
     case CODE_SUM:
@@ -163,12 +164,17 @@ Value expand(Flattener *f, Code *code)
     return value;
 }
 
+Figure expand_figure(Flattener *f, Code *code)
+{
+    const Figure number = expand(f, code).number;
+    if (!isfinite(number.value))
+        fail_not_finite(f, number.value, code->position);
+    return number;
+}
+
 double expand_number(Flattener *f, Code *code)
 {
-    const double number = expand(f, code).number;
-    if (!isfinite(number))
-        fail_not_finite(f, number, code->position);
-    return number;
+    return ledger_pin(f->model->ledger, expand_figure(f, code));
 }
 
 Equation equation_of(Flattener *f, int32_t left, int32_t right, Position position)

@@ -5,14 +5,14 @@
 
 #include "flatten/flattener.h"
 
-static inline Value value_constant(double number)
+static inline Value value_constant(Figure number)
 {
     return (Value){.number = number, .handle = NONE};
 }
 
 static inline Value value_literal(double number)
 {
-    return (Value){.number = number, .handle = NONE, .is_literal = true};
+    return (Value){.number = figure_of(number), .handle = NONE, .is_literal = true};
 }
 
 static inline Value value_node(int32_t handle)
@@ -22,6 +22,8 @@ static inline Value value_node(int32_t handle)
 
 Value expand(Flattener *f, Code *code);
 /* The finite value of a code that is not varying. */
+Figure expand_figure(Flattener *f, Code *code);
+/* The same, pinned: for what decides the structure. */
 double expand_number(Flattener *f, Code *code);
 /* Which element of its symbol a CODE_PARAMETER or CODE_VARIABLE stands for, from 0. */
 int32_t expand_offset(Flattener *f, const Code *code);
@@ -34,6 +36,8 @@ Value value_binary(Flattener *f, Op op, Value a, Value b, Position position);
 Value value_select(Flattener *f, Value condition, Value a, Value b, Position position);
 Value value_unary(Flattener *f, Op op, Value a);
 Value value_mod(Flattener *f, Value a, Value b, Position position);
+/* Whether it is a multiple of 1/2, which becomes part of the shape. */
+bool is_plain_exponent(Ledger *ledger, Figure exponent);
 _Noreturn void fail_not_finite(Flattener *f, double number, Position position);
 /* Makes a variable that the user has not declared. */
 int32_t declare_hidden(Flattener *f, const char *stem, VariableKind kind, Position position);
@@ -57,7 +61,9 @@ bool is_whole(double number);
 /* sources.c */
 Value expand_source(Flattener *f, Code *code);
 Value expand_delay(Flattener *f, Code *code);
-Value source_variable(Flattener *f, Code *code, Source source);
+/* Unused arguments are 0. */
+Value source_variable(Flattener *f, Code *code, SourceKind kind, int32_t table,
+                      const Figure arguments[SOURCE_ARGUMENTS]);
 
 /* tables.c */
 Value expand_table(Flattener *f, Code *code);

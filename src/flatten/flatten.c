@@ -47,9 +47,8 @@ static void apply_defaults(Flattener *f)
     for (int32_t i = 0; i < f->symbols.count; i++) {
         const Symbol *symbol = &f->symbols.at[i];
         for (int32_t k = 0; is_variable(symbol) && k < symbol->count; k++) {
-            Variable *variable = &model->variables.at[symbol->first + k];
-            if (variable->quantum == 0)
-                variable->quantum = symbol->quantum;
+            if (symbol->quantum.value != 0 && model->variables.at[symbol->first + k].quantum == 0)
+                model_set(model, QUANTITY_QUANTUM, symbol->first + k, symbol->quantum);
             if (!has_columns)
                 PUSH(model->arena, model->outputs, symbol->first + k);
         }
@@ -98,12 +97,21 @@ static bool try_flatten(Flattener *f)
 void flattener_start(Flattener *f, Model *model, Report *report, const FlattenRequest *request, Arena *scratch)
 {
     f->model = model;
+    model->ledger = request->ledger;
     f->report = report;
     f->request = request;
     f->scratch = scratch;
     f->builder = builder_new(model, scratch);
     f->passes[0] = f->pass_count = 1;
     f->planned[0] = 1;
+}
+
+Model *flattener_finish(Flattener *f, bool is_flat)
+{
+    Model *model = f->model;
+    figure_map_close(&f->sources, model, f->scratch);
+    arena_free(f->scratch);
+    return is_flat ? model : NULL;
 }
 
 Model *flatten(Arena *arena, Report *report, const Program *program, const FlattenRequest *request)
@@ -114,7 +122,5 @@ Model *flatten(Arena *arena, Report *report, const Program *program, const Flatt
     Flattener *f = NEW(scratch, Flattener, 1);
     flattener_start(f, model, report, request, scratch);
     f->program = program;
-    const bool is_flat = try_flatten(f);
-    arena_free(scratch);
-    return is_flat ? model : NULL;
+    return flattener_finish(f, try_flatten(f));
 }

@@ -10,7 +10,11 @@ typedef struct Program Program;
 /* One --set: "k" or "u[3]", and its value as typed. */
 typedef struct {
     const char *name, *value;
+    int32_t input; /* of the ledger, if it is swept; else 0 */
 } Override;
+
+/* Whether a value as typed is a finite decimal number. */
+bool override_number(const char *text, double *number);
 
 typedef VECTOR(const char *) SettableNames;
 
@@ -19,6 +23,7 @@ typedef struct {
     int32_t override_count;
     const char *directory; /* that table paths are relative to */
     double seed;           /* from the command line, or NAN for the file's */
+    Ledger *ledger;        /* or NULL */
     SettableNames *names;  /* if not NULL, receives the declared names, in place of a model being made */
 } FlattenRequest;
 

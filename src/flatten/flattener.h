@@ -9,9 +9,8 @@
 #include "flatten/code.h"
 #include "flatten/flatten.h"
 #include "model/builder.h"
+#include "model/figure_map.h"
 #include "syntax/tree.h"
-
-#include <gsl/gsl_rng.h>
 
 typedef enum { SYMBOL_NEW, SYMBOL_WAITING, SYMBOL_DEFINED } SymbolState;
 
@@ -23,13 +22,13 @@ struct Symbol {
     int32_t *sizes;
     Indices overrides; /* of the request */
     /* A parameter's. */
-    double *values;
+    Figure *values;
     int32_t *homes;
     int32_t known; /* how many of the values have been computed */
     bool is_string;
     /* A variable's. */
     int32_t first;
-    double quantum; /* of the elements that have none of their own */
+    Figure quantum; /* of the elements that have none of their own */
 };
 
 typedef struct {
@@ -48,12 +47,13 @@ typedef struct {
     int32_t hidden_count;
     bool has_outputs;
     VECTOR(const char *) strings;
-    Map literals, sources, tables, files;
+    Map literals, tables, files;
+    FigureMap sources;
     VECTOR(const Csv *) csvs;
     VECTOR(char) table_key;
     Report *file_report; /* knows the tables' texts, which do not outlast the scratch */
 
-    gsl_rng *generator;
+    Replay drawing; /* holds the generator */
     const Symbol *drawing_for, *seeded_for;
 
     int32_t depth, inlined;                  /* of the statement being resolved */
@@ -66,6 +66,8 @@ typedef struct {
 
 /* Readies a zeroed flattener that has no program. */
 void flattener_start(Flattener *f, Model *model, Report *report, const FlattenRequest *request, Arena *scratch);
+/* Frees the scratch, and the flattener in it. Returns the model if it is flat, or else NULL. */
+Model *flattener_finish(Flattener *f, bool is_flat);
 _Noreturn void flatten_fail(Flattener *f, Position position, const char *format, ...) REPORT_FORMAT(3);
 /* For a fault that has been reported. */
 _Noreturn void flatten_abandon(Flattener *f);
@@ -94,8 +96,8 @@ void define_option(Flattener *f, const Item *item);
 /* overrides.c */
 typedef struct {
     bool has_all;
-    double all;
-    double *elements; /* NULL, or NaN for those not set */
+    Figure all;
+    Figure *elements; /* NULL, or NaN for those not set */
 } Given;
 
 void overrides_attach(Flattener *f);

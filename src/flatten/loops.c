@@ -54,11 +54,11 @@ void loop_enter(Flattener *f, const Loop *loop, const Passes *passes, int32_t pa
         const double point = passes->first + pass * passes->step;
         const bool is_end = pass == passes->count - 1 && point != floor(point) &&
                             fabs(point - passes->last) <= SLACK * fabs(passes->step);
-        loop->indices->value.number = is_end ? passes->last : point;
+        loop->indices->value.number = figure_of(is_end ? passes->last : point);
         return;
     }
     for (int32_t i = loop->rank - 1; i >= 0; i--) {
-        loop->indices[i].value.number = pass % loop->sizes[i] + 1;
+        loop->indices[i].value.number = figure_of(pass % loop->sizes[i] + 1);
         pass /= loop->sizes[i];
     }
 }
@@ -81,13 +81,14 @@ Value expand_sum(Flattener *f, Code *code)
         loop_enter(f, code->loop, &passes, pass);
         const Value term = expand(f, summand);
         if (term.handle == NONE) {
-            constant.number += term.number;
-            constant.is_literal &= term.is_literal && term.number == 0;
+            constant.number = ledger_op(f->model->ledger, OP_ADD, constant.number, term.number);
+            constant.is_literal &= term.is_literal && term.number.value == 0;
         } else {
             varying = value_binary(f, OP_ADD, varying, term, summand->position);
             varying_count++;
         }
     }
+    ledger_sort(f->model->ledger, constant.number);
     if (!varying_count)
         return constant;
     const Value total = value_binary(f, OP_ADD, varying, constant, summand->position);

@@ -8,21 +8,26 @@ typedef enum { RULE_ANY, RULE_POSITIVE, RULE_NOT_NEGATIVE, RULE_COUNT, RULE_WHOL
 
 typedef struct {
     const char *name;
-    double *value;
+    int32_t index;
     Rule rule;
 } NumericOption;
 
-static const char *broken_rule(Rule rule, double value)
+/* Returns NULL, or what the value should have been. */
+static const char *broken_rule(Ledger *ledger, Rule rule, Figure value)
 {
     switch (rule) {
     case RULE_POSITIVE:
-        return value > 0 ? NULL : "above 0";
+        return ledger_test(ledger, value, OP_GT, figure_of(0)) ? NULL : "above 0";
     case RULE_NOT_NEGATIVE:
-        return value >= 0 ? NULL : "0 or more";
+        return ledger_test(ledger, value, OP_GE, figure_of(0)) ? NULL : "0 or more";
     case RULE_COUNT:
-        return is_whole(value) && round(value) >= 1 ? NULL : "a whole number, 1 or more";
+        return is_whole(value.value) && ledger_test(ledger, value, OP_GT, figure_of(0.5)) ? NULL
+                                                                                          : "a whole number, 1 or more";
     case RULE_WHOLE:
-        return is_whole(value) && value >= 0 && value <= 1e15 ? NULL : "a whole number from 0 to the limit of 1e15";
+        return is_whole(value.value) && ledger_test(ledger, value, OP_GE, figure_of(0)) &&
+                       ledger_test(ledger, value, OP_LE, figure_of(1e15))
+                   ? NULL
+                   : "a whole number from 0 to the limit of 1e15";
     default:
         return NULL;
     }
@@ -39,25 +44,27 @@ static void define_method(Flattener *f, const Term *value)
 static void define_numeric(Flattener *f, const Item *item, const NumericOption *option)
 {
     Code *code = resolve_constant(f, item->value, (Scope){.context = CONTEXT_CONSTANT}, "an option");
-    const double value = expand_number(f, code);
-    const char *rule = broken_rule(option->rule, value);
+    Ledger *ledger = f->model->ledger;
+    const Figure value = expand_figure(f, code);
+    const bool needs_rounding = option->rule >= RULE_COUNT && !ledger_is_integer(ledger, value);
+    const char *rule = broken_rule(ledger, option->rule, value);
     if (rule)
-        flatten_fail(f, code->position, "'%s' must be %s, but this is %.15g", item->name, rule, value);
-    *option->value = option->rule >= RULE_COUNT ? round(value) : value;
+        flatten_fail(f, code->position, "'%s' must be %s, but this is %.15g", item->name, rule, value.value);
+    model_set(f->model, QUANTITY_OPTION, option->index,
+              needs_rounding ? figure_of(round(ledger_pin(ledger, value))) : value);
 }
 
 void define_option(Flattener *f, const Item *item)
 {
-    ModelOptions *options = &f->model->options;
-    const NumericOption numeric[] = {
-        {"start", &options->start, RULE_ANY},
-        {"stop", &options->stop, RULE_ANY},
-        {"dt", &options->dt, RULE_POSITIVE},
-        {"samples", &options->samples, RULE_COUNT},
-        {"dq", &options->dq, RULE_POSITIVE},
-        {"rel", &options->rel, RULE_NOT_NEGATIVE},
-        {"hysteresis", &options->hysteresis, RULE_NOT_NEGATIVE},
-        {"seed", &options->seed, RULE_WHOLE},
+    static const NumericOption NUMERIC[] = {
+        {"start", OPTION_INDEX(start), RULE_ANY},
+        {"stop", OPTION_INDEX(stop), RULE_ANY},
+        {"dt", OPTION_INDEX(dt), RULE_POSITIVE},
+        {"samples", OPTION_INDEX(samples), RULE_COUNT},
+        {"dq", OPTION_INDEX(dq), RULE_POSITIVE},
+        {"rel", OPTION_INDEX(rel), RULE_NOT_NEGATIVE},
+        {"hysteresis", OPTION_INDEX(hysteresis), RULE_NOT_NEGATIVE},
+        {"seed", OPTION_INDEX(seed), RULE_WHOLE},
     };
     if (strcmp(item->name, "method") == 0) {
         define_method(f, item->value);
@@ -65,12 +72,12 @@ void define_option(Flattener *f, const Item *item)
     }
     Suggestion suggestion = {.typed = item->name};
     suggestion_consider(&suggestion, "method");
-    for (size_t i = 0; i < sizeof numeric / sizeof *numeric; i++) {
-        if (strcmp(item->name, numeric[i].name) == 0) {
-            define_numeric(f, item, &numeric[i]);
+    for (size_t i = 0; i < sizeof NUMERIC / sizeof *NUMERIC; i++) {
+        if (strcmp(item->name, NUMERIC[i].name) == 0) {
+            define_numeric(f, item, &NUMERIC[i]);
             return;
         }
-        suggestion_consider(&suggestion, numeric[i].name);
+        suggestion_consider(&suggestion, NUMERIC[i].name);
     }
     flatten_fail(f, item->position, "unknown option '%s'%s", item->name,
                  suggestion.best ? suggestion_text(&suggestion, f->scratch)

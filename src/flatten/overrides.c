@@ -41,15 +41,23 @@ static double string_value(Flattener *f, const char *text)
     return f->strings.count - 1;
 }
 
-static double number_value(Flattener *f, const Override *override)
+bool override_number(const char *text, double *number)
+{
+    char *end;
+    *number = strtod(text, &end);
+    return end > text && !end[strspn(end, " ")] && isfinite(*number) && !strpbrk(text, "xX");
+}
+
+static Figure number_value(Flattener *f, const Override *override)
 {
     const char *text = override->value;
     if (strcmp(text, "true") == 0 || strcmp(text, "false") == 0)
-        return text[0] == 't';
+        return figure_of(text[0] == 't');
+    double number;
+    if (override_number(text, &number))
+        return ledger_input(f->model->ledger, override->input, number);
     char *end;
-    const double number = strtod(text, &end);
-    if (end > text && !end[strspn(end, " ")] && isfinite(number) && !strpbrk(text, "xX"))
-        return number;
+    (void)strtod(text, &end);
     flatten_fail(f, NOWHERE, "cannot set '%s': '%s' is not a finite number%s", override->name, text,
                  end > text && *end == ',' ? "; write a decimal point, not a decimal comma" : "");
 }
@@ -73,7 +81,8 @@ Given overrides_given(Flattener *f, const Symbol *symbol)
     Given given = {0};
     for (int32_t i = 0; i < symbol->overrides.count; i++) {
         const Override *override = &f->request->overrides[symbol->overrides.at[i]];
-        const double value = symbol->is_string ? string_value(f, override->value) : number_value(f, override);
+        const Figure value =
+            symbol->is_string ? figure_of(string_value(f, override->value)) : number_value(f, override);
         if (strcmp(override->name, symbol->item->name) == 0) {
             given.has_all = true;
             given.all = value;
@@ -81,9 +90,9 @@ Given overrides_given(Flattener *f, const Symbol *symbol)
         }
         const int32_t offset = element_offset(f, symbol, override->name);
         if (!given.elements) {
-            given.elements = NEW(f->codes, double, symbol->count);
+            given.elements = NEW(f->codes, Figure, symbol->count);
             for (int32_t k = 0; k < symbol->count; k++)
-                given.elements[k] = NAN;
+                given.elements[k] = figure_of(NAN);
         }
         given.elements[offset] = value;
     }

@@ -51,7 +51,7 @@ static bool is_partial(Op op)
 
 static bool is_whole_power(const Code *exponent)
 {
-    return exponent->kind == CODE_NUMBER && exponent->value.number == floor(exponent->value.number);
+    return exponent->kind == CODE_NUMBER && exponent->value.number.value == floor(exponent->value.number.value);
 }
 
 static void check_equality(Flattener *f, const Code *code, Scope scope)
@@ -226,7 +226,7 @@ static Loop *loop_new(Flattener *f, Position position, int32_t room, Scope *scop
     loop->is_certain = !scope->is_conditional;
     loop->indices = NEW(f->codes, Local, room);
     for (int32_t i = 0; i < room; i++)
-        loop->indices[i] = (Local){.loops = UINT64_C(1) << (loop->level - 1), .value = value_constant(0)};
+        loop->indices[i] = (Local){.loops = UINT64_C(1) << (loop->level - 1), .value = value_constant(figure_of(0))};
     return loop;
 }
 

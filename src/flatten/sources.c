@@ -4,55 +4,58 @@
 
 #include <math.h>
 
-enum { MOST_ARGUMENTS = 5 };
-
-Value source_variable(Flattener *f, Code *code, Source source)
+Value source_variable(Flattener *f, Code *code, SourceKind kind, int32_t table,
+                      const Figure arguments[SOURCE_ARGUMENTS])
 {
     static const char *const NAMES[] = {"step", "ramp", "pulse", "trapezoid", "table", "sample", "initial"};
-    double key[2 + MOST_ARGUMENTS] = {source.kind, source.table};
-    memcpy(key + 2, source.arguments, sizeof source.arguments);
-    int32_t *slot = map_slot(&f->sources, f->scratch, key, sizeof key);
+    Model *model = f->model;
+    Figure key[2 + SOURCE_ARGUMENTS] = {figure_of(kind), figure_of(table)};
+    memcpy(key + 2, arguments, SOURCE_ARGUMENTS * sizeof *arguments);
+    int32_t *slot = figure_map_slot(&f->sources, model, f->scratch, key, 2 + SOURCE_ARGUMENTS);
     if (*slot == NONE) {
-        *slot = source.variable = declare_hidden(f, NAMES[source.kind], VARIABLE_SOURCE, code->position);
-        source.position = code->position;
-        PUSH(f->model->arena, f->model->sources, source);
+        *slot = declare_hidden(f, NAMES[kind], VARIABLE_SOURCE, code->position);
+        PUSH(model->arena, model->sources, (Source){kind, *slot, table, .position = code->position});
+        for (int32_t k = 0; k < SOURCE_ARGUMENTS; k++)
+            model_set(model, QUANTITY_ARGUMENT, (model->sources.count - 1) * SOURCE_ARGUMENTS + k, arguments[k]);
     }
     return value_remember(f, code, *slot);
 }
 
-static void require(Flattener *f, const Code *code, const Value *arguments, int32_t index, bool holds, const char *rule)
+/* An argument that varies has the number 0, and is not checked. */
+static void require(Flattener *f, const Code *code, const Value *arguments, int32_t index, Op relation, Figure bound,
+                    const char *rule)
 {
-    if (arguments[index].handle == NONE && !holds)
-        flatten_fail(f, code->operands[index]->position, "%s, but this is %.15g", rule, arguments[index].number);
+    const Value argument = arguments[index];
+    if (argument.handle == NONE && !ledger_test(f->model->ledger, argument.number, relation, bound))
+        flatten_fail(f, code->operands[index]->position, "%s, but this is %.15g", rule, argument.number.value);
 }
 
 static void check_trapezoid(Flattener *f, const Code *code, const Value *arguments)
 {
-    double busy = 0;
+    Ledger *ledger = f->model->ledger;
+    Figure busy = figure_of(0);
     for (int32_t i = 0; i < 3; i++) {
-        require(f, code, arguments, i, arguments[i].number >= 0, "a duration cannot be negative");
-        busy += arguments[i].number;
+        require(f, code, arguments, i, OP_GE, figure_of(0), "a duration cannot be negative");
+        busy = ledger_op(ledger, OP_ADD, busy, arguments[i].number);
     }
-    require(f, code, arguments, 3, arguments[3].number > 0, "a period must be above 0");
-    require(f, code, arguments, 3, busy <= arguments[3].number * (1 + 1e-12),
+    require(f, code, arguments, 3, OP_GT, figure_of(0), "a period must be above 0");
+    require(f, code, arguments, 3, OP_GE, ledger_op(ledger, OP_DIV, busy, figure_of(1 + 1e-12)),
             "the period must hold rise, high and fall");
 }
 
-/* An argument that varies has the number 0, and is not checked. */
 static void check_arguments(Flattener *f, const Code *code, const Value *arguments)
 {
     for (int32_t i = 0; i < code->count; i++)
-        if (!isfinite(arguments[i].number))
-            fail_not_finite(f, arguments[i].number, code->operands[i]->position);
-    const double first = arguments[0].number, second = arguments[1].number;
-    if (code->source == SOURCE_RAMP) {
-        require(f, code, arguments, 1, arguments[0].handle != NONE || second >= first,
-                "a ramp cannot end before it starts");
+        if (!isfinite(arguments[i].number.value))
+            fail_not_finite(f, arguments[i].number.value, code->operands[i]->position);
+    if (code->source == SOURCE_RAMP && arguments[0].handle == NONE) {
+        require(f, code, arguments, 1, OP_GE, arguments[0].number, "a ramp cannot end before it starts");
     } else if (code->source == SOURCE_PULSE) {
-        require(f, code, arguments, 0, first > 0, "a period must be above 0");
-        require(f, code, arguments, 1, second >= 0 && second <= 1, "a duty must be from 0 to 1");
+        require(f, code, arguments, 0, OP_GT, figure_of(0), "a period must be above 0");
+        require(f, code, arguments, 1, OP_GE, figure_of(0), "a duty must be from 0 to 1");
+        require(f, code, arguments, 1, OP_LE, figure_of(1), "a duty must be from 0 to 1");
     } else if (code->source == SOURCE_SAMPLE) {
-        require(f, code, arguments, 1, second > 0, "a period must be above 0");
+        require(f, code, arguments, 1, OP_GT, figure_of(0), "a period must be above 0");
     } else if (code->source == SOURCE_TRAPEZOID) {
         check_trapezoid(f, code, arguments);
     }
@@ -71,7 +74,7 @@ static Value lower_trapezoid(Flattener *f, const Value *arguments, Value elapsed
     const Value falling = value_binary(f, OP_DIV, value_binary(f, OP_SUB, fall_end, phase, at), fall, at);
     const Value late = if_below(f, phase, fall_end, falling, value_literal(0), at);
     const Value risen = if_below(f, phase, high_end, value_literal(1), late, at);
-    if (rise.handle == NONE && rise.number == 0)
+    if (rise.handle == NONE && rise.number.value == 0)
         return risen;
     return if_below(f, phase, rise, value_binary(f, OP_DIV, phase, rise, at), risen, at);
 }
@@ -97,36 +100,37 @@ static Value lower_source(Flattener *f, SourceKind kind, const Value *arguments,
 
 Value expand_source(Flattener *f, Code *code)
 {
-    Value arguments[MOST_ARGUMENTS];
-    Source source = {.kind = code->source, .table = NONE};
+    Value arguments[SOURCE_ARGUMENTS];
+    Figure numbers[SOURCE_ARGUMENTS];
     bool varies = false;
-    for (int32_t i = 0; i < MOST_ARGUMENTS; i++) {
+    for (int32_t i = 0; i < SOURCE_ARGUMENTS; i++) {
         arguments[i] = i < code->count ? expand(f, code->operands[i]) : value_literal(0);
-        source.arguments[i] = arguments[i].number;
+        numbers[i] = arguments[i].number;
         varies |= arguments[i].handle != NONE;
     }
     check_arguments(f, code, arguments);
     if (varies) {
         f->undecided++;
-        const Value value = lower_source(f, source.kind, arguments, code->position);
+        const Value value = lower_source(f, code->source, arguments, code->position);
         f->undecided--;
         return value;
     }
-    if (source.kind == SOURCE_RAMP && source.arguments[0] == source.arguments[1])
-        source = (Source){.kind = SOURCE_STEP, .table = NONE, .arguments = {source.arguments[0]}};
-    return source_variable(f, code, source);
+    if (code->source == SOURCE_RAMP && ledger_test(f->model->ledger, numbers[0], OP_EQ, numbers[1]))
+        return source_variable(f, code, SOURCE_STEP, NONE, (Figure[SOURCE_ARGUMENTS]){numbers[0]});
+    return source_variable(f, code, code->source, NONE, numbers);
 }
 
 Value expand_delay(Flattener *f, Code *code)
 {
-    const double tau = expand_number(f, code->operands[1]);
-    if (tau <= 0)
-        flatten_fail(f, code->operands[1]->position, "a delay must be above 0, but this is %.15g", tau);
+    const Figure tau = expand_figure(f, code->operands[1]);
+    if (ledger_test(f->model->ledger, tau, OP_LE, figure_of(0)))
+        flatten_fail(f, code->operands[1]->position, "a delay must be above 0, but this is %.15g", tau.value);
     const Value value = expand(f, code->operands[0]);
     if (value.handle == NONE)
         return value;
     const int32_t variable = declare_hidden(f, "delay", VARIABLE_DELAY, code->position);
-    const Delay delay = {variable, builder_finish(f->builder, value.handle), tau, code->position};
+    const Delay delay = {variable, builder_finish(f->builder, value.handle), .position = code->position};
     PUSH(f->model->arena, f->model->delays, delay);
+    model_set(f->model, QUANTITY_DELAY, f->model->delays.count - 1, tau);
     return value_remember(f, code, variable);
 }

@@ -54,13 +54,13 @@ static void add_outputs(Flattener *f, const Plan *plan)
 
 static void set_quantum(Flattener *f, const Plan *plan)
 {
-    const double quantum = expand_number(f, plan->value);
-    if (quantum <= 0)
-        flatten_fail(f, plan->value->position, "a quantum must be above 0, but this is %.15g", quantum);
+    const Figure quantum = expand_figure(f, plan->value);
+    if (ledger_test(f->model->ledger, quantum, OP_LE, figure_of(0)))
+        flatten_fail(f, plan->value->position, "a quantum must be above 0, but this is %.15g", quantum.value);
     if (plan->whole)
         plan->whole->quantum = quantum;
     else
-        f->model->variables.at[target_variable(f, plan)].quantum = quantum;
+        model_set(f->model, QUANTITY_QUANTUM, target_variable(f, plan), quantum);
 }
 
 static int32_t add_statement(Flattener *f, StatementKind kind, int32_t target, int32_t value, Position position)
@@ -122,9 +122,9 @@ static void add_if(Flattener *f, const Plan *plan)
         const Position position = branch->item->position;
         builder_reset(f->builder);
         const Value condition = branch->value ? expand(f, branch->value) : value_literal(1);
-        if (condition.handle == NONE && isnan(condition.number))
-            fail_not_finite(f, condition.number, position);
-        if (condition.handle == NONE && condition.number == 0)
+        if (condition.handle == NONE && isnan(condition.number.value))
+            fail_not_finite(f, condition.number.value, position);
+        if (condition.handle == NONE && condition.number.value == 0)
             continue;
         if (condition.handle == NONE) {
             carry_out_body(f, branch);

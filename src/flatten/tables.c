@@ -73,14 +73,35 @@ static int32_t find_table(Flattener *f, const Code *code)
     return *slot;
 }
 
+typedef struct {
+    LedgerRule rule;
+    Table table;
+} Lookup;
+
+static double look_up_again(const LedgerRule *rule, Replay *replay, double x, double unused)
+{
+    (void)replay, (void)unused;
+    return table_value(&((const Lookup *)rule)->table, x);
+}
+
+static Figure look_up(const Model *model, const Table *table, Figure x)
+{
+    const double value = table_value(table, x.value);
+    if (!x.entry)
+        return figure_of(value);
+    Lookup *lookup = NEW(model->arena, Lookup, 1);
+    *lookup = (Lookup){{look_up_again}, *table};
+    return ledger_sort(model->ledger, ledger_rule(model->ledger, &lookup->rule, x, figure_of(0), value));
+}
+
 Value expand_table(Flattener *f, Code *code)
 {
     const int32_t table = find_table(f, code);
     const Value x = expand(f, code->operands[2]);
     if (x.handle == NONE)
-        return value_constant(table_value(&f->model->tables.at[table], x.number));
+        return value_constant(look_up(f->model, &f->model->tables.at[table], x.number));
     const Node node = builder_node(f->builder, x.handle);
     if (node.op == OP_VARIABLE && node.a == TIME_VARIABLE)
-        return source_variable(f, code, (Source){.kind = SOURCE_TABLE, .table = table});
+        return source_variable(f, code, SOURCE_TABLE, table, (Figure[SOURCE_ARGUMENTS]){{0}});
     return value_node(builder_op(f->builder, OP_TABLE, x.handle, builder_number(f->builder, table), NONE));
 }

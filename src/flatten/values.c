@@ -8,7 +8,7 @@ static int32_t constant_index(Flattener *f, Value value)
     if (!value.is_literal)
         return model_constant(f->model, value.number);
     /* Equal literals are one constant, so that equal relations are seen to be equal. */
-    int32_t *slot = map_slot(&f->literals, f->scratch, &value.number, sizeof value.number);
+    int32_t *slot = map_slot(&f->literals, f->scratch, &value.number.value, sizeof value.number.value);
     if (*slot == NONE)
         *slot = model_constant(f->model, value.number);
     return *slot;
@@ -18,10 +18,11 @@ int32_t value_handle(Flattener *f, Value value, Position position)
 {
     if (value.handle != NONE)
         return value.handle;
-    if (value.is_literal && (value.number == 0 || value.number == 1))
-        return builder_number(f->builder, value.number);
-    if (!isfinite(value.number) && !f->undecided)
-        fail_not_finite(f, value.number, position);
+    const double number = value.number.value;
+    if (value.is_literal && (number == 0 || number == 1))
+        return builder_number(f->builder, number);
+    if (!isfinite(number) && !f->undecided)
+        fail_not_finite(f, number, position);
     if (!value.home)
         return builder_constant(f->builder, constant_index(f, value));
     if (!*value.home)
@@ -42,18 +43,26 @@ Value value_unary(Flattener *f, Op op, Value a)
         return value_node(builder_op(f->builder, op, a.handle, NONE, NONE));
     if (op == OP_DER)
         return value_literal(0);
-    return op == OP_PRE || op == OP_NOEVENT ? a : value_constant(op_apply(op, a.number, 0, 0));
+    return op == OP_PRE || op == OP_NOEVENT ? a
+                                            : value_constant(ledger_fold(f->model->ledger, op, a.number, figure_of(0)));
+}
+
+bool is_plain_exponent(Ledger *ledger, Figure exponent)
+{
+    return isfinite(exponent.value) && ledger_is_integer(ledger, ledger_op(ledger, OP_ADD, exponent, exponent));
 }
 
 Value value_binary(Flattener *f, Op op, Value a, Value b, Position position)
 {
+    Ledger *ledger = f->model->ledger;
     if (a.handle == NONE && b.handle == NONE)
-        return value_constant(op_apply(op, a.number, b.number, 0));
-    if (op == OP_DIV && b.handle == NONE && b.number == 0 && !f->undecided)
+        return value_constant(ledger_fold(ledger, op, a.number, b.number));
+    if (op == OP_DIV && b.handle == NONE && b.number.value == 0 && !f->undecided)
         flatten_fail(f, position, "division by zero");
     const int32_t left = value_handle(f, a, position);
-    const bool is_plain_power = op == OP_POW && b.handle == NONE && isfinite(b.number) && fmod(b.number, 0.5) == 0;
-    const int32_t right = is_plain_power ? builder_number(f->builder, b.number) : value_handle(f, b, position);
+    const bool is_plain_power = op == OP_POW && b.handle == NONE && is_plain_exponent(ledger, b.number);
+    const int32_t right =
+        is_plain_power ? builder_number(f->builder, ledger_pin(ledger, b.number)) : value_handle(f, b, position);
     return value_node(builder_op(f->builder, op, left, right, NONE));
 }
 

@@ -54,12 +54,6 @@ int32_t model_declare(Model *model, const char *name, VariableKind kind, int32_t
     return first;
 }
 
-int32_t model_constant(Model *model, double value)
-{
-    PUSH(model->arena, model->constants, value);
-    return model->constants.count - 1;
-}
-
 static bool has_nodes(const Shape *shape, const Node *nodes, int32_t node_count)
 {
     if (shape->node_count != node_count)

@@ -4,7 +4,7 @@
 #define QSOLVE_MODEL_MODEL_H
 
 #include "base/report.h"
-#include "model/shape.h"
+#include "model/ledger.h"
 
 enum { TIME_VARIABLE = 0, NONE = -1 };
 
@@ -63,10 +63,12 @@ typedef enum {
     SOURCE_INITIAL,   /* Modelica's initial(): 1 only while the events of the start run */
 } SourceKind;
 
+enum { SOURCE_ARGUMENTS = 5 };
+
 typedef struct {
     SourceKind kind;
     int32_t variable, table;
-    double arguments[5];
+    double arguments[SOURCE_ARGUMENTS];
     Position position;
     bool is_slope; /* its value is that function's derivative */
 } Source;
@@ -136,6 +138,20 @@ typedef struct {
     Position method_position;
 } ModelOptions;
 
+/* The numbers that a swept value may reach. Reading and analysis get and set them only as figures. */
+typedef enum {
+    QUANTITY_CONSTANT,
+    QUANTITY_START,    /* by variable */
+    QUANTITY_QUANTUM,  /* by variable */
+    QUANTITY_NOMINAL,  /* by declaration */
+    QUANTITY_ARGUMENT, /* SOURCE_ARGUMENTS for each source */
+    QUANTITY_DELAY,
+    QUANTITY_OPTION, /* by OPTION_INDEX */
+    QUANTITY_COUNT
+} Quantity;
+
+#define OPTION_INDEX(name) ((int32_t)(offsetof(ModelOptions, name) / sizeof(double)))
+
 typedef struct ShapeIndex ShapeIndex;
 
 typedef struct {
@@ -159,6 +175,8 @@ typedef struct {
     bool outputs_states;       /* the states, which only analysis knows, are default columns too */
     bool resets_choose_states; /* as in Modelica, an unknown that an event sets becomes a state if it can */
     ModelOptions options;
+    Ledger *ledger;                  /* NULL outside a sweep */
+    Indices origins[QUANTITY_COUNT]; /* as far as they go: the entry that made each, or 0 */
 } Model;
 
 /* An empty model, but for the variable `time`. */
@@ -166,8 +184,17 @@ Model *model_new(Arena *arena);
 /* Declares an array (a scalar if rank is 0), copies its name and sizes, and returns its first variable. */
 int32_t model_declare(Model *model, const char *name, VariableKind kind, int32_t rank, const int32_t *sizes,
                       Position position);
+
+/* quantities.c */
+Figure model_get(Model *model, Quantity quantity, int32_t index);
+void model_set(Model *model, Quantity quantity, int32_t index, Figure figure);
+/* Sets has_start too. */
+void model_give_start(Model *model, int32_t variable, Figure start);
+void model_copy(Model *model, Quantity quantity, int32_t to, int32_t from);
 /* Returns the new constant's index. */
-int32_t model_constant(Model *model, double value);
+int32_t model_constant(Model *model, Figure value);
+/* The model with the numbers that a replay of its ledger has given. It shares all else with the original. */
+const Model *model_replayed(const Model *original, const Replay *replay);
 
 /* Returns the index of the shape with these nodes, copying them if it is new. */
 int32_t model_shape(Model *model, const Node *nodes, int32_t node_count, int32_t variable_slots,

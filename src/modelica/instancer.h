@@ -59,7 +59,7 @@ typedef struct {
 /* Where the constant that one place in the text last came to is kept, so that a loop stores it once. */
 typedef struct {
     uint64_t place;
-    double number;
+    Figure number;
     int32_t home;
 } ConstantHome;
 

@@ -97,7 +97,7 @@ static void hold_at_start(Instancer *in, Member *member)
                    "nothing gives the input '%s', so it keeps its start value", member_word(member));
     for (int32_t i = 0; i < member->count; i++) {
         const Scalar given = override_value(in, (Place){member, i});
-        const Scalar start = scalar_parameter(in->flat.model->variables.at[member->variable + i].start);
+        const Scalar start = scalar_of_figure(model_get(in->flat.model, QUANTITY_START, member->variable + i));
         add_equation(in, scalar_variable(member->variable + i), given.kind ? given : start, member->element->position);
     }
 }
@@ -129,11 +129,8 @@ static void override_start(Instancer *in, Member *member)
 {
     for (int32_t i = 0; !member->is_stored && i < member->count; i++) {
         const Scalar given = override_value(in, (Place){member, i});
-        Variable *variable = &in->flat.model->variables.at[member->variable + i];
-        if (given.kind != SCALAR_UNSET) {
-            variable->start = given.number;
-            variable->has_start = true;
-        }
+        if (given.kind != SCALAR_UNSET)
+            model_give_start(in->flat.model, member->variable + i, scalar_figure(given));
     }
 }
 
@@ -222,7 +219,5 @@ Model *modelica_flatten(Arena *arena, Report *report, const ModelicaFile *file, 
     in->overrides_used = NEW(scratch, bool, request->override_count);
     in->clauses = NEW(scratch, Clauses, 1);
     in->connections = connections_new(in);
-    const bool is_flat = try_read(in);
-    arena_free(scratch);
-    return is_flat ? model : NULL;
+    return flattener_finish(&in->flat, try_read(in));
 }

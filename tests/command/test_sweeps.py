@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import support
 
@@ -81,6 +82,46 @@ class Values(support.CommandTest):
     def test_counts_add_up(self):
         counts = self.stats("param v = 1; var x; x' = v", "--sweep", "v=1,2,4", "-m", "qss1", "--dq", 0.1, "--stop", 1.01)
         self.assertEqual((counts["runs"], counts["steps"], counts["steps_by_state"]), (3, 70, {"x": 70}))
+
+
+class Analyses(support.CommandTest):
+    def analyses(self, text, *arguments, **options):
+        stderr = self.simulate(text, *arguments, "--final", "--stats", **options).stderr
+        return int(re.search(r"^analyses +(\d+)$", stderr, re.MULTILINE)[1])
+
+    def test_one_serves_all_runs_and_jobs(self):
+        self.assertEqual(self.analyses(DECAY, "--sweep", "k=1:20", "--sweep", "a=-1,2", "-j", 3), 1)
+        self.assertEqual(self.analyses("param s = 1; var x = normal(0, 1); x' = -x; option seed = s", "--sweep", "s=1:50"), 1)
+        circuit = """model M import Modelica.Electrical.Analog.*; Sources.StepVoltage V(V = 1); Basic.Resistor R(R = 1);
+                     Basic.Capacitor C(C = 1); Basic.Ground G; equation connect(V.p, R.p); connect(R.n, C.p);
+                     connect(C.n, G.p); connect(V.n, G.p); end M;"""
+        self.assertEqual(self.analyses(circuit, "--sweep", "R.R=2:20", "--sweep", "C.C=0.1,3", name="m.mo"), 1)
+
+    def test_a_new_structure_is_analysed_and_kept(self):
+        model = "param C = 1, k = 1; var v = 0; C*v' = k - v"
+        sweep = ["--sweep", "k=1:9", "--sweep", "C=1,0,2", "-j", 1]
+        self.assertEqual(self.analyses(model, *sweep), 2)
+        for row in self.simulate(model, *sweep, "--final", "-q").rows:
+            self.assertAlmostEqual(row["v"] / row["k"], 1 - math.exp(-1 / row["C"]) if row["C"] else 1, delta=2e-4)
+
+    def test_more_structures_than_are_kept(self):
+        result = self.simulate(SIZED + "param a = 1", "--sweep", "a=1,2", "--sweep", "N=1:20", "--vars", "total", "--final", "-j", 1)
+        self.assertEqual([round(row["total"] * math.e) for row in result.rows], 2 * list(range(1, 21)))
+
+    def test_a_table_is_read_once(self):
+        self.write("model.dae", 'param k = 1; let y = k*table("/dev/stdin", "y")')
+        result = self.shell("printf 't,y\\n0,5\\n' | qsolve model.dae --sweep k=1:3 --final -j 2")
+        self.assertEqual(result.stdout, "run,k,time,y\n1,1,1,5\n2,2,1,10\n3,3,1,15\n")
+
+    def test_each_run_gets_the_warnings_of_the_reading(self):
+        model = "model M parameter Real k = 1; input Real u; Real y = k*time + u; end M;"
+        stderr = self.simulate(model, "--sweep", "k=2:4", "--final", name="m.mo").stderr
+        self.assertEqual(re.findall(r"run (\d) .*nothing gives the input", stderr), ["1", "2", "3"])
+
+    def test_the_command_line_beats_a_swept_option(self):
+        model = "param T = 1; var x; x' = 1; option stop = T"
+        self.assertEqual(self.simulate(model, "--sweep", "T=2,3", "--final").column("time"), [2, 3])
+        self.assertEqual(self.simulate(model, "--sweep", "T=2,3", "--final", "--stop", 5).column("time"), [5, 5])
 
 
 class Jobs(support.CommandTest):

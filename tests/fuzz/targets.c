@@ -4,14 +4,14 @@
 #include "analysis/show.h"
 #include "base/csv_reader.h"
 #include "model/print.h"
-#include "modelica/modelica.h"
+#include "sweeps.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 const char *const FUZZ_TARGET_NAMES[FUZZ_TARGET_COUNT] = {"dae", "mo", "csv", "analysis"};
 
-enum { MOST_STEPS = 300, MOST_COLUMNS = 20 };
+enum { MOST_STEPS = 300, MOST_COLUMNS = 20, SWEEP_ROUNDS = 2 };
 
 static const FlattenRequest REQUEST = {.directory = "tests/cases/hybrid", .seed = NAN};
 
@@ -37,11 +37,20 @@ static Model *read_dae(Arena *arena, Report *report, Text text)
     return accepted(report, model) ? model : NULL;
 }
 
+/* The text's length is the seed, so that an input always takes the same path. */
+static void try_sweeps(SweptFile file, Arena *arena, Text text)
+{
+    file.directory = REQUEST.directory;
+    require(!sweeps_try(&file, arena, (unsigned)text.length, SWEEP_ROUNDS).difference);
+}
+
 static void try_dae(Arena *arena, Report *report, Text text)
 {
     const Model *model = read_dae(arena, report, text);
-    if (model)
-        model_print(model, report->stream);
+    if (!model)
+        return;
+    model_print(model, report->stream);
+    try_sweeps((SweptFile){.program = program_parse(arena, report, "fuzz.dae", text.at, text.length)}, arena, text);
 }
 
 static void try_mo(Arena *arena, Report *report, Text text)
@@ -55,6 +64,7 @@ static void try_mo(Arena *arena, Report *report, Text text)
             return;
         model_print(model, own->stream);
         accepted(own, analyse(model, own, &(AnalysisRequest){0}));
+        try_sweeps((SweptFile){.classes = file, .by_bondgraph = by_bondgraph}, arena, text);
     }
 }
 

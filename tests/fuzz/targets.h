@@ -1,5 +1,5 @@
 /* What the fuzzers run. Each target takes any bytes, and aborts if a refusal comes without an error message, or an
- * error message without a refusal; the sanitizers find the other faults. */
+ * error message without a refusal, or a sweep replays a model wrongly; the sanitizers find the other faults. */
 #ifndef QSOLVE_FUZZ_TARGETS_H
 #define QSOLVE_FUZZ_TARGETS_H
 

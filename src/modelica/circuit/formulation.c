@@ -43,12 +43,15 @@ static void add_storage(Instancer *in, const Object *object, const Storage *stor
     const int32_t state = model_declare(model, name, VARIABLE_CONTINUOUS, 0, NULL, object->blame);
     builder_reset(in->flat.builder);
     Scalar stored = scalar_literal(0);
+    Figure start = figure_of(0);
     for (int i = 0; i < 2 && storage->terms[i].parameter; i++) {
         const Scalar factor = value_in(in, object, storage->terms[i].parameter);
         const Scalar variable = value_in(in, object, storage->terms[i].variable);
-        model->variables.at[state].start += factor.number * model->variables.at[variable.index].start;
+        const Figure level = model_get(model, QUANTITY_START, variable.index);
+        start = ledger_op(model->ledger, OP_ADD, start, ledger_op(model->ledger, OP_MUL, scalar_figure(factor), level));
         stored = scalar_binary(in, OP_ADD, stored, scalar_binary(in, OP_MUL, factor, variable));
     }
+    model_set(model, QUANTITY_START, state, start);
     Variable *replaced = &model->variables.at[value_in(in, object, storage->terms[0].variable).index];
     model->variables.at[state].has_start = replaced->has_start;
     model->variables.at[state].fixed = replaced->fixed;

@@ -58,7 +58,7 @@ static Tensor multiply(Instancer *in, Type type, const Tensor *a, const Tensor *
 static Tensor matrix_power(Instancer *in, const Tensor *a, const Tensor *b)
 {
     const bool is_square = a->rank == 2 && a->sizes[0] == a->sizes[1];
-    if (!is_square || b->rank || b->type.kind != TYPE_INTEGER || !scalar_is_known(b->one) || b->one.number < 0)
+    if (!is_square || b->rank || b->type.kind != TYPE_INTEGER || !scalar_is_known(b->one) || scalar_pin(in, b->one) < 0)
         fault(in, in->at, "'^' needs scalars, or a square matrix and an Integer of 0 or more; '.^' works by element");
     Tensor result = tensor_new(in, a->type, 2, a->sizes);
     for (int32_t i = 0; i < result.count; i++)

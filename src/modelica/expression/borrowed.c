@@ -15,8 +15,8 @@ static Code *loan_code(Instancer *in, Loan *loan, const Scalar *arguments, int32
     *loan = (Loan){.code = {.position = position, .count = count, .operands = loan->pointers}};
     for (int32_t i = 0; i < count; i++) {
         const Scalar argument = arguments[i];
-        const Value value =
-            scalar_is_known(argument) ? value_constant(argument.number) : value_node(scalar_handle(in, argument, 0));
+        const Value value = scalar_is_known(argument) ? value_constant(scalar_figure(argument))
+                                                      : value_node(scalar_handle(in, argument, 0));
         loan->operands[i] = (Code){.kind = CODE_NUMBER, .position = position, .value = value};
         loan->pointers[i] = &loan->operands[i];
     }
@@ -25,7 +25,7 @@ static Code *loan_code(Instancer *in, Loan *loan, const Scalar *arguments, int32
 
 static Scalar scalar_of_value(const Instancer *in, Value value)
 {
-    return value.handle == NONE ? scalar_parameter(value.number) : scalar_of_handle(in, value.handle);
+    return value.handle == NONE ? scalar_of_figure(value.number) : scalar_of_handle(in, value.handle);
 }
 
 Scalar borrowed_source(Instancer *in, SourceKind kind, const Scalar *arguments, int32_t count)
@@ -46,9 +46,9 @@ Scalar borrowed_table(Instancer *in, const char *file, const char *column, Scala
     return scalar_of_value(in, expand_table(&in->flat, loan_code(in, &loan, arguments, 3)));
 }
 
-Scalar borrowed_delay(Instancer *in, Scalar value, double tau)
+Scalar borrowed_delay(Instancer *in, Scalar value, Scalar tau)
 {
-    const Scalar arguments[] = {value, scalar_parameter(tau)};
+    const Scalar arguments[] = {value, tau};
     Loan loan;
     return scalar_of_value(in, expand_delay(&in->flat, loan_code(in, &loan, arguments, 2)));
 }

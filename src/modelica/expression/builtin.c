@@ -182,12 +182,13 @@ static Tensor delay(Instancer *in, const Call *call)
     const Scalar tau = scalar_argument(in, call, 1);
     if (!scalar_is_known(tau))
         fault_outside(in, call->arguments[1]->position, "a delay that changes during the run");
-    if (call->count == 3 && term_known(in, call->arguments[2], "the longest delay") < tau.number)
+    if (call->count == 3 && ledger_test(in->flat.model->ledger, term_known(in, call->arguments[2], "the longest delay"),
+                                        OP_LT, scalar_figure(tau)))
         fault(in, call->arguments[1]->position, "this delay is longer than the limit that follows it");
     Tensor value = argument(in, call, 0);
     type_require(in, (Type){TYPE_REAL, NULL}, value.type, "what is delayed");
     for (int32_t i = 0; tau.number != 0 && in->frame.mode > MODE_INITIAL && i < value.count; i++)
-        tensor_items(&value)[i] = borrowed_delay(in, tensor_at(&value, i), tau.number);
+        tensor_items(&value)[i] = borrowed_delay(in, tensor_at(&value, i), tau);
     return value;
 }
 
@@ -214,7 +215,7 @@ static Tensor ordinal(Instancer *in, const Call *call)
 static Tensor string(Instancer *in, const Call *call)
 {
     const Tensor value = argument(in, call, 0);
-    const double number = value.one.number;
+    const double number = scalar_pin(in, value.one);
     const char *text = "...";
     if (value.rank || value.type.kind == TYPE_STRING || value.type.kind == TYPE_RECORD)
         fault(in, call->position, "String() needs a scalar number, Boolean or enumeration's value");

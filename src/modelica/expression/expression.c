@@ -172,17 +172,17 @@ Scalar term_condition(Instancer *in, const Term *term)
     return scalar_of_type(in, term, TYPE_BOOLEAN, "a condition");
 }
 
-double term_known(Instancer *in, const Term *term, const char *what)
+Figure term_known(Instancer *in, const Term *term, const char *what)
 {
     const Scalar number = scalar_of_type(in, term, TYPE_REAL, what);
     if (!scalar_is_known(number))
         fault(in, term->position, "%s must be known before the run", what);
-    return number.number;
+    return scalar_figure(number);
 }
 
 int32_t term_size(Instancer *in, const Term *term, const char *what)
 {
-    const double number = term_known(in, term, what);
+    const double number = ledger_pin(in->flat.model->ledger, term_known(in, term, what));
     if (number < 0 || !is_whole(number))
         fault(in, term->position, "%s must be a whole number, 0 or more, but this is %.15g", what, number);
     if (number > LIMIT_ELEMENTS)

@@ -9,7 +9,7 @@ Tensor term_value(Instancer *in, const Term *term);
 /* A scalar Boolean. */
 Scalar term_condition(Instancer *in, const Term *term);
 /* A scalar number that is known before the run; `what` names it in a fault. */
-double term_known(Instancer *in, const Term *term, const char *what);
+Figure term_known(Instancer *in, const Term *term, const char *what);
 /* The same, whole and not negative. */
 int32_t term_size(Instancer *in, const Term *term, const char *what);
 const char *term_text(Instancer *in, const Term *term);
@@ -95,7 +95,7 @@ Tensor builtin_pairwise(Instancer *in, const Call *call);
 /* borrowed.c: the flattener's own. Strings are among the arguments of a table. */
 Scalar borrowed_source(Instancer *in, SourceKind kind, const Scalar *arguments, int32_t count);
 Scalar borrowed_table(Instancer *in, const char *file, const char *column, Scalar abscissa);
-Scalar borrowed_delay(Instancer *in, Scalar value, double tau);
+Scalar borrowed_delay(Instancer *in, Scalar value, Scalar tau);
 Scalar borrowed_draw(Instancer *in, Op op, Scalar a, Scalar b);
 
 #endif

@@ -290,7 +290,7 @@ static void read_assert(Instancer *in, const Term *call)
     if (level && (severity.type.kind != TYPE_ENUMERATION || severity.rank || !scalar_is_known(severity.one)))
         fault(in, level->position, "the level must be AssertionLevel.error or AssertionLevel.warning");
     in->at = call->position;
-    if (!level || severity.one.number != 1)
+    if (!level || scalar_pin(in, severity.one) != 1)
         add_assertion(in, holds, message);
     else if (scalar_is_false(holds) && scalar_is_true(in->frame.guard) && in->frame.mode != MODE_EVENT)
         report_warning(in->flat.report, user_position(in, call->position), "%s", message);

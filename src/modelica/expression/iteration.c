@@ -9,6 +9,7 @@ static Tensor range_bound(Instancer *in, const Term *term)
         fault(in, term->position, "a range is made of scalar numbers, Booleans or an enumeration's values");
     if (!scalar_is_known(bound.one))
         fault_outside(in, term->position, "a range that changes during the run");
+    (void)scalar_pin(in, bound.one);
     return bound;
 }
 

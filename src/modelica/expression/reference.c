@@ -20,7 +20,7 @@ static int32_t checked_index(Instancer *in, const Member *member, int32_t size, 
 {
     if (!scalar_is_known(index))
         fault_outside(in, in->at, "a vector of subscripts that changes during the run");
-    double number = index.number + (type.kind == TYPE_BOOLEAN);
+    double number = scalar_pin(in, index) + (type.kind == TYPE_BOOLEAN);
     number = in->is_dialect && !is_whole(number) ? floor(number) : number;
     if (is_whole(number) && round(number) >= 1 && round(number) <= size)
         return (int32_t)round(number) - 1;

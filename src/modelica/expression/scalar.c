@@ -5,11 +5,21 @@
 
 enum { LONGEST_INLINE_SUM = 16 };
 
-static int32_t *constant_home(Instancer *in, double number, int operand)
+double scalar_pin(const Instancer *in, Scalar scalar)
+{
+    return ledger_pin(in->flat.model->ledger, scalar_figure(scalar));
+}
+
+static bool are_equal(const Instancer *in, Figure a, Figure b)
+{
+    return a.entry == b.entry ? a.value == b.value : ledger_test(in->flat.model->ledger, a, OP_EQ, b);
+}
+
+static int32_t *constant_home(Instancer *in, Figure number, int operand)
 {
     const uint64_t place = (uint64_t)in->at * 3 + (uint64_t)operand;
     ConstantHome *entry = &in->homes[place % CONSTANT_HOMES];
-    if (entry->place != place || entry->number != number)
+    if (entry->place != place || !are_equal(in, entry->number, number))
         *entry = (ConstantHome){place, number, 0};
     return &entry->home;
 }
@@ -24,8 +34,8 @@ int32_t scalar_handle(Instancer *in, Scalar scalar, int operand)
         return builder_variable(in->flat.builder, scalar.index);
     if (!scalar_is_known(scalar))
         fault_outside(in, in->at, "a string that changes during the run");
-    Value value = scalar.kind == SCALAR_LITERAL ? value_literal(scalar.number) : value_constant(scalar.number);
-    value.home = constant_home(in, scalar.number, operand);
+    Value value = scalar.kind == SCALAR_LITERAL ? value_literal(scalar.number) : value_constant(scalar_figure(scalar));
+    value.home = constant_home(in, value.number, operand);
     return value_handle(&in->flat, value, user_position(in, in->at));
 }
 
@@ -35,7 +45,7 @@ Scalar scalar_of_handle(const Instancer *in, int32_t handle)
     if (node.op == OP_NUMBER)
         return scalar_literal(node.number);
     if (node.op == OP_CONSTANT)
-        return scalar_parameter(in->flat.model->constants.at[node.a]);
+        return scalar_of_figure(model_get(in->flat.model, QUANTITY_CONSTANT, node.a));
     return node.op == OP_VARIABLE ? scalar_variable(node.a) : (Scalar){.kind = SCALAR_NODE, .index = handle};
 }
 
@@ -55,9 +65,10 @@ static Scalar build(Instancer *in, Op op, int32_t a, int32_t b, int32_t c)
 /* What has no value is a fault now if it is certain to be reached, and is otherwise left for the run to meet. */
 static Scalar fold(Instancer *in, Op op, Scalar a, Scalar b)
 {
-    const double number = op_apply(op, a.number, b.number, 0);
-    if (isfinite(number))
-        return (Scalar){.kind = a.kind > b.kind ? a.kind : b.kind, .number = number};
+    const Figure number = ledger_fold(in->flat.model->ledger, op, scalar_figure(a), scalar_figure(b));
+    if (isfinite(number.value))
+        return a.kind == SCALAR_LITERAL && b.kind == SCALAR_LITERAL ? scalar_literal(number.value)
+                                                                    : scalar_of_figure(number);
     if (scalar_is_true(in->frame.guard) && op == OP_DIV && b.number == 0)
         fault(in, in->at, "division by zero");
     if (scalar_is_true(in->frame.guard))
@@ -87,18 +98,19 @@ Scalar scalar_binary(Instancer *in, Op op, Scalar a, Scalar b)
     if (op == OP_DIV && scalar_is_false(b) && scalar_is_true(in->frame.guard))
         fault(in, in->at, "division by zero");
     const int32_t left = scalar_handle(in, a, 0);
-    const bool is_plain_power = op == OP_POW && knows_b && fmod(b.number, 0.5) == 0;
-    const int32_t right = is_plain_power ? builder_number(in->flat.builder, b.number) : scalar_handle(in, b, 1);
+    const bool is_plain_power = op == OP_POW && knows_b && is_plain_exponent(in->flat.model->ledger, scalar_figure(b));
+    const int32_t right =
+        is_plain_power ? builder_number(in->flat.builder, scalar_pin(in, b)) : scalar_handle(in, b, 1);
     return build(in, op, left, right, NONE);
 }
 
-static bool are_same(Scalar a, Scalar b)
+static bool are_same(const Instancer *in, Scalar a, Scalar b)
 {
     if (a.kind != b.kind)
         return false;
     if (a.kind == SCALAR_TEXT)
         return strcmp(a.text, b.text) == 0;
-    return scalar_is_known(a) ? a.number == b.number : a.index == b.index;
+    return scalar_is_known(a) ? are_equal(in, scalar_figure(a), scalar_figure(b)) : a.index == b.index;
 }
 
 Scalar scalar_select(Instancer *in, Scalar condition, Scalar a, Scalar b)
@@ -107,7 +119,7 @@ Scalar scalar_select(Instancer *in, Scalar condition, Scalar a, Scalar b)
         return condition.number != 0 ? a : b;
     if (a.kind == SCALAR_UNSET)
         return b;
-    if (b.kind == SCALAR_UNSET || are_same(a, b) || (a.kind == SCALAR_TEXT && in->frame.in_message))
+    if (b.kind == SCALAR_UNSET || are_same(in, a, b) || (a.kind == SCALAR_TEXT && in->frame.in_message))
         return a;
     const int32_t test = scalar_handle(in, condition, 0), chosen = scalar_handle(in, a, 1);
     return build(in, OP_SELECT, test, chosen, scalar_handle(in, b, 2));

@@ -2,6 +2,7 @@
 #ifndef QSOLVE_MODELICA_TENSOR_H
 #define QSOLVE_MODELICA_TENSOR_H
 
+#include "model/ledger.h"
 #include "syntax/classes.h"
 
 typedef struct Instancer Instancer;
@@ -27,7 +28,10 @@ typedef enum {
 
 typedef struct {
     ScalarKind kind;
-    int32_t index;
+    union {
+        int32_t index;
+        int32_t entry; /* with `number` it makes a sorted figure: see model/ledger.h */
+    };
     union {
         double number;
         const char *text;
@@ -62,6 +66,11 @@ static inline Scalar scalar_parameter(double number)
     return (Scalar){.kind = SCALAR_PARAMETER, .number = number};
 }
 
+static inline Scalar scalar_of_figure(Figure figure)
+{
+    return (Scalar){.kind = SCALAR_PARAMETER, .entry = figure.entry, .number = figure.value};
+}
+
 static inline Scalar scalar_variable(int32_t variable)
 {
     return (Scalar){.kind = SCALAR_VARIABLE, .index = variable};
@@ -70,6 +79,12 @@ static inline Scalar scalar_variable(int32_t variable)
 static inline bool scalar_is_known(Scalar scalar)
 {
     return scalar.kind == SCALAR_LITERAL || scalar.kind == SCALAR_PARAMETER;
+}
+
+/* Of a scalar that is known. */
+static inline Figure scalar_figure(Scalar scalar)
+{
+    return (Figure){scalar.number, scalar.kind == SCALAR_PARAMETER ? scalar.entry : 0};
 }
 
 static inline bool scalar_is_true(Scalar scalar)
@@ -87,6 +102,8 @@ static inline bool scalar_varies(Scalar scalar)
     return scalar.kind >= SCALAR_VARIABLE && scalar.kind <= SCALAR_NODE;
 }
 
+/* Its number, for what decides the structure. */
+double scalar_pin(const Instancer *in, Scalar scalar);
 /* Which operand it is tells apart the constants of one place in the text. */
 int32_t scalar_handle(Instancer *in, Scalar scalar, int operand);
 Scalar scalar_of_handle(const Instancer *in, int32_t handle);

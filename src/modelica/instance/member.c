@@ -103,7 +103,7 @@ static bool is_stored(Instancer *in, const Member *member)
         !attribute_value(in, member, "fixed", (Type){TYPE_BOOLEAN, NULL}, &fixed))
         return member->prefixes & UNCHANGING;
     for (int32_t i = 1; i < fixed.count; i++)
-        if (tensor_at(&fixed, i).number != tensor_at(&fixed, 0).number)
+        if (scalar_is_true(tensor_at(&fixed, i)) != scalar_is_true(tensor_at(&fixed, 0)))
             fault_outside(in, in->at, "a parameter array that is only partly fixed");
     return scalar_is_true(tensor_at(&fixed, 0));
 }
@@ -176,7 +176,7 @@ static void bind_values(Instancer *in, Member *member, const Layer *binding)
         if (item.kind == SCALAR_LITERAL && !is_local)
             item.kind = SCALAR_PARAMETER;
         if (member->type.kind == TYPE_ENUMERATION && scalar_is_known(item) &&
-            (item.number < 1 || item.number > member->type.definition->literals.count))
+            (scalar_pin(in, item) < 1 || item.number > member->type.definition->literals.count))
             fault(in, in->at, "%g is not one of the values of %s", item.number, type_text(member->type));
         member->values[i] = item;
     }
@@ -212,7 +212,8 @@ static void value_parameter(Instancer *in, Member *member)
         const bool has_start = fall_back_on_start(in, member);
         if (!in->is_dialect && !member->is_target && scalar_is_known(member->values[0]))
             report_warning(in->flat.report, user_position(in, position), "parameter '%s' has no value; using %s%g",
-                           member_name(in, member), has_start ? "its start value, " : "", member->values[0].number);
+                           member_name(in, member), has_start ? "its start value, " : "",
+                           scalar_pin(in, member->values[0]));
     }
     for (int32_t i = 0; overridden && i < member->count; i++) {
         const Scalar given = override_value(in, (Place){member, i});
@@ -260,7 +261,7 @@ int32_t member_variable(Instancer *in, Member *member)
         (member->type.kind != TYPE_REAL ? USE_WHOLE : 0U) | (member->prefixes & PREFIX_DISCRETE ? USE_DISCRETE : 0U);
     for (int32_t i = member->variable; i < member->variable + member->count; i++) {
         usage_of(in, i)->uses = uses;
-        model->variables.at[i].start = member->type.kind == TYPE_ENUMERATION;
+        model_set(model, QUANTITY_START, i, figure_of(member->type.kind == TYPE_ENUMERATION));
     }
     return member->variable;
 }
@@ -271,13 +272,14 @@ static void read_nominal(Instancer *in, const Member *member)
     if (!attribute_value(in, member, "nominal", member->type, &nominal))
         return;
     /* An array has one scale, and the smallest is the safe one. */
-    double least = INFINITY;
-    for (int32_t i = 0; i < nominal.count; i++)
-        least = fmin(least, fabs(tensor_at(&nominal, i).number));
-    if (least == 0)
-        fault(in, in->at, "the nominal value of '%s' cannot be 0", member_name(in, member));
     Model *model = in->flat.model;
-    model->declarations.at[model->variables.at[member->variable].declaration].nominal = least;
+    Figure least = figure_of(INFINITY);
+    for (int32_t i = 0; i < nominal.count; i++)
+        least = ledger_fold(model->ledger, OP_MIN, least,
+                            ledger_unary(model->ledger, OP_ABS, scalar_figure(tensor_at(&nominal, i))));
+    if (least.value == 0)
+        fault(in, in->at, "the nominal value of '%s' cannot be 0", member_name(in, member));
+    model_set(model, QUANTITY_NOMINAL, model->variables.at[member->variable].declaration, least);
 }
 
 void member_start(Instancer *in, Member *member)
@@ -295,7 +297,7 @@ void member_start(Instancer *in, Member *member)
         variable->fixed = has_fixed && scalar_is_true(repeated_at(&fixed, i));
         variable->has_start = has_start || variable->fixed;
         if (has_start)
-            variable->start = repeated_at(&start, i).number;
+            model_set(in->flat.model, QUANTITY_START, first + i, scalar_figure(repeated_at(&start, i)));
     }
     read_nominal(in, member);
     in->frame = outer;

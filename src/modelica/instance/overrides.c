@@ -1,9 +1,6 @@
 /* --set: parameters and start values, whole or by element. An element beats its whole array, in either order. */
 #include "modelica/instancer.h"
 
-#include <math.h>
-#include <stdlib.h>
-
 static Scalar parse_value(Instancer *in, const Override *override, Type type)
 {
     const char *text = override->value, *dot = strrchr(text, '.');
@@ -14,15 +11,17 @@ static Scalar parse_value(Instancer *in, const Override *override, Type type)
             return scalar_parameter(i + 1);
     if (type.kind == TYPE_BOOLEAN && (strcmp(text, "true") == 0 || strcmp(text, "false") == 0))
         return scalar_parameter(text[0] == 't');
-    char *end;
-    const double number = strtod(text, &end);
-    bool fits = end > text && !end[strspn(end, " ")] && isfinite(number) && !strpbrk(text, "xX");
-    fits = fits && (type.kind == TYPE_REAL || number == floor(number));
-    fits = fits && (type.kind != TYPE_BOOLEAN || number == 0 || number == 1);
-    fits = fits && (type.kind != TYPE_ENUMERATION || (number >= 1 && number <= type.definition->literals.count));
+    double number;
+    bool fits = override_number(text, &number);
+    Ledger *ledger = in->flat.model->ledger;
+    const Figure figure = ledger_input(ledger, override->input, number);
+    fits = fits && (type.kind == TYPE_REAL || ledger_is_integer(ledger, figure));
+    fits = fits && (type.kind != TYPE_BOOLEAN || number == 0 || ledger_pin(ledger, figure) == 1);
+    fits = fits && (type.kind != TYPE_ENUMERATION ||
+                    (ledger_pin(ledger, figure) >= 1 && number <= type.definition->literals.count));
     if (!fits)
         fault(in, NOWHERE, "cannot set '%s': '%s' is not a value of type %s", override->name, text, type_text(type));
-    return scalar_parameter(number);
+    return scalar_of_figure(figure);
 }
 
 /* What follows the member's name in `name`; NULL if that does not start with it. */

@@ -36,7 +36,7 @@ void assignment_claim(Instancer *in, Member *member)
     for (int32_t i = 0; i < member->count; i++) {
         const int32_t variable = member->variable + i;
         const Scalar given = override_value(in, (Place){member, i});
-        member->values[i] = given.kind ? given : scalar_parameter(in->flat.model->variables.at[variable].start);
+        member->values[i] = given.kind ? given : scalar_of_figure(model_get(in->flat.model, QUANTITY_START, variable));
         if (in->frame.mode == MODE_EQUATION && (usage_of(in, variable)->uses & (USE_WHOLE | USE_DISCRETE)))
             member->values[i] = (Scalar){.kind = SCALAR_PREVIOUS, .index = variable};
     }

@@ -38,8 +38,7 @@ static void stand_in(Instancer *in, int32_t variable, int32_t *stand_ins)
     Model *model = in->flat.model;
     in->at = model_declaration(model, variable)->position;
     const int32_t hidden = stand_ins[variable] = hidden_variable(in, "element", VARIABLE_DISCRETE);
-    model->variables.at[hidden].start = model->variables.at[variable].start;
-    model->variables.at[hidden].has_start = true;
+    model_give_start(model, hidden, model_get(model, QUANTITY_START, variable));
     builder_reset(in->flat.builder);
     add_equation(in, scalar_variable(variable), scalar_variable(hidden), in->at);
 }

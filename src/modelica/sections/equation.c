@@ -6,11 +6,12 @@ static bool takes_as_start(Instancer *in, Pair pair)
     if (in->frame.mode != MODE_INITIAL || pair.left.kind != SCALAR_VARIABLE || pair.left.index == TIME_VARIABLE ||
         !scalar_is_known(pair.right))
         return false;
-    Variable *variable = &in->flat.model->variables.at[pair.left.index];
+    Model *model = in->flat.model;
+    Variable *variable = &model->variables.at[pair.left.index];
     if (variable->fixed && !in->is_dialect)
-        return variable->start == pair.right.number;
-    variable->start = pair.right.number;
-    variable->has_start = true;
+        return ledger_test(model->ledger, model_get(model, QUANTITY_START, pair.left.index), OP_EQ,
+                           scalar_figure(pair.right));
+    model_give_start(model, pair.left.index, scalar_figure(pair.right));
     /* QSS Solver's models also set algebraic unknowns here, as guesses. */
     variable->fixed = !in->is_dialect;
     return true;

@@ -51,15 +51,15 @@ static const Term *only_element(Instancer *in, const Term *term, const char *nam
     return term->kind == TERM_ARRAY ? term->operands.at[0] : term;
 }
 
-static void read_number(Instancer *in, const char *name, bool is_positive, double *option)
+static void read_number(Instancer *in, const char *name, bool is_positive, int32_t option)
 {
     const Term *term = enter_setting(in, name);
     if (!term)
         return;
-    const double number = term_known(in, only_element(in, term, name), name);
-    if (is_positive && number <= 0)
-        fault(in, term->position, "%s must be above 0, but this is %.15g", name, number);
-    *option = number;
+    const Figure number = term_known(in, only_element(in, term, name), name);
+    if (is_positive && ledger_test(in->flat.model->ledger, number, OP_LE, figure_of(0)))
+        fault(in, term->position, "%s must be above 0, but this is %.15g", name, number.value);
+    model_set(in->flat.model, QUANTITY_OPTION, option, number);
 }
 
 static void read_solver(Instancer *in)
@@ -140,13 +140,12 @@ static void show_something(Instancer *in)
 
 void experiment_read(Instancer *in)
 {
-    ModelOptions *options = &in->flat.model->options;
-    read_number(in, "StartTime", false, &options->start);
-    read_number(in, "StopTime", false, &options->stop);
-    read_number(in, "Interval", true, &options->dt);
-    read_number(in, "MMO_Period", true, &options->dt);
-    read_number(in, "Tolerance", true, &options->rel);
-    read_number(in, "AbsTolerance", true, &options->dq);
+    read_number(in, "StartTime", false, OPTION_INDEX(start));
+    read_number(in, "StopTime", false, OPTION_INDEX(stop));
+    read_number(in, "Interval", true, OPTION_INDEX(dt));
+    read_number(in, "MMO_Period", true, OPTION_INDEX(dt));
+    read_number(in, "Tolerance", true, OPTION_INDEX(rel));
+    read_number(in, "AbsTolerance", true, OPTION_INDEX(dq));
     read_solver(in);
     read_outputs(in);
     show_something(in);

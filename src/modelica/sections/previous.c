@@ -11,8 +11,7 @@ static void follow_with_copy(Instancer *in, int32_t variable, int32_t copy)
     if (!(uses & (USE_WHOLE | USE_DISCRETE)) && (variable == TIME_VARIABLE || !is_discrete(in, variable)))
         fault(in, in->at, "'%s' is continuous, so it has a pre() only inside 'when'",
               model_name(model, variable, temporary(in)));
-    model->variables.at[copy].start = model->variables.at[variable].start;
-    model->variables.at[copy].has_start = true;
+    model_give_start(model, copy, model_get(model, QUANTITY_START, variable));
     builder_reset(in->flat.builder);
     const Scalar turn = scalar_variable(hidden_variable(in, "turn", VARIABLE_DISCRETE));
     const Scalar other_turn = scalar_unary(in, OP_NOT, turn);

@@ -78,12 +78,6 @@ static int32_t add_forerunner(Instancer *in, int32_t discrete, Scalar value)
     return either.index;
 }
 
-static void set_start(Variable *variable, double start)
-{
-    variable->start = start;
-    variable->has_start = true;
-}
-
 /* `readings` has, by variable, what equations should read in its place, or 0. */
 static void anticipate_body(Instancer *in, Span body, int32_t *readings)
 {
@@ -103,7 +97,7 @@ static void anticipate_body(Instancer *in, Span body, int32_t *readings)
                            "the initial equations are solved before '%s' is given this value",
                            model_name(model, statement.target, temporary(in)));
         else if (scalar_is_known(value))
-            set_start(&model->variables.at[statement.target], value.number);
+            model_give_start(model, statement.target, scalar_figure(value));
         else
             readings[statement.target] = add_forerunner(in, statement.target, value);
     }

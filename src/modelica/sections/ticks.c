@@ -13,9 +13,9 @@ static void file_assignment(Instancer *in, Scalar condition, int32_t flag, bool 
 /* The flag of initial() is up from the beginning; that of a sample is up for the round after its tick. */
 static void drive_flag(Instancer *in, const Source *source, int32_t flag)
 {
-    Variable *variable = &in->flat.model->variables.at[flag];
     const bool is_initial = source->kind == SOURCE_INITIAL;
-    variable->start = variable->has_start = is_initial;
+    if (is_initial)
+        model_give_start(in->flat.model, flag, figure_of(1));
     in->at = source->position;
     builder_reset(in->flat.builder);
     file_assignment(in, scalar_variable(source->variable), flag, !is_initial);
