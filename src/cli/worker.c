@@ -19,6 +19,7 @@ typedef struct {
     _Alignas(64) Observer observer; /* no two workers share a cache line */
     const Work *work;
     Order *order;
+    CompilerTurn *compiler;
     pthread_t thread;
     jmp_buf escape;
     Arena *arena, *run_arena;
@@ -169,6 +170,7 @@ static void equip(Worker *worker)
         (Variants){worker->work->file, worker->arena, worker->work->variant, .analyses = worker->variants.analyses};
     worker->rows = rows_new(worker->arena, options);
     worker->kernels = kernels_new(worker->arena, (KernelMode)options->kernels);
+    kernels_take_turns(worker->kernels, worker->compiler);
     kernels_cancel_when(worker->kernels, interrupt_pending);
     worker->errors = open_messages(worker, send_error);
     worker->advice = open_messages(worker, send_advice);
@@ -261,9 +263,11 @@ bool workers_run(const Work *work, Arena *arena)
 {
     const int32_t wanted = thread_count(work);
     Order *order = order_new(arena, work->output, work->sweep->turns, wanted, !work->file->options->quiet);
+    CompilerTurn *compiler = NEW(arena, CompilerTurn, 1);
     Worker *workers = NEW(arena, Worker, wanted);
     for (int32_t i = 0; i < wanted; i++)
-        workers[i] = (Worker){.observer = {on_row, on_step, on_progress}, .work = work, .order = order};
+        workers[i] =
+            (Worker){.observer = {on_row, on_step, on_progress}, .work = work, .order = order, .compiler = compiler};
     const int32_t count = start_threads(workers, wanted);
     (void)take_turns(&workers[0]);
     bool has_failed = workers[0].has_failed;

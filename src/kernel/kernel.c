@@ -26,11 +26,12 @@ struct Kernels {
     VECTOR(unsigned char) key; /* scratch */
     int32_t settled;           /* those before this are native, or will never be */
     int32_t looked_up;         /* how many there were when the cache was last tried */
-    bool native, given_up;
+    bool native, given_up, has_turn;
     double since; /* when the work, or else the compiler, began */
     Arena *job;   /* of the compiler, while it runs */
     int32_t job_end;
     Compiler compiler;
+    CompilerTurn own_turn, *turn;
     bool (*is_cancelled)(void);
 };
 
@@ -39,6 +40,7 @@ Kernels *kernels_new(Arena *arena, KernelMode mode)
     Kernels *kernels = NEW(arena, Kernels, 1);
     kernels->arena = arena;
     kernels->mode = mode;
+    kernels->turn = &kernels->own_turn;
     kernels->given_up = mode == KERNELS_INTERPRETED;
     kernels->since = seconds_now();
     return kernels;
@@ -156,17 +158,53 @@ static void load_from_cache(Kernels *kernels)
 
 static void end_job(Kernels *kernels, bool succeeded)
 {
+    if (!succeeded)
+        atomic_store(&kernels->turn->has_failed, true);
     arena_free(kernels->job);
     kernels->job = NULL;
     kernels->given_up = !succeeded;
     kernels->since = seconds_now();
 }
 
+static bool has_work(const Kernels *kernels)
+{
+    return !kernels->given_up && kernels->settled < kernels->all.count;
+}
+
+static void pass_turn(void *object)
+{
+    Kernels *kernels = object;
+    if (kernels->has_turn)
+        atomic_store(&kernels->turn->is_taken, false);
+    kernels->has_turn = false;
+}
+
+/* False if another thread has it, or has done the work. Without a cache each must compile for itself. */
+static bool take_turn(Kernels *kernels)
+{
+    Arena *job = arena_child(kernels->arena);
+    if (!cache_directory(job, true))
+        kernels->turn = &kernels->own_turn;
+    arena_defer(job, pass_turn, kernels);
+    kernels->has_turn = !atomic_exchange(&kernels->turn->is_taken, true);
+    if (kernels->has_turn) {
+        kernels->given_up = atomic_load(&kernels->turn->has_failed);
+        kernels->looked_up = 0;
+        load_from_cache(kernels);
+    }
+    if (kernels->has_turn && has_work(kernels))
+        kernels->job = job;
+    else
+        arena_free(job);
+    return kernels->job != NULL;
+}
+
 static void start_job(Kernels *kernels)
 {
-    kernels->job = arena_child(kernels->arena);
-    kernels->job_end = batch_end(kernels);
     kernels->since = seconds_now();
+    if (!take_turn(kernels))
+        return;
+    kernels->job_end = batch_end(kernels);
     FILE *source = compiler_open(&kernels->compiler, kernels->job, cache_directory(kernels->job, true));
     if (source)
         write_batch(kernels, source, kernels->settled, kernels->job_end);
@@ -188,9 +226,9 @@ static void check_job(Kernels *kernels)
     end_job(kernels, loaded);
 }
 
-static bool has_work(const Kernels *kernels)
+void kernels_take_turns(Kernels *kernels, CompilerTurn *turn)
 {
-    return !kernels->given_up && kernels->settled < kernels->all.count;
+    kernels->turn = turn;
 }
 
 void kernels_cancel_when(Kernels *kernels, bool (*is_cancelled)(void))
@@ -212,7 +250,7 @@ void kernels_prepare(Kernels *kernels, Report *report)
             check_job(kernels);
         else
             start_job(kernels);
-        if (kernels->job)
+        if (has_work(kernels))
             (void)nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
     }
     if (kernels->given_up)
@@ -226,9 +264,7 @@ void kernels_poll(Kernels *kernels)
     if (kernels->job) {
         check_job(kernels);
     } else if (has_work(kernels) && seconds_now() - kernels->since > WORTH_COMPILING) {
-        load_from_cache(kernels);
-        if (has_work(kernels))
-            start_job(kernels);
+        start_job(kernels);
     }
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/report.h"
 #include "model/shape.h"
+#include <stdatomic.h>
 
 enum { MAX_TERMS = 12, SPEED_TERMS = 3, PARTIAL_NONE = -1, PARTIAL_ALL = -2 };
 
@@ -56,10 +57,17 @@ typedef enum { KERNELS_AUTO, KERNELS_NATIVE, KERNELS_INTERPRETED } KernelMode;
 /* The kernels of one thread. They outlive models, so that a sweep builds each once. */
 typedef struct Kernels Kernels;
 
+/* Lets threads take turns at the compiler, so that what one has built the others find in the cache. It starts zeroed.
+ */
+typedef struct {
+    atomic_bool is_taken, has_failed;
+} CompilerTurn;
+
 /* Freeing the arena stops a compiler that is still running and removes its files. */
 Kernels *kernels_new(Arena *arena, KernelMode mode);
 /* kernels_prepare stops waiting for the compiler once this function returns true. */
 void kernels_cancel_when(Kernels *kernels, bool (*is_cancelled)(void));
+void kernels_take_turns(Kernels *kernels, CompilerTurn *turn);
 /* Equal requests give the same kernel, which lives as long as the arena. The shape and spec are copied. */
 const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec *spec);
 /* Call when a run has all its kernels. KERNELS_NATIVE compiles them now, or warns that it cannot; KERNELS_AUTO takes

@@ -108,6 +108,12 @@ class Analyses(support.CommandTest):
         result = self.simulate(SIZED + "param a = 1", "--sweep", "a=1,2", "--sweep", "N=1:20", "--vars", "total", "--final", "-j", 1)
         self.assertEqual([round(row["total"] * math.e) for row in result.rows], 2 * list(range(1, 21)))
 
+    def test_the_kernels_are_compiled_once(self):
+        self.write("cc", '#!/bin/sh\necho call >> calls\nexec cc "$@"\n').chmod(0o755)
+        env = {"CC": self.folder / "cc", "XDG_CACHE_HOME": self.folder / "cache"}
+        counts = self.stats(DECAY, "--sweep", "k=1:8", "-j", 4, "--kernels", "native", env=env)
+        self.assertEqual((counts["kernels"], self.read("calls")), ("native", "call\n"))
+
     def test_a_table_is_read_once(self):
         self.write("model.dae", 'param k = 1; let y = k*table("/dev/stdin", "y")')
         result = self.shell("printf 't,y\\n0,5\\n' | qsolve model.dae --sweep k=1:3 --final -j 2")
