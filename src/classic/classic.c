@@ -334,7 +334,7 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
 {
     Driver *driver = NEW(arena, Driver, 1);
     Ode *ode = ode_new(arena, run);
-    *driver = (Driver){{driver_read, driver_assign, driver_review, NULL}, run, ode, .changed = true};
+    *driver = (Driver){{driver_read, driver_assign, driver_review, NULL, NULL}, run, ode, .changed = true};
     if (method != run->settings->method)
         tighten_for_handover(ode);
     driver->outlook = outlook_new(ode);

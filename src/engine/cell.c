@@ -103,6 +103,23 @@ const Kernel *gradient_kernel(const Engine *engine, int32_t id)
     return find_kernel(engine, engine->memos->gradients, id, cell_expr(engine, id).shape, spec);
 }
 
+const Kernel *switch_kernel_on_q(const Engine *engine, int32_t id, const int32_t **row)
+{
+    const Expr g = cell_expr(engine, id);
+    const Shape *shape = expr_shape(engine->model, g);
+    int32_t *own =
+        arena_duplicate(engine->arena, expr_row(engine->model, g), (size_t)shape_row_length(shape) * sizeof *own);
+    for (int32_t k = 0; k < shape->variable_slots; k++) {
+        own[k] = engine->cell_of[own[k]];
+        engine->memos->degrees[k] = engine->degrees[own[k]];
+    }
+    KernelSpec spec = spec_for(engine, 0, PARTIAL_ALL);
+    spec.degrees = engine->memos->degrees;
+    spec.dropped = false;
+    *row = own;
+    return kernels_get(engine->run->kernels, shape, &spec);
+}
+
 double cell_gradient(Engine *engine, int32_t id)
 {
     Recent *recent = &engine->memos->recent[id % RECENT_GRADIENTS];

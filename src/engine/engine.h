@@ -31,7 +31,9 @@ typedef enum {
     CELL_BOOKED = 1 << 12,  /* a switch with a time in the queue */
     CELL_GRACED = 1 << 13,  /* a switch with a margin */
     CELL_ROOMED = 1 << 14,  /* a threshold whose room is up to date */
-    CELL_CAPPED = 1 << 15   /* its quantum, by Engine.caps */
+    CELL_RESTED = 1 << 15,  /* a state that has been seen at rest since its last step or jump: see rest.h */
+    CELL_PROXY = 1 << 16,   /* a state that judges some switch */
+    CELL_PROXIED = 1 << 17  /* such a switch; its interval is widened */
 } CellFlag;
 
 /* Two cache lines. Kernels see the cells as one array of doubles. */
@@ -106,6 +108,7 @@ typedef struct {
     bool reads_twins, noted;
     bool graced;    /* at its last crossing */
     bool realigned; /* at that instant */
+    bool lapsed;    /* its margin is left from a proxy, and lasts until g is as far inside */
 } Watch;
 
 typedef struct {
@@ -122,6 +125,7 @@ typedef enum { RULE_EXPLICIT, RULE_BACKWARD, RULE_IMPLICIT, RULE_PAIRS } Rule;
 
 typedef struct Monitor Monitor;
 typedef struct Memos Memos;
+typedef struct Rests Rests;
 typedef struct Engine Engine;
 
 /* The parts that are compiled once for each order and rule. */
@@ -143,7 +147,8 @@ struct Engine {
     double t, pause;
     int32_t budget;
     int64_t steps, evaluations;
-    int32_t disturbed; /* a state whose derivatives the step in progress changed markedly, or NONE */
+    int32_t disturbed;  /* a state whose derivatives the step in progress changed markedly, or NONE */
+    double partner_due; /* the first time of the mutual states that it has reached through nodes */
 
     /* Where each kind of cell starts; the states start at 0. Time is the first that is never due, then the discretes.
      */
@@ -153,14 +158,14 @@ struct Engine {
     Computed *nodes;  /* by cell - first_node, twins too */
     Watch *watches;   /* by cell - first_switch */
     Interval *fences; /* by fenced state: the room that all its thresholds leave it */
-    double *caps;     /* by state or node; NULL until one is capped */
+    Rests *rests;     /* NULL until a watched state rests */
     int32_t *cursors; /* by source */
     History *histories;
     double *gradient; /* scratch, with room for the widest row */
     double *changes;  /* scratch, with room for the largest block */
 
     Indices stale_nodes, stale_twins; /* heaps */
-    Indices stale_states, stale_switches;
+    Indices stale_states, stale_switches, stale_rests;
     Indices noted;          /* switches that were last seen in the wrong position */
     Indices trail, reached; /* scratch for searches */
     bool stale;             /* a list holds something */
@@ -220,7 +225,6 @@ static inline double tolerance_quantum(Tolerance tolerance, double value)
     return greater(tolerance.absolute, greater(tolerance.relative, 0x1p-40) * fabs(value));
 }
 
-/* What a state's tolerance gives at x[0], before any cap. */
 static inline double state_own_quantum(const Engine *engine, const Cell *state)
 {
     return tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]);
@@ -283,14 +287,20 @@ void engine_open_instant(Engine *engine);
 /* node.c */
 void node_update(Engine *engine, int32_t id);
 
-/* watch.c */
+/* margin.c */
 void watch_place(Engine *engine, int32_t id, double position);
+
+/* watch.c */
 /* Empties Engine.stale_switches, unless it first makes a state stale. */
 void watch_predict_stale(Engine *engine);
+/* Asks for the position that the switch has where its expression is g. */
+void watch_request(Engine *engine, int32_t id, double g);
 void watch_due(Engine *engine, int32_t id);
 void watch_recheck_noted(Engine *engine);
 
 /* sensitivity.c: df_i/dx_j for each of `count` states i, through nodes too. */
 void sensitivity(Engine *engine, int32_t j, const int32_t *states, int count, double *partials);
+/* The same for any kernel on q that gives its gradient. */
+double sensitivity_of_row(Engine *engine, int32_t j, const Kernel *kernel, const int32_t *row);
 
 #endif

@@ -2,7 +2,6 @@
 #include "engine/cubic.h"
 #include "engine/domain.h"
 #include "engine/horizon.h"
-#include "engine/sharpen.h"
 
 /* A twin's series is renewed well within its quantum, since conditions should see x as it is. */
 static const double TWIN_SHARE = 1.0 / 16;
@@ -46,14 +45,6 @@ static double node_quantum(const Engine *engine, int32_t id, double value, doubl
         inherited = greater(inherited, lesser(tolerance_quantum(general, value), scaled));
     }
     return greater(inherited, 0x1p-44 * fabs(value));
-}
-
-static void set_quantum(Engine *engine, int32_t id, double value, double inherited)
-{
-    Cell *cell = &engine->cells[id];
-    cell->quantum = node_quantum(engine, id, value, inherited);
-    if (cell->flags & CELL_CAPPED)
-        cell->quantum = sharpened_quantum(engine, id, cell->quantum);
 }
 
 static double allowance(const Engine *engine, int32_t id)
@@ -196,7 +187,7 @@ static double formula_update(Engine *engine, int32_t id)
 
     const Cell before = *cell;
     store(engine, id, f.f, kernel->terms);
-    set_quantum(engine, id, f.f[0], inherited);
+    cell->quantum = node_quantum(engine, id, f.f[0], inherited);
     double h = INFINITY;
     if (kernel->terms > kept) {
         const Truncation truncation = {kept, kernel->terms, false, allowance(engine, id)};
@@ -291,7 +282,7 @@ static double block_update(Engine *engine, int32_t id)
     for (int32_t k = 0; k < node->size; k++) {
         const double *z = block->unknowns[k].c;
         store(engine, id + k, z, terms);
-        set_quantum(engine, id + k, z[0], engine->changes[k]);
+        engine->cells[id + k].quantum = node_quantum(engine, id + k, z[0], engine->changes[k]);
         if (node->curved)
             h = horizon_of_terms(z, (Truncation){kept, terms, false, allowance(engine, id + k)}, h);
         renewal = lesser(renewal, publish(engine, id + k));

@@ -19,6 +19,8 @@ struct Integrator {
     bool (*review)(Integrator *integrator);
     /* Whether only conditions read a variable, so that the review of its jump can wait. May be NULL. */
     bool (*is_inert)(Integrator *integrator, int32_t variable);
+    /* Called before and after a row is read at the point. In between, `read` may give better values. May be NULL. */
+    void (*frame_row)(Integrator *integrator, bool begins);
 };
 
 typedef struct PointWork PointWork;

@@ -1,6 +1,6 @@
 /* Passes a change on: to nodes, then states, then twins, then switches. Each is brought up to date once, after all that
  * it reads. */
-#include "engine/sharpen.h"
+#include "engine/rest.h"
 
 /* The lists of states and switches have room for all of them. */
 static inline void mark_switch(Engine *engine, int32_t id, double certain)
@@ -63,13 +63,18 @@ static int32_t take(Engine *engine, int32_t id)
 static void state_update(Engine *engine, int32_t id)
 {
     Cell *state = &engine->cells[id];
-    const double due = engine->stepper.evaluate(engine, state);
+    const double a = state->a, due = engine->stepper.evaluate(engine, state);
     if (engine->starting)
         queue_put(engine->queue, id, due);
     else
         queue_set(engine->queue, id, due);
-    if (engine->jumped && state->flags & CELL_WATCHED && engine->rule != RULE_EXPLICIT)
-        sharpen_soon(engine, id);
+    if (state->flags & CELL_MUTUAL)
+        engine->partner_due = lesser(engine->partner_due, due);
+    if (state->flags & CELL_WATCHED && engine->rule != RULE_EXPLICIT && !engine->starting) {
+        if (engine->jumped)
+            rest_after_jump(engine, id, a);
+        rest_notice(engine, state, due);
+    }
     if (state_alerts(engine, state, due))
         mark_x_readers(engine, id, due);
 }
@@ -85,6 +90,8 @@ void propagate(Engine *engine)
             node_update(engine, take(engine, heap_pop(&engine->stale_twins)));
         else if (!engine->starting && engine->stale_switches.count)
             watch_predict_stale(engine);
+        else if (engine->stale_rests.count)
+            rest_begin(engine, engine->stale_rests.at[--engine->stale_rests.count]);
         else
             break;
     }

@@ -3,7 +3,7 @@
 
 #include "engine/monitor.h"
 #include "engine/prefetch.h"
-#include "engine/sharpen.h"
+#include "engine/rest.h"
 
 /* How many turns of the step loop pass between samples, and how many samples between polls. */
 enum { SAMPLE_TURNS = 257, POLL_SAMPLES = 16 };
@@ -45,6 +45,11 @@ static bool engine_is_inert(Integrator *integrator, int32_t variable)
     const Engine *engine = (const Engine *)integrator;
     const Cell *cell = &engine->cells[engine->cell_of[variable]];
     return cell->readers == cell[1].readers;
+}
+
+static void engine_frame_row(Integrator *integrator, bool begins)
+{
+    proxy_frame_row((Engine *)integrator, begins);
 }
 
 static void mark_range(Engine *engine, int32_t first, int32_t end)
@@ -93,10 +98,11 @@ static void engine_start(Engine *engine)
     monitor_new(engine);
     quantize_all(engine);
     engine->starting = false;
+    engine->partner_due = INFINITY;
     queue_rebuild(engine->queue);
     for (int32_t id = 0; engine->rule != RULE_EXPLICIT && id < engine->first_node && !engine->failed; id++)
         if (engine->cells[id].flags & CELL_WATCHED)
-            sharpen_soon(engine, id);
+            rest_notice(engine, &engine->cells[id], queue_time(engine->queue, id));
     mark_range(engine, engine->first_twin, engine->first_switch);
     propagate(engine);
     monitor_start(engine);
@@ -228,7 +234,7 @@ static void count_up(const Engine *engine)
 Outcome qss_integrate(Run *run)
 {
     Engine *engine = engine_new(run, qss_choose(run->settings));
-    engine->integrator = (Integrator){engine_read, engine_assign, engine_review, engine_is_inert};
+    engine->integrator = (Integrator){engine_read, engine_assign, engine_review, engine_is_inert, engine_frame_row};
     run->stats->method = engine->method;
     run_begin(run, &engine->integrator);
     engine_start(engine);

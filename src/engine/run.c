@@ -62,6 +62,13 @@ void run_end(Run *run)
     run->stats->native = kernels_are_native(run->kernels);
 }
 
+static void frame_row(const Run *run, bool begins)
+{
+    Integrator *integrator = run->point->integrator;
+    if (integrator && integrator->frame_row)
+        integrator->frame_row(integrator, begins);
+}
+
 /* A row labelled t, with the values at a time that may differ from t by rounding. */
 static bool write_row(Run *run, double t, double values_at)
 {
@@ -69,12 +76,14 @@ static bool write_row(Run *run, double t, double values_at)
     if (settings->rows == ROWS_TRACE)
         return true;
     point_move(run->point, values_at);
-    for (int32_t k = 0; k < settings->column_count; k++) {
-        if (!point_compute(run->point, settings->columns[k]))
-            return false;
+    frame_row(run, true);
+    bool is_whole = true;
+    for (int32_t k = 0; is_whole && k < settings->column_count; k++) {
+        is_whole = point_compute(run->point, settings->columns[k]);
         run->work->values[k] = run->point->values[settings->columns[k]];
     }
-    return run->observer->row(run->observer, t, run->work->values);
+    frame_row(run, false);
+    return is_whole && run->observer->row(run->observer, t, run->work->values);
 }
 
 static double rounding(const Run *run, double t)

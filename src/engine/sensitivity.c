@@ -26,16 +26,21 @@ static double change_of(const Engine *engine, int32_t id, int32_t state)
     return id == state ? 1 : cell->flags & CELL_VISITED ? cell->a : 0;
 }
 
-/* From the gradient that the cell's kernel has just written. */
-static double chain(const Engine *engine, int32_t id, int32_t state)
+/* From the gradient that a kernel has just written for these operands. */
+static double chain_row(const Engine *engine, const int32_t *row, int32_t count, int32_t state)
 {
-    const Span operands = cell_operands(engine, id);
     double total = 0;
-    for (int32_t k = 0; k < operands.count; k++) {
-        const double change = change_of(engine, engine->rows[operands.first + k], state);
+    for (int32_t k = 0; k < count; k++) {
+        const double change = change_of(engine, row[k], state);
         total += change != 0 ? change * engine->gradient[k] : 0;
     }
     return total;
+}
+
+static double chain(const Engine *engine, int32_t id, int32_t state)
+{
+    const Span operands = cell_operands(engine, id);
+    return chain_row(engine, engine->rows + operands.first, operands.count, state);
 }
 
 static void pass_through_block(Engine *engine, int32_t id, int32_t state)
@@ -74,18 +79,38 @@ static void pass_through(Engine *engine, int32_t id, int32_t state)
     }
 }
 
-void sensitivity(Engine *engine, int32_t j, const int32_t *states, int count, double *partials)
+static void spread(Engine *engine, int32_t j)
 {
     engine->trail.count = 0;
     if (engine->cells[j].flags & CELL_FEEDS)
         reach_readers(engine, j);
     while (engine->reached.count)
         pass_through(engine, heap_pop(&engine->reached), j);
+}
+
+static void forget(const Engine *engine)
+{
+    for (int32_t k = 0; k < engine->trail.count; k++)
+        engine->cells[engine->trail.at[k]].flags &= ~(uint32_t)CELL_VISITED;
+}
+
+void sensitivity(Engine *engine, int32_t j, const int32_t *states, int count, double *partials)
+{
+    spread(engine, j);
     for (int k = 0; k < count; k++) {
         cell_gradient(engine, states[k]);
         const double partial = chain(engine, states[k], j);
         partials[k] = isfinite(partial) ? partial : 0;
     }
-    for (int32_t k = 0; k < engine->trail.count; k++)
-        engine->cells[engine->trail.at[k]].flags &= ~(uint32_t)CELL_VISITED;
+    forget(engine);
+}
+
+double sensitivity_of_row(Engine *engine, int32_t j, const Kernel *kernel, const int32_t *row)
+{
+    spread(engine, j);
+    Expansion f;
+    kernel->function(kernel, (const double *)engine->cells, row, engine->constants, engine->t, &f, engine->gradient);
+    const double partial = chain_row(engine, row, kernel->variable_slots, j);
+    forget(engine);
+    return partial;
 }

@@ -7,7 +7,7 @@
 #include "engine/methods/pair.h"
 #include "engine/monitor.h"
 #include "engine/prefetch.h"
-#include "engine/sharpen.h"
+#include "engine/rest.h"
 
 /* Beyond this a state or its rate counts as infinite, since the search for a step squares them. */
 static const double LARGEST = 1e150;
@@ -90,8 +90,6 @@ SPECIALIZED void requantize(Engine *engine, Cell *state, double t, int order, Ru
     if (RARELY(!group->moved))
         monitor_motion(engine, state);
     state->quantum = tolerance_quantum(group->tolerance, state->x[0]);
-    if (rule != RULE_EXPLICIT && RARELY(state->flags & CELL_CAPPED))
-        state->quantum = sharpened_quantum(engine, cell_id(engine, state), state->quantum);
     if (rule != RULE_EXPLICIT && RARELY(state->flags & CELL_LOOPED)) {
         const int32_t id = cell_id(engine, state);
         sensitivity(engine, id, &id, 1, &state->a);
@@ -117,6 +115,8 @@ SPECIALIZED void update_readers(Engine *engine, const Cell *state, double t, int
                                ? evaluate(engine, reader, t, order, rule)
                                : t + time_to_step(engine, reader, t, order, rule);
         queue_put(engine->queue, readers[k], due);
+        if (rule != RULE_EXPLICIT && reader->flags & CELL_WATCHED)
+            rest_notice(engine, reader, due);
         if (state_alerts(engine, reader, due))
             mark_x_readers(engine, readers[k], due);
     }
@@ -128,12 +128,15 @@ SPECIALIZED void step(Engine *engine, int32_t id, double t, int order, Rule rule
     Cell *state = &engine->cells[id];
     requantize(engine, state, t, order, rule);
     state->steps++;
+    if (rule != RULE_EXPLICIT)
+        state->flags &= ~(uint32_t)CELL_RESTED;
     engine->steps++;
     if (RARELY(state->flags & CELL_OBSERVED))
         monitor_step(engine, state);
 
     if (rule == RULE_PAIRS)
         engine->disturbed = NONE;
+    engine->partner_due = INFINITY;
     if (state->flags & CELL_FEEDS)
         mark_q_readers(engine, id);
     else
@@ -143,13 +146,14 @@ SPECIALIZED void step(Engine *engine, int32_t id, double t, int order, Rule rule
     if (rule == RULE_PAIRS && RARELY(engine->disturbed != NONE) && state->flags & CELL_MUTUAL)
         pair_step(engine, id, engine->disturbed);
     if (rule != RULE_EXPLICIT && state->flags & CELL_WATCHED &&
-        sharpen_is_needed(engine, state, queue_time(engine->queue, id)))
-        sharpen(engine, id);
+        rest_is_concerned(engine, state, queue_time(engine->queue, id)))
+        rest_after_step(engine, id);
 }
 
 /* Whatever is due that is not a step: a horizon, a crossing or a breakpoint. */
 static void attend(Engine *engine, int32_t id)
 {
+    engine->partner_due = INFINITY;
     if (id < engine->first_switch)
         mark_stale(engine, id);
     else if (id < engine->first_source)

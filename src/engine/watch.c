@@ -2,9 +2,8 @@
  * time is only an appointment to look again: the switch moves when the crossing is closer than time can resolve. */
 #include "engine/domain.h"
 #include "engine/horizon.h"
-
-/* A switch that has moved this often at one instant is undecided, not merely answering other events. */
-enum { UNDECIDED_MOVES = 4, MOST_GRACES = 8 };
+#include "engine/margin.h"
+#include "engine/rest.h"
 
 /* g's distance from one end of the interval, as a series: positive inside. */
 typedef struct {
@@ -13,40 +12,7 @@ typedef struct {
     double end, outward; /* the end itself, and the direction in which g leaves there */
 } Distance;
 
-static Watch *watch_of(const Engine *engine, int32_t id)
-{
-    return &engine->watches[id - engine->first_switch];
-}
-
-static const Switch *switch_of(const Engine *engine, int32_t id)
-{
-    return &engine->system->switches.at[id - engine->first_switch];
-}
-
-static void set_margin(const Engine *engine, int32_t id, double margin)
-{
-    watch_of(engine, id)->margin = margin;
-    engine->cells[id].flags =
-        (engine->cells[id].flags & ~(uint32_t)(CELL_GRACED | CELL_ROOMED)) | (margin > 0 ? CELL_GRACED : 0);
-}
-
-void watch_place(Engine *engine, int32_t id, double position)
-{
-    Watch *watch = watch_of(engine, id);
-    engine->cells[id].interval = switch_interval(engine->system, switch_of(engine, id), position);
-    watch->moves = watch->moved_at == engine->t ? watch->moves + 1 : 1;
-    if (watch->moved_at != engine->t && watch->margin == 0) {
-        watch->graces = watch->graced ? watch->graces : 0;
-        watch->graced = false;
-    }
-    watch->realigned &= watch->moved_at == engine->t;
-    watch->moved_at = engine->t;
-    set_margin(engine, id, 0);
-    mark_stale(engine, id);
-}
-
-/* Asks for the position that the switch has where its expression is g. */
-static void request(Engine *engine, int32_t id, double g)
+void watch_request(Engine *engine, int32_t id, double g)
 {
     Watch *watch = watch_of(engine, id);
     engine_open_instant(engine);
@@ -83,20 +49,6 @@ SPECIALIZED double earliest_crossing(const Distance *distance, double limit)
     return best;
 }
 
-/* How much g changes if each operand does by its quantum, or else by its value. */
-static double change_of_g(Engine *engine, int32_t id, bool by_quantum)
-{
-    const Span operands = cell_operands(engine, id);
-    double total = 0;
-    cell_gradient(engine, id);
-    for (int32_t k = 0; k < operands.count; k++) {
-        const Cell *operand = &engine->cells[engine->rows[operands.first + k]];
-        const double part = fabs(engine->gradient[k] * (by_quantum ? operand->quantum : operand->x[0]));
-        total += isfinite(part) ? part : 0;
-    }
-    return total;
-}
-
 /* The constant that g compares something with, or 0. */
 static double threshold_of_g(const Engine *engine, int32_t id)
 {
@@ -126,43 +78,6 @@ static double time_past_touch(Engine *engine, int32_t id, const double d[3], dou
                                                        : 0;
 }
 
-/* A switch left alone while it holds a `when` condition true would miss that branch's next turn, so it may move once or
- * twice more. The two conditions of a diode are then both left false. */
-static bool is_undecided(const Engine *engine, int32_t id)
-{
-    const Watch *watch = watch_of(engine, id);
-    return watch->moved_at == engine->t && watch->moves >= UNDECIDED_MOVES &&
-           (watch->moves >= UNDECIDED_MOVES + 2 ||
-            !events_holds_branch(engine->run->events, id - engine->first_switch));
-}
-
-/* Rates come from q and conditions from x, so just at a crossing they can disagree, each position pushing g back toward
- * the other: a diode turns on, and its current starts by a hair the wrong way. Such a switch is left alone until g is a
- * quantum out. If that is needed again and again, q is set to x in the states that g reads. */
-static bool realign(Engine *engine, int32_t id)
-{
-    Watch *watch = watch_of(engine, id);
-    if (!is_undecided(engine, id) || watch->realigned || watch->graces < MOST_GRACES / 2)
-        return false;
-    watch->realigned = true;
-    if (!domain_retreat(engine, id))
-        return false;
-    watch->moves = 1;
-    return true;
-}
-
-/* A switch that runs out of graces is chattering, and is left to be reported. */
-static bool grant_grace(Engine *engine, int32_t id)
-{
-    Watch *watch = watch_of(engine, id);
-    if (!is_undecided(engine, id) || watch->graces >= MOST_GRACES)
-        return false;
-    set_margin(engine, id, change_of_g(engine, id, true));
-    watch->graces++;
-    watch->graced = true;
-    return watch->margin > 0;
-}
-
 /* The change in the distance over a glance, or the sign of its first term that is not 0. */
 SPECIALIZED double heading(const Distance *distance, double glance)
 {
@@ -180,7 +95,7 @@ static void rest_on_end(Engine *engine, int32_t id, double end)
     const Watch *watch = watch_of(engine, id);
     const bool tried = watch->moved_at == engine->t && watch->moves > 2;
     if (!tried && switch_position(engine->system, switch_of(engine, id), end) != engine->cells[id].x[0])
-        request(engine, id, end);
+        watch_request(engine, id, end);
 }
 
 static void check_pile_up(Engine *engine, int32_t id)
@@ -242,7 +157,7 @@ SPECIALIZED double time_to_end(Engine *engine, int32_t id, Distance *distance, d
     if (excess > watch->slack &&
         (inward <= 0 || (engine->jumped && is_brief_exit(engine, id, excess, inward, distance->end)))) {
         watch->slack = excess <= -inward || !engine->jumped ? lesser(2 * excess, -inward + watch->slack) : 0;
-        request(engine, id, g);
+        watch_request(engine, id, g);
         return INFINITY;
     }
     if (RARELY(inward < 0 && excess >= inward / GLANCE * 4))
@@ -268,15 +183,16 @@ SPECIALIZED double time_to_end(Engine *engine, int32_t id, Distance *distance, d
         return s;
     if (inward > 0)
         return GLANCE * tick;
-    if (watch->margin == 0 && realign(engine, id))
+    if (watch->margin == 0 && margin_realign(engine, id))
         return INFINITY;
-    if (watch->margin == 0 && grant_grace(engine, id)) {
+    if (watch->margin == 0 && margin_grant_grace(engine, id)) {
         distance->d[0] = watch->margin;
         return greater(earliest_crossing(distance, limit), 2 * tick);
     }
     watch->slack = 2 * fabs(near) + 4 * tick * fabs(distance->d[1]);
-    request(engine, id,
-            distance->end == 0 ? distance->outward * DBL_MIN : nextafter(distance->end, distance->outward * INFINITY));
+    watch_request(engine, id,
+                  distance->end == 0 ? distance->outward * DBL_MIN
+                                     : nextafter(distance->end, distance->outward * INFINITY));
     return INFINITY;
 }
 
@@ -304,10 +220,8 @@ SPECIALIZED double time_to_look(Engine *engine, int32_t id, const Expansion *g, 
         travel = (travel + (k < kept ? 1 : 2) * fabs(g->f[k])) * h;
 
     const double inside[2] = {g->f[0] - interval.low, interval.high - g->f[0]};
-    if (RARELY(watch->margin > 0) && watch->moved_at != engine->t && lesser(inside[0], inside[1]) > watch->slack) {
-        set_margin(engine, id, 0);
-        watch->graces = 0;
-    }
+    if (RARELY(watch->margin > 0))
+        margin_review(engine, id, lesser(inside[0], inside[1]));
     double s = h < limit ? greater(h, 2 * engine_tick(engine)) : INFINITY;
     for (int side = 0; side < 2; side++) {
         if (inside[side] > travel)
@@ -375,10 +289,12 @@ SPECIALIZED void predict(Engine *engine, int32_t id)
     Expansion g;
     g.f[2] = g.f[3] = 0;
     cell_expand(engine, cell, cell->kernel, engine->t, &g);
-    const double s = is_clear(engine, cell, &g) ? INFINITY : time_to_any_look(engine, id, &g);
-    if (s < INFINITY || cell->flags & CELL_BOOKED) {
-        queue_set(engine->queue, id, engine->t + s);
-        cell->flags = (cell->flags & ~(uint32_t)CELL_BOOKED) | (s < INFINITY ? CELL_BOOKED : 0);
+    double due = is_clear(engine, cell, &g) ? INFINITY : engine->t + time_to_any_look(engine, id, &g);
+    if (cell->flags & CELL_PROXIED)
+        due = lesser(due, proxy_review(engine, id));
+    if (due < INFINITY || cell->flags & CELL_BOOKED) {
+        queue_set(engine->queue, id, due);
+        cell->flags = (cell->flags & ~(uint32_t)CELL_BOOKED) | (due < INFINITY ? CELL_BOOKED : 0);
     }
     if ((cell->flags & (CELL_FENCED | CELL_ROOMED)) == CELL_FENCED)
         move_fence(engine, id, &g);

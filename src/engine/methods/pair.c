@@ -97,9 +97,10 @@ void pair_step(Engine *engine, int32_t i, int32_t j)
         states[k]->tq = engine->t;
         states[k]->q[0] = q[k];
         states[k]->q[1] = pair.a[k][0] * q[0] + pair.a[k][1] * q[1] + pair.u[k] + 2 * p[k] / h;
-        states[k]->flags |= CELL_MEETS;
+        states[k]->flags = (states[k]->flags & ~(uint32_t)CELL_RESTED) | CELL_MEETS;
         mark_q_readers(engine, k ? j : i);
     }
+    engine->partner_due = INFINITY;
     states[1]->steps++;
     engine->steps++;
     for (int k = 0; k < 2; k++)
