@@ -64,6 +64,7 @@ static void put_on_path(Engine *engine, int32_t id, int32_t state, Reading *g)
     double slope[3], x[4], *f = g->series.f;
     path_slope(engine, state, engine->t, slope);
     polynomial_shift(cell->x, engine->order, engine->t - cell->tx, x);
+    x[1] = state_rate(engine, cell, x[1]);
     for (int k = 0; k < engine->order; k++)
         f[k] += g->partial / cell->a * (slope[k] - (k + 1) * x[k + 1]);
     if (engine->rests->by_state[state].is_mean)

@@ -14,8 +14,8 @@ typedef struct {
 } Proxy;
 
 typedef struct {
-    double began, q; /* of its last rest */
-    double length;   /* of its last rests */
+    double began, level; /* of its last rest: the time, and at order 1 where its rate would be 0 */
+    double length;       /* of its last rests */
     double jumped_at;
     double t, x, mean; /* at the last sample, and the slope of x since the one before */
     double slope;      /* of its path, at order 1 or if `is_mean` */
@@ -35,6 +35,12 @@ struct Rests {
     Indices reached; /* scratch: the twins and switches that read a state */
     VECTOR(Correction) corrections;
 };
+
+/* BQSS holds a state still, and keeps its rate apart. */
+static inline double state_rate(const Engine *engine, const Cell *state, double slope)
+{
+    return engine->rule == RULE_BACKWARD ? slope + state->x[2] : slope;
+}
 
 /* Makes a state the proxy of a switch, unless x can judge it for this long. */
 void proxy_consider(Engine *engine, int32_t id, int32_t state, double span);

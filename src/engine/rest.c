@@ -109,19 +109,21 @@ void rest_begin(Engine *engine, int32_t id)
 {
     Cell *state = &engine->cells[id];
     const double due = queue_time(engine->queue, id), span = lesser(due, engine->stop) - engine->t;
-    if (!(rest_length(engine, state, due) > LEAST_REST) || partner_races(engine, id)) {
+    const bool rests = rest_length(engine, state, due) > LEAST_REST && !partner_races(engine, id);
+    /* One that BQSS holds still does not step when its operands move, so it is looked at whenever they do. */
+    if (!rests || engine->rule == RULE_BACKWARD)
         state->flags &= ~(uint32_t)CELL_RESTED;
-        return;
-    }
-    if (is_far_inside_fence(engine, id, span))
+    if (!rests || is_far_inside_fence(engine, id, span))
         return;
     Rest *rest = &rests_of(engine)->by_state[id];
-    if (state->tq != rest->began) {
-        rest->slope = state->tq > rest->began ? (state->q[0] - rest->q) / (state->tq - rest->began) : 0;
-        rest->length = greater(state->tq - rest->began, rest->length / 2);
+    const double level = state->q[0] - state_rate(engine, state, state->x[1]) / state->a,
+                 elapsed = engine->t - rest->began;
+    if (elapsed != 0) {
+        rest->slope = elapsed > 0 ? (level - rest->level) / elapsed : 0;
+        rest->length = greater(elapsed, rest->length / 2);
+        rest->began = engine->t;
+        rest->level = level;
     }
-    rest->began = state->tq;
-    rest->q = state->q[0];
     rest->is_mean = false;
     consider_all(engine, id, span);
 }

@@ -32,7 +32,7 @@ void rest_begin(Engine *engine, int32_t id);
 /* Whether the step of a watched state, which is next due then, calls for rest_after_step. */
 static inline bool rest_is_concerned(const Engine *engine, const Cell *state, double due)
 {
-    return !(state->flags & CELL_RESTED) &&
+    return !(state->flags & CELL_RESTED) && (engine->rule != RULE_BACKWARD || due < INFINITY) &&
            (state->flags & CELL_PROXY || (state->steps % 8 == 0 && rest_length(engine, state, due) > 1.0 / 16));
 }
 
