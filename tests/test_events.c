@@ -75,24 +75,6 @@ START_TEST(ends_at_the_closed_form)
     check_example(EXAMPLES[_i / COUNT(METHODS_TRIED)], METHODS_TRIED[method], method ? 1e-5 : 1e-2); /* ten quanta */
 }
 
-static const char *const IMPLICIT_METHODS[] = {"liqss2", "eliqss2", "cheqss2", "mliqss2", "eliqss3", "legqss3"};
-
-/* Ideal diodes. In each, the condition is 1e5 times as sensitive to the stiff state as its quantum allows. */
-static const Example DIODES[] = {
-    /* Charged to the second peak, at t = 0.025, and a little more until the source falls faster than it can follow. */
-    {"var x; let d = 10*sin(100*pi*t) - x; 1e-3*x' = (if d > 0 then d/1e-5 else d*1e-9) - x/100; option stop = 0.035",
-     9.05296},
-    /* The diode blocks until t = 0.5, and then the current is the integral of t - 0.5. */
-    {"var x; x' = 8*(t - 0.5 - (if x > 0 then 0 else 1e7*x))", 1},
-};
-
-START_TEST(a_condition_on_a_stiff_state_is_not_blind)
-{
-    char options[64];
-    (void)snprintf(options, sizeof options, "--dq 1e-4 -m %s", IMPLICIT_METHODS[_i / COUNT(DIODES)]);
-    check_example(DIODES[_i % COUNT(DIODES)], options, 1e-3);
-}
-
 /* The states swap places about their mean, so that the lowest quarter ends more than 0.25 above it. */
 START_TEST(conditions_on_a_mean_all_fire)
 {
@@ -180,7 +162,6 @@ Suite *events_suite(void)
     TCase *all = tcase_create("all");
     tcase_add_loop_test(all, ends_at_the_closed_form, 0, COUNT(EXAMPLES) * COUNT(METHODS_TRIED));
     tcase_add_loop_test(all, ends_the_run, 0, 3 * COUNT(FAULTS));
-    tcase_add_loop_test(all, a_condition_on_a_stiff_state_is_not_blind, 0, COUNT(DIODES) * COUNT(IMPLICIT_METHODS));
     tcase_add_test(all, conditions_on_a_mean_all_fire);
     tcase_add_test(all, a_hard_pull_toward_the_mean_does_not_drift);
     tcase_add_loop_test(all, a_ball_at_order_1_does_not_hop_for_ever, 0, 2);

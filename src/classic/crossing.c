@@ -72,7 +72,9 @@ static double locate(const Search *search, int32_t first, double from, double to
     double weight = 1;
     for (int round = 1, last = 1; to - from > ode_tick(search->ode, to) / 2; round++) {
         const double part = round > 8 && round % 2 ? 0.5 : first_chord(search, first, PARTS, weight);
-        const double t = fmin(fmax(from + part * (to - from), nextafter(from, to)), nextafter(to, from));
+        /* Near t = 0 the neighbouring time is far nearer than a tick. */
+        const double earliest = fmax(nextafter(from, to), from + ode_tick(search->ode, from) / 4);
+        const double t = fmin(fmax(from + part * (to - from), earliest), nextafter(to, from));
         if (t <= from)
             break;
         sample(search, first, 1, t);

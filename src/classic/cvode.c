@@ -144,10 +144,16 @@ static bool allocate(Cvode *self)
     return self->y && self->view && self->matrix && self->solver && self->memory;
 }
 
+/* With a matrix that was factored for another step, the iteration stops nearly a tolerance short, and across an ideal
+ * diode that hides the sign of the current. In a small model it is cheap to factor at every step. */
 static bool keeps_jacobian_fresh(const Cvode *self)
 {
-    return !jacobian_goes_stale(self->ode) ||
-           !(CVodeSetJacEvalFrequency(self->memory, 1) || CVodeSetLSetupFrequency(self->memory, 1));
+    enum { FEW_STATES = 100 };
+    const Ode *ode = self->ode;
+    const bool goes_stale = jacobian_goes_stale(ode);
+    const bool factors = goes_stale || (ode->system->switches.count > 0 && ode->states <= FEW_STATES);
+    return !(goes_stale && CVodeSetJacEvalFrequency(self->memory, 1)) &&
+           !(factors && CVodeSetLSetupFrequency(self->memory, 1));
 }
 
 static bool configure(Cvode *self)
