@@ -19,8 +19,8 @@ typedef struct {
 
 struct Memos {
     Recent recent[RECENT_GRADIENTS];
-    Memo *rates, *gradients, *others; /* by shape */
-    uint8_t *degrees;                 /* scratch, by slot */
+    Memo *rates, *gradients, *on_q, *others; /* by shape */
+    uint8_t *degrees;                        /* scratch, by slot */
 };
 
 Memos *memos_new(Arena *arena, int32_t shapes, int32_t widest)
@@ -28,6 +28,7 @@ Memos *memos_new(Arena *arena, int32_t shapes, int32_t widest)
     Memos *memos = NEW(arena, Memos, 1);
     memos->rates = NEW(arena, Memo, shapes);
     memos->gradients = NEW(arena, Memo, shapes);
+    memos->on_q = NEW(arena, Memo, shapes);
     memos->others = NEW(arena, Memo, shapes);
     memos->degrees = NEW(arena, uint8_t, widest);
     return memos;
@@ -67,15 +68,12 @@ KernelSpec spec_for(const Engine *engine, int32_t id, int32_t partial)
                         .partial = partial};
 }
 
-static const Kernel *find_kernel(const Engine *engine, Memo *memos, int32_t id, int32_t shape_index, KernelSpec spec)
+/* The degrees are in the scratch. */
+static const Kernel *recall_kernel(const Engine *engine, Memo *memos, int32_t shape_index, KernelSpec spec)
 {
     const Shape *shape = &engine->model->shapes.at[shape_index];
     const size_t slots = (size_t)shape->variable_slots;
-    uint8_t *degrees = engine->memos->degrees;
-    for (size_t k = 0; k < slots; k++) {
-        const int32_t operand = engine->rows[(size_t)engine->cells[id].row + k];
-        degrees[k] = (uint8_t)(engine->degrees[operand] + (id >= engine->first_twin && operand < engine->first_node));
-    }
+    const uint8_t *degrees = engine->memos->degrees;
     Memo *memo = &memos[shape_index];
     if (memo->kernel && memo->spec.first == spec.first && memo->spec.partial == spec.partial &&
         memo->spec.terms == spec.terms && memcmp(memo->degrees, degrees, slots) == 0)
@@ -87,6 +85,16 @@ static const Kernel *find_kernel(const Engine *engine, Memo *memos, int32_t id, 
     memo->spec = spec;
     memo->kernel = kernels_get(engine->run->kernels, shape, &spec);
     return memo->kernel;
+}
+
+static const Kernel *find_kernel(const Engine *engine, Memo *memos, int32_t id, int32_t shape_index, KernelSpec spec)
+{
+    for (int32_t k = 0; k < engine->model->shapes.at[shape_index].variable_slots; k++) {
+        const int32_t operand = engine->rows[engine->cells[id].row + k];
+        engine->memos->degrees[k] =
+            (uint8_t)(engine->degrees[operand] + (id >= engine->first_twin && operand < engine->first_node));
+    }
+    return recall_kernel(engine, memos, shape_index, spec);
 }
 
 const Kernel *cell_kernel(const Engine *engine, int32_t id, Expr expr, KernelSpec spec)
@@ -103,21 +111,25 @@ const Kernel *gradient_kernel(const Engine *engine, int32_t id)
     return find_kernel(engine, engine->memos->gradients, id, cell_expr(engine, id).shape, spec);
 }
 
-const Kernel *switch_kernel_on_q(const Engine *engine, int32_t id, const int32_t **row)
+const Kernel *switch_kernel_on_q(const Engine *engine, int32_t id)
+{
+    const Expr g = cell_expr(engine, id);
+    for (int32_t k = 0; k < expr_shape(engine->model, g)->variable_slots; k++)
+        engine->memos->degrees[k] = engine->degrees[engine->cell_of[expr_row(engine->model, g)[k]]];
+    KernelSpec spec = spec_for(engine, 0, PARTIAL_ALL);
+    spec.dropped = false;
+    return recall_kernel(engine, engine->memos->on_q, g.shape, spec);
+}
+
+const int32_t *switch_row_on_q(const Engine *engine, int32_t id)
 {
     const Expr g = cell_expr(engine, id);
     const Shape *shape = expr_shape(engine->model, g);
-    int32_t *own =
-        arena_duplicate(engine->arena, expr_row(engine->model, g), (size_t)shape_row_length(shape) * sizeof *own);
-    for (int32_t k = 0; k < shape->variable_slots; k++) {
-        own[k] = engine->cell_of[own[k]];
-        engine->memos->degrees[k] = engine->degrees[own[k]];
-    }
-    KernelSpec spec = spec_for(engine, 0, PARTIAL_ALL);
-    spec.degrees = engine->memos->degrees;
-    spec.dropped = false;
-    *row = own;
-    return kernels_get(engine->run->kernels, shape, &spec);
+    int32_t *row =
+        arena_duplicate(engine->arena, expr_row(engine->model, g), (size_t)shape_row_length(shape) * sizeof *row);
+    for (int32_t k = 0; k < shape->variable_slots; k++)
+        row[k] = engine->cell_of[row[k]];
+    return row;
 }
 
 double cell_gradient(Engine *engine, int32_t id)

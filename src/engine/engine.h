@@ -33,6 +33,7 @@ typedef enum {
     CELL_ROOMED = 1 << 14,  /* a threshold whose room is up to date */
     CELL_RESTED = 1 << 15,  /* a state that has been seen at rest since its last step or jump: see rest.h */
     CELL_PROXY = 1 << 16,   /* a state that judges some switch */
+    CELL_AFFINE = 1 << 18,  /* a switch whose series drops no term */
     CELL_PROXIED = 1 << 17  /* such a switch; its interval is widened */
 } CellFlag;
 
@@ -102,9 +103,10 @@ typedef struct {
     double slack;  /* the rounding error of g, as seen at its last crossing */
     double margin; /* how far g may stray beyond the interval, after a grace */
     double moved_at;
-    int32_t moves;  /* at that instant */
-    int32_t graces; /* in a row */
-    int32_t state;  /* of a threshold; else NONE */
+    double clearance; /* how far inside g stays until its next look, or 0; kept once a state has rested */
+    int32_t moves;    /* at that instant */
+    int32_t graces;   /* in a row */
+    int32_t state;    /* of a threshold; else NONE */
     bool reads_twins, noted;
     bool graced;    /* at its last crossing */
     bool realigned; /* at that instant */

@@ -12,6 +12,7 @@ typedef struct {
     int32_t count;
     int32_t lines[FOOTPRINT_LINES];                     /* counted from the base */
     int32_t variables[FOOTPRINT_LINES], variable_count; /* that the work sets */
+    uint8_t places[1024];                               /* by a hash of a line: where it may be already */
 } Footprint;
 
 static inline void footprint_add(Footprint *footprint, const void *address)
@@ -19,9 +20,10 @@ static inline void footprint_add(Footprint *footprint, const void *address)
     if (footprint->count == FOOTPRINT_LINES)
         return;
     const int32_t line = (int32_t)((uintptr_t)address / LINE_BYTES - footprint->base);
-    for (int32_t k = 0; k < footprint->count; k++)
-        if (footprint->lines[k] == line)
-            return;
+    uint8_t *place = &footprint->places[(uint32_t)line * 0x9E3779B9U >> 22];
+    if (*place < footprint->count && footprint->lines[*place] == line)
+        return;
+    *place = (uint8_t)footprint->count;
     footprint->lines[footprint->count++] = line;
 }
 

@@ -23,9 +23,7 @@ void proxy_dismiss(Engine *engine, int32_t id, int32_t state)
 
 static void read_g(Engine *engine, int32_t id, int32_t state, Reading *g)
 {
-    Proxy *proxy = proxy_of(engine, id);
-    if (!proxy->kernel)
-        proxy->kernel = switch_kernel_on_q(engine, id, &proxy->row);
+    const Proxy *proxy = proxy_of(engine, id);
     g->series.f[1] = g->series.f[2] = g->series.f[3] = g->blur = g->rounding = g->partial = 0;
     proxy->kernel->function(proxy->kernel, (const double *)engine->cells, proxy->row, engine->constants, engine->t,
                             &g->series, engine->gradient);
@@ -117,8 +115,33 @@ static double time_to_judge(Engine *engine, int32_t id, int32_t state, const Rea
     return rest->is_mean ? engine->t + 4 * span : due;
 }
 
+static void equip(Engine *engine, int32_t id, Proxy *proxy)
+{
+    proxy->kernel = switch_kernel_on_q(engine, id);
+    proxy->row = switch_row_on_q(engine, id);
+    proxy->gain = switch_is_plain(engine->system, switch_of(engine, id)) ? 0 : INFINITY;
+    cell_gradient(engine, id);
+    for (int32_t k = 0; k < proxy->kernel->variable_slots; k++)
+        proxy->gain = greater(fabs(engine->gradient[k]), proxy->gain);
+}
+
+/* The cheap case. g from q is within two blurs of g from x. */
+static bool is_far_inside(const Engine *engine, int32_t id, const Proxy *proxy)
+{
+    double quanta = 0;
+    for (int32_t k = 0; k < proxy->kernel->variable_slots; k++)
+        quanta += engine->cells[proxy->row[k]].quantum;
+    return !(engine->cells[id].flags & (CELL_PROXIED | CELL_FENCED)) &&
+           watch_of(engine, id)->clearance > (MARGIN_BLURS + 2) * proxy->gain * quanta;
+}
+
 void proxy_consider(Engine *engine, int32_t id, int32_t state, double span)
 {
+    Proxy *proxy = proxy_of(engine, id);
+    if (!proxy->kernel)
+        equip(engine, id, proxy);
+    if (is_far_inside(engine, id, proxy))
+        return;
     const Interval interval = watch_interval(engine, id);
     Reading g;
     read_g(engine, id, state, &g);
@@ -127,11 +150,10 @@ void proxy_consider(Engine *engine, int32_t id, int32_t state, double span)
         proxy_dismiss(engine, id, state);
         return;
     }
-    Proxy *proxy = proxy_of(engine, id);
     if (!proxy->is_listed)
         PUSH(engine->arena, engine->rests->listed, id);
     const double due = time_to_judge(engine, id, state, &g, interval, span);
-    *proxy = (Proxy){proxy->kernel, proxy->row, state, true, MARGIN_BLURS * g.blur, engine->t, due};
+    *proxy = (Proxy){proxy->kernel, proxy->row, state, true, MARGIN_BLURS * g.blur, engine->t, due, proxy->gain};
     engine->cells[state].flags |= CELL_PROXY;
     engine->rests->by_state[state].shift = proxy->reach / fabs(g.partial);
     margin_begin_proxy(engine, id, interval_widened(interval, proxy->reach));

@@ -11,6 +11,7 @@ typedef struct {
     bool is_listed;
     double reach; /* how far the switch's interval is widened */
     double made, due;
+    double gain; /* if g is linear in states with constant coefficients, the largest of those; else infinite */
 } Proxy;
 
 typedef struct {

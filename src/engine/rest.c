@@ -7,6 +7,11 @@
  * that line stands proxy. */
 static const double SAMPLE_LENGTH = 8, LINE_QUANTA = 4;
 
+typedef struct {
+    const int32_t *at;
+    int32_t count;
+} Switches;
+
 static void forget(Rest *rest, double t)
 {
     *rest = (Rest){.began = INFINITY, .jumped_at = t, .t = NAN, .mean = NAN};
@@ -46,10 +51,17 @@ static void reach_readers(Engine *engine, int32_t id)
 }
 
 /* The switches that read a state, however indirectly. */
-static Indices find_switches(Engine *engine, int32_t state)
+static Switches find_switches(Engine *engine, int32_t state)
 {
     Indices *reached = &engine->rests->reached;
     reached->count = 0;
+    /* The usual case: only switches do, and they come last among its readers. */
+    const int32_t *readers = engine->readers;
+    int32_t first = engine->cells[state + 1].readers;
+    while (readers[first - 1] >= engine->first_switch)
+        first--;
+    if (readers[first - 1] < engine->first_twin)
+        return (Switches){readers + first, engine->cells[state + 1].readers - first};
     reach_readers(engine, state);
     for (int32_t k = 0; k < reached->count; k++)
         if (reached->at[k] < engine->first_switch)
@@ -60,8 +72,7 @@ static Indices find_switches(Engine *engine, int32_t state)
         if (reached->at[k] >= engine->first_switch)
             reached->at[count++] = reached->at[k];
     }
-    reached->count = count;
-    return *reached;
+    return (Switches){reached->at, count};
 }
 
 static void end_rest(Engine *engine, int32_t state)
@@ -69,7 +80,7 @@ static void end_rest(Engine *engine, int32_t state)
     if (!(engine->cells[state].flags & CELL_PROXY))
         return;
     engine->cells[state].flags &= ~(uint32_t)CELL_PROXY;
-    const Indices switches = find_switches(engine, state);
+    const Switches switches = find_switches(engine, state);
     for (int32_t k = 0; k < switches.count; k++)
         proxy_dismiss(engine, switches.at[k], state);
 }
@@ -100,7 +111,7 @@ static bool is_far_inside_fence(const Engine *engine, int32_t id, double span)
 static void consider_all(Engine *engine, int32_t id, double span)
 {
     engine->cells[id].flags &= ~(uint32_t)CELL_PROXY;
-    const Indices switches = find_switches(engine, id);
+    const Switches switches = find_switches(engine, id);
     for (int32_t k = 0; k < switches.count; k++)
         proxy_consider(engine, switches.at[k], id, span);
 }
@@ -159,7 +170,7 @@ void rest_after_step(Engine *engine, int32_t id)
 static void excuse_movers(Engine *engine, int32_t state)
 {
     rests_of(engine);
-    const Indices switches = find_switches(engine, state);
+    const Switches switches = find_switches(engine, state);
     for (int32_t k = 0; k < switches.count; k++)
         if (watch_of(engine, switches.at[k])->moved_at == engine->t)
             margin_lapse(engine, switches.at[k], DBL_MIN);

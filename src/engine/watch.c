@@ -27,9 +27,10 @@ void watch_request(Engine *engine, int32_t id, double g)
  * above the third are bounded by a third-order one; the span shrinks until that bound stops being the obstacle. */
 SPECIALIZED double earliest_crossing(const Distance *distance, double limit)
 {
-    double c[4] = {0}, best = 0, span = limit;
-    for (int k = 0; k < 4 && k < distance->terms; k++)
-        c[k] = k < distance->kept ? distance->d[k] : -2 * fabs(distance->d[k]);
+    double c[4], best = 0, span = limit;
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; k++)
+        c[k] = k >= distance->terms ? 0 : k < distance->kept ? distance->d[k] : -2 * fabs(distance->d[k]);
     if (distance->terms <= 4)
         return cubic_fall(c);
     const double third = c[3];
@@ -82,7 +83,7 @@ static double time_past_touch(Engine *engine, int32_t id, const double d[3], dou
 SPECIALIZED double heading(const Distance *distance, double glance)
 {
     const double change = polynomial_value(distance->d + 1, distance->terms - 2, glance);
-    for (int k = 1; change == 0 && k < distance->terms; k++)
+    for (int k = 1; RARELY(change == 0) && k < distance->terms; k++)
         if (distance->d[k] != 0)
             return copysign(DBL_MIN, distance->d[k]);
     return change * glance;
@@ -209,44 +210,63 @@ static double series_horizon(const Engine *engine, int32_t id, const Expansion *
     return 2 * h * last < before || h < limit ? h : horizon_of_silence(engine, id, h);
 }
 
-SPECIALIZED double time_to_look(Engine *engine, int32_t id, const Expansion *g, int kept, int terms)
+SPECIALIZED double time_to_side(Engine *engine, int32_t id, const Expansion *g, int kept, int terms, bool is_high,
+                                double limit)
 {
-    Watch *watch = watch_of(engine, id);
+    const Interval interval = engine->cells[id].interval;
+    Distance distance;
+    distance.kept = kept;
+    distance.terms = terms;
+    distance.outward = is_high ? 1 : -1;
+    distance.end = is_high ? interval.high : interval.low;
+    distance.d[0] = distance.outward * (distance.end - g->f[0]) + watch_of(engine, id)->margin;
+#pragma GCC unroll 3
+    for (int k = 1; k < terms; k++)
+        distance.d[k] = -distance.outward * g->f[k];
+    return time_to_end(engine, id, &distance, g->f[0], limit);
+}
+
+static inline void review_margin(Engine *engine, int32_t id, double g)
+{
+    const Cell *cell = &engine->cells[id];
+    if (cell->flags & CELL_GRACED)
+        margin_review(engine, id, lesser(g - cell->interval.low, cell->interval.high - g));
+}
+
+static double time_to_look(Engine *engine, int32_t id, const Expansion *g, int kept, int terms)
+{
     const Interval interval = engine->cells[id].interval;
     const double limit = engine_reach(engine, engine->cells[id].certain);
     const double h = series_horizon(engine, id, g, limit);
     double travel = 0;
     for (int k = terms - 1; k > 0; k--)
         travel = (travel + (k < kept ? 1 : 2) * fabs(g->f[k])) * h;
-
-    const double inside[2] = {g->f[0] - interval.low, interval.high - g->f[0]};
-    if (RARELY(watch->margin > 0))
-        margin_review(engine, id, lesser(inside[0], inside[1]));
+    review_margin(engine, id, g->f[0]);
     double s = h < limit ? greater(h, 2 * engine_tick(engine)) : INFINITY;
-    for (int side = 0; side < 2; side++) {
-        if (inside[side] > travel)
-            continue;
-        Distance distance;
-        distance.d[0] = inside[side] + watch->margin;
-        distance.kept = kept;
-        distance.terms = terms;
-        distance.outward = side ? 1 : -1;
-        distance.end = side ? interval.high : interval.low;
-        for (int k = 1; k < terms; k++)
-            distance.d[k] = side ? -g->f[k] : g->f[k];
-        s = lesser(s, time_to_end(engine, id, &distance, g->f[0], h));
-    }
+    for (int side = 0; side < 2; side++)
+        if ((side ? interval.high - g->f[0] : g->f[0] - interval.low) <= travel)
+            s = lesser(s, time_to_side(engine, id, g, kept, terms, side, h));
     return s;
 }
 
-/* The usual case: g is affine, and stays well inside its interval until it is looked at again anyway. */
-static inline bool is_clear(const Engine *engine, const Cell *cell, const Expansion *g)
+/* The same for a relation on an affine g, which has one end and no horizon. */
+static double time_to_plain_look(Engine *engine, int32_t id, const Expansion *g)
 {
-    if (!cell->kernel->polynomial || cell->kernel->terms > engine->order + 1 || cell->flags & CELL_GRACED)
+    const Cell *cell = &engine->cells[id];
+    const double limit = engine_reach(engine, cell->certain);
+    review_margin(engine, id, g->f[0]);
+    const double s = time_to_side(engine, id, g, 4, 4, cell->interval.low == -INFINITY, limit);
+    return s <= limit ? s : INFINITY;
+}
+
+/* The usual case: g is affine, and stays well inside its interval until it is looked at again anyway. */
+static inline bool is_clear(const Engine *engine, const Cell *cell, const Expansion *g, double *clearance)
+{
+    if ((cell->flags & (CELL_AFFINE | CELL_GRACED)) != CELL_AFFINE)
         return false;
     const Interval sweep = cubic_sweep(g->f, engine_reach(engine, cell->certain));
-    const double low = g->f[0] + sweep.low, high = g->f[0] + sweep.high;
-    return (low > cell->interval.low) & (high < cell->interval.high) & !isnan(g->f[1] + g->f[2] + g->f[3]);
+    *clearance = lesser(g->f[0] + sweep.low - cell->interval.low, cell->interval.high - (g->f[0] + sweep.high));
+    return (*clearance > 0) & !isnan(g->f[0] + g->f[1] + g->f[2] + g->f[3]);
 }
 
 static __attribute__((noinline)) void move_fence(const Engine *engine, int32_t id, const Expansion *g)
@@ -271,8 +291,12 @@ static __attribute__((noinline)) void move_fence(const Engine *engine, int32_t i
 
 static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t id, const Expansion *g)
 {
-    const int terms = engine->cells[id].kernel->terms;
-    if (RARELY(isnan(g->f[0]) || (!engine->cells[id].kernel->polynomial && g->outside != 0)))
+    const Cell *cell = &engine->cells[id];
+    const bool has_one_end = (cell->interval.low == -INFINITY) != (cell->interval.high == INFINITY);
+    if (cell->flags & CELL_AFFINE && has_one_end && isfinite(g->f[0] + g->f[1] + g->f[2] + g->f[3]))
+        return time_to_plain_look(engine, id, g);
+    const int terms = cell->kernel->terms;
+    if (RARELY(isnan(g->f[0]) || (!cell->kernel->polynomial && g->outside != 0)))
         domain_check_switch(engine, id);
     if (terms == engine->order + 1 && isfinite(g->f[0] + g->f[1] + g->f[2] + g->f[3]))
         return time_to_look(engine, id, g, 4, 4);
@@ -289,7 +313,10 @@ SPECIALIZED void predict(Engine *engine, int32_t id)
     Expansion g;
     g.f[2] = g.f[3] = 0;
     cell_expand(engine, cell, cell->kernel, engine->t, &g);
-    double due = is_clear(engine, cell, &g) ? INFINITY : engine->t + time_to_any_look(engine, id, &g);
+    double clearance = 0;
+    double due = is_clear(engine, cell, &g, &clearance) ? INFINITY : engine->t + time_to_any_look(engine, id, &g);
+    if (engine->rests)
+        watch_of(engine, id)->clearance = clearance;
     if (cell->flags & CELL_PROXIED)
         due = lesser(due, proxy_review(engine, id));
     if (due < INFINITY || cell->flags & CELL_BOOKED) {

@@ -321,9 +321,16 @@ static void wire_switches(Wiring *wiring)
         }
         const KernelSpec spec = spec_for(engine, id, moving == 1 ? slot : PARTIAL_NONE);
         const Kernel *kernel = engine->cells[id].kernel = cell_kernel(engine, id, g, spec);
-        const bool is_threshold = spec.partial != PARTIAL_NONE && kernel->polynomial && kernel->terms == spec.terms;
+        const bool is_affine = kernel->polynomial && kernel->terms == spec.terms;
+        const bool is_threshold = spec.partial != PARTIAL_NONE && is_affine;
+        engine->cells[id].flags |= is_affine ? CELL_AFFINE : 0;
         watch->state = is_threshold ? engine->rows[engine->cells[id].row + slot] : NONE;
         watch->moved_at = -INFINITY;
+        /* Asked for now, so that they are compiled with the others. */
+        if (engine->rule != RULE_EXPLICIT && (watch->reads_twins || slot != PARTIAL_NONE)) {
+            gradient_kernel(engine, id);
+            switch_kernel_on_q(engine, id);
+        }
     }
 }
 

@@ -12,8 +12,9 @@ KernelSpec spec_for(const Engine *engine, int32_t id, int32_t partial);
 /* For a cell whose row is in place; the degrees are taken from its operands. */
 const Kernel *cell_kernel(const Engine *engine, int32_t id, Expr expr, KernelSpec spec);
 const Kernel *gradient_kernel(const Engine *engine, int32_t id);
-/* For a switch's g and its gradient from q, with a row that names nodes in place of twins. */
-const Kernel *switch_kernel_on_q(const Engine *engine, int32_t id, const int32_t **row);
+/* For a switch's g and its gradient from q. Its row names nodes in place of twins. */
+const Kernel *switch_kernel_on_q(const Engine *engine, int32_t id);
+const int32_t *switch_row_on_q(const Engine *engine, int32_t id);
 
 /* readers.c */
 void readers_link(Engine *engine);
