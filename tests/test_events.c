@@ -48,6 +48,13 @@ static const Example EXAMPLES[] = {
     /* A flow through an orifice reverses. */
     {"var x; 2*x*abs(x) = 2 - 10*t", -2},
     {"var x, y; y + y*abs(y) = t + t^2; x' = y", 0.5},
+    /* So does one in a network. The value is that of cvode and qss3 at tolerances of 1e-11 and 1e-8. */
+    {"var x = 2, h = 0.5, p, q1, q2, q3; 2.3*q1*abs(q1) = 1.5 + sin(t) - p; 1.6*q2*abs(q2) = p - x\n"
+     "9*q3*abs(q3) = p - h; q1 = q2 + q3; x' = q2; 1.6*h' = q3",
+     1.85125997},
+    /* A condition outside its domain decides nothing here. */
+    {"var x; x' = noEvent(if log(0.5 - t) > -9 and t < 0.25 then 1 else 0) + noEvent(t > 0.25 or log(0.5 - t) < 0)",
+     1.25},
     /* Diodes with no resistance and no leak, which are singular while all are off. */
     {"var x, s[4], a, b, p; let v[k in 1:4] = min(s[k], 0); let i[k in 1:4] = max(s[k], 0)\n"
      "a - b = sin(2*pi*t); v[1] = a - p; v[2] = b - p; v[3] = -a; v[4] = -b\n"
@@ -112,6 +119,7 @@ static const Fault FAULTS[] = {
     {"var x = 0.5; discrete u = 1; x' = -u; when x < 0 then u := -1 elsewhen x > 0 then u := 1 end", "chatters"},
     /* An ideal diode shorts its source. */
     {"var x, s, u; min(s, 0) + 2*min(u, 0) = t - 0.5; max(s, 0) + 1e-3*s = max(u, 0) + 1e-3*u; x' = s", "singular"},
+    {"var x; x' = noEvent(if log(0.5 - t) > -1 then 1 else 2)", "domain"},
     {"var x; x' = 1; assert x < 0.5, \"full\"", "full at t = 0.5"},
 };
 

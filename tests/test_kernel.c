@@ -12,7 +12,7 @@ enum { STRIDE = 6, FIRST = 1, ORIGIN = 5, DEGREE = 3, TERMS = 6, CIRCLE_POINTS =
 enum { X = 1, Y, Z, VARIABLES };
 
 static const uint8_t CUBICS[] = {DEGREE, DEGREE, DEGREE};
-static const KernelSpec PLAIN = {STRIDE, FIRST, -1, CUBICS, TERMS, false, false, PARTIAL_NONE};
+static const KernelSpec PLAIN = {STRIDE, FIRST, -1, CUBICS, TERMS, false, false, PARTIAL_NONE, false};
 
 static Arena *arena;
 static Model *model;
@@ -250,7 +250,7 @@ END_TEST
 
 START_TEST(dropped_terms_are_all_of_a_polynomial_and_two_of_the_rest)
 {
-    const KernelSpec spec = {STRIDE, FIRST, -1, (const uint8_t[]){1, 1}, 2, true, false, PARTIAL_NONE};
+    const KernelSpec spec = {STRIDE, FIRST, -1, (const uint8_t[]){1, 1}, 2, true, false, PARTIAL_NONE, false};
     const int32_t fifth_power = apply(OP_POW, variable(X), number(5));
     const Kernel *sum = kernel_of(of_variables(OP_ADD), spec), *sine = kernel_of(of_variables(OP_SIN), spec);
     const Kernel *power = kernel_of(builder_finish(builder, fifth_power), spec);
@@ -338,7 +338,7 @@ static void assert_same_results(const Kernel *interpreted, const Kernel *native,
 START_TEST(native_code_gives_the_interpreters_bits)
 {
     enum { SINGLES = OP_SELECT - OP_NEG + 1, COUNT = SINGLES + 8 };
-    const KernelSpec spec = {STRIDE, FIRST, ORIGIN, (const uint8_t[]){2, 1, 2}, 2, true, true, PARTIAL_ALL};
+    const KernelSpec spec = {STRIDE, FIRST, ORIGIN, (const uint8_t[]){2, 1, 2}, 2, true, true, PARTIAL_ALL, false};
     Kernels *compiled = kernels_new(arena, KERNELS_NATIVE);
     Expr exprs[COUNT];
     const Kernel *native[COUNT];

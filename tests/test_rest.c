@@ -27,6 +27,10 @@ static const Example EXAMPLES[] = {
      HALF_WAVE},
     /* The diode blocks until t = 0.5, and then the current is the integral of t - 0.5. */
     {"var x; x' = 8*(t - 0.5 - (if x > 0 then 0 else 1e7*x))", 1},
+    /* Two tanks run dry together, and are filled again. The value is that of bdf and qss3 at 1e-10 and 1e-8. */
+    {"var x = 0.1, h = 1; let q = 3.3*sign(h - x)*sqrt(abs(h - x)); h' = 0.3*pulse(4, 0.5) - q\n"
+     "x' = q - 0.95*sqrt(max(x, 0)); option stop = 9",
+     0.06018136},
     /* Each rise through the threshold counts once. */
     {"var z; discrete x; z' = 1e6*(" MAINS " - z); when z > 3 then x := x + 1 end; option stop = 0.095", 5},
     /* The threshold jumps to within a quantum below a state that will never step again. */

@@ -18,18 +18,22 @@ typedef struct {
 typedef struct {
     Analysis *analysis;
     System *system;
-    int32_t *uses;  /* by definition: how often the integration reads it, up to FEW_READERS + 1 */
-    Expr *expanded; /* by definition that is to be inlined */
+    int32_t *uses;     /* by definition: how often the integration reads it, up to FEW_READERS + 1 */
+    bool *feeds_block; /* by definition */
+    Expr *expanded;    /* by definition that is to be inlined */
     VECTOR(Weighted) stack;
     Indices terms;
 } Inliner;
 
-static void count_uses(const Inliner *inliner, Expr expr, int32_t weight)
+static void count_uses(const Inliner *inliner, Expr expr, int32_t weight, bool for_block)
 {
     const Reads reads = expr_reads(inliner->system->model, expr);
     for (int32_t k = 0; k < reads.count; k++) {
         const Role role = inliner->system->roles[reads.at[k]];
-        if (role.kind == ROLE_DEFINED && (inliner->uses[role.index] += weight) > FEW_READERS)
+        if (role.kind != ROLE_DEFINED)
+            continue;
+        inliner->feeds_block[role.index] |= for_block;
+        if ((inliner->uses[role.index] += weight) > FEW_READERS)
             inliner->uses[role.index] = FEW_READERS + 1;
     }
 }
@@ -43,17 +47,18 @@ static void count_all_uses(const Inliner *inliner)
 {
     const System *system = inliner->system;
     for (int32_t k = 0; k < system->states.count; k++)
-        count_uses(inliner, system->states.at[k].rate, 1);
+        count_uses(inliner, system->states.at[k].rate, 1, false);
     for (int32_t k = 0; k < system->switches.count; k++)
-        count_uses(inliner, system->switches.at[k].g, 1);
+        count_uses(inliner, system->switches.at[k].g, 1, false);
     for (int32_t k = 0; k < system->delays.count; k++)
-        count_uses(inliner, system->delays.at[k].value, 1);
+        count_uses(inliner, system->delays.at[k].value, 1, false);
     for (int32_t index = system->definitions.count - 1; index >= 0; index--) {
         const Definition *definition = &system->definitions.at[index];
         for (int32_t k = 0; (definition->live || inliner->uses[index]) && k < definition->exprs.count; k++) {
             const Expr expr = system->exprs.at[definition->exprs.first + k];
             const bool passes_on = definition->kind == DEFINITION_FORMULA && is_tiny(expr_shape(system->model, expr));
-            count_uses(inliner, expr, passes_on ? inliner->uses[index] : 1);
+            count_uses(inliner, expr, passes_on ? inliner->uses[index] : 1,
+                       definition->kind == DEFINITION_BLOCK || inliner->feeds_block[index]);
         }
     }
 }
@@ -155,6 +160,22 @@ static bool needs_its_guess(const System *system, const Definition *definition)
     return false;
 }
 
+/* Whether an expression is a curve in time, and reads no state. */
+static bool is_forcing(const System *system, Expr expr)
+{
+    const Shape *shape = expr_shape(system->model, expr);
+    bool is_timed = false, is_curved = false;
+    for (int32_t k = 0; k < shape->variable_slots; k++) {
+        const RoleKind role = system->roles[expr_row(system->model, expr)[k]].kind;
+        if (role != ROLE_TIME && role != ROLE_SOURCE && role != ROLE_DISCRETE)
+            return false;
+        is_timed |= role == ROLE_TIME;
+    }
+    for (int32_t k = 0; k < shape->node_count; k++)
+        is_curved |= shape->nodes[k].op >= OP_POW && shape->nodes[k].op <= OP_ERF;
+    return is_timed && is_curved;
+}
+
 static void decide(Inliner *inliner, int32_t index)
 {
     System *system = inliner->system;
@@ -172,6 +193,9 @@ static void decide(Inliner *inliner, int32_t index)
     const Shape *shape = expr_shape(system->model, inliner->expanded[index]);
     definition->live =
         !is_tiny(shape) && (uses > FEW_READERS || shape->node_count > (uses == 1 ? SINGLE_NODES : SHARED_NODES));
+    /* A block and its readers must cut a forcing's series alike. Across a small resistance the difference is a current.
+     */
+    definition->live |= uses > 1 && inliner->feeds_block[index] && is_forcing(system, inliner->expanded[index]);
     definition->live |= needs_its_guess(system, definition);
     if (definition->live)
         system->exprs.at[definition->exprs.first] = inliner->expanded[index];
@@ -184,7 +208,7 @@ void inline_definitions(Analysis *analysis)
     if (count == 0)
         return;
     Inliner inliner = {analysis, system, NEW(analysis->arena, int32_t, count),
-                       .expanded = NEW(analysis->arena, Expr, count)};
+                       .feeds_block = NEW(analysis->arena, bool, count), .expanded = NEW(analysis->arena, Expr, count)};
     count_all_uses(&inliner);
     for (int32_t index = 0; index < count; index++)
         if (inliner.uses[index] || system->definitions.at[index].live)

@@ -193,6 +193,18 @@ static bool is_signed_power(const Lowering *lowering, Expr expr, int32_t index)
     return false;
 }
 
+/* Whether a node is an abs(x) or a max(x, 0) that has become a switch. While that is held, q may take it below 0. */
+static bool is_guard(const Lowering *lowering, Expr expr, int32_t index, int32_t image)
+{
+    const Algebra *algebra = lowering->algebra;
+    const Op op = expr_shape(algebra->model, expr)->nodes[index].op;
+    const Node node = builder_node(algebra->builder, image);
+    if (node.op != OP_SELECT)
+        return false;
+    return op == OP_ABS || (op == OP_MAX && (algebra_constant(algebra, node.b).value == 0 ||
+                                             algebra_constant(algebra, node.c).value == 0));
+}
+
 static int32_t lower_node(Lowering *lowering, Expr expr, int32_t index, Way way)
 {
     Algebra *algebra = lowering->algebra;
@@ -202,6 +214,8 @@ static int32_t lower_node(Lowering *lowering, Expr expr, int32_t index, Way way)
         return builder_variable(algebra->builder, expr_row(algebra->model, expr)[node.a]);
     if (node.op == OP_ATAN2 && way == WAY_SWITCHED)
         return lower_angle(lowering, images[node.a], images[node.b]);
+    if (node.op == OP_SQRT && way == WAY_SWITCHED && is_guard(lowering, expr, node.a, images[node.a]))
+        return algebra_op(algebra, OP_SQRT, algebra_op(algebra, OP_MAX, images[node.a], algebra_zero(algebra)), NONE);
     if (node.op < OP_ABS)
         return algebra_copy(algebra, expr, node, images);
     const int32_t a = images[node.a], b = node.b == NONE ? NONE : images[node.b];

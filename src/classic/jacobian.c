@@ -34,7 +34,7 @@ static int32_t entry_for(Jacobian *jacobian, int32_t column)
 
 static void add_part(Jacobian *jacobian, Expr expr, double sign)
 {
-    static const KernelSpec GRADIENT = {1, 0, -1, NULL, 1, false, true, PARTIAL_ALL};
+    static const KernelSpec GRADIENT = {1, 0, -1, NULL, 1, false, true, PARTIAL_ALL, false};
     const Ode *ode = jacobian->ode;
     const Part part = {ode_term(ode, expr, &GRADIENT, jacobian->cache), expr_shape(ode->model, expr)->variable_slots,
                        sign};

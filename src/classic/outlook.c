@@ -47,7 +47,7 @@ static const Choice *choose(const Outlook *outlook, Expr expr)
         choice->degrees[k] = degree;
     }
     if (!same) {
-        const KernelSpec spec = {TERMS, 0, -1, choice->degrees, TERMS, false, true, PARTIAL_NONE};
+        const KernelSpec spec = {TERMS, 0, -1, choice->degrees, TERMS, false, true, PARTIAL_NONE, false};
         choice->kernel = kernels_get(ode->run->kernels, shape, &spec);
         choice->curved = kernel_degree(ode->arena, shape, choice->degrees) == MAX_TERMS;
     }

@@ -31,9 +31,11 @@ static void find_kernels(Block *block, Setup *setup, Residual *residual, const S
     block->affine &= kernel_degree(setup->scratch, shape, degrees_for(setup, shape, 1, 1)) <= 1;
     spec.degrees = degrees_for(setup, shape, 0, 1);
     spec.terms = 1 + SPEED_TERMS;
+    spec.passes_kinks = true; /* or Newton's steps would close in on one for ever */
     if (kernel_degree(setup->scratch, shape, spec.degrees) == MAX_TERMS)
         residual->line = kernels_get(setup->kernels, shape, &spec);
     spec.degrees = NULL;
+    spec.passes_kinks = false;
     spec.terms = 1;
     spec.partial = PARTIAL_ALL;
     residual->value = kernels_get(setup->kernels, shape, &spec);
@@ -102,7 +104,7 @@ Block *block_new(Arena *arena, const System *system, const Definition *definitio
     work->gradients = NEW(arena, double, entries + 1);
 
     Setup setup = {.scratch = arena_child(arena), .kernels = kernels, .last_shape = NONE};
-    setup.spec = (KernelSpec){JET_TERMS, 0, -1, NULL, terms, false, lenient, PARTIAL_NONE};
+    setup.spec = (KernelSpec){JET_TERMS, 0, -1, NULL, terms, false, lenient, PARTIAL_NONE, false};
     setup.degrees = NEW(setup.scratch, uint8_t, size + reads);
     setup.last_degrees = NEW(setup.scratch, uint8_t, size + reads);
     setup.wanted = NEW(setup.scratch, uint8_t, size + reads);

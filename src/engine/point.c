@@ -80,7 +80,7 @@ static double value_at_edge(const Point *point, Expr expr, double value)
         const bool near = isfinite(evaluate(&work->evaluator, expr));
         *operand = kept;
         if (near) {
-            const KernelSpec spec = {1, 0, -1, NULL, 1, false, true, PARTIAL_NONE};
+            const KernelSpec spec = {1, 0, -1, NULL, 1, false, true, PARTIAL_NONE, false};
             const Kernel *kernel = kernels_get(work->kernels, shape, &spec);
             Expansion edge;
             kernel->function(kernel, point->values, row, model->constants.at, point->t, &edge, NULL);

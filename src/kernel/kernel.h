@@ -21,7 +21,8 @@ typedef struct {
     /* Beyond the domain of sqrt, a positive fractional power, asin or acos, take the value at the edge with zero
      * derivatives, and set `outside`. Otherwise the result is NaN. On the edge the derivatives are 0 either way. */
     bool lenient;
-    int32_t partial; /* a slot, for Expansion.partial; PARTIAL_NONE; or PARTIAL_ALL, for the gradient */
+    int32_t partial;   /* a slot, for Expansion.partial; PARTIAL_NONE; or PARTIAL_ALL, for the gradient */
+    bool passes_kinks; /* abs, min and max have no trust radius */
 } KernelSpec;
 
 typedef struct {

@@ -1,6 +1,8 @@
 /* Takes a shape through the rules: forward for the series, then backward for the partial derivatives and the speeds. */
 #include "kernel/taylor.h"
 
+#include <math.h>
+
 enum { ENDLESS = MAX_TERMS };
 
 #define PLACE(member) ((int32_t)(offsetof(Expansion, member) / sizeof(double)))
@@ -79,6 +81,30 @@ static Series load_operand(const Taylor *taylor, const KernelSpec *spec, int32_t
     return series;
 }
 
+static Value is_nan(Recorder *recorder, const Expanded *done, int32_t node)
+{
+    if (node < 0 || !done[node].may_be_nan)
+        return ZERO;
+    return record(recorder, CODE_SUB, ONE, record(recorder, CODE_EQUAL, done[node].f.c[0], done[node].f.c[0], ZERO),
+                  ZERO);
+}
+
+/* A comparison or a choice is NaN if an operand that decides it is, as in op_apply. */
+static Value pass_on_nan(Recorder *recorder, const Node *node, const Expanded *done, Value value)
+{
+    Value in_a = is_nan(recorder, done, node->a), in_b = node->op == OP_SELECT ? ZERO : is_nan(recorder, done, node->b);
+    if (node->op == OP_AND || node->op == OP_OR) {
+        const Value a = done[node->a].f.c[0], b = done[node->b].f.c[0];
+        const bool is_and = node->op == OP_AND;
+        const Value by_a = record(recorder, CODE_SELECT, b, is_and ? in_a : in_b, is_and ? ZERO : ONE);
+        const Value by_b = record(recorder, CODE_SELECT, a, is_and ? in_b : in_a, is_and ? ZERO : ONE);
+        in_a = record(recorder, CODE_MUL, in_a, by_a, ZERO);
+        in_b = record(recorder, CODE_MUL, in_b, by_b, ZERO);
+    }
+    return record(recorder, CODE_SELECT, record(recorder, CODE_ADD, in_a, in_b, ZERO), record_number(recorder, NAN),
+                  value);
+}
+
 static Expanded expand_node(const Taylor *taylor, const Shape *shape, const KernelSpec *spec, const Node *node,
                             const Expanded *done)
 {
@@ -90,8 +116,17 @@ static Expanded expand_node(const Taylor *taylor, const Shape *shape, const Kern
             .f = {{record(taylor->recorder, CODE_CONSTANT, shape->variable_slots + node->a, ZERO, ZERO)}}};
     if (node->op == OP_VARIABLE)
         return (Expanded){.f = load_operand(taylor, spec, node->a)};
-    return taylor_apply(taylor, node->op, &done[node->a].f, node->b < 0 ? &NOTHING : &done[node->b].f,
-                        node->c < 0 ? &NOTHING : &done[node->c].f, node->b < 0 ? NULL : &shape->nodes[node->b]);
+    Expanded e = taylor_apply(taylor, node->op, &done[node->a].f, node->b < 0 ? &NOTHING : &done[node->b].f,
+                              node->c < 0 ? &NOTHING : &done[node->c].f, node->b < 0 ? NULL : &shape->nodes[node->b]);
+    if (spec->passes_kinks && (node->op == OP_ABS || node->op == OP_MIN || node->op == OP_MAX))
+        e.pace_a = e.pace_b = ZERO;
+    const bool inherits = done[node->a].may_be_nan || (node->b >= 0 && done[node->b].may_be_nan) ||
+                          (node->c >= 0 && done[node->c].may_be_nan);
+    if (inherits && node->op >= OP_SIGN && node->op <= OP_SELECT)
+        e.f.c[0] = pass_on_nan(taylor->recorder, node, done, e.f.c[0]);
+    e.may_be_nan = inherits || node->op == OP_LOG || node->op == OP_LOG10 ||
+                   (node->op == OP_POW && !taylor_whole_exponent(&shape->nodes[node->b]));
+    return e;
 }
 
 /* What the backward pass knows of a node. */

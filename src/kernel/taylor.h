@@ -14,6 +14,7 @@ typedef struct {
     Value da, db;         /* df/da and df/db at t */
     Value pace_a, pace_b; /* one over each argument's trust radius; ZERO for none */
     Value outside;
+    bool may_be_nan; /* it comes from a logarithm or a power; other functions are lenient */
 } Expanded;
 
 typedef struct {

@@ -14,6 +14,16 @@ def charging(t):
     return 1 - exp(-t / 2)
 
 
+class Rectifiers(ModelicaTest):
+    def test_a_bridge_behind_a_small_resistance_does_not_leak(self):
+        parts = """SineVoltage V(V = 6.2, f = 50); Resistor Rs(R = 0.002), R(R = 270); Capacitor C(C = 2.9e-4);
+                   IdealDiode D1, D2(Ron = 1e-3), D3, D4(Ron = 1e-3);"""
+        body = circuit(parts, "V.p Rs.p", "Rs.n D1.p D3.n", "V.n D2.p D4.n", "D1.n D2.n C.p R.p", "D3.p D4.p C.n R.n G.p")
+        # From the second peak on, the capacitor drains through R and two of the diodes' 1e-5 S in parallel.
+        drained = 6.195 * exp(-(0.02 - 0.01513) * (1 / 270 + 1e-5) / 2.9e-4)
+        self.assertAlmostEqual(self.model(body, "--stop", 0.02, "--final").last["C.v"], drained, delta=0.01)
+
+
 class Checks(ModelicaTest):
     def test_a_sound_circuit_is_silent(self):
         self.assertEqual(self.check(circuit(RC, "V.p R.p", "R.n C.p", "C.n V.n G.p"), {"C.v": charging}).stderr, "")
