@@ -83,7 +83,8 @@ static const Kernel *recall_kernel(const Engine *engine, Memo *memos, int32_t sh
     memcpy(memo->degrees, degrees, slots);
     spec.degrees = degrees;
     memo->spec = spec;
-    memo->kernel = kernels_get(engine->run->kernels, shape, &spec);
+    /* What matters to the speed was asked for before there was a queue. */
+    memo->kernel = (engine->queue.entries ? kernels_get_rare : kernels_get)(engine->run->kernels, shape, &spec);
     return memo->kernel;
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/map.h"
 #include "engine/domain.h"
+#include "engine/noise.h"
 
 enum {
     LEAST_STIFF_SAMPLES = 8,
@@ -35,6 +36,7 @@ struct Monitor {
     int64_t round_steps, round_evaluations, round_events;
     /* By state: how far it has been below and above its start. A large model touches few of them. */
     Interval *travels;
+    Noise *noise;
     double *starts; /* NULL if they are the model's own */
 };
 
@@ -62,6 +64,7 @@ void monitor_new(Engine *engine)
 {
     Monitor *monitor = engine->monitor = NEW(engine->arena, Monitor, 1);
     monitor->travels = NEW(engine->arena, Interval, engine->first_node);
+    monitor->noise = noise_new(engine);
     monitor->starts = engine->system->initial ? NEW(engine->arena, double, engine->first_node) : NULL;
     for (int32_t id = 0; monitor->starts && id < engine->first_node; id++)
         monitor->starts[id] = engine->cells[id].x[0];
@@ -218,6 +221,14 @@ static void sample_stiffness(Engine *engine, int32_t id, double due)
                    model_name(engine->model, state->variable, engine->arena), engine->t, engine->order);
 }
 
+/* Whether time stepping, which starts again at each event, would cost no more than ten times as much. */
+static bool is_bearable(const Engine *engine)
+{
+    const double restarts = (double)engine->run->stats->events * RESTART_COST * (engine->first_node + 10);
+    const double run = engine->span / (engine->t - engine->run->settings->start) * (double)engine->steps;
+    return restarts < 10 * (double)engine->steps && engine->run->handover_cost < 10 * run;
+}
+
 bool monitor_sample(Engine *engine)
 {
     const Entry next = queue_first(engine->queue);
@@ -225,9 +236,10 @@ bool monitor_sample(Engine *engine)
     if (id >= engine->first_node || engine->cells[id].flags & CELL_HORIZON || entry_time(next) > engine->stop)
         return false;
     domain_check_pole(engine, id);
+    const bool is_shaken = noise_sample(engine, engine->monitor->noise, id);
     if (engine->rule == RULE_EXPLICIT && !engine->monitor->warned && engine->monitor->samples * 256 <= engine->steps)
         sample_stiffness(engine, id, entry_time(next));
-    return engine->run->can_hand_over && sample_waste(engine, id);
+    return engine->run->can_hand_over && (sample_waste(engine, id) || (is_shaken && is_bearable(engine)));
 }
 
 /* The states of one array, which in Modelica may be spread over an array of components. */
@@ -292,6 +304,7 @@ static void check_states(Engine *engine)
 void monitor_finish(Engine *engine)
 {
     check_states(engine);
+    noise_finish(engine, engine->monitor->noise);
     const Declaration *last = NULL;
     for (int32_t id = engine->first_node; id < engine->first_twin; id++) {
         const Computed *node = cell_node(engine, id);

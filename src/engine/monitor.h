@@ -1,5 +1,5 @@
 /* Looks over the engine's shoulder, by step counts and never by the clock: traces steps, warns of quanta that are too
- * coarse and of stiff oscillation, and tells `auto` when QSS is the wrong tool. It changes no step. */
+ * coarse, of noise and of stiff oscillation, and tells `auto` when QSS is the wrong tool. It changes no step. */
 #ifndef QSOLVE_ENGINE_MONITOR_H
 #define QSOLVE_ENGINE_MONITOR_H
 

@@ -81,7 +81,7 @@ static double value_at_edge(const Point *point, Expr expr, double value)
         *operand = kept;
         if (near) {
             const KernelSpec spec = {1, 0, -1, NULL, 1, false, true, PARTIAL_NONE, false};
-            const Kernel *kernel = kernels_get(work->kernels, shape, &spec);
+            const Kernel *kernel = kernels_get_rare(work->kernels, shape, &spec);
             Expansion edge;
             kernel->function(kernel, point->values, row, model->constants.at, point->t, &edge, NULL);
             return edge.f[0];

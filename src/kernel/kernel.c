@@ -31,6 +31,7 @@ struct Kernels {
     Arena *job;   /* of the compiler, while it runs */
     int32_t job_end;
     Compiler compiler;
+    Kernels *rare; /* or NULL */
     CompilerTurn own_turn, *turn;
     bool (*is_cancelled)(void);
 };
@@ -48,11 +49,13 @@ Kernels *kernels_new(Arena *arena, KernelMode mode)
 
 static void key_add(Kernels *kernels, const void *data, size_t length)
 {
-    for (size_t k = 0; k < length; k++)
-        PUSH(kernels->arena, kernels->key, ((const unsigned char *)data)[k]);
+    while ((size_t)(kernels->key.capacity - kernels->key.count) < length)
+        kernels->key.at = arena_grow(kernels->arena, kernels->key.at, kernels->key.capacity, &kernels->key.capacity, 1);
+    memcpy(kernels->key.at + kernels->key.count, data, length);
+    kernels->key.count += (int32_t)length;
 }
 
-const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec *spec)
+static void make_key(Kernels *kernels, const Shape *shape, const KernelSpec *spec)
 {
     const int32_t head[] = {spec->stride,  spec->first,   spec->origin,       spec->terms,          spec->dropped,
                             spec->lenient, spec->partial, spec->passes_kinks, shape->variable_slots};
@@ -61,6 +64,11 @@ const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec
     for (int32_t k = 0; k < shape->variable_slots; k++)
         PUSH(kernels->arena, kernels->key, spec->degrees ? spec->degrees[k] : 0);
     key_add(kernels, shape->nodes, (size_t)shape->node_count * sizeof *shape->nodes);
+}
+
+const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec *spec)
+{
+    make_key(kernels, shape, spec);
     int32_t *found = map_slot(&kernels->index, kernels->arena, kernels->key.at, (size_t)kernels->key.count);
     if (*found < 0) {
         Kernel *kernel = NEW(kernels->arena, Kernel, 1);
@@ -72,6 +80,17 @@ const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec
         *found = kernels->all.count - 1;
     }
     return kernels->all.at[*found];
+}
+
+const Kernel *kernels_get_rare(Kernels *kernels, const Shape *shape, const KernelSpec *spec)
+{
+    make_key(kernels, shape, spec);
+    const int32_t found = map_find(&kernels->index, kernels->key.at, (size_t)kernels->key.count);
+    if (found >= 0)
+        return kernels->all.at[found];
+    if (!kernels->rare)
+        kernels->rare = kernels_new(kernels->arena, KERNELS_INTERPRETED);
+    return kernels_get(kernels->rare, shape, spec);
 }
 
 static const Tape *native_tape(const Kernels *kernels, int32_t index)

@@ -71,6 +71,8 @@ void kernels_cancel_when(Kernels *kernels, bool (*is_cancelled)(void));
 void kernels_take_turns(Kernels *kernels, CompilerTurn *turn);
 /* Equal requests give the same kernel, which lives as long as the arena. The shape and spec are copied. */
 const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec *spec);
+/* The same for one that is seldom called: it starts no compiler. */
+const Kernel *kernels_get_rare(Kernels *kernels, const Shape *shape, const KernelSpec *spec);
 /* Call when a run has all its kernels. KERNELS_NATIVE compiles them now, or warns that it cannot; KERNELS_AUTO takes
  * them from the cache if they are there. */
 void kernels_prepare(Kernels *kernels, Report *report);

@@ -1,0 +1,102 @@
+#include "engine/noise.h"
+
+enum { RECENT_SAMPLES = 16, LEAST_SAMPLES = 8 };
+
+/* A push of this many quanta, taken at the state's peak, is too much; a warning also needs this part of the peak. */
+static const double MOST_QUANTA = 20, MARKED_PART = 1e-3;
+
+/* How far the offsets of its operands' q move a state while they last. */
+typedef struct {
+    double size;
+    int32_t state, culprit;
+} Push;
+
+typedef struct {
+    int64_t samples;
+    double total, recent; /* of the pushes: their sum, and a fading mean */
+    double peak;
+    Push largest;
+} Shaking;
+
+struct Noise {
+    Shaking *groups;
+    int32_t count;
+};
+
+Noise *noise_new(const Engine *engine)
+{
+    Noise *noise = NEW(engine->arena, Noise, 1);
+    noise->count = engine->first_node ? engine->cells[engine->first_node - 1].group + 1 : 0;
+    noise->groups = NEW(engine->arena, Shaking, noise->count);
+    return noise;
+}
+
+static double offset_of(const Engine *engine, const Cell *state)
+{
+    return polynomial_value(state->x, engine->order, engine->t - state->tx) -
+           polynomial_value(state->q, engine->order - 1, engine->t - state->tq);
+}
+
+static Push push_on(Engine *engine, int32_t id)
+{
+    const Span operands = cell_operands(engine, id);
+    const double rate = cell_gradient(engine, id);
+    Push push = {0, id, NONE};
+    double defect = 0, largest = 0, lasts = 0, damping = 0;
+    for (int32_t k = 0; k < operands.count; k++) {
+        const int32_t read = engine->rows[operands.first + k];
+        const double part = read == id || read >= engine->first_node
+                                ? 0
+                                : engine->gradient[k] * offset_of(engine, &engine->cells[read]);
+        damping = read == id ? fabs(engine->gradient[k]) : damping;
+        defect += part;
+        if (fabs(part) > largest) {
+            largest = fabs(part);
+            lasts = engine->t - engine->cells[read].tq;
+            push.culprit = read;
+        }
+    }
+    /* Offsets that put q in balance are no defect, and leave the rate small. */
+    push.size = lesser(fabs(defect), fabs(rate)) * lesser(lasts, 1 / damping);
+    return push;
+}
+
+bool noise_sample(Engine *engine, Noise *noise, int32_t id)
+{
+    const Cell *state = &engine->cells[id];
+    Shaking *group = &noise->groups[state->group];
+    const Push push = push_on(engine, id);
+    if (!isfinite(push.size))
+        return false;
+    group->samples++;
+    group->total += push.size;
+    group->peak = greater(fabs(state->x[0]), group->peak);
+    group->largest = push.size > group->largest.size ? push : group->largest;
+    /* One sample alone, as at a jump, does not decide. */
+    const double most = MOST_QUANTA * tolerance_quantum(engine->groups[state->group].tolerance, group->peak);
+    group->recent += (lesser(push.size, 4 * most) - group->recent) / RECENT_SAMPLES;
+    return group->recent > most;
+}
+
+void noise_finish(const Engine *engine, const Noise *noise)
+{
+    const Shaking *worst = NULL;
+    double most = MOST_QUANTA;
+    for (int32_t k = 0; k < noise->count; k++) {
+        const Shaking *group = &noise->groups[k];
+        const double mean = group->samples < LEAST_SAMPLES ? 0 : group->total / (double)group->samples;
+        const double quanta = mean / tolerance_quantum(engine->groups[k].tolerance, group->peak);
+        if (quanta > most && mean > MARKED_PART * group->peak) {
+            worst = group;
+            most = quanta;
+        }
+    }
+    if (!worst)
+        return;
+    report_warning(engine->run->report, cell_position(engine, worst->largest.state),
+                   "the quantum of '%s' shakes '%s' by about %.2g, or %.0f of its own, so it may be far off; check "
+                   "with --verify, or try --method bdf",
+                   model_name(engine->model, engine->cells[worst->largest.culprit].variable, engine->arena),
+                   model_name(engine->model, engine->cells[worst->largest.state].variable, engine->arena),
+                   worst->total / (double)worst->samples, most);
+}

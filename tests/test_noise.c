@@ -1,0 +1,54 @@
+/* States that the quanta of others shake. */
+#include "support.h"
+
+/* The angles grow to 500, so their quanta to 0.05, while the shaft twists by 1e-4. */
+static const char SHAFT[] =
+    "var x, p, q, w; let torque = 5000*(p - q) + 0.5*(w - x)\n"
+    "0.01*w' = 1 - 0.01*w - torque; 0.02*x' = torque - 0.005*x; p' = w; q' = x; option stop = 10";
+static const char TWIST[] = "var x, d, w; let torque = 5000*d + 0.5*(w - x)\n"
+                            "0.01*w' = 1 - 0.01*w - torque; 0.02*x' = torque - 0.005*x; d' = w - x; option stop = 10";
+
+/* That of one rigid inertia. */
+static double rigid_speed(void)
+{
+    return (1 - exp(-0.015 / 0.03 * 10)) / 0.015;
+}
+
+START_TEST(auto_hands_over)
+{
+    Simulation *run = SIMULATE(SHAFT, "--final");
+    assert_says(run, "takes over");
+    ck_assert_double_eq_tol(simulation_value(run, -1, "x"), rigid_speed(), 0.02);
+    simulation_free(run);
+}
+END_TEST
+
+START_TEST(another_method_warns)
+{
+    Simulation *run = SIMULATE(SHAFT, "--final -m %s", _i ? "liqss2" : "qss2");
+    assert_says(run, "shakes");
+    simulation_free(run);
+}
+END_TEST
+
+START_TEST(the_twist_as_a_state_is_not_shaken)
+{
+    Simulation *run = SIMULATE(TWIST, "--final -m liqss2 --dq 1e-6");
+    ck_assert_ptr_null(strstr(run->messages, "shakes"));
+    ck_assert_double_eq_tol(simulation_value(run, -1, "x"), rigid_speed(), 0.02);
+    simulation_free(run);
+}
+END_TEST
+
+Suite *noise_suite(void);
+Suite *noise_suite(void)
+{
+    Suite *suite = suite_create("noise");
+    TCase *all = tcase_create("all");
+    tcase_set_timeout(all, 60);
+    tcase_add_test(all, auto_hands_over);
+    tcase_add_loop_test(all, another_method_warns, 0, 2);
+    tcase_add_test(all, the_twist_as_a_state_is_not_shaken);
+    suite_add_tcase(suite, all);
+    return suite;
+}
