@@ -31,6 +31,17 @@ START_TEST(another_method_warns)
 }
 END_TEST
 
+/* The charge is a thousandth of its quantum, so all that QSS did before the handover is noise. */
+START_TEST(a_handover_hides_no_coarse_quantum)
+{
+    Simulation *run =
+        SIMULATE("var q, i; q' = i; 1e-3*i' = step(1e-6) - 120*i - q/1e-9; option stop = 5e-5", "--final");
+    assert_says(run, "takes over");
+    assert_says(run, "'q' moved, but never by ten");
+    simulation_free(run);
+}
+END_TEST
+
 START_TEST(the_twist_as_a_state_is_not_shaken)
 {
     Simulation *run = SIMULATE(TWIST, "--final -m liqss2 --dq 1e-6");
@@ -48,6 +59,7 @@ Suite *noise_suite(void)
     tcase_set_timeout(all, 60);
     tcase_add_test(all, auto_hands_over);
     tcase_add_loop_test(all, another_method_warns, 0, 2);
+    tcase_add_test(all, a_handover_hides_no_coarse_quantum);
     tcase_add_test(all, the_twist_as_a_state_is_not_shaken);
     suite_add_tcase(suite, all);
     return suite;

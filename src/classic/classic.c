@@ -292,22 +292,29 @@ static Outcome integrate(Driver *driver)
     return outcome;
 }
 
+/* As it was given, and not as a handover has tightened it. */
+static double own_tolerance(const Driver *driver, int32_t state)
+{
+    const Ode *ode = driver->ode;
+    return tolerance_at(settings_tolerance(ode->run->settings, ode->model, ode->variables[state]), driver->y[state]);
+}
+
 /* Warns of each declaration whose states all stayed within ten tolerances, and yet moved by more than rounding. */
 static void check_motion(const Driver *driver)
 {
     const Ode *ode = driver->ode;
+    const bool *stayed = driver->run->stayed;
     for (int32_t first = 0, k = 0; first < ode->states; first = k) {
         const Declaration *declaration = model_declaration(ode->model, ode->variables[first]);
         double motion = 0;
         bool moved = false;
         for (; k < ode->states && model_declaration(ode->model, ode->variables[k]) == declaration; k++) {
             const double range = driver->highs[k] - driver->lows[k];
-            moved |= range >= 10 * tolerance_at(ode->tolerances[k], driver->y[k]);
+            moved |= range >= 10 * own_tolerance(driver, k) || (stayed && !stayed[k]);
             motion = range > 1e-12 * fabs(driver->y[k]) ? fmax(motion, range) : motion;
         }
         if (!moved && motion > 0 && !declaration->hidden)
-            run_warn_coarse(driver->run, ode->variables[first], motion,
-                            tolerance_at(ode->tolerances[first], driver->y[first]));
+            run_warn_coarse(driver->run, ode->variables[first], motion, own_tolerance(driver, first));
     }
 }
 
@@ -361,7 +368,7 @@ Outcome classic_integrate(Run *run, const Method *method)
     Outcome outcome = integrate(driver);
     if (outcome != OUTCOME_FAILED && !run_finish(run, driver->t))
         outcome = OUTCOME_FAILED;
-    if (outcome != OUTCOME_FAILED && method == run->settings->method) /* after a handover it has seen only a part */
+    if (outcome != OUTCOME_FAILED && (method == run->settings->method || run->stayed))
         check_motion(driver);
     for (int32_t k = 0; run->stats->steps_by_state && k < driver->ode->states; k++)
         run->stats->steps_by_state[k] += driver->steps;

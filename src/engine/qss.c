@@ -220,6 +220,12 @@ static void hand_over(const Engine *engine)
             run->point->values[cell->variable] = polynomial_value(cell->x, engine->order, engine->t - cell->tx);
     }
     run->t = engine->t;
+    if (engine->t - run->settings->start < 0.02 * engine->span)
+        return;
+    bool *stayed = NEW(run->arena, bool, engine->first_node);
+    for (int32_t id = 0; id < engine->first_node; id++)
+        stayed[id] = !engine->groups[engine->cells[id].group].moved;
+    run->stayed = stayed;
 }
 
 static void count_up(const Engine *engine)

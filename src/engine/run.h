@@ -27,6 +27,7 @@ typedef struct {
     double next_row;      /* the time of the next output row; INFINITY if there is none */
     bool can_hand_over;   /* a time-stepping method stands ready to take the run on */
     double handover_cost; /* in QSS steps, beyond what any such method costs */
+    const bool *stayed; /* after a handover, NULL or by state: QSS took a real part of the run and hardly saw it move */
     RunWork *work;
 } Run;
 
