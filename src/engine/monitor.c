@@ -221,12 +221,13 @@ static void sample_stiffness(Engine *engine, int32_t id, double due)
                    model_name(engine->model, state->variable, engine->arena), engine->t, engine->order);
 }
 
-/* Whether time stepping, which starts again at each event, would cost no more than ten times as much. */
+/* Whether time stepping, which starts again at each event, would cost no more than ten times as much, or little at all.
+ */
 static bool is_bearable(const Engine *engine)
 {
     const double restarts = (double)engine->run->stats->events * RESTART_COST * (engine->first_node + 10);
     const double run = engine->span / (engine->t - engine->run->settings->start) * (double)engine->steps;
-    return restarts < 10 * (double)engine->steps && engine->run->handover_cost < 10 * run;
+    return restarts < 10 * (double)engine->steps + 1e6 && engine->run->handover_cost < 10 * run;
 }
 
 bool monitor_sample(Engine *engine)

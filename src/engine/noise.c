@@ -2,8 +2,9 @@
 
 enum { RECENT_SAMPLES = 16, LEAST_SAMPLES = 8 };
 
-/* A push of this many quanta, taken at the state's peak, is too much; a warning also needs this part of the peak. */
-static const double MOST_QUANTA = 20, MARKED_PART = 1e-3;
+/* In quanta at the state's peak: a push that time stepping should end, and one to warn of, if it is also this part of
+ * the peak. A resonance builds up to several times the push. */
+static const double SHAKEN_QUANTA = 6, WARNED_QUANTA = 20, MARKED_PART = 1e-3;
 
 /* How far the offsets of its operands' q move a state while they last. */
 typedef struct {
@@ -73,7 +74,7 @@ bool noise_sample(Engine *engine, Noise *noise, int32_t id)
     group->peak = greater(fabs(state->x[0]), group->peak);
     group->largest = push.size > group->largest.size ? push : group->largest;
     /* One sample alone, as at a jump, does not decide. */
-    const double most = MOST_QUANTA * tolerance_quantum(engine->groups[state->group].tolerance, group->peak);
+    const double most = SHAKEN_QUANTA * tolerance_quantum(engine->groups[state->group].tolerance, group->peak);
     group->recent += (lesser(push.size, 4 * most) - group->recent) / RECENT_SAMPLES;
     return group->recent > most;
 }
@@ -81,7 +82,7 @@ bool noise_sample(Engine *engine, Noise *noise, int32_t id)
 void noise_finish(const Engine *engine, const Noise *noise)
 {
     const Shaking *worst = NULL;
-    double most = MOST_QUANTA;
+    double most = WARNED_QUANTA;
     for (int32_t k = 0; k < noise->count; k++) {
         const Shaking *group = &noise->groups[k];
         const double mean = group->samples < LEAST_SAMPLES ? 0 : group->total / (double)group->samples;
