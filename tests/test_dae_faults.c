@@ -61,7 +61,7 @@ static const struct {
     {"* x", 1, "continue"},
     {"assert x > 0, \"open", 15, "not closed"},
     {"x(0) = 1", 1, "var x = "},
-    {"x'(t) = 1", 3, "'*'"},
+    {"x'(t) = 1", 3, "no argument"},
     /* Names and types. */
     {"var k", 5, "twice"},
     {"param a = x", 11, "constant"},

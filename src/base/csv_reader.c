@@ -108,6 +108,16 @@ static bool check_row(Report *report, const Records *records, int32_t index, int
     return true;
 }
 
+/* As "1,234" and "12.000" could be. */
+static bool could_group_thousands(const char *text)
+{
+    static const char DIGITS[] = "0123456789";
+    text += strcspn(text, DIGITS);
+    const size_t whole = strspn(text, DIGITS);
+    return *text != '0' && whole <= 3 && text[whole] && strchr(".,", text[whole]) &&
+           strspn(text + whole + 1, DIGITS) == 3 && !text[whole + 4];
+}
+
 static void note_decimal_marks(Csv *csv, CsvCell cell)
 {
     const bool is_news =
@@ -115,6 +125,10 @@ static void note_decimal_marks(Csv *csv, CsvCell cell)
     if (is_news && spells_number(cell)) {
         csv->decimal_comma |= strchr(cell.text, ',') != NULL;
         csv->decimal_point |= strchr(cell.text, '.') != NULL;
+    }
+    if (csv->column_count == 1 && spells_number(cell)) {
+        csv->sure_comma |= strchr(cell.text, ',') && !could_group_thousands(cell.text);
+        csv->bare_number |= !strpbrk(cell.text, ",.");
     }
 }
 
@@ -216,21 +230,14 @@ int32_t csv_column(const Csv *csv, Report *report, const char *name, Position wa
     return found;
 }
 
-/* As "1,234" and "12.000" could be. */
-static bool could_group_thousands(const char *text)
-{
-    static const char DIGITS[] = "0123456789";
-    text += strcspn(text, DIGITS);
-    const size_t whole = strspn(text, DIGITS);
-    return *text != '0' && whole <= 3 && text[whole] && strchr(".,", text[whole]) &&
-           strspn(text + whole + 1, DIGITS) == 3 && !text[whole + 4];
-}
-
 static bool is_ambiguous(const Csv *csv, CsvCell cell)
 {
     const bool is_in_doubt =
         csv->separator == ',' ? strchr(cell.text, ',') != NULL : csv->decimal_comma && csv->decimal_point;
-    return is_in_doubt && could_group_thousands(cell.text);
+    /* A lone column has no separator to go by. Whoever writes 500 for 500,000 does not write 1,000 for 1. */
+    const bool is_padded =
+        csv->bare_number && !csv->sure_comma && strchr(cell.text, ',') && cell.text[strlen(cell.text) - 1] == '0';
+    return (is_in_doubt || is_padded) && could_group_thousands(cell.text);
 }
 
 bool csv_is_number(const Csv *csv, CsvCell cell, double *number)

@@ -17,6 +17,7 @@ typedef struct {
     const char *name;
     char separator;
     bool decimal_comma, decimal_point; /* some number has one */
+    bool sure_comma, bare_number;      /* a comma that groups no thousands; a number with no mark */
 } Csv;
 
 /* Both add the text to the report's sources, so the arena must outlive its use, and return NULL after

@@ -15,6 +15,7 @@ bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Option
     const Text text = text_read(arena, report, is_piped ? NULL : path, NOWHERE);
     if (!text.at)
         return false;
+    file->text = text.at;
     if (word_has_extension(path, ".mo"))
         file->classes = modelica_parse(arena, report, path, text.at, text.length);
     else

@@ -12,6 +12,7 @@ typedef struct {
     const char *directory;
     const Program *program; /* one of these two */
     const ModelicaFile *classes;
+    const char *text;
 } ModelFile;
 
 bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Options *options);

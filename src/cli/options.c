@@ -67,6 +67,8 @@ static bool take_assignment(const Parser *parser, const Option *option, const ch
 {
     text += strspn(text, " ");
     const char *equals = strchr(text, '=');
+    if (!equals && list == &parser->options->sweeps && word_has_extension(text, ".csv"))
+        return report_error(parser->report, NOWHERE, "a file of runs is given with --sweep-file %s", text);
     if (!equals || equals == text || !equals[1])
         return refuse(parser, option, option->argument, text);
     size_t length = (size_t)(equals - text);

@@ -89,8 +89,10 @@ static void write_terminal(const Plot *plot, bool is_terminal, FILE *script)
     else
         (void)fprintf(script, "set terminal dumb nofeed noenhanced size %d,%d %s\nset tics nomirror scale 0\n",
                       size.ws_col - 1, size.ws_row > 40 ? 38 : size.ws_row - 2, is_terminal ? "ansi" : "mono");
-    if (!plot->finals)
-        (void)fputs("set autoscale xfix\n", script);
+    /* A frame of characters would hide the dots on it. */
+    (void)fputs(plot->finals ? "set autoscale fix\nset offsets graph 0.04, graph 0.04, graph 0.06, graph 0.06\n"
+                             : "set autoscale xfix\n",
+                script);
     if (*path)
         (void)fputs("set grid\n", script);
 }
@@ -122,18 +124,47 @@ static void write_labels(const Plot *plot, FILE *script)
     (void)fputs("set palette defined (0 '#30308f', 1 '#1f9e89', 2 '#e69f00', 3 '#c0272d')\nunset colorbox\n", script);
 }
 
+/* Final values make a series of dots for each combination of the other swept values, if those are not too many. */
+static int64_t series_count(const Plot *plot)
+{
+    const int32_t axis = final_axis(plot);
+    const int64_t count = axis == NONE ? 1 : plot->sweep->runs / plot->sweep->axes.at[axis].count;
+    return count * plot->columns.count <= LIMIT_CURVES ? count : 1;
+}
+
+static int64_t series_run(const Plot *plot, int64_t series, int64_t dot)
+{
+    if (series_count(plot) == 1)
+        return dot;
+    const Axis *axis = &plot->sweep->axes.at[final_axis(plot)];
+    return (series / axis->stride * axis->count + dot) * axis->stride + series % axis->stride;
+}
+
 static int64_t curve_count(const Plot *plot)
 {
-    return (plot->finals ? 1 : plot->turns) * plot->columns.count;
+    return (plot->finals ? series_count(plot) : plot->turns) * plot->columns.count;
+}
+
+/* The swept values that one curve stands for. */
+static Assignments curve_values(const Plot *plot, int64_t index)
+{
+    if (!plot->finals)
+        return sweep_values(plot->sweep, sweep_run(plot->sweep, index), plot->arena);
+    Assignments values = sweep_values(plot->sweep, series_run(plot, index, 0), plot->arena);
+    const Axis *axes = plot->sweep->axes.at;
+    values.count = 0;
+    for (int32_t i = 0; series_count(plot) > 1 && i < plot->sweep->axes.count; i++)
+        if (axes[i].stride != axes[final_axis(plot)].stride)
+            values.at[values.count++] = values.at[i];
+    return values;
 }
 
 static const char *curve_title(const Plot *plot, int64_t curve)
 {
     const char *name = plot->columns.at[curve % plot->columns.count];
-    if (plot->finals || !plot->sweep->axes.count)
+    const char *values = sweep_describe(curve_values(plot, curve / plot->columns.count), plot->arena);
+    if (!*values)
         return name;
-    const int64_t run = sweep_run(plot->sweep, curve / plot->columns.count);
-    const char *values = sweep_describe(sweep_values(plot->sweep, run, plot->arena), plot->arena);
     return plot->columns.count == 1 ? values : arena_format(plot->arena, "%s: %s", name, values);
 }
 
@@ -152,14 +183,19 @@ static void write_style(const Plot *plot, int64_t curve, FILE *script)
         (void)fprintf(script, " linecolor palette fraction %g", (double)curve / (double)(count - 1));
 }
 
-static int64_t write_finals(const Plot *plot, int64_t column, FILE *script)
+static int64_t write_finals(const Plot *plot, int64_t curve, FILE *script)
 {
     const int32_t axis = final_axis(plot);
+    const int64_t column = curve % plot->columns.count, series = series_count(plot);
     int64_t count = 0;
-    for (int64_t turn = 0; turn < plot->turns; turn++) {
+    for (int64_t dot = 0; dot < (series > 1 ? plot->sweep->runs / series : plot->turns); dot++) {
+        const int64_t run =
+            series > 1 ? series_run(plot, curve / plot->columns.count, dot) : sweep_run(plot->sweep, dot);
+        const int64_t turn = run / plot->sweep->shard.count;
+        if (turn >= plot->turns)
+            break;
         const double *row = &plot->finals[turn * (plot->columns.count + 1)];
-        const int64_t run = sweep_run(plot->sweep, turn);
-        if (isnan(row[0]))
+        if (sweep_run(plot->sweep, turn) != run || isnan(row[0]))
             continue;
         const double x = axis != NONE              ? sweep_number(&plot->sweep->axes.at[axis], run)
                          : plot->sweep->axes.count ? (double)run + 1

@@ -4,16 +4,20 @@
 #include "cli/gnuplot.h"
 #include "cli/interrupt.h"
 #include "cli/rows.h"
+#include "cli/spare.h"
+#include "cli/words.h"
 #include "cli/worker.h"
 
 #include <string.h>
 
-/* A sweep is refused if none of this many runs, spread over it, has a sound model. */
-enum { PROBES = 16 };
+/* A sweep is refused if no run that is probed has a sound model. A probe is no failure, and costs next to nothing, if
+ * the ledger shows that it would end as the last one did. */
+enum { FIRST_PROBES = 16, MOST_PROBES = 10000, MOST_FAILURES = 64 };
 
 typedef struct {
     Work work;
     Variants variants; /* of the probes */
+    int32_t failures;
     Arena *arena;
     Report *report;
     double began;
@@ -75,36 +79,51 @@ static bool check_last_run(Simulation *simulation)
     return fits;
 }
 
-/* A swept text may name a table that only some runs read. */
-static void spare_swept_files(Simulation *simulation)
+/* So many runs, spread over the sweep, are looked at until one is sound. They are the same in every shard, so all
+ * shards have one header. */
+static bool find_sound_run(Simulation *simulation, int64_t most, Job *job)
 {
-    const Work *work = &simulation->work;
-    Arena *arena = simulation->arena;
-    for (int32_t i = 0; i < work->sweep->axes.count; i++) {
-        const Axis *axis = &work->sweep->axes.at[i];
-        for (int64_t k = 0; sweep_is_text(axis) && k < axis->count; k++)
-            PUSH(arena, simulation->spared,
-                 axis->list[k][0] == '/' ? axis->list[k]
-                                         : arena_format(arena, "%s/%s", work->file->directory, axis->list[k]));
+    const Sweep *sweep = simulation->work.sweep;
+    const int64_t probes = sweep->runs < most ? sweep->runs : most;
+    for (int64_t i = 0; i < probes && simulation->failures < MOST_FAILURES; i++) {
+        const int64_t run = i ? i * (sweep->runs - 1) / (probes - 1) : 0;
+        Arena *arena = arena_child(simulation->arena);
+        const bool is_hopeless = variants_fail_again(&simulation->variants, sweep_values(sweep, run, arena), arena);
+        arena_free(arena);
+        if (!is_hopeless && prepare(simulation, run, NULL, job))
+            return true;
+        simulation->failures += !is_hopeless;
     }
+    return false;
 }
 
-/* The probes are the same in every shard, so all shards have one header. */
 static bool prepare_sweep(Simulation *simulation)
 {
-    const int64_t runs = simulation->work.sweep->runs, probes = runs < PROBES ? runs : PROBES;
     Job job;
-    for (int64_t i = 0; i < probes; i++) {
-        if (!prepare(simulation, i ? i * (runs - 1) / (probes - 1) : 0, NULL, &job))
-            continue;
-        take_pattern(simulation, &job);
-        arena_free(job.arena);
-        spare_swept_files(simulation);
-        simulation->work.variant = variants_share(&simulation->variants);
-        return check_last_run(simulation);
+    if (!find_sound_run(simulation, FIRST_PROBES, &job) && !find_sound_run(simulation, MOST_PROBES, &job)) {
+        (void)prepare(simulation, 0, stderr, &job);
+        return false;
     }
-    (void)prepare(simulation, 0, stderr, &job);
-    return false;
+    take_pattern(simulation, &job);
+    arena_free(job.arena);
+    spare_possible_tables(&simulation->spared, simulation->arena, simulation->work.file, simulation->work.sweep);
+    simulation->work.variant = variants_share(&simulation->variants);
+    return check_last_run(simulation);
+}
+
+/* A name without a digit cannot have been made for one shard by the shell. */
+static void check_output_name(const Simulation *simulation)
+{
+    const Options *options = simulation->work.file->options;
+    const char *path = options->output;
+    if (!path)
+        return;
+    if (simulation->work.sweep->shard.count > 1 && strcmp(options->shard, "auto") == 0 && !strstr(path, "{shard}") &&
+        !strpbrk(path, "0123456789") && strcmp(path, "-") != 0 && strncmp(path, "/dev/", strlen("/dev/")) != 0)
+        report_warning(simulation->report, NOWHERE,
+                       "the shards may overwrite each other's '%s'; put {shard} in its name", path);
+    if (word_has_extension(path, ".png") || word_has_extension(path, ".svg") || word_has_extension(path, ".pdf"))
+        report_warning(simulation->report, NOWHERE, "-o writes rows; for a picture, give --plot=%s", path);
 }
 
 static Output *open_output(Simulation *simulation, const char *path)
@@ -178,6 +197,7 @@ ExitStatus command_simulate(const ModelFile *file, Arena *arena, Report *report,
         return EXIT_REFUSED;
     if (!(sweep.axes.count ? prepare_sweep(&simulation) : prepare_single(&simulation)))
         return EXIT_REFUSED;
+    check_output_name(&simulation);
     interrupt_defer();
     if (!open_outputs(&simulation))
         return EXIT_REFUSED;

@@ -7,6 +7,7 @@
 #include "base/suggest.h"
 #include "cli/words.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -51,6 +52,8 @@ static bool read_range(Axis *axis, Words parts, Report *report, const char *text
                             axis->name, axis->step, axis->first, axis->last);
     if (!(steps < LIMIT_RUNS))
         return refuse_size(report);
+    if (steps == 0 && parts.count == 3 && axis->first != axis->last)
+        report_warning(report, NOWHERE, "--sweep %s: '%s' is a single run; a range is from:step:to", axis->name, text);
     axis->count = (int64_t)steps + 1;
     return true;
 }
@@ -124,7 +127,8 @@ static bool read_column(Axis *axis, Arena *arena, Report *report, const Csv *csv
         const char *text = csv_cell(csv, row, column).text;
         if (is_truth(text))
             list[row] = spell_truth(text);
-        else if (!has_number && *text && !strchr("+-0123456789", text[strlen(text) - 1]))
+        else if (!has_number && *text &&
+                 (isalpha((unsigned char)*text) || !strchr("+-0123456789", text[strlen(text) - 1])))
             list[row] = text;
         else if (csv_number(csv, report, row, column, &number))
             list[row] = spell_exactly(number, arena);

@@ -5,48 +5,58 @@ enum { MOST_KEPT = 1 << 20 };
 
 struct Variant {
     Arena *arena;
-    const System *system;
-    Words values; /* as typed */
+    Ledger *ledger;
+    const System *system; /* NULL if the model is wrong */
+    Words values;         /* as typed */
     Remarks remarks;
 };
+
+static bool replays(const Variant *variant, Assignments swept, Arena *arena, Replay *replay)
+{
+    double *inputs = NEW(arena, double, swept.count);
+    for (int32_t i = 0; i < swept.count; i++) {
+        const char *text = swept.at[i].value;
+        if (ledger_has_input(variant->ledger, i + 1) ? !override_number(text, &inputs[i])
+                                                     : strcmp(text, variant->values.at[i]) != 0)
+            return false;
+    }
+    return ledger_replay(variant->ledger, inputs, arena, replay);
+}
 
 /* NULL if these values give another structure. */
 static const System *reuse(const Variant *variant, Assignments swept, const Job *job)
 {
-    const Model *model = variant->system->model;
-    double *inputs = NEW(job->arena, double, swept.count);
-    for (int32_t i = 0; i < swept.count; i++) {
-        const char *text = swept.at[i].value;
-        if (ledger_has_input(model->ledger, i + 1) ? !override_number(text, &inputs[i])
-                                                   : strcmp(text, variant->values.at[i]) != 0)
-            return NULL;
-    }
     Replay replay;
-    if (!ledger_replay(model->ledger, inputs, job->arena, &replay))
+    if (!replays(variant, swept, job->arena, &replay))
         return NULL;
     report_repeat(job->report, &variant->remarks);
-    return system_replayed(variant->system, model_replayed(model, &replay), job->arena);
+    return system_replayed(variant->system, model_replayed(variant->system->model, &replay), job->arena);
 }
 
-/* NULL after reporting a fault. */
 static Variant *variant_new(const Variants *variants, Assignments swept, Report *report)
 {
     Arena *arena = arena_child(variants->arena);
     Variant *variant = NEW(arena, Variant, 1);
-    *variant = (Variant){arena, .remarks.arena = arena};
+    *variant = (Variant){arena, ledger_new(arena, swept.count), .remarks.arena = arena};
     for (int32_t i = 0; i < swept.count; i++)
         PUSH(arena, variant->values, arena_format(arena, "%s", swept.at[i].value));
     report->remarks = &variant->remarks;
-    variant->system = model_file_analyse(variants->file, arena, report, swept, ledger_new(arena, swept.count));
+    variant->system = model_file_analyse(variants->file, arena, report, swept, variant->ledger);
     report->remarks = NULL;
-    if (variant->system)
-        return variant;
-    arena_free(arena);
-    return NULL;
+    return variant;
+}
+
+bool variants_fail_again(const Variants *variants, Assignments swept, Arena *arena)
+{
+    Replay replay;
+    return variants->failed && replays(variants->failed, swept, arena, &replay);
 }
 
 void variants_forget(Variants *variants, int32_t spared)
 {
+    if (variants->failed)
+        arena_free(variants->failed->arena);
+    variants->failed = NULL;
     while (variants->count > spared)
         arena_free(variants->kept[--variants->count]->arena);
 }
@@ -93,8 +103,10 @@ static const System *find_system(Variants *variants, Assignments swept, const Jo
         return system;
     make_room(variants);
     Variant *variant = variant_new(variants, swept, job->report);
-    if (!variant)
+    if (!variant->system) {
+        variants->failed = variant;
         return NULL;
+    }
     variants->analyses++;
     variants->kept[variants->count++] = variant;
     move_to_front(variants, variants->count - 1);

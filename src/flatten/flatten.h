@@ -15,6 +15,8 @@ typedef struct {
 
 /* Whether a value as typed is a finite decimal number. */
 bool override_number(const char *text, double *number);
+/* For one that is not: "; write ...", or "". */
+const char *override_advice(const char *text);
 
 typedef VECTOR(const char *) SettableNames;
 

@@ -14,6 +14,13 @@ static Symbol *find_target(Flattener *f, const char *name)
         symbol = symbol_find(f, &f->names, stem);
     if (symbol)
         return symbol;
+    static const char *const OPTIONS[] = {"seed", "start", "stop", "dt", "samples", "dq", "rel", "hysteresis"};
+    for (size_t i = 0; i < sizeof OPTIONS / sizeof *OPTIONS; i++)
+        if (strcmp(name, OPTIONS[i]) == 0)
+            flatten_fail(f, NOWHERE,
+                         "cannot set '%s', which is an option; give --%s, or to sweep it, write 'param p = 1; option "
+                         "%s = p' and sweep p",
+                         name, name, name);
     Suggestion suggestion = {.typed = stem};
     symbols_suggest(f, false, &suggestion);
     flatten_fail(f, NOWHERE, "cannot set '%s': the model has no parameter or variable of that name%s", name,
@@ -48,6 +55,19 @@ bool override_number(const char *text, double *number)
     return end > text && !end[strspn(end, " ")] && isfinite(*number) && !strpbrk(text, "xX");
 }
 
+const char *override_advice(const char *text)
+{
+    char *end;
+    (void)strtod(text, &end);
+    if (end == text || !*end)
+        return "";
+    if (*end == ',')
+        return "; write a decimal point, not a decimal comma";
+    if (strchr(".; ", *end))
+        return "; a sweep takes a list as 1,2,5 or a range as from:step:to";
+    return "; write a plain number, with a prefix as a power of ten, as in 10e3";
+}
+
 static Figure number_value(Flattener *f, const Override *override)
 {
     const char *text = override->value;
@@ -56,10 +76,8 @@ static Figure number_value(Flattener *f, const Override *override)
     double number;
     if (override_number(text, &number))
         return ledger_input(f->model->ledger, override->input, number);
-    char *end;
-    (void)strtod(text, &end);
     flatten_fail(f, NOWHERE, "cannot set '%s': '%s' is not a finite number%s", override->name, text,
-                 end > text && *end == ',' ? "; write a decimal point, not a decimal comma" : "");
+                 override_advice(text));
 }
 
 static int32_t element_offset(Flattener *f, const Symbol *symbol, const char *name)

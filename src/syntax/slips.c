@@ -96,6 +96,9 @@ static const char *operand_hint(const Parse *parse)
                        opening == TOKEN_OUTPUT || opening == TOKEN_OPTION || opening == TOKEN_QUANTUM;
     if (lists)
         return "; is a ',', '=' or '*' missing before it?";
+    if (parse->previous.kind == '\'' &&
+        strncmp(parse_text(parse, parse->latest.extent.first), "(t)", strlen("(t)")) == 0)
+        return "; variables take no argument, so write x' = -x";
     if (opening == TOKEN_FOR)
         return "; a loop's body starts on a new line, or after ';'";
     return "; to multiply, write '*'";
@@ -121,6 +124,10 @@ static const char *modelica_hint(const Parse *parse, const char *expected)
     const Token token = parse->latest, previous = parse->previous;
     const bool starts_line =
         report_line(parse->report, previous.extent.first) != report_line(parse->report, token.extent.first);
+    if (previous.kind == TOKEN_END && token.kind == TOKEN_IDENT && expected && *expected == '\'' &&
+        isalpha((unsigned char)expected[1]))
+        return arena_format(parse->scratch, "; the last %s above is still open, and needs its 'end %s", expected,
+                            expected + 1);
     if (starts_line && previous.kind != ';' && previous.kind != TOKEN_MODELICA)
         return "; is a ';' missing at the end of the line before?";
     if (is_decimal_comma(parse, token) || is_decimal_comma(parse, previous))
@@ -212,6 +219,12 @@ void slip_suffix(Parse *parse, Extent extent)
     const int digits = (int)number_length(text);
     const char *suffix = text + digits, *scaled = "";
     const bool has_exponent = (int)strcspn(text, "eE") < digits;
+    const size_t letters = strcspn(suffix, "0123456789");
+    const char *infix = FIND_REPLACEMENT(PREFIXES, arena_copy(parse->scratch, suffix, letters));
+    if (infix && suffix[letters] && (int)strspn(text, "0123456789") == digits &&
+        !suffix[letters + strspn(suffix + letters, "0123456789")])
+        scaled =
+            arena_format(parse->scratch, "%.*s.%s%s for a unit prefix, or ", digits, text, suffix + letters, infix);
     for (size_t i = 0; i < sizeof UNITS / sizeof *UNITS; i++) {
         const size_t length = strlen(suffix), unit = strlen(UNITS[i]);
         if (length <= unit || strcmp(suffix + length - unit, UNITS[i]) != 0)

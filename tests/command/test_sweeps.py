@@ -65,6 +65,43 @@ class Values(support.CommandTest):
         self.assertEqual(self.simulate(*arguments).stdout, "run,f,time,y\n1,a.csv,1,1\n2,'=b.csv,1,2\n")
         self.assertIn("overwrite", self.simulate(*arguments, "-o", "=b.csv", status=2).stderr)
 
+    def test_a_table_that_only_a_later_run_reads_is_not_overwritten(self):
+        for name in "a.csv", "b.csv", "rows.csv":
+            self.write(name, "t,y\n0,1\n")
+        chosen = 'param k = 1; input y = if k > 1 then table("b.csv", "y") else table("a.csv", "y") # not "rows.csv"'
+        for model, sweep in (chosen, "k=1,2"), ('param f = "a.csv"; input y = table(f, "y")', 'f="a.csv","b.csv"'):
+            self.assertIn("overwrite", self.simulate(model, "--sweep", sweep, "-o", "b.csv", status=2).stderr)
+            self.simulate(model, "--sweep", sweep, "-o", "rows.csv")
+        self.assertEqual(self.read("b.csv"), "t,y\n0,1\n")
+
+    def test_a_swept_word_may_end_in_a_digit(self):
+        self.write("data.csv", "t,ch1,ch2\n0,5,7\n")
+        self.write("runs.csv", "c\nch1\nch2\n")
+        result = self.simulate('param c = "ch1"; input y = table("data.csv", c)', "--sweep-file", "runs.csv", "--final")
+        self.assertEqual(result.stdout, "run,c,time,y\n1,ch1,1,5\n2,ch2,1,7\n")
+
+    def test_a_lone_column_may_not_group_thousands(self):
+        self.write("runs.csv", "k\n500\n1,000\n")
+        self.assertRegex(self.simulate(DECAY, "--sweep-file", "runs.csv", status=2).stderr, "runs.csv:3:1: .*ambiguous")
+        for cells, values in ("2\n0,5\n1,000", [2, 0.5, 1]), ("1,250\n1,500", [1.25, 1.5]), ("2\n1,125", [2, 1.125]):
+            self.write("runs.csv", f"k\n{cells}\n")
+            self.assertEqual(self.simulate(DECAY, "--sweep-file", "runs.csv", "--final").column("k"), values)
+
+    def test_a_few_sound_runs_among_many_are_found(self):
+        model = "param k = 1; let y = sqrt(1 - (k - 10)^2)"
+        self.assertEqual(self.simulate(model, "--sweep", "k=1:1000", "--final", status=1).column("k"), [9, 10, 11])
+
+    def test_slips_get_their_fix(self):
+        for arguments, words in [("--set k=10k", "10e3"), ("--sweep k=1..5", "from:step:to"), ("--sweep seed=1:3", "option seed = p"),
+                                 ("--sweep runs.csv", "--sweep-file")]:
+            self.assertIn(words, self.simulate(DECAY, *arguments.split(), status=2).stderr)
+        self.assertIn("from:step:to", self.simulate(DECAY, "--sweep", "k=1:10:3").stderr)
+        self.assertIn("--plot=x.png", self.simulate(DECAY, "-o", "x.png").stderr)
+        for name, model, words in [("m.dae", "param R = 4k7", "4.7e3"), ("m.dae", "var x; x'(t) = -x(t)", "x' = -x"),
+                                   ("m.mo", "model M Real x; equation dx/dt = 1; end M;", "der(x)"),
+                                   ("m.mo", "model M discrete Real x; equation when time > 1 then x = 1; end M;", "'end when'")]:
+            self.assertIn(words, self.simulate(model, name=name, status=2).stderr)
+
     def test_a_size_can_be_swept_if_the_columns_stay(self):
         self.assertIn("--vars", self.simulate(SIZED, "--sweep", "N=1,30", status=2).stderr)
         for row in self.simulate(SIZED, "--sweep", "N=1,30,2", "--vars", "total", "--final").rows:
@@ -171,6 +208,11 @@ class Shards(support.CommandTest):
                 self.assertEqual((first, 4 * json.loads(self.read(f"{k}.json"))["runs"]), (header, len(rows)))
                 joined += rows
             self.assertEqual(sorted(joined, key=lambda row: int(row.split(",")[0])), whole)
+
+    def test_shards_that_share_a_file_are_warned(self):
+        for name, warns in ("all.csv", True), ("part{shard}.csv", False), ("part2.csv", False):
+            result = self.simulate(DECAY, "--sweep", "k=1:4", "--shard", "auto", "-o", name, env={"PMI_RANK": 1, "PMI_SIZE": 2})
+            self.assertEqual("overwrite" in result.stderr, warns)
 
     def test_launchers(self):
         self.assertEqual(self.runs(PMI_RANK=2, PMI_SIZE=4), [3, 7])

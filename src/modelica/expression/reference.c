@@ -193,6 +193,9 @@ static _Noreturn void refuse_unknown(Instancer *in, const Term *path)
     suggestion_consider(&suggestion, "time");
     if (strcmp(name->text, "pi") == 0 || strcmp(name->text, "t") == 0)
         suggestion.best = name->text[0] == 't' ? "time" : "Modelica.Constants.pi";
+    if (name->text[0] == 'd' && suggestion.best && strcmp(suggestion.best, name->text + 1) == 0)
+        fault(in, name->position, "unknown name '%s'; did you mean '%s', or its derivative, der(%s)?", name->text,
+              suggestion.best, suggestion.best);
     fault(in, name->position, "unknown name '%s'%s", name->text, suggestion_text(&suggestion, temporary(in)));
 }
 

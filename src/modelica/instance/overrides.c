@@ -20,7 +20,8 @@ static Scalar parse_value(Instancer *in, const Override *override, Type type)
     fits = fits && (type.kind != TYPE_ENUMERATION ||
                     (ledger_pin(ledger, figure) >= 1 && number <= type.definition->literals.count));
     if (!fits)
-        fault(in, NOWHERE, "cannot set '%s': '%s' is not a value of type %s", override->name, text, type_text(type));
+        fault(in, NOWHERE, "cannot set '%s': '%s' is not a value of type %s%s", override->name, text, type_text(type),
+              override_advice(text));
     return scalar_of_figure(figure);
 }
 
