@@ -51,6 +51,31 @@ START_TEST(the_twist_as_a_state_is_not_shaken)
 }
 END_TEST
 
+/* A controller whose derivative term magnifies the quantum of its filter f. While the output saturates, anti-windup
+ * ties I to that term. */
+static const char WINDUP[] = "param N = 2000; var x, v, I, f; let e = step(1) - x; let u = 5.4*e + I + 3*(e - f)*N\n"
+                             "let us = max(min(u, 2), -2); f' = (e - f)*N; I' = e + 47000*(us - u)\n"
+                             "x' = v; v' = us - v - 0.3*x; option stop = 5";
+
+START_TEST(a_release_that_keeps_an_error_warns)
+{
+    Simulation *run = SIMULATE(WINDUP, "--final");
+    assert_says(run, "the quantum of 'f' blurs the switch at t = 1.00");
+    assert_says(run, "may leave 'I' off by 0.6,");
+    simulation_free(run);
+}
+END_TEST
+
+START_TEST(a_mild_filter_does_not)
+{
+    Simulation *run = SIMULATE(WINDUP, "--final --set N=10"), *tight = SIMULATE(WINDUP, "--final --set N=10 -m bdf");
+    ck_assert_ptr_null(strstr(run->messages, "blurs"));
+    ck_assert_double_eq_tol(simulation_value(run, -1, "x"), simulation_value(tight, -1, "x"), 2e-3);
+    simulation_free(run);
+    simulation_free(tight);
+}
+END_TEST
+
 Suite *noise_suite(void);
 Suite *noise_suite(void)
 {
@@ -61,6 +86,8 @@ Suite *noise_suite(void)
     tcase_add_loop_test(all, another_method_warns, 0, 2);
     tcase_add_test(all, a_handover_hides_no_coarse_quantum);
     tcase_add_test(all, the_twist_as_a_state_is_not_shaken);
+    tcase_add_test(all, a_release_that_keeps_an_error_warns);
+    tcase_add_test(all, a_mild_filter_does_not);
     suite_add_tcase(suite, all);
     return suite;
 }

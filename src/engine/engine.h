@@ -126,6 +126,7 @@ typedef struct {
 typedef enum { RULE_EXPLICIT, RULE_BACKWARD, RULE_IMPLICIT, RULE_PAIRS } Rule;
 
 typedef struct Monitor Monitor;
+typedef struct Noise Noise;
 typedef struct Memos Memos;
 typedef struct Rests Rests;
 typedef struct Engine Engine;
@@ -187,6 +188,7 @@ struct Engine {
     const Method *method;
     double hysteresis, stop, span, time_floor; /* the span is from the start to the stop */
     Monitor *monitor;
+    Noise *noise;
     Memos *memos;
     Run *run;
     Arena *arena;

@@ -36,7 +36,6 @@ struct Monitor {
     int64_t round_steps, round_evaluations, round_events;
     /* By state: how far it has been below and above its start. A large model touches few of them. */
     Interval *travels;
-    Noise *noise;
     double *starts; /* NULL if they are the model's own */
 };
 
@@ -64,7 +63,7 @@ void monitor_new(Engine *engine)
 {
     Monitor *monitor = engine->monitor = NEW(engine->arena, Monitor, 1);
     monitor->travels = NEW(engine->arena, Interval, engine->first_node);
-    monitor->noise = noise_new(engine);
+    noise_new(engine);
     monitor->starts = engine->system->initial ? NEW(engine->arena, double, engine->first_node) : NULL;
     for (int32_t id = 0; monitor->starts && id < engine->first_node; id++)
         monitor->starts[id] = engine->cells[id].x[0];
@@ -237,7 +236,7 @@ bool monitor_sample(Engine *engine)
     if (id >= engine->first_node || engine->cells[id].flags & CELL_HORIZON || entry_time(next) > engine->stop)
         return false;
     domain_check_pole(engine, id);
-    const bool is_shaken = noise_sample(engine, engine->monitor->noise, id);
+    const bool is_shaken = noise_sample(engine, id);
     if (engine->rule == RULE_EXPLICIT && !engine->monitor->warned && engine->monitor->samples * 256 <= engine->steps)
         sample_stiffness(engine, id, entry_time(next));
     return engine->run->can_hand_over && (sample_waste(engine, id) || (is_shaken && is_bearable(engine)));
@@ -305,7 +304,8 @@ static void check_states(Engine *engine)
 void monitor_finish(Engine *engine)
 {
     check_states(engine);
-    noise_finish(engine, engine->monitor->noise);
+    noise_finish(engine);
+    noise_check_releases(engine);
     const Declaration *last = NULL;
     for (int32_t id = engine->first_node; id < engine->first_twin; id++) {
         const Computed *node = cell_node(engine, id);

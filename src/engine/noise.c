@@ -1,6 +1,6 @@
 #include "engine/noise.h"
 
-enum { RECENT_SAMPLES = 16, LEAST_SAMPLES = 8 };
+enum { RECENT_SAMPLES = 16, LEAST_SAMPLES = 8, RELEASE_INTERVAL = 61 };
 
 /* In quanta at the state's peak: a push that time stepping should end, and one to warn of, if it is also this part of
  * the peak. A resonance builds up to several times the push. */
@@ -14,22 +14,24 @@ typedef struct {
 
 typedef struct {
     int64_t samples;
-    double total, recent; /* of the pushes: their sum, and a fading mean */
-    double peak;
+    double total, recent;   /* of the pushes: their sum, and a fading mean */
+    double peak, slow_peak; /* in all, and while it was not stiff */
     Push largest;
+    Push kept; /* the largest error that a release has left */
+    double kept_at, kept_x;
 } Shaking;
 
 struct Noise {
     Shaking *groups;
     int32_t count;
+    int64_t releases;
 };
 
-Noise *noise_new(const Engine *engine)
+void noise_new(Engine *engine)
 {
-    Noise *noise = NEW(engine->arena, Noise, 1);
+    Noise *noise = engine->noise = NEW(engine->arena, Noise, 1);
     noise->count = engine->first_node ? engine->cells[engine->first_node - 1].group + 1 : 0;
     noise->groups = NEW(engine->arena, Shaking, noise->count);
-    return noise;
 }
 
 static double offset_of(const Engine *engine, const Cell *state)
@@ -62,16 +64,18 @@ static Push push_on(Engine *engine, int32_t id)
     return push;
 }
 
-bool noise_sample(Engine *engine, Noise *noise, int32_t id)
+bool noise_sample(Engine *engine, int32_t id)
 {
     const Cell *state = &engine->cells[id];
-    Shaking *group = &noise->groups[state->group];
+    Shaking *group = &engine->noise->groups[state->group];
     const Push push = push_on(engine, id);
     if (!isfinite(push.size))
         return false;
     group->samples++;
     group->total += push.size;
     group->peak = greater(fabs(state->x[0]), group->peak);
+    if (-state->a * engine->span < 1e3)
+        group->slow_peak = greater(fabs(state->x[0]), group->slow_peak);
     group->largest = push.size > group->largest.size ? push : group->largest;
     /* One sample alone, as at a jump, does not decide. */
     const double most = SHAKEN_QUANTA * tolerance_quantum(engine->groups[state->group].tolerance, group->peak);
@@ -79,8 +83,69 @@ bool noise_sample(Engine *engine, Noise *noise, int32_t id)
     return group->recent > most;
 }
 
-void noise_finish(const Engine *engine, const Noise *noise)
+bool noise_wants_release(const Engine *engine)
 {
+    const int64_t count = engine->noise->releases++;
+    return count < RELEASE_INTERVAL || count % RELEASE_INTERVAL == 0;
+}
+
+void noise_release(Engine *engine, int32_t state, int32_t mover)
+{
+    const Span operands = cell_operands(engine, mover);
+    Push push = {0, state, NONE};
+    double partial = 0;
+    cell_gradient(engine, mover);
+    for (int32_t k = 0; k < operands.count; k++) {
+        const int32_t read = engine->rows[operands.first + k];
+        const double part = fabs(engine->gradient[k]) * engine->cells[read].quantum;
+        if (read == state)
+            partial = fabs(engine->gradient[k]);
+        else if (read < engine->first_node && part > push.size)
+            push = (Push){part, state, read};
+    }
+    push.size /= partial;
+    Shaking *group = &engine->noise->groups[engine->cells[state].group];
+    if (isfinite(push.size) && push.size > group->kept.size) {
+        group->kept = push;
+        group->kept_at = engine->t;
+        group->kept_x = engine->cells[state].x[0];
+    }
+}
+
+static const char *name_of(const Engine *engine, int32_t id)
+{
+    return model_name(engine->model, engine->cells[id].variable, engine->arena);
+}
+
+void noise_check_releases(const Engine *engine)
+{
+    const Shaking *worst = NULL;
+    double most = WARNED_QUANTA;
+    for (int32_t k = 0; k < engine->noise->count; k++) {
+        const Shaking *group = &engine->noise->groups[k];
+        if (group->kept.size == 0)
+            continue;
+        const Cell *state = &engine->cells[group->kept.state];
+        const double last = polynomial_value(state->x, engine->order, engine->t - state->tx);
+        const double size = greater(greater(fabs(last), fabs(group->kept_x)), group->slow_peak);
+        const double quanta = group->kept.size / tolerance_quantum(engine->groups[k].tolerance, size);
+        if (quanta > most && group->kept.size > MARKED_PART * size) {
+            worst = group;
+            most = quanta;
+        }
+    }
+    if (worst)
+        report_warning(
+            engine->run->report, cell_position(engine, worst->kept.state),
+            "the quantum of '%s' blurs the switch at t = %.10g, which may leave '%s' off by %.2g, or %.0f of "
+            "its own; check with --verify, or try --method bdf",
+            name_of(engine, worst->kept.culprit), worst->kept_at, name_of(engine, worst->kept.state), worst->kept.size,
+            most);
+}
+
+void noise_finish(const Engine *engine)
+{
+    const Noise *noise = engine->noise;
     const Shaking *worst = NULL;
     double most = WARNED_QUANTA;
     for (int32_t k = 0; k < noise->count; k++) {
@@ -97,7 +162,6 @@ void noise_finish(const Engine *engine, const Noise *noise)
     report_warning(engine->run->report, cell_position(engine, worst->largest.state),
                    "the quantum of '%s' shakes '%s' by about %.2g, or %.0f of its own, so it may be far off; check "
                    "with --verify, or try --method bdf",
-                   model_name(engine->model, engine->cells[worst->largest.culprit].variable, engine->arena),
-                   model_name(engine->model, engine->cells[worst->largest.state].variable, engine->arena),
+                   name_of(engine, worst->largest.culprit), name_of(engine, worst->largest.state),
                    worst->total / (double)worst->samples, most);
 }

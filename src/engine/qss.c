@@ -2,6 +2,7 @@
 #include "engine/qss.h"
 
 #include "engine/monitor.h"
+#include "engine/noise.h"
 #include "engine/prefetch.h"
 #include "engine/rest.h"
 
@@ -220,6 +221,7 @@ static void hand_over(const Engine *engine)
             run->point->values[cell->variable] = polynomial_value(cell->x, engine->order, engine->t - cell->tx);
     }
     run->t = engine->t;
+    noise_check_releases(engine);
     if (engine->t - run->settings->start < 0.02 * engine->span)
         return;
     bool *stayed = NEW(run->arena, bool, engine->first_node);

@@ -1,6 +1,7 @@
 #include "engine/proxy.h"
 
 #include "engine/margin.h"
+#include "engine/noise.h"
 
 /* Two states with the stiffness between them may never rest, and leap over each other instead. So a state that does
  * not rest is sampled, at least so many time constants apart. If three samples lie in a line, within so many quanta,
@@ -166,14 +167,25 @@ void rest_after_step(Engine *engine, int32_t id)
         propagate(engine);
 }
 
-/* A switch that has just made a state stiff is blurred before that can come to rest. */
-static void excuse_movers(Engine *engine, int32_t state)
+static bool is_far_stiffer(const Engine *engine, double a, double other)
+{
+    return -a > 100 * fabs(other) && -a * engine->span > 1e3;
+}
+
+/* A switch that has just made a state stiff is blurred before that can come to rest. One that has ended its stiffness
+ * leaves it wherever the blur had put it. */
+static void visit_movers(Engine *engine, int32_t state, bool is_stiff)
 {
     rests_of(engine);
     const Switches switches = find_switches(engine, state);
-    for (int32_t k = 0; k < switches.count; k++)
-        if (watch_of(engine, switches.at[k])->moved_at == engine->t)
+    for (int32_t k = 0; k < switches.count; k++) {
+        if (watch_of(engine, switches.at[k])->moved_at != engine->t)
+            continue;
+        if (is_stiff)
             margin_lapse(engine, switches.at[k], DBL_MIN);
+        else
+            noise_release(engine, state, switches.at[k]);
+    }
 }
 
 void rest_after_jump(Engine *engine, int32_t id, double a_before)
@@ -182,8 +194,10 @@ void rest_after_jump(Engine *engine, int32_t id, double a_before)
     end_rest(engine, id);
     if (state->flags & CELL_LOOPED)
         sensitivity(engine, id, &id, 1, &state->a);
-    if (-state->a > 100 * fabs(a_before) && -state->a * engine->span > 1e3)
-        excuse_movers(engine, id);
+    if (is_far_stiffer(engine, state->a, a_before))
+        visit_movers(engine, id, true);
+    else if (is_far_stiffer(engine, a_before, state->a) && noise_wants_release(engine))
+        visit_movers(engine, id, false);
     if (engine->rests)
         forget(&engine->rests->by_state[id], engine->t);
     state->flags &= ~(uint32_t)CELL_RESTED;
