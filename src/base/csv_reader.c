@@ -168,6 +168,11 @@ static const Csv *lay_out(Arena *arena, Report *report, const Records *records, 
     return cell ? csv : NULL;
 }
 
+static bool ends_in_comma(CsvCell cell)
+{
+    return *cell.text && cell.text[strlen(cell.text) - 1] == ',';
+}
+
 const Csv *csv_parse(Arena *arena, Report *report, const char *name, Text text)
 {
     const Position first = report_add_source(report, name, text.at, text.length);
@@ -175,13 +180,17 @@ const Csv *csv_parse(Arena *arena, Report *report, const char *name, Text text)
     if (!csv_split(arena, report, text, first, &records))
         return NULL;
     int32_t header = find_header(&records);
-    /* Under a single name, a comma or a blank separates nothing. */
+    /* Under a single name, a comma or a blank separates nothing, unless a comma follows that name too. */
     if (header != ABSENT && records.records.at[header].width == 1 && strchr(", ", records.separator) &&
         !strpbrk(cells_of(&records, header)->text, ";\t")) {
-        records = (Records){.separator = ';'};
-        if (!csv_split(arena, report, text, first, &records))
+        Records whole = {.separator = ';'};
+        if (!csv_split(arena, report, text, first, &whole))
             return NULL;
-        header = find_header(&records);
+        const int32_t name_row = find_header(&whole);
+        if (name_row == ABSENT || !ends_in_comma(*cells_of(&whole, name_row))) {
+            records = whole;
+            header = name_row;
+        }
     }
     if (header == ABSENT) {
         report_error(report, first,

@@ -87,6 +87,10 @@ class Values(support.CommandTest):
             self.write("runs.csv", f"k\n{cells}\n")
             self.assertEqual(self.simulate(DECAY, "--sweep-file", "runs.csv", "--final").column("k"), values)
 
+    def test_a_lone_column_may_end_in_commas(self):
+        self.write("runs.csv", "k,\n1.5,\n3,\n")
+        self.assertEqual(self.simulate(DECAY, "--sweep-file", "runs.csv", "--final").column("k"), [1.5, 3])
+
     def test_a_few_sound_runs_among_many_are_found(self):
         model = "param k = 1; let y = sqrt(1 - (k - 10)^2)"
         self.assertEqual(self.simulate(model, "--sweep", "k=1:1000", "--final", status=1).column("k"), [9, 10, 11])
