@@ -163,6 +163,13 @@ START_TEST(a_condition_outside_its_domain_ends_the_run)
     check_fault((Fault){CASES[_i].text, "outside the domain"}, "-m rk8pd", false);
 }
 
+START_TEST(a_switch_that_shorts_a_capacitor_is_named)
+{
+    const Fault shorted = {"var v, i, s; time - 0.5 - v = if s < 0 then s else 0; i = if s < 0 then 0 else s; v' = i",
+                           "a switch has made a divisor 0"};
+    check_fault(shorted, _i ? "-m rk8pd" : "-m auto", false);
+}
+
 Suite *events_suite(void);
 Suite *events_suite(void)
 {
@@ -170,6 +177,7 @@ Suite *events_suite(void)
     TCase *all = tcase_create("all");
     tcase_add_loop_test(all, ends_at_the_closed_form, 0, COUNT(EXAMPLES) * COUNT(METHODS_TRIED));
     tcase_add_loop_test(all, ends_the_run, 0, 3 * COUNT(FAULTS));
+    tcase_add_loop_test(all, a_switch_that_shorts_a_capacitor_is_named, 0, 2);
     tcase_add_test(all, conditions_on_a_mean_all_fire);
     tcase_add_test(all, a_hard_pull_toward_the_mean_does_not_drift);
     tcase_add_loop_test(all, a_ball_at_order_1_does_not_hop_for_ever, 0, 2);

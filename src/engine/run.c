@@ -137,17 +137,6 @@ bool run_finish(Run *run, double t)
     return run_rows_before(run, t) && write_row(run, t, t);
 }
 
-bool run_report_value(const Run *run, Position position, double t, double value, const char *subject)
-{
-    if (isinf(value))
-        return report_failure(run->report, position, t, "look for a division by zero or for growth without bound",
-                              "%s becomes infinite", subject);
-    return report_failure(
-        run->report, position, t,
-        "look for a sqrt, log, power or division whose argument leaves its range, and guard it with if or max",
-        "%s is outside the domain of one of its functions", subject);
-}
-
 void run_warn_coarse(const Run *run, int32_t variable, double motion, double quantum)
 {
     const Model *model = run->system->model;
