@@ -47,6 +47,22 @@ START_TEST(a_condition_on_a_stiff_state_is_not_blind)
 }
 END_TEST
 
+static const char *const FINE_METHODS[] = {"liqss2", "eliqss2", "cheqss2", "mliqss2", "eliqss3", "legqss3"};
+
+static const Example DIODES[] = {
+    {"var x; let d = 10*sin(100*pi*t) - x; 1e-3*x' = (if d > 0 then d/1e-5 else d*1e-9) - x/100; option stop = 0.035",
+     HALF_WAVE},
+    {"var x; x' = 8*(t - 0.5 - (if x > 0 then 0 else 1e7*x))", 1},
+};
+
+START_TEST(a_finer_quantum_gives_a_finer_result)
+{
+    char options[64];
+    (void)snprintf(options, sizeof options, "--dq 1e-4 -m %s", FINE_METHODS[_i / COUNT(DIODES)]);
+    check_example(DIODES[_i % COUNT(DIODES)], options, 1e-3);
+}
+END_TEST
+
 /* A voltage doubler. The value is that of bdf and cvode at a tolerance of 1e-11. */
 START_TEST(nor_is_one_between_two_stiff_states)
 {
@@ -83,6 +99,7 @@ Suite *rest_suite(void)
     TCase *all = tcase_create("all");
     tcase_set_timeout(all, 60);
     tcase_add_loop_test(all, a_condition_on_a_stiff_state_is_not_blind, 0, COUNT(EXAMPLES) * COUNT(METHODS_TRIED));
+    tcase_add_loop_test(all, a_finer_quantum_gives_a_finer_result, 0, COUNT(DIODES) * COUNT(FINE_METHODS));
     tcase_add_loop_test(all, nor_is_one_between_two_stiff_states, 0, 4);
     tcase_add_loop_test(all, a_row_shows_the_current_and_not_the_blur, 0, 2);
     suite_add_tcase(suite, all);

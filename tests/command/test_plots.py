@@ -28,10 +28,10 @@ class Plots(support.CommandTest):
         self.assertLessEqual({"model.dae", "time", "x", "y_z"}, self.labels())
         self.assertLessEqual({"x: k = 1", "y_z: k = 2"}, self.labels("--sweep", "k=1,2"))
         self.assertLessEqual({"k", "final x"}, self.labels("--sweep", "k=1,2", "--final", "--vars", "x"))
+        self.assertLessEqual({"time", "x"}, self.labels("--trace"))
 
     def test_final_values_have_a_series_for_each_of_the_other_values(self):
         self.assertLessEqual({"x", "k = 1", "k = 2"}, self.labels("--sweep", "k=1,2", "--sweep", "x=1,3,5", "--final", "--vars", "x"))
-        self.assertLessEqual({"time", "x"}, self.labels("--trace"))
 
     def test_names_stay_text(self):
         name, column = "it's `date` \"@a\" \\ #.dae", "a'b\" @c; $1 ω"
