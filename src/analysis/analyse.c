@@ -161,11 +161,9 @@ const System *system_replayed(const System *original, const Model *model, Arena 
     System *system = NEW(arena, System, 1);
     *system = *original;
     system->model = model;
-    system->delays.at = NEW(arena, Delay, original->delays.count);
-    for (int32_t k = 0; k < original->delays.count; k++) {
-        system->delays.at[k] = original->delays.at[k];
+    VECTOR_UNSHARE(arena, system->delays);
+    for (int32_t k = 0; k < original->delays.count; k++)
         system->delays.at[k].tau = model->delays.at[k].tau;
-    }
     system->initial = original->initial ? system_replayed(original->initial, model, arena) : NULL;
     return system;
 }

@@ -4,6 +4,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -194,4 +196,11 @@ Text text_read(Arena *arena, Report *report, const char *path, Position wanted_a
         text = text_decode(arena, report, name, bytes.at ? bytes.at : "", (size_t)bytes.count, wanted_at);
     arena_free(scratch);
     return text;
+}
+
+bool text_number(const char *text, double *number)
+{
+    char *end;
+    *number = strtod(text, &end);
+    return end > text && !end[strspn(end, " ")] && isfinite(*number) && !strpbrk(text, "xX");
 }

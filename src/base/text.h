@@ -14,5 +14,7 @@ typedef struct {
 Text text_read(Arena *arena, Report *report, const char *path, Position wanted_at);
 /* The same for bytes in memory; `name` is for messages. */
 Text text_decode(Arena *arena, Report *report, const char *name, const char *bytes, size_t length, Position wanted_at);
+/* Whether the whole text is a finite decimal number. */
+bool text_number(const char *text, double *number);
 
 #endif

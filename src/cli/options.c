@@ -1,6 +1,7 @@
 #include "cli/options.h"
 
 #include "base/suggest.h"
+#include "base/text.h"
 #include "cli/option_table.h"
 #include "cli/settings.h"
 #include "cli/words.h"
@@ -23,7 +24,7 @@ static bool refuse(const Parser *parser, const Option *option, const char *wante
 
 static bool take_number(const Parser *parser, const Option *option, const char *text, double *number)
 {
-    if (!word_number(text, number))
+    if (!text_number(text, number))
         return refuse(parser, option, strchr(text, ',') ? "one number, with a decimal point" : "a finite number", text);
     if ((option->takes == TAKES_POSITIVE || option->takes == TAKES_QUANTUM) && *number <= 0)
         return refuse(parser, option, "a number above 0", text);

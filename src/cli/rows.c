@@ -1,7 +1,7 @@
 #include "cli/rows.h"
 
 #include "base/csv_writer.h"
-#include "cli/words.h"
+#include "base/text.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -92,7 +92,7 @@ void rows_begin_run(Rows *rows, Arena *arena, int64_t number, Assignments swept)
     for (int32_t i = 0; i < swept.count; i++) {
         double value;
         const char *text = swept.at[i].value;
-        at = word_number(text, &value) ? put_number(rows, at, value, rows->time_digits) : put_text(rows, at, text);
+        at = text_number(text, &value) ? put_number(rows, at, value, rows->time_digits) : put_text(rows, at, text);
     }
     rows->prefix = prefix;
     rows->prefix_length = (size_t)(at - prefix);

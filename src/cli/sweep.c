@@ -5,6 +5,7 @@
 #include "base/limits.h"
 #include "base/map.h"
 #include "base/suggest.h"
+#include "base/text.h"
 #include "cli/words.h"
 
 #include <ctype.h>
@@ -41,9 +42,9 @@ static bool refuse_size(Report *report)
 static bool read_range(Axis *axis, Words parts, Report *report, const char *text)
 {
     axis->step = 1;
-    if (parts.count > 3 || !word_number(parts.at[0], &axis->first) ||
-        !word_number(parts.at[parts.count - 1], &axis->last) ||
-        (parts.count == 3 && !word_number(parts.at[1], &axis->step)))
+    if (parts.count > 3 || !text_number(parts.at[0], &axis->first) ||
+        !text_number(parts.at[parts.count - 1], &axis->last) ||
+        (parts.count == 3 && !text_number(parts.at[1], &axis->step)))
         return report_error(report, NOWHERE, "--sweep %s: '%s' is no range; write from:step:to, with decimal points",
                             axis->name, text);
     const double steps = floor((axis->last - axis->first) / axis->step + END_SLACK);
@@ -70,7 +71,7 @@ static bool read_list(Axis *axis, Arena *arena, Report *report, const char *text
             items.at[i] = spell_truth(items.at[i]);
         if (!*items.at[i])
             return report_error(report, NOWHERE, "--sweep %s: a value is missing in '%s'", axis->name, text);
-        if (word_number(items.at[i], &number))
+        if (text_number(items.at[i], &number))
             has_number = true;
         else
             word = items.at[i];
@@ -206,7 +207,7 @@ bool sweep_read(Sweep *sweep, Arena *arena, Report *report, const ModelFile *fil
 bool sweep_is_text(const Axis *axis)
 {
     double number;
-    return axis->list && !word_number(axis->list[0], &number);
+    return axis->list && !text_number(axis->list[0], &number);
 }
 
 double sweep_number(const Axis *axis, int64_t run)
@@ -238,7 +239,7 @@ const char *sweep_describe(Assignments values, Arena *arena)
     for (int32_t i = 0; i < values.count && i < MOST_NAMED; i++) {
         double number;
         char digits[CSV_NUMBER_BYTES];
-        const bool is_number = word_number(values.at[i].value, &number);
+        const bool is_number = text_number(values.at[i].value, &number);
         if (is_number)
             *csv_put_number(digits, number, DIGITS) = '\0';
         text = arena_format(arena, "%s%s%s = %s", text, i ? ", " : "", values.at[i].name,

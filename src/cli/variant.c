@@ -1,5 +1,7 @@
 #include "cli/variant.h"
 
+#include "base/text.h"
+
 /* In variables, constants and entries of the ledger: what may be kept while another variant is made. */
 enum { MOST_KEPT = 1 << 20 };
 
@@ -16,7 +18,7 @@ static bool replays(const Variant *variant, Assignments swept, Arena *arena, Rep
     double *inputs = NEW(arena, double, swept.count);
     for (int32_t i = 0; i < swept.count; i++) {
         const char *text = swept.at[i].value;
-        if (ledger_has_input(variant->ledger, i + 1) ? !override_number(text, &inputs[i])
+        if (ledger_has_input(variant->ledger, i + 1) ? !text_number(text, &inputs[i])
                                                      : strcmp(text, variant->values.at[i]) != 0)
             return false;
     }

@@ -1,16 +1,7 @@
 #include "cli/words.h"
 
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-bool word_number(const char *text, double *number)
-{
-    char *end;
-    *number = strtod(text, &end);
-    return end > text && !end[strspn(end, " ")] && isfinite(*number) && !strpbrk(text, "xX");
-}
 
 void words_split(Words *words, Arena *arena, const char *text, char separator)
 {

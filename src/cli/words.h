@@ -1,11 +1,9 @@
-/* Numbers and lists as they are typed on a command line. */
+/* Lists and file names as they are typed on a command line. */
 #ifndef QSOLVE_CLI_WORDS_H
 #define QSOLVE_CLI_WORDS_H
 
 #include "cli/options.h"
 
-/* Whether the whole text is a finite decimal number. */
-bool word_number(const char *text, double *number);
 /* Adds the parts between separators, without their padding. A separator inside brackets does not split. */
 void words_split(Words *words, Arena *arena, const char *text, char separator);
 /* In any letter case. The extension includes its dot. */

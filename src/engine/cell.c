@@ -56,6 +56,11 @@ Position cell_position(const Engine *engine, int32_t id)
                                         : engine->system->switches.at[id - engine->first_switch].position;
 }
 
+const char *cell_name(const Engine *engine, int32_t id)
+{
+    return model_name(engine->model, engine->cells[id].variable, engine->arena);
+}
+
 KernelSpec spec_for(const Engine *engine, int32_t id, int32_t partial)
 {
     const bool on_x = id >= engine->first_twin;

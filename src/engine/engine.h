@@ -33,8 +33,8 @@ typedef enum {
     CELL_ROOMED = 1 << 14,  /* a threshold whose room is up to date */
     CELL_RESTED = 1 << 15,  /* a state that has been seen at rest since its last step or jump: see rest.h */
     CELL_PROXY = 1 << 16,   /* a state that judges some switch */
-    CELL_AFFINE = 1 << 18,  /* a switch whose series drops no term */
-    CELL_PROXIED = 1 << 17  /* such a switch; its interval is widened */
+    CELL_PROXIED = 1 << 17, /* such a switch; its interval is widened */
+    CELL_AFFINE = 1 << 18   /* a switch whose series drops no term */
 } CellFlag;
 
 /* Two cache lines. Kernels see the cells as one array of doubles. */
@@ -264,6 +264,7 @@ Engine *engine_new(Run *run, const Method *method);
 /* The cells that a cell is computed from; none for a sum, whose terms lie before it. */
 Span cell_operands(const Engine *engine, int32_t id);
 Position cell_position(const Engine *engine, int32_t id);
+const char *cell_name(const Engine *engine, int32_t id);
 /* Fills Engine.gradient for a state's rate or a switch's g, and returns its value. */
 double cell_gradient(Engine *engine, int32_t id);
 

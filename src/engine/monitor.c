@@ -217,7 +217,7 @@ static void sample_stiffness(Engine *engine, int32_t id, double due)
     monitor->warned = true;
     report_warning(engine->run->report, cell_position(engine, id),
                    "'%s' wastes most of the steps on stiff oscillation, as seen by t = %.10g; try --method liqss%d",
-                   model_name(engine->model, state->variable, engine->arena), engine->t, engine->order);
+                   cell_name(engine, id), engine->t, engine->order);
 }
 
 /* Whether time stepping, which starts again at each event, would cost no more than ten times as much, or little at all.

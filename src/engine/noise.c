@@ -112,11 +112,6 @@ void noise_release(Engine *engine, int32_t state, int32_t mover)
     }
 }
 
-static const char *name_of(const Engine *engine, int32_t id)
-{
-    return model_name(engine->model, engine->cells[id].variable, engine->arena);
-}
-
 void noise_check_releases(const Engine *engine)
 {
     const Shaking *worst = NULL;
@@ -139,8 +134,8 @@ void noise_check_releases(const Engine *engine)
             engine->run->report, cell_position(engine, worst->kept.state),
             "the quantum of '%s' blurs the switch at t = %.10g, which may leave '%s' off by %.2g, or %.0f of "
             "its own; check with --verify, or try --method bdf",
-            name_of(engine, worst->kept.culprit), worst->kept_at, name_of(engine, worst->kept.state), worst->kept.size,
-            most);
+            cell_name(engine, worst->kept.culprit), worst->kept_at, cell_name(engine, worst->kept.state),
+            worst->kept.size, most);
 }
 
 void noise_finish(const Engine *engine)
@@ -162,6 +157,6 @@ void noise_finish(const Engine *engine)
     report_warning(engine->run->report, cell_position(engine, worst->largest.state),
                    "the quantum of '%s' shakes '%s' by about %.2g, or %.0f of its own, so it may be far off; check "
                    "with --verify, or try --method bdf",
-                   name_of(engine, worst->largest.culprit), name_of(engine, worst->largest.state),
+                   cell_name(engine, worst->largest.culprit), cell_name(engine, worst->largest.state),
                    worst->total / (double)worst->samples, most);
 }

@@ -130,8 +130,8 @@ static Outcome report_standstill(const Engine *engine)
     }
     report_failure(engine->run->report, cell_position(engine, id), engine->t,
                    "if it should stay finite, try a larger quantum or --method bdf",
-                   "'%s' blows up: it has reached %.6g and changes faster than time can resolve",
-                   model_name(engine->model, cell->variable, engine->arena), cell->x[0]);
+                   "'%s' blows up: it has reached %.6g and changes faster than time can resolve", cell_name(engine, id),
+                   cell->x[0]);
     return OUTCOME_FAILED;
 }
 
@@ -143,8 +143,7 @@ static Outcome report_step_limit(const Engine *engine)
     report_failure(engine->run->report, cell_position(engine, busiest), engine->t,
                    "raise --max-steps, or try a larger quantum or another method",
                    "the limit of %lld steps is passed, with '%s' the busiest state,",
-                   (long long)engine->run->settings->max_steps,
-                   model_name(engine->model, engine->cells[busiest].variable, engine->arena));
+                   (long long)engine->run->settings->max_steps, cell_name(engine, busiest));
     return OUTCOME_FAILED;
 }
 

@@ -13,9 +13,7 @@ typedef struct {
     int32_t input; /* of the ledger, if it is swept; else 0 */
 } Override;
 
-/* Whether a value as typed is a finite decimal number. */
-bool override_number(const char *text, double *number);
-/* For one that is not: "; write ...", or "". */
+/* For a value that is no number: "; write ...", or "". */
 const char *override_advice(const char *text);
 
 typedef VECTOR(const char *) SettableNames;

@@ -92,6 +92,7 @@ void define_formula(Flattener *f, const Symbol *symbol);
 
 /* options.c */
 void define_option(Flattener *f, const Item *item);
+bool is_numeric_option(const char *name);
 
 /* overrides.c */
 typedef struct {

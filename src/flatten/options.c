@@ -12,6 +12,30 @@ typedef struct {
     Rule rule;
 } NumericOption;
 
+static const NumericOption NUMERIC[] = {
+    {"start", OPTION_INDEX(start), RULE_ANY},
+    {"stop", OPTION_INDEX(stop), RULE_ANY},
+    {"dt", OPTION_INDEX(dt), RULE_POSITIVE},
+    {"samples", OPTION_INDEX(samples), RULE_COUNT},
+    {"dq", OPTION_INDEX(dq), RULE_POSITIVE},
+    {"rel", OPTION_INDEX(rel), RULE_NOT_NEGATIVE},
+    {"hysteresis", OPTION_INDEX(hysteresis), RULE_NOT_NEGATIVE},
+    {"seed", OPTION_INDEX(seed), RULE_WHOLE},
+};
+
+static const NumericOption *find_numeric(const char *name)
+{
+    for (size_t i = 0; i < sizeof NUMERIC / sizeof *NUMERIC; i++)
+        if (strcmp(name, NUMERIC[i].name) == 0)
+            return &NUMERIC[i];
+    return NULL;
+}
+
+bool is_numeric_option(const char *name)
+{
+    return find_numeric(name) != NULL;
+}
+
 /* Returns NULL, or what the value should have been. */
 static const char *broken_rule(Ledger *ledger, Rule rule, Figure value)
 {
@@ -56,29 +80,19 @@ static void define_numeric(Flattener *f, const Item *item, const NumericOption *
 
 void define_option(Flattener *f, const Item *item)
 {
-    static const NumericOption NUMERIC[] = {
-        {"start", OPTION_INDEX(start), RULE_ANY},
-        {"stop", OPTION_INDEX(stop), RULE_ANY},
-        {"dt", OPTION_INDEX(dt), RULE_POSITIVE},
-        {"samples", OPTION_INDEX(samples), RULE_COUNT},
-        {"dq", OPTION_INDEX(dq), RULE_POSITIVE},
-        {"rel", OPTION_INDEX(rel), RULE_NOT_NEGATIVE},
-        {"hysteresis", OPTION_INDEX(hysteresis), RULE_NOT_NEGATIVE},
-        {"seed", OPTION_INDEX(seed), RULE_WHOLE},
-    };
     if (strcmp(item->name, "method") == 0) {
         define_method(f, item->value);
         return;
     }
+    const NumericOption *option = find_numeric(item->name);
+    if (option) {
+        define_numeric(f, item, option);
+        return;
+    }
     Suggestion suggestion = {.typed = item->name};
     suggestion_consider(&suggestion, "method");
-    for (size_t i = 0; i < sizeof NUMERIC / sizeof *NUMERIC; i++) {
-        if (strcmp(item->name, NUMERIC[i].name) == 0) {
-            define_numeric(f, item, &NUMERIC[i]);
-            return;
-        }
+    for (size_t i = 0; i < sizeof NUMERIC / sizeof *NUMERIC; i++)
         suggestion_consider(&suggestion, NUMERIC[i].name);
-    }
     flatten_fail(f, item->position, "unknown option '%s'%s", item->name,
                  suggestion.best ? suggestion_text(&suggestion, f->scratch)
                                  : "; the options are start, stop, dt, samples, method, dq, rel, hysteresis and seed");

@@ -1,4 +1,5 @@
 /* --set: parameters and start values, whole or by element. An element beats its whole array, in either order. */
+#include "base/text.h"
 #include "flatten/flattener.h"
 
 #include <math.h>
@@ -14,13 +15,11 @@ static Symbol *find_target(Flattener *f, const char *name)
         symbol = symbol_find(f, &f->names, stem);
     if (symbol)
         return symbol;
-    static const char *const OPTIONS[] = {"seed", "start", "stop", "dt", "samples", "dq", "rel", "hysteresis"};
-    for (size_t i = 0; i < sizeof OPTIONS / sizeof *OPTIONS; i++)
-        if (strcmp(name, OPTIONS[i]) == 0)
-            flatten_fail(f, NOWHERE,
-                         "cannot set '%s', which is an option; give --%s, or to sweep it, write 'param p = 1; option "
-                         "%s = p' and sweep p",
-                         name, name, name);
+    if (is_numeric_option(name))
+        flatten_fail(f, NOWHERE,
+                     "cannot set '%s', which is an option; give --%s, or to sweep it, write 'param p = 1; option "
+                     "%s = p' and sweep p",
+                     name, name, name);
     Suggestion suggestion = {.typed = stem};
     symbols_suggest(f, false, &suggestion);
     flatten_fail(f, NOWHERE, "cannot set '%s': the model has no parameter or variable of that name%s", name,
@@ -48,13 +47,6 @@ static double string_value(Flattener *f, const char *text)
     return f->strings.count - 1;
 }
 
-bool override_number(const char *text, double *number)
-{
-    char *end;
-    *number = strtod(text, &end);
-    return end > text && !end[strspn(end, " ")] && isfinite(*number) && !strpbrk(text, "xX");
-}
-
 const char *override_advice(const char *text)
 {
     char *end;
@@ -74,7 +66,7 @@ static Figure number_value(Flattener *f, const Override *override)
     if (strcmp(text, "true") == 0 || strcmp(text, "false") == 0)
         return figure_of(text[0] == 't');
     double number;
-    if (override_number(text, &number))
+    if (text_number(text, &number))
         return ledger_input(f->model->ledger, override->input, number);
     flatten_fail(f, NOWHERE, "cannot set '%s': '%s' is not a finite number%s", override->name, text,
                  override_advice(text));

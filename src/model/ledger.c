@@ -108,7 +108,7 @@ bool ledger_replay(const Ledger *ledger, const double *inputs, Arena *arena, Rep
         if (k <= ledger->inputs)
             values[k] = inputs[k - 1];
         else
-            values[k] = entry->rule ? entry->rule->apply(entry->rule, replay, a, b) : ledger_apply((Op)entry->op, a, b);
+            values[k] = entry->rule ? entry->rule->apply(entry->rule, replay, a, b) : op_apply((Op)entry->op, a, b, 0);
         if (entry->sort != SORT_ANY && entry->sort != sort_of(values[k]))
             return false;
     }

@@ -85,25 +85,6 @@ static inline double ledger_pin(Ledger *ledger, Figure figure)
     return figure.value;
 }
 
-/* op_apply, with the commonest operations in line. */
-static inline double ledger_apply(Op op, double a, double b)
-{
-    switch (op) {
-    case OP_ADD:
-        return a + b;
-    case OP_SUB:
-        return a - b;
-    case OP_MUL:
-        return a * b;
-    case OP_DIV:
-        return a / b;
-    case OP_ABS:
-        return fabs(a);
-    default:
-        return op_apply(op, a, b, 0);
-    }
-}
-
 /* The value is what the rule gives. Not sorted. */
 static inline Figure ledger_rule(Ledger *ledger, const LedgerRule *rule, Figure a, Figure b, double value)
 {
@@ -113,7 +94,7 @@ static inline Figure ledger_rule(Ledger *ledger, const LedgerRule *rule, Figure 
 /* Not sorted. */
 static inline Figure ledger_op(Ledger *ledger, Op op, Figure a, Figure b)
 {
-    const double value = ledger_apply(op, a.value, b.value);
+    const double value = op_apply(op, a.value, b.value, 0);
     return a.entry || b.entry ? ledger_enter(ledger, op, NULL, a, b, value) : figure_of(value);
 }
 

@@ -1,4 +1,5 @@
 /* --set: parameters and start values, whole or by element. An element beats its whole array, in either order. */
+#include "base/text.h"
 #include "modelica/instancer.h"
 
 static Scalar parse_value(Instancer *in, const Override *override, Type type)
@@ -12,7 +13,7 @@ static Scalar parse_value(Instancer *in, const Override *override, Type type)
     if (type.kind == TYPE_BOOLEAN && (strcmp(text, "true") == 0 || strcmp(text, "false") == 0))
         return scalar_parameter(text[0] == 't');
     double number;
-    bool fits = override_number(text, &number);
+    bool fits = text_number(text, &number);
     Ledger *ledger = in->flat.model->ledger;
     const Figure figure = ledger_input(ledger, override->input, number);
     fits = fits && (type.kind == TYPE_REAL || ledger_is_integer(ledger, figure));
