@@ -59,7 +59,8 @@ LINK = $(CC) -pthread $(CFLAGS) $(EXTRA_CFLAGS) $(LDFLAGS)
 
 GRAMMAR = $(if $(wildcard grammar/parser.c),grammar,build/grammar)
 SOURCES = $(sort $(wildcard src/*/*.c src/*/*/*.c))
-TESTS = $(sort $(wildcard tests/*.c))
+TOOL_SOURCES = $(wildcard tests/bench/*.c) tests/fuzz/fuzzer.c
+TESTS = $(sort $(filter-out $(TOOL_SOURCES),$(wildcard tests/*.c tests/*/*.c)))
 CLI_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
 LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES))) \
                   $(BUILD)/parser.o $(BUILD)/lexer.o $(BUILD)/components.o

@@ -1,5 +1,5 @@
 AC_INIT([qsolve], [0.1.0])
-AC_CONFIG_SRCDIR([src/engine/step.c])
+AC_CONFIG_SRCDIR([src/qss/step.c])
 : "${CFLAGS=-O2 -g}"
 AC_PROG_CC
 

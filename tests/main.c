@@ -1,4 +1,4 @@
-/* Runs the Check suites. The Makefile lists in SUITES one for each tests/test_NAME.c, which defines NAME_suite.
+/* Runs the Check suites. The Makefile lists in SUITES one for each tests/FOLDER/test_NAME.c, which defines NAME_suite.
  * CK_RUN_SUITE=NAME runs just one. */
 #include <check.h>
 #include <stdio.h>

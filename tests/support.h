@@ -2,7 +2,7 @@
 #ifndef QSOLVE_TESTS_SUPPORT_H
 #define QSOLVE_TESTS_SUPPORT_H
 
-#include "accuracy/solve.h"
+#include "solve/solve.h"
 
 #include <check.h>
 #include <math.h>

@@ -1,14 +1,15 @@
 # The goals that test, included by the Makefile.
 
-SUITES = $(patsubst tests/test_%.c,SUITE(%),$(filter tests/test_%,$(TESTS)))
-CHECKED = $(SOURCES) $(TESTS) $(wildcard tests/*/*.c)
+SUITES = $(patsubst test_%.c,SUITE(%),$(filter test_%,$(notdir $(TESTS))))
+CHECKED = $(SOURCES) $(TESTS) $(TOOL_SOURCES)
 TARGET_OBJECTS = $(BUILD)/tests/fuzz/targets.o $(BUILD)/tests/fuzz/sweeps.o
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
+$(BUILD)/tests/%.o tidy/tests/%: LANGUAGE += -Itests
 $(BUILD)/tests/main.o tidy/tests/main.c: LANGUAGE += -D'SUITES=$(SUITES)'
 $(BUILD)/tests/main.o: $(TESTS)
 
-$(BUILD)/unit: $(TEST_OBJECTS) $(TARGET_OBJECTS) $(filter-out %/main.o,$(CLI_OBJECTS)) $(BUILD)/libqsolve.a
+$(BUILD)/unit: $(TEST_OBJECTS) $(filter-out %/main.o,$(CLI_OBJECTS)) $(BUILD)/libqsolve.a
 	@test -n "$(CHECK_LIBS)" || { echo "the tests need Check; try 'make deps distclean check'"; exit 1; }
 	$(LINK) -o $@ $^ $(CHECK_LIBS) $(LIBS)
 
@@ -21,6 +22,7 @@ sanitize: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
 
 lint: $(CHECKED:%=tidy/%)
 	clang-format --dry-run --Werror $(CHECKED) $(wildcard src/*/*.h src/*/*/*.h tests/*.h tests/*/*.h)
+	python3 -B tests/includes.py
 	mandoc -T lint -W warning man/*.[157]
 
 tidy/%: % | $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h

@@ -2,9 +2,9 @@
 #ifndef QSOLVE_CLI_MODEL_FILE_H
 #define QSOLVE_CLI_MODEL_FILE_H
 
-#include "accuracy/solve.h"
 #include "cli/options.h"
 #include "modelica/modelica.h"
+#include "solve/solve.h"
 
 /* Only read once it is parsed, so threads may share it. */
 typedef struct {

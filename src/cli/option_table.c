@@ -3,8 +3,8 @@
 #include "base/csv_writer.h"
 #include "base/limits.h"
 #include "cli/options.h"
-#include "engine/settings.h"
 #include "kernel/kernel.h"
+#include "run/settings.h"
 
 #define FIELD(name) .field = offsetof(Options, name)
 /* Doubles hold every whole number up to here. */

@@ -3,7 +3,7 @@
 #define QSOLVE_CLI_OPTIONS_H
 
 #include "base/report.h"
-#include "engine/method.h"
+#include "run/method.h"
 
 typedef enum { EXIT_DONE, EXIT_RUN_FAILED, EXIT_REFUSED } ExitStatus;
 

@@ -2,8 +2,8 @@
 #ifndef QSOLVE_CLI_ROWS_H
 #define QSOLVE_CLI_ROWS_H
 
-#include "accuracy/solve.h"
 #include "cli/options.h"
+#include "solve/solve.h"
 
 /* Whole lines that are waiting to be written. */
 typedef struct {

@@ -4,7 +4,7 @@
 
 #include "analysis/system.h"
 #include "cli/options.h"
-#include "engine/settings.h"
+#include "run/settings.h"
 
 /* NULL if there is no such method. */
 const Method *settings_method(const char *name, Report *report, Position position);

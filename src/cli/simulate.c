@@ -1,10 +1,10 @@
 /* A run or a sweep, from the checks that may still refuse it to its rows, picture and counts. */
 #include "base/clock.h"
 #include "cli/commands.h"
-#include "cli/gnuplot.h"
 #include "cli/interrupt.h"
+#include "cli/plot/gnuplot.h"
 #include "cli/rows.h"
-#include "cli/spare.h"
+#include "cli/sweep/spare.h"
 #include "cli/words.h"
 #include "cli/worker.h"
 

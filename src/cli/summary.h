@@ -2,8 +2,8 @@
 #ifndef QSOLVE_CLI_SUMMARY_H
 #define QSOLVE_CLI_SUMMARY_H
 
-#include "accuracy/solve.h"
 #include "cli/options.h"
+#include "solve/solve.h"
 
 typedef struct Summary Summary;
 

@@ -3,10 +3,10 @@
 #define QSOLVE_CLI_WORKER_H
 
 #include "cli/order.h"
-#include "cli/plot.h"
+#include "cli/plot/plot.h"
 #include "cli/summary.h"
-#include "cli/sweep.h"
-#include "cli/variant.h"
+#include "cli/sweep/sweep.h"
+#include "cli/sweep/variant.h"
 
 /* What the threads share. */
 typedef struct {

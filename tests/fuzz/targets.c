@@ -1,9 +1,9 @@
 #include "targets.h"
 
-#include "accuracy/solve.h"
 #include "analysis/show.h"
 #include "base/csv_reader.h"
 #include "model/print.h"
+#include "solve/solve.h"
 #include "sweeps.h"
 
 #include <math.h>

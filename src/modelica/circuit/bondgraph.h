@@ -1,6 +1,6 @@
 /* The bond graph of a circuit, by Karnopp's construction (D'Abreu and Wainer 2005, section 5). */
-#ifndef QSOLVE_MODELICA_BONDGRAPH_H
-#define QSOLVE_MODELICA_BONDGRAPH_H
+#ifndef QSOLVE_MODELICA_CIRCUIT_BONDGRAPH_H
+#define QSOLVE_MODELICA_CIRCUIT_BONDGRAPH_H
 
 #include "modelica/circuit/circuit.h"
 

@@ -1,6 +1,6 @@
 /* The electrical network among a model's components: nodes where the library's pins meet, and ports between them. */
-#ifndef QSOLVE_MODELICA_CIRCUIT_H
-#define QSOLVE_MODELICA_CIRCUIT_H
+#ifndef QSOLVE_MODELICA_CIRCUIT_CIRCUIT_H
+#define QSOLVE_MODELICA_CIRCUIT_CIRCUIT_H
 
 #include "modelica/sections/sections.h"
 

@@ -1,6 +1,6 @@
 /* From terms to tensors, in the instancer's present frame. */
-#ifndef QSOLVE_MODELICA_EXPRESSION_H
-#define QSOLVE_MODELICA_EXPRESSION_H
+#ifndef QSOLVE_MODELICA_EXPRESSION_EXPRESSION_H
+#define QSOLVE_MODELICA_EXPRESSION_EXPRESSION_H
 
 #include "modelica/instancer.h"
 

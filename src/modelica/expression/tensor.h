@@ -1,6 +1,6 @@
 /* What an expression comes to while a model is read: an array of scalars, each either known or left to the run. */
-#ifndef QSOLVE_MODELICA_TENSOR_H
-#define QSOLVE_MODELICA_TENSOR_H
+#ifndef QSOLVE_MODELICA_EXPRESSION_TENSOR_H
+#define QSOLVE_MODELICA_EXPRESSION_TENSOR_H
 
 #include "model/ledger.h"
 #include "syntax/classes.h"

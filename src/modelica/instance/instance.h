@@ -1,8 +1,8 @@
 /* The instance tree. An Object is one instance of a class, and its Members are that class's components and nested
  * classes, inherited ones too. Everything is worked out when it is first asked for, so declarations may come in any
  * order and the library costs only what is used. */
-#ifndef QSOLVE_MODELICA_INSTANCE_H
-#define QSOLVE_MODELICA_INSTANCE_H
+#ifndef QSOLVE_MODELICA_INSTANCE_INSTANCE_H
+#define QSOLVE_MODELICA_INSTANCE_INSTANCE_H
 
 #include "base/map.h"
 #include "base/suggest.h"

@@ -1,6 +1,6 @@
 /* Equations, algorithms, when-clauses and connections, into the flat model. */
-#ifndef QSOLVE_MODELICA_SECTIONS_H
-#define QSOLVE_MODELICA_SECTIONS_H
+#ifndef QSOLVE_MODELICA_SECTIONS_SECTIONS_H
+#define QSOLVE_MODELICA_SECTIONS_SECTIONS_H
 
 #include "modelica/expression/expression.h"
 

@@ -1,0 +1,18 @@
+/* --plot: gathers curves in bounded memory while the runs go, and has gnuplot draw them. */
+#ifndef QSOLVE_CLI_PLOT_PLOT_H
+#define QSOLVE_CLI_PLOT_PLOT_H
+
+#include "cli/output.h"
+#include "cli/sweep/sweep.h"
+
+typedef struct Plot Plot;
+
+/* Notes it if there are more curves than are drawn. */
+Plot *plot_new(Arena *arena, Report *report, const Options *options, const Sweep *sweep, Words columns);
+/* Threads may call these two at once, each for a turn of its own. */
+void plot_add_row(Plot *plot, int64_t turn, double t, const double *values);
+void plot_add_step(Plot *plot, int64_t turn, const Settings *settings, double t, int32_t variable, double x);
+/* False after reporting why there is no picture; the output has not begun then. */
+bool plot_draw(const Plot *plot, Output *picture, Report *report);
+
+#endif

@@ -1,0 +1,108 @@
+#include "cli/sweep/shard.h"
+
+#include "base/limits.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum { UNKNOWN = -1 };
+
+/* The variables that hold a process's rank, from 0, and the number of ranks. MPI comes first, since mpirun may run
+ * inside a Slurm job. A batch script has SLURM_PROCID and SLURM_NTASKS too, but only srun sets the step's count. */
+static const struct {
+    const char *rank, *size;
+} LAUNCHERS[] = {
+    {"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+    {"PMI_RANK", "PMI_SIZE"},
+    {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
+};
+
+/* The whole number that ends at `end`; UNKNOWN if there is none within the limit. */
+static int64_t whole_number(const char *text, char end)
+{
+    const size_t digits = text ? strspn(text, "0123456789") : 0;
+    if (!digits || text[digits] != end)
+        return UNKNOWN;
+    const long long number = strtoll(text, NULL, 10);
+    return number <= LIMIT_RUNS ? number : UNKNOWN;
+}
+
+static int64_t variable(const char *name)
+{
+    return whole_number(getenv(name), '\0');
+}
+
+static bool is_valid(Shard shard)
+{
+    return shard.number >= 1 && shard.number <= shard.count && shard.count <= LIMIT_RUNS;
+}
+
+static bool read_ranks(Shard *shard, const char *rank, const char *size, Report *report)
+{
+    *shard = (Shard){variable(rank) + 1, variable(size)};
+    return is_valid(*shard) || report_error(report, NOWHERE, "--shard auto: %s and %s name no shard", rank, size);
+}
+
+/* Leaves the shard alone if there is no launcher. */
+static bool read_launcher(Shard *shard, Report *report)
+{
+    for (size_t i = 0; i < sizeof LAUNCHERS / sizeof *LAUNCHERS; i++)
+        if (getenv(LAUNCHERS[i].rank) && getenv(LAUNCHERS[i].size))
+            return read_ranks(shard, LAUNCHERS[i].rank, LAUNCHERS[i].size, report);
+    /* SLURM_JOB_ID without a step is the batch script itself, which runs once however many tasks it has. */
+    const bool is_batch_script = getenv("SLURM_JOB_ID") && !getenv("SLURM_STEP_ID") && variable("SLURM_PROCID") == 0;
+    if (getenv("SLURM_PROCID") && getenv("SLURM_NTASKS") && !is_batch_script)
+        return read_ranks(shard, "SLURM_PROCID", "SLURM_NTASKS", report);
+    return true;
+}
+
+static bool read_array(Shard *shard, Report *report)
+{
+    const int64_t id = variable("SLURM_ARRAY_TASK_ID"), first = variable("SLURM_ARRAY_TASK_MIN");
+    const int64_t last = variable("SLURM_ARRAY_TASK_MAX"), count = variable("SLURM_ARRAY_TASK_COUNT");
+    const int64_t step = getenv("SLURM_ARRAY_TASK_STEP") ? variable("SLURM_ARRAY_TASK_STEP") : 1;
+    if (first != UNKNOWN && id >= first && step > 0 && (id - first) % step == 0) {
+        const int64_t spanned = last == UNKNOWN ? count : (last - first) / step + 1;
+        *shard = (Shard){(id - first) / step + 1, spanned};
+        if (is_valid(*shard) && (count == UNKNOWN || count == spanned))
+            return true;
+    }
+    return report_error(report, NOWHERE, "--shard auto needs a Slurm array of evenly spaced indices; give --shard K/N");
+}
+
+/* The ranks of an array's task divide that task's share. */
+static bool read_environment(Shard *shard, Report *report)
+{
+    Shard task = {1, 1}, rank = {0, 0};
+    const bool is_array = getenv("SLURM_ARRAY_TASK_ID") != NULL;
+    if ((is_array && !read_array(&task, report)) || !read_launcher(&rank, report))
+        return false;
+    if (!is_array && !rank.count)
+        return report_error(report, NOWHERE,
+                            "--shard auto finds no Slurm array job, srun or MPI launcher; give --shard K/N");
+    *shard = rank.count ? (Shard){(task.number - 1) * rank.count + rank.number, task.count * rank.count} : task;
+    return true;
+}
+
+bool shard_read(Shard *shard, const char *text, Report *report)
+{
+    *shard = (Shard){1, 1};
+    if (!text)
+        return true;
+    if (strcasecmp(text, "auto") == 0)
+        return read_environment(shard, report);
+    const char *slash = strchr(text, '/');
+    *shard = (Shard){whole_number(text, '/'), whole_number(slash ? slash + 1 : NULL, '\0')};
+    return is_valid(*shard) ||
+           report_error(report, NOWHERE, "--shard needs auto, or K/N with K from 1 to N, not '%s'", text);
+}
+
+const char *shard_path(Shard shard, const char *path, Arena *arena)
+{
+    static const char MARK[] = "{shard}";
+    for (const char *mark; path && (mark = strstr(path, MARK));)
+        path = arena_format(arena, "%.*s%" PRId64 "%s", (int)(mark - path), path, shard.number, mark + strlen(MARK));
+    return path;
+}

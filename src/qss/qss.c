@@ -1,0 +1,266 @@
+/* The life of a QSS run: the start, then the step loop, with pauses for rows, events and polls. */
+#include "qss/qss.h"
+
+#include "qss/monitor.h"
+#include "qss/noise.h"
+#include "qss/prefetch.h"
+#include "qss/rest.h"
+
+/* How many turns of the step loop pass between samples, and how many samples between polls. */
+enum { SAMPLE_TURNS = 257, POLL_SAMPLES = 16 };
+
+const Method *qss_choose(const Settings *settings)
+{
+    if (settings->method->family != FAMILY_AUTO)
+        return settings->method;
+    /* With uniform quanta the size of the states is unknown, and is taken for 1. */
+    const double accuracy = (settings->rel > 0 ? settings->rel : settings->dq) / settings->refine;
+    return method_find(accuracy <= 1.000001e-6 ? "eliqss3" : "mlegqss2");
+}
+
+static double engine_read(Integrator *integrator, int32_t variable, double t)
+{
+    const Engine *engine = (const Engine *)integrator;
+    const int32_t id = engine->cell_of[variable];
+    if (id == NONE)
+        return engine->run->point->values[variable];
+    const Cell *cell = &engine->cells[id];
+    return polynomial_value(cell->x, engine->order, t - cell->tx);
+}
+
+static void engine_assign(Integrator *integrator, int32_t variable, double value)
+{
+    signal_assign((Engine *)integrator, variable, value);
+}
+
+static bool engine_review(Integrator *integrator)
+{
+    Engine *engine = (Engine *)integrator;
+    watch_recheck_noted(engine);
+    propagate(engine);
+    return !engine->failed;
+}
+
+static bool engine_is_inert(Integrator *integrator, int32_t variable)
+{
+    const Engine *engine = (const Engine *)integrator;
+    const Cell *cell = &engine->cells[engine->cell_of[variable]];
+    return cell->readers == cell[1].readers;
+}
+
+static void engine_frame_row(Integrator *integrator, bool begins)
+{
+    proxy_frame_row((Engine *)integrator, begins);
+}
+
+static void mark_range(Engine *engine, int32_t first, int32_t end)
+{
+    for (int32_t id = first; id < end; id++)
+        if (cell_node(engine, id)->kind != NODE_MEMBER)
+            mark_stale(engine, id);
+}
+
+static void evaluate_all(Engine *engine)
+{
+    mark_range(engine, engine->first_node, engine->first_twin);
+    propagate(engine);
+    for (int32_t id = 0; id < engine->first_node && !engine->failed; id++)
+        queue_put(engine->queue, id, engine->stepper.evaluate(engine, &engine->cells[id]));
+    propagate(engine);
+}
+
+/* q starts with the derivatives of x, which each pass finds one more of. The implicit methods then choose q for each
+ * state in turn, as in the worked example of Migoni and Kofman (2009). */
+static void quantize_all(Engine *engine)
+{
+    for (int k = 1; k < engine->order; k++) {
+        evaluate_all(engine);
+        for (int32_t id = 0; id < engine->first_node; id++)
+            engine->cells[id].q[k] = engine->cells[id].x[k];
+    }
+    evaluate_all(engine);
+    engine->holding = true;
+    for (int32_t id = 0; engine->rule != RULE_EXPLICIT && id < engine->first_node && !engine->failed; id++) {
+        Cell *state = &engine->cells[id];
+        double before[3];
+        memcpy(before, state->q, sizeof before);
+        engine->stepper.requantize(engine, state);
+        if (state->q[0] != before[0] || state->q[1] != before[1] || state->q[2] != before[2]) {
+            mark_q_readers(engine, id);
+            propagate(engine);
+        }
+    }
+}
+
+static void engine_start(Engine *engine)
+{
+    engine->starting = true;
+    signal_start(engine);
+    monitor_new(engine);
+    quantize_all(engine);
+    engine->starting = false;
+    engine->partner_due = INFINITY;
+    queue_rebuild(engine->queue);
+    for (int32_t id = 0; engine->rule != RULE_EXPLICIT && id < engine->first_node && !engine->failed; id++)
+        if (engine->cells[id].flags & CELL_WATCHED)
+            rest_notice(engine, &engine->cells[id], queue_time(engine->queue, id));
+    mark_range(engine, engine->first_twin, engine->first_switch);
+    propagate(engine);
+    monitor_start(engine);
+    engine->evaluations = 0;
+    if (events_pending(engine->run->events))
+        engine_open_instant(engine);
+}
+
+static Outcome settle(Engine *engine)
+{
+    const Outcome outcome = run_settle(engine->run, engine->t);
+    engine->instant = INFINITY;
+    return engine->failed ? OUTCOME_FAILED : outcome;
+}
+
+static Outcome report_standstill(const Engine *engine)
+{
+    const int32_t id = (int32_t)queue_first(engine->queue).owner;
+    const Cell *cell = &engine->cells[id];
+    if (id >= engine->first_node) {
+        report_failure(engine->run->report, id < engine->first_source ? cell_position(engine, id) : NOWHERE, engine->t,
+                       "look for a singularity there", "time stands still");
+        return OUTCOME_FAILED;
+    }
+    report_failure(engine->run->report, cell_position(engine, id), engine->t,
+                   "if it should stay finite, try a larger quantum or --method bdf",
+                   "'%s' blows up: it has reached %.6g and changes faster than time can resolve", cell_name(engine, id),
+                   cell->x[0]);
+    return OUTCOME_FAILED;
+}
+
+static Outcome report_step_limit(const Engine *engine)
+{
+    int32_t busiest = 0;
+    for (int32_t id = 0; id < engine->first_node; id++)
+        busiest = engine->cells[id].steps > engine->cells[busiest].steps ? id : busiest;
+    report_failure(engine->run->report, cell_position(engine, busiest), engine->t,
+                   "raise --max-steps, or try a larger quantum or another method",
+                   "the limit of %lld steps is passed, with '%s' the busiest state,",
+                   (long long)engine->run->settings->max_steps, cell_name(engine, busiest));
+    return OUTCOME_FAILED;
+}
+
+typedef struct {
+    int64_t samples, standing; /* in all, and since time last moved */
+    int64_t steps;             /* at the last sample */
+    double t;
+} Pulse;
+
+/* What is done each time the budget is spent. It depends on counts alone, so the rows asked for change nothing. */
+static Outcome take_stock(Engine *engine, Pulse *pulse)
+{
+    const int64_t limit = engine->run->settings->max_steps;
+    if (limit > 0 && engine->steps > limit)
+        return report_step_limit(engine);
+    engine->budget = limit > 0 && limit - engine->steps < SAMPLE_TURNS ? 1 : SAMPLE_TURNS;
+    /* A node on the edge of its domain can creep on by the least horizon, turn after turn, with no state stepping. */
+    const double ticks = engine->steps == pulse->steps ? 8 * SAMPLE_TURNS : 16;
+    pulse->standing = engine->t - pulse->t > ticks * engine_tick(engine) ? 0 : pulse->standing + engine->budget;
+    pulse->t = engine->t;
+    pulse->steps = engine->steps;
+    if (pulse->standing > 4096 + INT64_C(16) * engine->time_cell)
+        return report_standstill(engine);
+    if (++pulse->samples % POLL_SAMPLES == 0 && !run_poll(engine->run, engine->t))
+        return OUTCOME_FAILED;
+    prefetch_sample(engine);
+    return monitor_sample(engine) && engine->instant == INFINITY ? OUTCOME_HANDOVER : OUTCOME_OK;
+}
+
+/* What is due after the stop time only by rounding happens at the stop time. */
+static bool pull_to_stop(Engine *engine, Entry next)
+{
+    const double late = entry_time(next) - engine->stop;
+    const bool is_event =
+        (next.owner >= engine->first_switch && next.owner < engine->first_source) || next.owner >= engine->first_delay;
+    if (!is_event || late > 2 * DBL_EPSILON * fabs(engine->stop) || engine->t == engine->stop)
+        return false;
+    queue_set(engine->queue, (int32_t)next.owner, engine->stop);
+    return true;
+}
+
+static Outcome integrate(Engine *engine)
+{
+    Run *run = engine->run;
+    Pulse pulse = {.t = engine->t};
+    Outcome outcome = OUTCOME_OK;
+    engine->budget = 1;
+    while (outcome == OUTCOME_OK && !engine->failed) {
+        const Entry next = queue_first(engine->queue);
+        const double t = entry_time(next);
+        if (engine->budget <= 0) {
+            outcome = take_stock(engine, &pulse);
+        } else if (engine->instant < INFINITY && t > lesser(engine->instant, engine->stop)) {
+            outcome = settle(engine);
+        } else if (t > engine->stop) {
+            if (!pull_to_stop(engine, next))
+                break;
+        } else if (engine->instant < INFINITY || t <= run->next_row || run_rows_before(run, t)) {
+            engine->pause = lesser(greater(run->next_row, t), lesser(engine->instant, engine->stop));
+            engine->stepper.advance(engine);
+        } else {
+            outcome = OUTCOME_FAILED;
+        }
+    }
+    return engine->failed ? OUTCOME_FAILED : outcome;
+}
+
+static void hand_over(const Engine *engine)
+{
+    Run *run = engine->run;
+    for (int32_t id = 0; id < engine->first_twin; id++) {
+        const Cell *cell = &engine->cells[id];
+        if (cell->variable != NONE)
+            run->point->values[cell->variable] = polynomial_value(cell->x, engine->order, engine->t - cell->tx);
+    }
+    run->t = engine->t;
+    noise_check_releases(engine);
+    if (engine->t - run->settings->start < 0.02 * engine->span)
+        return;
+    bool *stayed = NEW(run->arena, bool, engine->first_node);
+    for (int32_t id = 0; id < engine->first_node; id++)
+        stayed[id] = !engine->groups[engine->cells[id].group].moved;
+    run->stayed = stayed;
+}
+
+static void count_up(const Engine *engine)
+{
+    Stats *stats = engine->run->stats;
+    stats->steps += engine->steps;
+    stats->evaluations += engine->evaluations;
+    for (int32_t id = 0; stats->steps_by_state && id < engine->first_node; id++)
+        stats->steps_by_state[id] += engine->cells[id].steps;
+}
+
+Outcome qss_integrate(Run *run)
+{
+    Engine *engine = engine_new(run, qss_choose(run->settings));
+    engine->integrator = (Integrator){engine_read, engine_assign, engine_review, engine_is_inert, engine_frame_row};
+    run->stats->method = engine->method;
+    run_begin(run, &engine->integrator);
+    engine_start(engine);
+    Outcome outcome = integrate(engine);
+    if (outcome == OUTCOME_OK)
+        engine->t = engine->stop;
+    if (outcome == OUTCOME_HANDOVER)
+        hand_over(engine);
+    else if (outcome != OUTCOME_FAILED && !run_finish(run, engine->t))
+        outcome = OUTCOME_FAILED;
+    else if (outcome != OUTCOME_FAILED)
+        monitor_finish(engine);
+    count_up(engine);
+    run->point->integrator = NULL;
+    arena_free(engine->arena);
+    return outcome;
+}
+
+void qss_request_kernels(Run *run)
+{
+    arena_free(engine_new(run, qss_choose(run->settings))->arena);
+}

@@ -1,0 +1,14 @@
+/* The event-driven integrator behind every method of the QSS family. */
+#ifndef QSOLVE_QSS_QSS_H
+#define QSOLVE_QSS_QSS_H
+
+#include "run/run.h"
+
+/* The method that `auto` starts with; any other is its own answer. */
+const Method *qss_choose(const Settings *settings);
+/* Integrates from run->t to the stop time, run_finish included. */
+Outcome qss_integrate(Run *run);
+/* Only asks for the kernels that qss_integrate would use. */
+void qss_request_kernels(Run *run);
+
+#endif

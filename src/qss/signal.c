@@ -1,0 +1,140 @@
+/* Cells that are set, not computed: time, the sources, the delays, and whatever an event assigns. */
+#include "qss/engine.h"
+#include "qss/monitor.h"
+#include "run/source.h"
+
+void engine_open_instant(Engine *engine)
+{
+    if (engine->instant < INFINITY)
+        return;
+    /* Times that differ only by rounding are one instant. */
+    engine->instant = engine->t + 4 * engine_tick(engine);
+    engine->pause = lesser(engine->pause, engine->instant);
+    if (!run_before_events(engine->run, engine->t))
+        engine_fail(engine);
+}
+
+static void signal_set(Engine *engine, int32_t id, const double q[3])
+{
+    Cell *cell = &engine->cells[id];
+    cell->tq = cell->tx = engine->t;
+    for (int k = 0; k < 3; k++)
+        cell->q[k] = cell->x[k] = q[k];
+    for (int32_t k = cell->readers; k < cell[1].readers; k++)
+        mark_stale(engine, engine->readers[k]);
+}
+
+static void source_load(Engine *engine, int32_t id, bool at_breakpoint)
+{
+    const int32_t index = id - engine->first_source;
+    const Source *source = &engine->model->sources.at[index];
+    const Cell *cell = &engine->cells[id];
+    const Piece piece = source_piece(engine->model, source, engine->t, engine->stop, &engine->cursors[index]);
+    const double before = polynomial_value(cell->q, 1, engine->t - cell->tq);
+    const double rounding = 16 * (engine_tick(engine) * fabs(cell->q[1]) + DBL_EPSILON * fabs(cell->q[0]));
+    if (at_breakpoint && source->kind == SOURCE_SAMPLE) {
+        engine_open_instant(engine);
+        events_tick(engine->run->events, source->variable);
+    } else if (at_breakpoint && fabs(piece.value - before) > rounding) {
+        engine_open_instant(engine);
+        engine->jumped = true;
+    }
+    signal_set(engine, id, (const double[3]){piece.value, piece.slope, 0});
+    queue_set(engine->queue, id, piece.until);
+}
+
+void source_due(Engine *engine, int32_t id)
+{
+    source_load(engine, id, true);
+}
+
+static void delay_schedule(Engine *engine, int32_t delay)
+{
+    const History *history = &engine->histories[delay];
+    const bool waiting = history->next < history->segments.count;
+    const double due =
+        waiting ? history->segments.at[history->next].t + engine->system->delays.at[delay].tau : INFINITY;
+    queue_set(engine->queue, engine->first_delay + delay, due);
+}
+
+void delay_record(Engine *engine, int32_t delay, const Cell *operand)
+{
+    History *history = &engine->histories[delay];
+    if (history->segments.count > history->next && history->segments.at[history->segments.count - 1].t == engine->t)
+        history->segments.count--;
+    if (2 * history->next > history->segments.count) {
+        history->segments.count -= history->next;
+        memmove(history->segments.at, history->segments.at + history->next,
+                (size_t)history->segments.count * sizeof(Segment));
+        history->next = 0;
+    }
+    const Segment segment = {engine->t, {operand->x[0], operand->x[1], operand->x[2]}, operand->quantum};
+    PUSH(engine->arena, history->segments, segment);
+    delay_schedule(engine, delay);
+}
+
+void delay_due(Engine *engine, int32_t id)
+{
+    History *history = &engine->histories[id - engine->first_delay];
+    const Segment segment = history->segments.at[history->next++];
+    Cell *cell = &engine->cells[id];
+    /* Segments of q join only to within a quantum or two; a larger gap is a jump of the operand. */
+    const double gap = segment.q[0] - polynomial_value(cell->q, 2, engine->t - cell->tq);
+    engine->jumped |= fabs(gap) > 3 * greater(segment.quantum, cell->quantum);
+    cell->quantum = segment.quantum;
+    signal_set(engine, id, segment.q);
+    delay_schedule(engine, id - engine->first_delay);
+}
+
+static void state_assign(Engine *engine, int32_t id, double value)
+{
+    Cell *state = &engine->cells[id];
+    polynomial_shift(state->x, engine->order, engine->t - state->tx, state->x);
+    monitor_motion(engine, state);
+    state->x[0] = value;
+    state->tx = state->tq = engine->t;
+    state->quantum = state_own_quantum(engine, state);
+    state->flags &= ~(uint32_t)CELL_MEETS;
+    for (int k = 0; k < engine->order; k++)
+        state->q[k] = state->x[k];
+    state->steps++;
+    engine->steps++;
+    if (state->flags & CELL_TRACED)
+        monitor_trace(engine, state);
+    mark_q_readers(engine, id);
+}
+
+void signal_assign(Engine *engine, int32_t variable, double value)
+{
+    const int32_t id = engine->cell_of[variable];
+    if (id == NONE)
+        return;
+    engine->jumped = true;
+    if (id < engine->first_node) {
+        state_assign(engine, id, value);
+        return;
+    }
+    if (id >= engine->first_switch && id < engine->first_source)
+        watch_place(engine, id, value);
+    signal_set(engine, id, (const double[3]){value, 0, 0});
+}
+
+void signal_start(Engine *engine)
+{
+    const double *values = engine->run->point->values;
+    for (int32_t id = 0; id < engine->cell_count; id++) {
+        Cell *cell = &engine->cells[id];
+        cell->tq = cell->tx = engine->t;
+        cell->q[0] = cell->x[0] = cell->variable == NONE ? 0 : values[cell->variable];
+        if (id < engine->first_node)
+            cell->quantum = state_own_quantum(engine, cell);
+        else if (id >= engine->first_switch && id < engine->first_source)
+            watch_place(engine, id, cell->x[0]);
+        else if (id >= engine->first_source && id < engine->first_delay)
+            source_load(engine, id, false);
+    }
+    /* Expanded about 0, so that it reads back as t exactly. */
+    Cell *time = &engine->cells[engine->time_cell];
+    time->tq = time->tx = time->q[0] = time->x[0] = 0;
+    time->q[1] = time->x[1] = 1;
+}

@@ -1,0 +1,375 @@
+/* Predicts when each switch's expression g, computed from x, leaves the interval of the switch's position. A predicted
+ * time is only an appointment to look again: the switch moves when the crossing is closer than time can resolve. */
+#include "qss/domain.h"
+#include "qss/horizon.h"
+#include "qss/margin.h"
+#include "qss/rest.h"
+
+/* g's distance from one end of the interval, as a series: positive inside. */
+typedef struct {
+    double d[MAX_TERMS];
+    int kept, terms;
+    double end, outward; /* the end itself, and the direction in which g leaves there */
+} Distance;
+
+void watch_request(Engine *engine, int32_t id, double g)
+{
+    Watch *watch = watch_of(engine, id);
+    engine_open_instant(engine);
+    events_switch(engine->run->events, id - engine->first_switch,
+                  switch_position(engine->system, switch_of(engine, id), g));
+    if (!watch->noted)
+        PUSH(engine->arena, engine->noted, id);
+    watch->noted = true;
+}
+
+/* The first time up to `limit` at which the distance, less twice the dropped terms, could be 0. Over a span H the terms
+ * above the third are bounded by a third-order one; the span shrinks until that bound stops being the obstacle. */
+SPECIALIZED double earliest_crossing(const Distance *distance, double limit)
+{
+    double c[4], best = 0, span = limit;
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; k++)
+        c[k] = k >= distance->terms ? 0 : k < distance->kept ? distance->d[k] : -2 * fabs(distance->d[k]);
+    if (distance->terms <= 4)
+        return cubic_fall(c);
+    const double third = c[3];
+    for (int round = 0; round < 8; round++) {
+        double higher = 0;
+        for (int k = distance->terms - 1; k > 3; k--)
+            higher = (higher + 2 * fabs(distance->d[k])) * span;
+        c[3] = third - higher;
+        const double s = cubic_fall(c);
+        if (s >= span)
+            return round == 0 ? INFINITY : span;
+        best = s;
+        if (4 * s >= span || s == 0)
+            break;
+        span = sqrt(s * span);
+    }
+    return best;
+}
+
+/* The constant that g compares something with, or 0. */
+static double threshold_of_g(const Engine *engine, int32_t id)
+{
+    const Expr g = switch_of(engine, id)->g;
+    const Shape *shape = expr_shape(engine->model, g);
+    const Node root = shape->nodes[shape->node_count - 1];
+    if (root.op != OP_SUB)
+        return 0;
+    const Node side = shape->nodes[shape->nodes[root.a].op < OP_VARIABLE ? root.a : root.b];
+    return side.op == OP_CONSTANT ? engine->constants[expr_row(engine->model, g)[shape->variable_slots + side.a]]
+                                  : side.number;
+}
+
+static double rounding_of_g(Engine *engine, int32_t id, double end)
+{
+    return 2 * DBL_EPSILON * (fabs(end) + fabs(threshold_of_g(engine, id)) + change_of_g(engine, id, false));
+}
+
+/* g is at the end, but turns back before it is out by more than its own rounding, as sin(t) does at 1. Returns the time
+ * until it is safely inside again, or else 0. */
+static double time_past_touch(Engine *engine, int32_t id, const double d[3], double end)
+{
+    if (-d[1] > 1e-4 * d[2] * (engine->t - engine->run->settings->start))
+        return 0;
+    const double rounding = rounding_of_g(engine, id, end);
+    return d[1] * d[1] / (4 * d[2]) - d[0] <= rounding ? greater(4 * sqrt(rounding / d[2]), 2 * engine_tick(engine))
+                                                       : 0;
+}
+
+/* The change in the distance over a glance, or the sign of its first term that is not 0. */
+SPECIALIZED double heading(const Distance *distance, double glance)
+{
+    const double change = polynomial_value(distance->d + 1, distance->terms - 2, glance);
+    for (int k = 1; RARELY(change == 0) && k < distance->terms; k++)
+        if (distance->d[k] != 0)
+            return copysign(DBL_MIN, distance->d[k]);
+    return change * glance;
+}
+
+/* g stands still on the end of its interval. Equality decides, unless that has been tried at
+ * this instant and led back here. */
+static void rest_on_end(Engine *engine, int32_t id, double end)
+{
+    const Watch *watch = watch_of(engine, id);
+    const bool tried = watch->moved_at == engine->t && watch->moves > 2;
+    if (!tried && switch_position(engine->system, switch_of(engine, id), end) != engine->cells[id].x[0])
+        watch_request(engine, id, end);
+}
+
+static void check_pile_up(Engine *engine, int32_t id)
+{
+    if (!engine->failed && !events_allow_unresolved(engine->run->events, id - engine->first_switch, engine->t))
+        engine_fail(engine);
+}
+
+/* A jump has put g outside, but it is on its way back within a glance. Returns whether that counts. */
+static bool is_brief_exit(Engine *engine, int32_t id, double excess, double inward, double end)
+{
+    if (excess > inward)
+        return true;
+    if (excess < inward * (16 / GLANCE) || excess < 8 * rounding_of_g(engine, id, end))
+        return false;
+    /* What a jump leaves of noise is far below a quantum. */
+    const double quantum = watch_of(engine, id)->moved_at != engine->t ? change_of_g(engine, id, true) : 0;
+    if ((quantum > 0 && excess > quantum) || switch_is_plain(engine->system, switch_of(engine, id)))
+        return true;
+    check_pile_up(engine, id);
+    return false;
+}
+
+/* Events that pile up may sink below what the method resolves before they crowd each other. A ball then leaves the
+ * floor by less than rounding, and would fall through it. */
+static void check_bounce(Engine *engine, int32_t id, const double d[3], double end)
+{
+    if (d[2] > 0 && greater(fabs(d[0]), d[1] * d[1] / (4 * d[2])) <= 16 * rounding_of_g(engine, id, end))
+        check_pile_up(engine, id);
+}
+
+/* Or, since the rates lag behind x, it goes on hopping for ever, far lower than its quantum. */
+static void check_hop(Engine *engine, int32_t id, double slope)
+{
+    enum { MOST_HOPS = 1000 };
+    const double height = fabs(slope) * (engine->t - watch_of(engine, id)->moved_at);
+    if (height > 0 && events_converged(engine->run->events, id - engine->first_switch) > MOST_HOPS &&
+        height < change_of_g(engine, id, true) / 50)
+        check_pile_up(engine, id);
+}
+
+/* The time until g may pass this end, up to `limit`; or INFINITY, having asked for a new position if it does so now. */
+SPECIALIZED double time_to_end(Engine *engine, int32_t id, Distance *distance, double g, double limit)
+{
+    Watch *watch = watch_of(engine, id);
+    const double tick = engine_tick(engine), excess = -distance->d[0];
+    const double inward = heading(distance, GLANCE * tick);
+    const double past_touch =
+        excess >= 0 && inward < 0 && !engine->jumped && distance->d[2] > 0
+            ? time_past_touch(engine, id, (const double[3]){distance->d[0], distance->d[1], distance->d[2]},
+                              distance->end)
+            : 0;
+    if (RARELY(past_touch > 0))
+        return past_touch;
+    /* A jump may magnify what the crossing left over, as in a diode's voltage. g still comes in before it turns. */
+    if (RARELY(excess > watch->slack && inward < 0 && distance->d[1] > 0) && watch->moved_at == engine->t &&
+        distance->d[2] < 0 && distance->d[1] * distance->d[1] > -4 * distance->d[2] * excess)
+        watch->slack = 2 * excess;
+    if (excess > watch->slack &&
+        (inward <= 0 || (engine->jumped && is_brief_exit(engine, id, excess, inward, distance->end)))) {
+        watch->slack = excess <= -inward || !engine->jumped ? lesser(2 * excess, -inward + watch->slack) : 0;
+        watch_request(engine, id, g);
+        return INFINITY;
+    }
+    if (RARELY(inward < 0 && excess >= inward / GLANCE * 4))
+        check_hop(engine, id, distance->d[1]);
+    if (RARELY(engine->jumped && distance->d[1] < 0 && watch->moved_at == engine->t) &&
+        events_converged(engine->run->events, id - engine->first_switch))
+        check_bounce(engine, id, (const double[3]){distance->d[0], distance->d[1], distance->d[2]}, distance->end);
+    if (inward == 0) {
+        if (excess == 0)
+            rest_on_end(engine, id, distance->end);
+        return INFINITY;
+    }
+    const double near = distance->d[0];
+    distance->d[0] = watch->moved_at == engine->t && near <= watch->slack ? 0 : greater(near, 0);
+    if (RARELY(inward > 0 && distance->d[1] < 0 && distance->d[0] == 0) && engine->jumped &&
+        !events_allow_glance(engine->run->events, id - engine->first_switch, engine->t))
+        engine_fail(engine);
+    if (inward > 0 && distance->d[0] <= inward) /* it has just come in, whatever rounding made of the low terms */
+        for (int k = 1; k < distance->terms && distance->d[k] <= 0; k++)
+            distance->d[k] = 0;
+    const double s = earliest_crossing(distance, limit);
+    if (s > 2 * tick)
+        return s;
+    if (inward > 0)
+        return GLANCE * tick;
+    if (watch->margin == 0 && margin_realign(engine, id))
+        return INFINITY;
+    if (watch->margin == 0 && margin_grant_grace(engine, id)) {
+        distance->d[0] = watch->margin;
+        return greater(earliest_crossing(distance, limit), 2 * tick);
+    }
+    watch->slack = 2 * fabs(near) + 4 * tick * fabs(distance->d[1]);
+    watch_request(engine, id,
+                  distance->end == 0 ? distance->outward * DBL_MIN
+                                     : nextafter(distance->end, distance->outward * INFINITY));
+    return INFINITY;
+}
+
+/* How long the series of g can be trusted. */
+static double series_horizon(const Engine *engine, int32_t id, const Expansion *g, double limit)
+{
+    const Kernel *kernel = engine->cells[id].kernel;
+    if (kernel->polynomial || kernel->terms == engine->order + 1)
+        return limit;
+    if (is_at_edge(g))
+        return domain_horizon(engine, id, limit);
+    const double h = horizon_of_speeds(g->speed, limit);
+    const double last = fabs(g->f[kernel->terms - 1]), before = fabs(g->f[kernel->terms - 2]);
+    return 2 * h * last < before || h < limit ? h : horizon_of_silence(engine, id, h);
+}
+
+SPECIALIZED double time_to_side(Engine *engine, int32_t id, const Expansion *g, int kept, int terms, bool is_high,
+                                double limit)
+{
+    const Interval interval = engine->cells[id].interval;
+    Distance distance;
+    distance.kept = kept;
+    distance.terms = terms;
+    distance.outward = is_high ? 1 : -1;
+    distance.end = is_high ? interval.high : interval.low;
+    distance.d[0] = distance.outward * (distance.end - g->f[0]) + watch_of(engine, id)->margin;
+#pragma GCC unroll 3
+    for (int k = 1; k < terms; k++)
+        distance.d[k] = -distance.outward * g->f[k];
+    return time_to_end(engine, id, &distance, g->f[0], limit);
+}
+
+static inline void review_margin(Engine *engine, int32_t id, double g)
+{
+    const Cell *cell = &engine->cells[id];
+    if (cell->flags & CELL_GRACED)
+        margin_review(engine, id, lesser(g - cell->interval.low, cell->interval.high - g));
+}
+
+static double time_to_look(Engine *engine, int32_t id, const Expansion *g, int kept, int terms)
+{
+    const Interval interval = engine->cells[id].interval;
+    const double limit = engine_reach(engine, engine->cells[id].certain);
+    const double h = series_horizon(engine, id, g, limit);
+    double travel = 0;
+    for (int k = terms - 1; k > 0; k--)
+        travel = (travel + (k < kept ? 1 : 2) * fabs(g->f[k])) * h;
+    review_margin(engine, id, g->f[0]);
+    double s = h < limit ? greater(h, 2 * engine_tick(engine)) : INFINITY;
+    for (int side = 0; side < 2; side++)
+        if ((side ? interval.high - g->f[0] : g->f[0] - interval.low) <= travel)
+            s = lesser(s, time_to_side(engine, id, g, kept, terms, side, h));
+    return s;
+}
+
+/* The same for a relation on an affine g, which has one end and no horizon. */
+static double time_to_plain_look(Engine *engine, int32_t id, const Expansion *g)
+{
+    const Cell *cell = &engine->cells[id];
+    const double limit = engine_reach(engine, cell->certain);
+    review_margin(engine, id, g->f[0]);
+    const double s = time_to_side(engine, id, g, 4, 4, cell->interval.low == -INFINITY, limit);
+    return s <= limit ? s : INFINITY;
+}
+
+/* The usual case: g is affine, and stays well inside its interval until it is looked at again anyway. */
+static inline bool is_clear(const Engine *engine, const Cell *cell, const Expansion *g, double *clearance)
+{
+    if ((cell->flags & (CELL_AFFINE | CELL_GRACED)) != CELL_AFFINE)
+        return false;
+    const Interval sweep = cubic_sweep(g->f, engine_reach(engine, cell->certain));
+    *clearance = lesser(g->f[0] + sweep.low - cell->interval.low, cell->interval.high - (g->f[0] + sweep.high));
+    return (*clearance > 0) & !isnan(g->f[0] + g->f[1] + g->f[2] + g->f[3]);
+}
+
+static __attribute__((noinline)) void move_fence(const Engine *engine, int32_t id, const Expansion *g)
+{
+    Watch *watch = watch_of(engine, id);
+    const Cell *state = &engine->cells[watch->state], *cell = &engine->cells[id];
+    const double x = polynomial_value(state->x, 3, engine->t - state->tx), inverse = (1 - 1e-9) / g->partial;
+    const double one = x + (cell->interval.low - g->f[0]) * inverse,
+                 other = x + (cell->interval.high - g->f[0]) * inverse;
+    const double rounding = 1e-12 * fabs(x);
+    const bool usable = !isnan(one - other) && !(cell->flags & CELL_GRACED);
+    watch->room = usable ? (Interval){lesser(one, other) + rounding, greater(one, other) - rounding} : (Interval){0, 0};
+    Interval fence = watch->room;
+    for (int32_t k = state->readers + state->state_readers; k < state[1].readers; k++) {
+        if (engine->readers[k] < engine->first_switch)
+            continue;
+        const Interval room = watch_of(engine, engine->readers[k])->room;
+        fence = (Interval){greater(fence.low, room.low), lesser(fence.high, room.high)};
+    }
+    engine->fences[watch->state] = fence;
+}
+
+static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t id, const Expansion *g)
+{
+    const Cell *cell = &engine->cells[id];
+    const bool has_one_end = (cell->interval.low == -INFINITY) != (cell->interval.high == INFINITY);
+    if (cell->flags & CELL_AFFINE && has_one_end && isfinite(g->f[0] + g->f[1] + g->f[2] + g->f[3]))
+        return time_to_plain_look(engine, id, g);
+    const int terms = cell->kernel->terms;
+    if (RARELY(isnan(g->f[0]) || (!cell->kernel->polynomial && g->outside != 0)))
+        domain_check_switch(engine, id);
+    if (terms == engine->order + 1 && isfinite(g->f[0] + g->f[1] + g->f[2] + g->f[3]))
+        return time_to_look(engine, id, g, 4, 4);
+    if (isfinite(polynomial_value(g->f, terms - 1, 1)))
+        return time_to_look(engine, id, g, engine->order + 1, terms);
+    /* It may lie in a branch that is not selected. */
+    return greater(horizon_bound(engine, domain_horizon(engine, id, engine->stop - engine->t)), engine->span * 0x1p-16);
+}
+
+SPECIALIZED void predict(Engine *engine, int32_t id)
+{
+    Cell *cell = &engine->cells[id];
+    cell->flags &= ~(uint32_t)CELL_STALE;
+    Expansion g;
+    g.f[2] = g.f[3] = 0;
+    cell_expand(engine, cell, cell->kernel, engine->t, &g);
+    double clearance = 0;
+    double due = is_clear(engine, cell, &g, &clearance) ? INFINITY : engine->t + time_to_any_look(engine, id, &g);
+    if (engine->rests)
+        watch_of(engine, id)->clearance = clearance;
+    if (cell->flags & CELL_PROXIED)
+        due = lesser(due, proxy_review(engine, id));
+    if (due < INFINITY || cell->flags & CELL_BOOKED) {
+        queue_set(engine->queue, id, due);
+        cell->flags = (cell->flags & ~(uint32_t)CELL_BOOKED) | (due < INFINITY ? CELL_BOOKED : 0);
+    }
+    if ((cell->flags & (CELL_FENCED | CELL_ROOMED)) == CELL_FENCED)
+        move_fence(engine, id, &g);
+    cell->flags |= CELL_ROOMED;
+}
+
+void watch_predict_stale(Engine *engine)
+{
+    Indices *stale = &engine->stale_switches;
+    while (stale->count && !engine->stale_states.count && !engine->failed)
+        predict(engine, stale->at[--stale->count]);
+}
+
+static void refresh_twins(Engine *engine, int32_t reader)
+{
+    const Span operands = cell_operands(engine, reader);
+    for (int32_t k = 0; k < operands.count; k++) {
+        int32_t id = engine->rows[operands.first + k];
+        if (!cell_is_computed(engine, id) || !cell_node(engine, id)->curved)
+            continue;
+        id = cell_node(engine, id)->kind == NODE_MEMBER ? cell_node(engine, id)->target : id;
+        if (engine->cells[id].flags & CELL_STALE || engine->cells[id].tx == engine->t)
+            continue;
+        mark_stale(engine, id);
+        PUSH(engine->arena, engine->trail, id);
+    }
+}
+
+void watch_due(Engine *engine, int32_t id)
+{
+    /* A crossing is polished on fresh series of all that it reads. */
+    engine->trail.count = 0;
+    if (!watch_of(engine, id)->reads_twins) {
+        engine->cells[id].certain = INFINITY;
+        predict(engine, id);
+        return;
+    }
+    refresh_twins(engine, id);
+    for (int32_t k = 0; k < engine->trail.count; k++)
+        refresh_twins(engine, engine->trail.at[k]);
+    mark_stale(engine, id);
+}
+
+void watch_recheck_noted(Engine *engine)
+{
+    for (int32_t k = 0; k < engine->noted.count; k++) {
+        watch_of(engine, engine->noted.at[k])->noted = false;
+        mark_stale(engine, engine->noted.at[k]);
+    }
+    engine->noted.count = 0;
+}

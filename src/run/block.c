@@ -1,0 +1,236 @@
+/* Sets a block up, evaluates its residuals, and differentiates its solution. */
+#include "base/map.h"
+#include "numeric/polynomial.h"
+#include "run/residual.h"
+
+#include <float.h>
+#include <string.h>
+
+typedef struct {
+    Arena *scratch;
+    Kernels *kernels;
+    Map places; /* from a variable to its jet */
+    KernelSpec spec;
+    uint8_t *degrees, *last_degrees; /* by slot: 0 for a discrete, 1 for another read, 2 for an unknown */
+    uint8_t *wanted;
+    int32_t last_shape;
+} Setup;
+
+static const uint8_t *degrees_for(const Setup *setup, const Shape *shape, int read_degree, int unknown_degree)
+{
+    for (int32_t k = 0; k < shape->variable_slots; k++)
+        setup->wanted[k] = (uint8_t)(setup->degrees[k] == 2 ? unknown_degree : setup->degrees[k] ? read_degree : 0);
+    return setup->wanted;
+}
+
+static void find_kernels(Block *block, Setup *setup, Residual *residual, const Shape *shape)
+{
+    KernelSpec spec = setup->spec;
+    spec.degrees = degrees_for(setup, shape, spec.terms - 1, spec.terms - 1);
+    residual->series = spec.terms > 1 ? kernels_get(setup->kernels, shape, &spec) : NULL;
+    block->affine &= kernel_degree(setup->scratch, shape, degrees_for(setup, shape, 1, 1)) <= 1;
+    spec.degrees = degrees_for(setup, shape, 0, 1);
+    spec.terms = 1 + SPEED_TERMS;
+    spec.passes_kinks = true; /* or Newton's steps would close in on one for ever */
+    if (kernel_degree(setup->scratch, shape, spec.degrees) == MAX_TERMS)
+        residual->line = kernels_get(setup->kernels, shape, &spec);
+    spec.degrees = NULL;
+    spec.passes_kinks = false;
+    spec.terms = 1;
+    spec.partial = PARTIAL_ALL;
+    residual->value = kernels_get(setup->kernels, shape, &spec);
+}
+
+static void add_residual(Block *block, Setup *setup, int32_t index, int32_t row)
+{
+    const BlockWork *work = block->work;
+    const Model *model = work->system->model;
+    const Expr expr = work->system->exprs.at[work->definition->exprs.first + index];
+    const Shape *shape = expr_shape(model, expr);
+    const int32_t *operands = expr_row(model, expr);
+    memcpy(work->rows + row, operands, (size_t)shape_row_length(shape) * sizeof *operands);
+    for (int32_t k = 0; k < shape->variable_slots; k++) {
+        work->rows[row + k] = map_find(&setup->places, &operands[k], sizeof *operands);
+        setup->degrees[k] =
+            work->rows[row + k] < work->size ? 2 : work->system->roles[operands[k]].kind != ROLE_DISCRETE;
+    }
+    Residual *residual = &work->residuals[index];
+    if (expr.shape == setup->last_shape && !memcmp(setup->degrees, setup->last_degrees, (size_t)shape->variable_slots))
+        *residual = residual[-1];
+    else
+        find_kernels(block, setup, residual, shape);
+    residual->row = row;
+    residual->slots = shape->variable_slots;
+    setup->last_shape = expr.shape;
+    memcpy(setup->last_degrees, setup->degrees, (size_t)shape->variable_slots);
+}
+
+static int32_t row_length(const BlockWork *work, int32_t index)
+{
+    const Shape *shape = expr_shape(work->system->model, work->system->exprs.at[work->definition->exprs.first + index]);
+    return shape_row_length(shape);
+}
+
+static void add_matrix(BlockWork *work, int32_t entries)
+{
+    int32_t *starts = NEW(work->arena, int32_t, work->size + 1), *columns = NEW(work->arena, int32_t, entries + 1);
+    for (int32_t k = 0; k < work->size; k++) {
+        starts[k + 1] = starts[k];
+        for (int32_t slot = 0; slot < work->residuals[k].slots; slot++)
+            if (work->rows[work->residuals[k].row + slot] < work->size)
+                columns[starts[k + 1]++] = work->rows[work->residuals[k].row + slot];
+    }
+    work->entries = starts[work->size];
+    work->jacobian = NEW(work->arena, double, starts[work->size] + 1);
+    work->matrix = sparse_new(work->arena, work->size, starts, columns);
+}
+
+Block *block_new(Arena *arena, const System *system, const Definition *definition, Kernels *kernels, LoopSolver solver,
+                 int terms, bool lenient)
+{
+    const int32_t size = definition->unknowns.count, reads = definition->reads.count;
+    Block *block = NEW(arena, Block, 1);
+    BlockWork *work = NEW(arena, BlockWork, 1);
+    *work = (BlockWork){arena, system, definition, solver, size, .residuals = NEW(arena, Residual, size)};
+    *block = (Block){.unknowns = NEW(arena, Jet, size + reads), .affine = true, .work = work};
+    block->reads = block->unknowns + size;
+    double **vectors[] = {&work->g, &work->guess, &work->from, &work->step, &work->next_step, &work->peak};
+    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
+        *vectors[k] = NEW(arena, double, size);
+    int32_t entries = 0;
+    for (int32_t k = 0; k < size; k++)
+        entries += row_length(work, k);
+    work->rows = NEW(arena, int32_t, entries + 1);
+    work->gradients = NEW(arena, double, entries + 1);
+
+    Setup setup = {.scratch = arena_child(arena), .kernels = kernels, .last_shape = NONE};
+    setup.spec = (KernelSpec){JET_TERMS, 0, -1, NULL, terms, false, lenient, PARTIAL_NONE, false};
+    setup.degrees = NEW(setup.scratch, uint8_t, size + reads);
+    setup.last_degrees = NEW(setup.scratch, uint8_t, size + reads);
+    setup.wanted = NEW(setup.scratch, uint8_t, size + reads);
+    for (int32_t k = 0; k < size + reads; k++) {
+        const int32_t at = k < size ? definition->unknowns.first + k : definition->reads.first + k - size;
+        *map_slot(&setup.places, setup.scratch, &system->lists.at[at], sizeof(int32_t)) = k;
+    }
+    for (int32_t k = 0, row = 0; k < size; row += row_length(work, k++))
+        add_residual(block, &setup, k, row);
+    arena_free(setup.scratch);
+    add_matrix(work, entries);
+    return block;
+}
+
+static void residual_expand(const Block *block, const Residual *residual, const Kernel *kernel, Expansion *out)
+{
+    const BlockWork *work = block->work;
+    kernel->function(kernel, (const double *)block->unknowns, work->rows + residual->row,
+                     work->system->model->constants.at, 0, out, work->gradients + residual->row);
+}
+
+bool residuals_evaluate(Block *block)
+{
+    BlockWork *work = block->work;
+    double *entry = work->jacobian;
+    bool finite = true;
+    block->outside = false;
+    work->at_rounding = true;
+    for (int32_t k = 0; k < work->size; k++) {
+        const Residual *residual = &work->residuals[k];
+        Expansion g;
+        residual_expand(block, residual, residual->value, &g);
+        double size = 0;
+        for (int32_t at = residual->row; at < residual->row + residual->slots; at++) {
+            size += fabs(work->gradients[at] * block->unknowns[work->rows[at]].c[0]);
+            if (work->rows[at] < work->size)
+                *entry++ = work->gradients[at];
+        }
+        work->g[k] = g.f[0];
+        work->at_rounding &= fabs(g.f[0]) <= 8 * DBL_EPSILON * size && size < INFINITY;
+        block->outside |= !residual->value->polynomial && g.outside != 0;
+        finite &= isfinite(g.f[0]) != 0;
+    }
+    if (work->largest_leak > 0)
+        leak_add(work);
+    return finite;
+}
+
+double residuals_reach(Block *block)
+{
+    const BlockWork *work = block->work;
+    double reach = 1;
+    for (int32_t k = 0; k < work->size; k++)
+        block->unknowns[k].c[1] = work->step[k];
+    for (int32_t k = 0; k < work->size; k++) {
+        const Residual *residual = &work->residuals[k];
+        Expansion g;
+        if (!residual->line)
+            continue;
+        residual_expand(block, residual, residual->line, &g);
+        const double travel = reach * polynomial_value(g.speed, SPEED_TERMS - 1, reach);
+        if (travel > 1) /* on the very edge of a domain there is no radius, and a small step must do */
+            reach = travel < INFINITY ? cubic_rise((const double[4]){0, g.speed[0], g.speed[1], g.speed[2]}, 1) : 1e-6;
+    }
+    return reach;
+}
+
+bool block_expand(Block *block, int terms)
+{
+    const BlockWork *work = block->work;
+    /* Where the Jacobian is singular, as for z^3 = x at 0, the series says nothing, and is not to be trusted at all. */
+    const bool regular = sparse_factor(work->matrix, work->jacobian);
+    for (int k = 0; k < SPEED_TERMS; k++)
+        block->speed[k] = regular ? 0 : INFINITY;
+    for (int32_t k = 0; k < work->size; k++)
+        block->unknowns[k] = (Jet){{block->unknowns[k].c[0]}};
+    for (int term = 1; term < terms; term++) {
+        for (int32_t k = 0; k < work->size; k++) {
+            const Residual *residual = &work->residuals[k];
+            Expansion g;
+            residual_expand(block, residual, residual->series, &g);
+            work->step[k] = -g.f[term];
+            /* The speeds of the orders below this one are now final. */
+            for (int m = 0; !residual->series->polynomial && m < term - 1 && m < SPEED_TERMS; m++)
+                block->speed[m] = greater(g.speed[m], block->speed[m]);
+        }
+        block_substitute(block);
+        for (int32_t k = 0; k < work->size; k++) {
+            if (!isfinite(work->step[k]))
+                return false;
+            block->unknowns[k].c[term] = work->step[k];
+        }
+    }
+    return true;
+}
+
+void block_sensitivity(Block *block, const double *read_changes, double *unknown_changes)
+{
+    const BlockWork *work = block->work;
+    for (int32_t k = 0; k < work->size; k++) {
+        const Residual *residual = &work->residuals[k];
+        unknown_changes[k] = 0;
+        for (int32_t at = residual->row; at < residual->row + residual->slots; at++)
+            if (work->rows[at] >= work->size && read_changes[work->rows[at] - work->size] != 0)
+                unknown_changes[k] -= work->gradients[at] * read_changes[work->rows[at] - work->size];
+    }
+    (void)sparse_factor(work->matrix, work->jacobian);
+    sparse_solve(work->matrix, unknown_changes);
+}
+
+bool block_report(const Block *block, Report *report, double t)
+{
+    enum { MOST_NAMES = 4 };
+    const BlockWork *work = block->work;
+    const Span members = work->definition->members;
+    const char *names = "";
+    for (int32_t k = 0; k < members.count && k < MOST_NAMES; k++)
+        names = arena_format(work->arena, "%s%s'%s'", names, k ? ", " : "",
+                             model_name(work->system->model, work->system->lists.at[members.first + k], work->arena));
+    if (members.count > MOST_NAMES)
+        names = arena_format(work->arena, "%s and %d more", names, members.count - MOST_NAMES);
+    if (work->definition->linear)
+        return report_failure(report, work->definition->position, t,
+                              "look for equations that repeat or contradict each other there",
+                              "the equations for %s are singular", names);
+    return report_failure(report, work->definition->position, t,
+                          "check that a root exists there; at the start, give a start value near it",
+                          "the equations for %s have no solution on the branch followed", names);
+}

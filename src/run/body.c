@@ -1,0 +1,227 @@
+#include "run/body.h"
+
+#include "model/evaluate.h"
+
+#include <gsl/gsl_randist.h>
+#include <math.h>
+
+typedef struct {
+    int32_t variable;
+    double value;
+} Former;
+
+struct Bodies {
+    Integrator past; /* reads the states as they were before this instant */
+    Integrator *present;
+    Arena *arena;
+    const System *system;
+    Point *point;
+    Report *report;
+    Evaluator evaluator;
+    gsl_rng *rng;
+    uint64_t seed;
+    VECTOR(Former) formers; /* of what has jumped at this instant */
+    int32_t *former_of;     /* by variable: of `formers`, if that entry names it */
+    double *pre;            /* by variable */
+    bool *has_pre;          /* by shape */
+    Indices changes;
+};
+
+static const Former *find_former(const Bodies *bodies, int32_t variable)
+{
+    const int32_t at = bodies->former_of[variable];
+    return at < bodies->formers.count && bodies->formers.at[at].variable == variable ? &bodies->formers.at[at] : NULL;
+}
+
+static double read_past(Integrator *integrator, int32_t variable, double t)
+{
+    const Bodies *bodies = (const Bodies *)integrator;
+    const Former *former = find_former(bodies, variable);
+    return former ? former->value : bodies->present->read(bodies->present, variable, t);
+}
+
+static double read_pre(void *context, int32_t variable)
+{
+    return ((const Bodies *)context)->pre[variable];
+}
+
+static void release_rng(void *rng)
+{
+    gsl_rng_free(rng);
+}
+
+static double draw(void *context, Op op, double a, double b)
+{
+    Bodies *bodies = context;
+    if (!bodies->rng) {
+        bodies->rng = gsl_rng_alloc(gsl_rng_mt19937);
+        if (!bodies->rng)
+            arena_exhausted(bodies->arena);
+        arena_defer(bodies->arena, release_rng, bodies->rng);
+        /* A stream apart from that of the parameters, which starts from the same seed. */
+        gsl_rng_set(bodies->rng, (unsigned long)((bodies->seed + 1) * UINT64_C(0x9E3779B97F4A7C15) >> 32));
+    }
+    return op == OP_UNIFORM ? gsl_ran_flat(bodies->rng, a, b) : a + gsl_ran_gaussian_ziggurat(bodies->rng, b);
+}
+
+Bodies *bodies_new(Arena *arena, const System *system, Point *point, Report *report, uint64_t seed)
+{
+    const Model *model = system->model;
+    Bodies *bodies = NEW(arena, Bodies, 1);
+    *bodies = (Bodies){{.read = read_past}, NULL, arena, system, point, report, .seed = seed};
+    bodies->evaluator =
+        (Evaluator){model, point->values, NEW(arena, double, evaluate_scratch_count(model)), read_pre, draw, bodies};
+    bodies->former_of = NEW(arena, int32_t, model->variables.count);
+    bodies->pre = NEW(arena, double, model->variables.count);
+    bodies->has_pre = NEW(arena, bool, model->shapes.count);
+    for (int32_t k = 0; k < model->shapes.count; k++)
+        for (int32_t node = 0; node < model->shapes.at[k].node_count; node++)
+            bodies->has_pre[k] |= model->shapes.at[k].nodes[node].op == OP_PRE;
+    return bodies;
+}
+
+void bodies_begin_instant(Bodies *bodies)
+{
+    bodies->formers.count = 0;
+}
+
+Indices *bodies_changes(Bodies *bodies)
+{
+    return &bodies->changes;
+}
+
+void bodies_assign(Bodies *bodies, int32_t variable, double value)
+{
+    Point *point = bodies->point;
+    const RoleKind role = bodies->system->roles[variable].kind;
+    const double before = role == ROLE_STATE ? point_value(point, variable) : point->values[variable];
+    if (before == value && role != ROLE_STATE)
+        return;
+    if (!find_former(bodies, variable)) {
+        bodies->former_of[variable] = bodies->formers.count;
+        PUSH(bodies->arena, bodies->formers, (Former){variable, before});
+    }
+    point->values[variable] = value;
+    PUSH(bodies->arena, bodies->changes, variable);
+    if (role != ROLE_SOURCE)
+        point->integrator->assign(point->integrator, variable, value);
+}
+
+/* Trades the discretes' present values for their former ones, or back again. */
+static void swap_formers(const Bodies *bodies)
+{
+    for (int32_t k = 0; k < bodies->formers.count; k++) {
+        Former *former = &bodies->formers.at[k];
+        const double value = former->value;
+        if (bodies->system->roles[former->variable].kind == ROLE_STATE)
+            continue;
+        former->value = bodies->point->values[former->variable];
+        bodies->point->values[former->variable] = value;
+    }
+}
+
+static double value_before(Bodies *bodies, int32_t variable)
+{
+    Point *point = bodies->point;
+    const Former *former = find_former(bodies, variable);
+    if (former || bodies->system->roles[variable].kind != ROLE_DEFINED || bodies->formers.count == 0)
+        return former ? former->value : point_value(point, variable);
+    bodies->present = point->integrator;
+    point->integrator = &bodies->past;
+    swap_formers(bodies);
+    point_move(point, point->t);
+    const double value = point_value(point, variable);
+    swap_formers(bodies);
+    point->integrator = bodies->present;
+    point_move(point, point->t);
+    return value;
+}
+
+/* Finds the values that a body reads: the former ones or the present ones. */
+static void prepare(Bodies *bodies, Span body, bool former)
+{
+    const Model *model = bodies->system->model;
+    for (int32_t k = body.first; k < body.first + body.count; k++) {
+        const Expr expr = model->statements.at[k].value;
+        if (!statement_has_value(&model->statements.at[k]))
+            continue;
+        const Shape *shape = expr_shape(model, expr);
+        const int32_t *row = expr_row(model, expr);
+        for (int32_t slot = 0; !former && slot < shape->variable_slots; slot++)
+            point_value(bodies->point, row[slot]);
+        for (int32_t node = 0; former && bodies->has_pre[expr.shape] && node < shape->node_count; node++) {
+            if (shape->nodes[node].op == OP_PRE) {
+                const int32_t variable = row[shape->nodes[shape->nodes[node].a].a];
+                bodies->pre[variable] = value_before(bodies, variable);
+            }
+        }
+    }
+}
+
+static Outcome run_body(Bodies *bodies, Span body, double t)
+{
+    const Model *model = bodies->system->model;
+    Outcome outcome = OUTCOME_OK;
+    for (int32_t k = body.first; k < body.first + body.count; k++) {
+        const Statement *statement = &model->statements.at[k];
+        const double value = statement_has_value(statement) ? evaluate(&bodies->evaluator, statement->value) : 0;
+        if (!isfinite(value)) {
+            const bool assigns = statement->kind == STATEMENT_ASSIGN;
+            report_failure(bodies->report, statement->position, t,
+                           "look for a sqrt, log, power or division whose argument leaves its range",
+                           assigns ? "the value assigned to '%s' is not a finite number" : "%s is not a finite number",
+                           assigns ? model_name(model, statement->target, bodies->arena) : "a condition");
+            return OUTCOME_FAILED;
+        }
+        if (statement->kind == STATEMENT_ASSIGN) {
+            bodies_assign(bodies, statement->target, value);
+        } else if (statement->kind == STATEMENT_TERMINATE) {
+            outcome = OUTCOME_TERMINATED;
+        } else if (value == 0 && statement->kind == STATEMENT_ASSERT) {
+            report_failure(bodies->report, statement->position, t, NULL, "assertion failed: %s",
+                           model->messages.at[statement->target]);
+            return OUTCOME_FAILED;
+        } else if (value == 0) {
+            k += statement->target;
+        }
+    }
+    return outcome;
+}
+
+Outcome bodies_run(Bodies *bodies, const Indices *branches, double t)
+{
+    const Branch *all = bodies->system->branches.at;
+    Outcome outcome = OUTCOME_OK;
+    point_move(bodies->point, t);
+    for (int former = 1; former >= 0; former--)
+        for (int32_t k = 0; k < branches->count; k++)
+            prepare(bodies, all[branches->at[k]].body, former);
+    for (int32_t k = 0; k < branches->count && outcome != OUTCOME_FAILED; k++) {
+        const Outcome own = run_body(bodies, all[branches->at[k]].body, t);
+        outcome = own != OUTCOME_OK ? own : outcome;
+    }
+    return outcome;
+}
+
+void bodies_assignment_footprint(const Bodies *bodies, int32_t variable, Footprint *footprint)
+{
+    if (footprint_is_full(footprint))
+        return;
+    footprint->variables[footprint->variable_count++] = variable;
+    footprint_add(footprint, &bodies->system->roles[variable]);
+    footprint_add(footprint, &bodies->point->values[variable]);
+    footprint_add(footprint, &bodies->former_of[variable]);
+}
+
+void bodies_footprint(const Bodies *bodies, Span body, Footprint *footprint)
+{
+    const Model *model = bodies->system->model;
+    for (int32_t k = body.first; k < body.first + body.count && !footprint_is_full(footprint); k++) {
+        const Statement *statement = &model->statements.at[k];
+        footprint_add(footprint, statement);
+        if (statement_has_value(statement))
+            footprint_add(footprint, expr_row(model, statement->value));
+        if (statement->kind == STATEMENT_ASSIGN)
+            bodies_assignment_footprint(bodies, statement->target, footprint);
+    }
+}

@@ -1,0 +1,62 @@
+/* Ideal switches can leave a linear block singular: a bridge floats while its diodes are off, and shorts its source
+ * while they are on. Each switch then lets a trace of its other position through, as a real diode would. If the block's
+ * equations agree, that picks one of their solutions. If not, the solution is huge, and its signs move the switches. */
+#include "numeric/polynomial.h"
+#include "run/residual.h"
+
+/* The bias is about this, and the noise in what only the leak decides is the rounding over this. */
+static const double LEAK = 1e-9;
+
+static void flip_relations(Block *block)
+{
+    const System *system = block->work->system;
+    const Span reads = block->work->definition->reads;
+    for (int32_t k = 0; k < reads.count; k++) {
+        const int32_t variable = system->lists.at[reads.first + k];
+        const Role role = system->roles[variable];
+        const Switch *relation =
+            role.kind == ROLE_DISCRETE && role.index != NONE ? &system->switches.at[role.index] : NULL;
+        if (relation && (relation->kind == SWITCH_SIGN ? variable != relation->variable : relation->kind < SWITCH_SIGN))
+            block->reads[k].c[0] = 1 - block->reads[k].c[0];
+    }
+}
+
+bool leak_open(Block *block)
+{
+    BlockWork *work = block->work;
+    work->leaks = work->leaks ? work->leaks : NEW(work->arena, double, work->entries + 1);
+    for (int32_t k = 0; k < work->size; k++)
+        block->unknowns[k].c[0] = 0;
+    flip_relations(block);
+    const bool finite = residuals_evaluate(block);
+    flip_relations(block);
+    work->largest_leak = 0;
+    for (int32_t k = 0; finite && k < work->entries; k++) {
+        work->leaks[k] = LEAK * work->jacobian[k];
+        work->largest_leak = greater(fabs(work->leaks[k]), work->largest_leak);
+    }
+    return work->largest_leak > 0 && residuals_evaluate(block);
+}
+
+void leak_add(BlockWork *work)
+{
+    for (int32_t k = 0; k < work->entries; k++)
+        work->jacobian[k] += work->leaks[k];
+}
+
+static double largest(const double *values, int32_t count)
+{
+    double most = 0;
+    for (int32_t k = 0; k < count; k++)
+        most = greater(fabs(values[k]), most);
+    return most;
+}
+
+void block_substitute(Block *block)
+{
+    const BlockWork *work = block->work;
+    const double drive = work->largest_leak > 0 ? largest(work->step, work->size) : 0;
+    sparse_solve(work->matrix, work->step);
+    if (drive > 0)
+        block->strained |= work->largest_leak * largest(work->step, work->size) > 1e-3 * drive;
+}

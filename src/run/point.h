@@ -1,0 +1,50 @@
+/* The value of any variable at one instant, computed on demand from the states: what output rows and event bodies
+ * read. The cost is that of what the variable depends on. */
+#ifndef QSOLVE_RUN_POINT_H
+#define QSOLVE_RUN_POINT_H
+
+#include "analysis/system.h"
+#include "kernel/kernel.h"
+#include "run/settings.h"
+
+/* What an integrator offers to the parts that all integrators share. Embed it first in a struct of your own. */
+typedef struct Integrator Integrator;
+struct Integrator {
+    /* The value at t of a state or a delay; for a block's unknown, a guess that is on the right branch. */
+    double (*read)(Integrator *integrator, int32_t variable, double t);
+    /* A state or a discrete jumps now. `read` gives the new value at once; the consequences may wait for `review`. */
+    void (*assign)(Integrator *integrator, int32_t variable, double value);
+    /* Follows up the jumps so far, and calls events_switch for each switch that they leave in the wrong position.
+     * False after reporting a failure. */
+    bool (*review)(Integrator *integrator);
+    /* Whether only conditions read a variable, so that the review of its jump can wait. May be NULL. */
+    bool (*is_inert)(Integrator *integrator, int32_t variable);
+    /* Called before and after a row is read at the point. In between, `read` may give better values. May be NULL. */
+    void (*frame_row)(Integrator *integrator, bool begins);
+};
+
+typedef struct PointWork PointWork;
+
+typedef struct {
+    /* By variable. Discretes live here and are always current; others are valid once asked for. */
+    double *values;
+    double t;
+    Integrator *integrator; /* while NULL, states, delays and guesses are taken from `values` */
+    bool guessing;          /* a definition that has a guess is not computed, and its unknowns keep their values */
+    PointWork *work;
+} Point;
+
+Point *point_new(Arena *arena, const System *system, const Settings *settings, Kernels *kernels, Report *report);
+/* Whether a definition is a block, or its unknown was given a start value. */
+bool definition_has_guess(const System *system, const Definition *definition);
+/* Moves to time t and forgets what was computed, in constant time. Call it after a jump too. */
+void point_move(Point *point, double t);
+/* Makes values[variable] valid. False after reporting a value that is not finite or a block with no solution. */
+bool point_compute(Point *point, int32_t variable);
+/* The same without a report: what cannot be computed is not finite. */
+double point_value(Point *point, int32_t variable);
+double point_evaluate(Point *point, Expr expr);
+/* Whether an expression is outside the domain of one of its functions, by more than a few quanta. */
+bool point_is_outside(Point *point, Expr expr);
+
+#endif

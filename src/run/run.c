@@ -1,0 +1,150 @@
+#include "run/run.h"
+
+#include "base/clock.h"
+#include "run/source.h"
+#include "run/start.h"
+
+#include <float.h>
+#include <math.h>
+
+struct RunWork {
+    int64_t rows;      /* of the grid, so far */
+    double settled_at; /* the last instant with events */
+    double *values;    /* by column */
+    double clock;      /* when the set-up, and then the integration, began */
+    bool begun;
+};
+
+/* The last row is not on this list: run_finish writes it. */
+static void schedule_row(Run *run)
+{
+    const Settings *settings = run->settings;
+    const double t = settings->start + (double)run->work->rows * settings->dt;
+    const bool is_last = run->work->rows > 0 && t >= settings->stop - 1e-9 * settings->dt;
+    run->next_row = settings->rows != ROWS_GRID || is_last || t >= settings->stop ? INFINITY : t;
+}
+
+Run *run_new(Arena *arena, const System *system, const Settings *settings, Kernels *kernels, Report *report,
+             Observer *observer, Stats *stats)
+{
+    if (system->model->variables.count > LARGE_MODEL)
+        arena_expect_large(arena);
+    Run *run = NEW(arena, Run, 1);
+    *run = (Run){arena, system, settings, kernels, report, observer, stats, .t = settings->start};
+    run->work = NEW(arena, RunWork, 1);
+    *run->work = (RunWork){0, -INFINITY, NEW(arena, double, settings->column_count), seconds_now(), false};
+    run->point = point_new(arena, system, settings, kernels, report);
+    if (!start_values(run))
+        return NULL;
+    run->events = events_new(arena, system, settings, run->point, report, stats);
+    for (int32_t k = 0; k < system->model->sources.count; k++)
+        if (source_ticks_at_start(system->model, &system->model->sources.at[k], settings->start, settings->stop))
+            events_tick(run->events, system->model->sources.at[k].variable);
+    schedule_row(run);
+    return run;
+}
+
+void run_begin(Run *run, Integrator *integrator)
+{
+    kernels_prepare(run->kernels, run->report);
+    run->point->integrator = integrator;
+    if (run->work->begun)
+        return;
+    const double now = seconds_now();
+    run->stats->setup_seconds += now - run->work->clock;
+    run->work->clock = now;
+    run->work->begun = true;
+}
+
+void run_end(Run *run)
+{
+    run->stats->run_seconds += seconds_now() - run->work->clock;
+    run->stats->native = kernels_are_native(run->kernels);
+}
+
+static void frame_row(const Run *run, bool begins)
+{
+    Integrator *integrator = run->point->integrator;
+    if (integrator && integrator->frame_row)
+        integrator->frame_row(integrator, begins);
+}
+
+/* A row labelled t, with the values at a time that may differ from t by rounding. */
+static bool write_row(Run *run, double t, double values_at)
+{
+    const Settings *settings = run->settings;
+    if (settings->rows == ROWS_TRACE)
+        return true;
+    point_move(run->point, values_at);
+    frame_row(run, true);
+    bool is_whole = true;
+    for (int32_t k = 0; is_whole && k < settings->column_count; k++) {
+        is_whole = point_compute(run->point, settings->columns[k]);
+        run->work->values[k] = run->point->values[settings->columns[k]];
+    }
+    frame_row(run, false);
+    return is_whole && run->observer->row(run->observer, t, run->work->values);
+}
+
+static double rounding(const Run *run, double t)
+{
+    return fmin(8 * DBL_EPSILON * fmax(fabs(t), fabs(run->settings->start)), 1e-3 * run->settings->dt);
+}
+
+bool run_rows_before(Run *run, double t)
+{
+    enum { POLL_ROWS = 1024 };
+    while (run->next_row < t - rounding(run, t)) {
+        if (!write_row(run, run->next_row, fmax(run->next_row, run->work->settled_at)))
+            return false;
+        if (++run->work->rows % POLL_ROWS == 0 && !run_poll(run, run->next_row))
+            return false;
+        schedule_row(run);
+    }
+    return true;
+}
+
+static bool wants_event_rows(const Run *run)
+{
+    return run->settings->event_rows && run->settings->rows == ROWS_GRID;
+}
+
+bool run_before_events(Run *run, double t)
+{
+    /* Just before t, since at t itself a source already has its new value. */
+    return !wants_event_rows(run) || write_row(run, t, fmax(t - 2 * DBL_EPSILON * fabs(t), run->work->settled_at));
+}
+
+Outcome run_settle(Run *run, double t)
+{
+    const Outcome outcome = events_settle(run->events, t);
+    run->work->settled_at = t;
+    if (outcome != OUTCOME_OK || !wants_event_rows(run))
+        return outcome;
+    /* A row that is due now anyway is the row after. */
+    const bool is_due = run->next_row <= t + rounding(run, t) || t == run->settings->stop;
+    return is_due || write_row(run, t, t) ? OUTCOME_OK : OUTCOME_FAILED;
+}
+
+bool run_poll(Run *run, double t)
+{
+    kernels_poll(run->kernels);
+    return !run->observer->progress || run->observer->progress(run->observer, t);
+}
+
+bool run_finish(Run *run, double t)
+{
+    return run_rows_before(run, t) && write_row(run, t, t);
+}
+
+void run_warn_coarse(const Run *run, int32_t variable, double motion, double quantum)
+{
+    const Model *model = run->system->model;
+    const Declaration *declaration = model_declaration(model, variable);
+    const double advice = motion / 1000;
+    if (run->stats->advice)
+        run->stats->advice[model->variables.at[variable].declaration] = advice;
+    report_warning(run->report, declaration->position,
+                   "'%s' moved, but never by ten of its quanta of %.3g, so it may be mostly error; try --dq %s=%.0e",
+                   declaration->name, quantum, declaration->name, advice);
+}

@@ -1,0 +1,185 @@
+#include "run/start.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { JOINT_ROUNDS = 16, MOST_SHUFFLES = 64 };
+
+/* Returns whether that is a move. */
+static bool place(const System *system, Point *point, const Switch *relation, double position)
+{
+    double values[4];
+    bool moved = false;
+    const int count = switch_values(system, relation, position, values);
+    for (int m = 0; m < count; m++) {
+        moved |= point->values[relation->variables[m]] != values[m];
+        point->values[relation->variables[m]] = values[m];
+    }
+    return moved;
+}
+
+/* Moves the switches that are in the wrong position, or only the first. Returns one that moved, or NONE. */
+static int32_t move_switches(const System *system, Point *point, bool only_first)
+{
+    int32_t moved = NONE;
+    for (int32_t k = 0; k < system->switches.count && !(only_first && moved != NONE); k++) {
+        const Switch *relation = &system->switches.at[k];
+        const double g = point_evaluate(point, relation->g);
+        const double position = isfinite(g) ? switch_position(system, relation, g) : point->values[relation->variable];
+        if (place(system, point, relation, position))
+            moved = k;
+    }
+    return moved;
+}
+
+static bool move_delays(const System *system, Point *point)
+{
+    bool moved = false;
+    for (int32_t k = 0; k < system->delays.count; k++) {
+        const double value = point_evaluate(point, system->delays.at[k].value);
+        double *delayed = &point->values[system->delays.at[k].variable];
+        if (isfinite(value)) {
+            moved |= fabs(value - *delayed) > 1e-12 * fabs(value);
+            *delayed = value;
+        }
+    }
+    return moved;
+}
+
+/* Returns whether the switches and delays came to rest. If not, `moved` is a switch that did not, or NONE. */
+static bool settle(const System *system, Point *point, double t, int32_t *moved)
+{
+    const int32_t rounds = 200 + 4 * (system->switches.count < 1000 ? system->switches.count : 1000);
+    bool settled = false;
+    for (int32_t round = 0; round < rounds && !settled; round++) {
+        point_move(point, t);
+        *moved = move_switches(system, point, round >= JOINT_ROUNDS);
+        settled = !move_delays(system, point) && *moved == NONE;
+    }
+    return settled;
+}
+
+/* So that a guess chooses its branch. */
+static void place_by_guesses(const System *system, Point *point, double t)
+{
+    int32_t moved;
+    point->guessing = true;
+    (void)settle(system, point, t, &moved);
+    point->guessing = false;
+}
+
+/* Gives the relations that a block reads arbitrary positions, other ones for each seed. */
+static void shuffle(const System *system, Point *point, const Definition *block, uint32_t seed)
+{
+    for (int32_t k = 0; k < block->reads.count; k++) {
+        const Role role = system->roles[system->lists.at[block->reads.first + k]];
+        const Switch *relation =
+            role.kind == ROLE_DISCRETE && role.index != NONE ? &system->switches.at[role.index] : NULL;
+        if (relation && relation->kind <= SWITCH_SIGN)
+            place(system, point, relation, switch_position(system, relation, seed >> k % 6 & 1 ? 1 : -1));
+    }
+}
+
+static const Definition *unsolved_block(const System *system, Point *point)
+{
+    for (int32_t k = 0; k < system->definitions.count; k++) {
+        const Definition *definition = &system->definitions.at[k];
+        if (definition->kind == DEFINITION_BLOCK &&
+            !isfinite(point_value(point, system->lists.at[definition->unknowns.first])))
+            return definition;
+    }
+    return NULL;
+}
+
+static bool has_guesses(const System *system)
+{
+    for (int32_t k = 0; k < system->definitions.count; k++)
+        if (definition_has_guess(system, &system->definitions.at[k]))
+            return true;
+    return false;
+}
+
+/* Some positions leave a block without a root. Nothing then says which way to move, so others are tried. */
+static bool settle_from_guesses(const Run *run, const System *system, Point *point, int32_t *moved)
+{
+    if (system->switches.count > 0 && has_guesses(system))
+        place_by_guesses(system, point, run->t);
+    bool settled = settle(system, point, run->t, moved);
+    const Definition *furthest = system->definitions.at;
+    for (uint32_t seed = 0; system->switches.count > 0 && seed < MOST_SHUFFLES; seed++) {
+        const Definition *unsolved = unsolved_block(system, point);
+        if (!unsolved)
+            break;
+        if (unsolved > furthest) {
+            furthest = unsolved;
+            seed = 0;
+        }
+        shuffle(system, point, unsolved, seed);
+        settled = settle(system, point, run->t, moved);
+    }
+    return settled;
+}
+
+/* `all` asks for every definition, and not only the live blocks. */
+static bool make_consistent(const Run *run, const System *system, Point *point, bool all)
+{
+    int32_t moved = NONE;
+    const bool settled = settle_from_guesses(run, system, point, &moved);
+    if (!settled)
+        return report_failure(
+            run->report, moved != NONE ? system->switches.at[moved].position : system->delays.at[0].position, run->t,
+            "give start values that decide it",
+            moved != NONE ? "this condition has no consistent value" : "this delay has no consistent value");
+    for (int32_t k = 0; k < system->definitions.count; k++) {
+        const Definition *definition = &system->definitions.at[k];
+        if ((all || definition->kind == DEFINITION_BLOCK) &&
+            !point_compute(point, system->lists.at[definition->unknowns.first]))
+            return false;
+    }
+    return true;
+}
+
+static bool differs(double value, double start)
+{
+    return fabs(value - start) > 1e-6 * fmax(fabs(value), fabs(start)) + 1e-12;
+}
+
+/* Start values that the constraints of a higher index, or Modelica's fixed = true, left no room for. */
+static bool check_start_values(const Run *run)
+{
+    const Model *model = run->system->model;
+    for (int32_t k = 0; k < run->system->guessed.count; k++) {
+        const int32_t variable = run->system->guessed.at[k];
+        const Variable *given = &model->variables.at[variable];
+        if (!point_compute(run->point, variable))
+            return false;
+        const double value = run->point->values[variable];
+        if (!differs(value, given->start))
+            continue;
+        const Position position = model_declaration(model, variable)->position;
+        const char *name = model_name(model, variable, run->arena);
+        if (given->fixed)
+            return report_failure(
+                run->report, position, run->t, "change it, or drop fixed = true",
+                "the fixed start value %.10g of '%s' contradicts the other equations, which give %.10g", given->start,
+                name, value);
+        report_warning(run->report, position,
+                       "'%s' starts at %.10g, not at its start value %.10g, to meet the constraints", name, value,
+                       given->start);
+    }
+    return true;
+}
+
+bool start_values(const Run *run)
+{
+    const System *system = run->system;
+    if (system->initial) {
+        Arena *scratch = arena_child(run->arena);
+        Point *point = point_new(scratch, system->initial, run->settings, run->kernels, run->report);
+        if (!make_consistent(run, system->initial, point, true))
+            return false;
+        memcpy(run->point->values, point->values, (size_t)system->model->variables.count * sizeof(double));
+        arena_free(scratch);
+    }
+    return make_consistent(run, system, run->point, false) && check_start_values(run);
+}

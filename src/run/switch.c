@@ -1,0 +1,65 @@
+/* What a switch's position means. */
+#include "model/evaluate.h"
+#include "run/events.h"
+
+#include <math.h>
+
+bool switch_is_plain(const System *system, const Switch *relation)
+{
+    const Shape *shape = expr_shape(system->model, relation->g);
+    for (int32_t k = 0; k < shape->node_count; k++) {
+        const Node node = shape->nodes[k];
+        const bool scales = (node.op == OP_MUL && shape->nodes[node.a].op < OP_VARIABLE) ||
+                            ((node.op == OP_MUL || node.op == OP_DIV) && shape->nodes[node.b].op < OP_VARIABLE);
+        if (node.op == OP_VARIABLE ? system->roles[expr_row(system->model, relation->g)[node.a]].kind == ROLE_DEFINED
+                                   : node.op > OP_SUB && !scales)
+            return false;
+    }
+    return true;
+}
+
+double switch_position(const System *system, const Switch *relation, double g)
+{
+    switch (relation->kind) {
+    case SWITCH_POSITIVE:
+        return g > 0;
+    case SWITCH_NONNEGATIVE:
+        return g >= 0;
+    case SWITCH_SIGN:
+        return (g > 0) - (g < 0);
+    case SWITCH_FLOOR:
+        return floor(g);
+    default:
+        return table_position(&system->model->tables.at[relation->table], g);
+    }
+}
+
+Interval switch_interval(const System *system, const Switch *relation, double position)
+{
+    if (relation->kind == SWITCH_FLOOR)
+        return (Interval){position, position + 1};
+    if (relation->kind == SWITCH_SIGN)
+        return (Interval){position < 0 ? -INFINITY : 0, position > 0 ? INFINITY : 0};
+    if (relation->kind != SWITCH_TABLE)
+        return position != 0 ? (Interval){0, INFINITY} : (Interval){-INFINITY, 0};
+    const Table *table = &system->model->tables.at[relation->table];
+    const int32_t at = (int32_t)position;
+    return (Interval){at > 0 ? table->abscissas[at - 1] : -INFINITY,
+                      at < table->count ? table->abscissas[at] : INFINITY};
+}
+
+int switch_values(const System *system, const Switch *relation, double position, double values[4])
+{
+    values[0] = position;
+    values[1] = position > 0;
+    values[2] = position >= 0;
+    if (relation->kind != SWITCH_TABLE)
+        return switch_variable_count(relation);
+    const Table *table = &system->model->tables.at[relation->table];
+    const int32_t at = (int32_t)position, left = at > 0 ? at - 1 : 0;
+    values[1] = table->abscissas[left];
+    values[2] = table->values[left];
+    values[3] =
+        at == 0 || at == table->count ? 0 : (table->values[at] - values[2]) / (table->abscissas[at] - values[1]);
+    return 4;
+}

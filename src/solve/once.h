@@ -1,0 +1,12 @@
+/* One run with the settings as they stand, whatever they say of --verify and --error. */
+#ifndef QSOLVE_SOLVE_ONCE_H
+#define QSOLVE_SOLVE_ONCE_H
+
+#include "solve/solve.h"
+
+/* The job's run at its start, in `arena`. NULL after reporting a failure. */
+Run *job_start(const Job *job, Arena *arena);
+/* False if the run failed, which has been reported. */
+bool solve_once(const Job *job);
+
+#endif

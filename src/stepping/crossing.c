@@ -1,0 +1,166 @@
+#include "stepping/crossing.h"
+
+#include "numeric/polynomial.h"
+
+enum { PARTS = 4, SURE_DEPTH = 3 };
+
+/* A switch under suspicion in a span of time, with its expression at the ends of the span's parts. */
+typedef struct {
+    int32_t index;
+    double g[PARTS + 1];
+    double bend; /* the largest second difference, which is 8 times what a parabola sags between two samples */
+} Suspect;
+
+struct Search {
+    Ode *ode;
+    Stepper *stepper;
+    Guard *guards;
+    double *y;
+    VECTOR(Suspect) stack; /* all the switches, then the suspects of each depth */
+};
+
+Search *search_new(Ode *ode, Stepper *stepper, Guard *guards)
+{
+    Search *search = NEW(ode->arena, Search, 1);
+    *search = (Search){.ode = ode, .stepper = stepper, .guards = guards, .y = NEW(ode->arena, double, ode->size)};
+    for (int32_t k = 0; k < ode->system->switches.count; k++)
+        PUSH(ode->arena, search->stack, (Suspect){.index = k});
+    return search;
+}
+
+/* Sets g[place] of the suspects from `first` on. */
+static void measure(const Search *search, int32_t first, int place, double t, const double *y)
+{
+    ode_load(search->ode, t, y, NEED_SWITCHES);
+    for (int32_t k = first; k < search->stack.count; k++)
+        search->stack.at[k].g[place] = term_value(search->ode, search->ode->conditions[search->stack.at[k].index]);
+}
+
+static void sample(const Search *search, int32_t first, int place, double t)
+{
+    search->stepper->interpolate(search->stepper, t - search->ode->origin, search->y);
+    measure(search, first, place, t, search->y);
+}
+
+static bool is_crossed(const Search *search, const Suspect *suspect, int place)
+{
+    return guard_is_crossed(search->ode, search->guards, suspect->index, suspect->g[place]);
+}
+
+/* The part of the span after which the first chord crosses, with the far end's distance weighted; NAN if none does. */
+static double first_chord(const Search *search, int32_t first, int place, double weight)
+{
+    double part = NAN;
+    for (int32_t k = first; k < search->stack.count; k++) {
+        const Suspect *suspect = &search->stack.at[k];
+        const Guard *guard = &search->guards[suspect->index];
+        if (!is_crossed(search, suspect, place))
+            continue;
+        const double end = suspect->g[place] <= guard->interval.low ? guard->interval.low - guard->slack
+                                                                    : guard->interval.high + guard->slack;
+        const double inside = fabs(suspect->g[0] - end),
+                     own = inside / (inside + weight * fabs(suspect->g[place] - end));
+        part = fmin(part, isnan(own) ? 0.5 : own);
+    }
+    return part;
+}
+
+/* The Illinois rule on all the suspects at once, down to neighbouring times. It returns the later, so that the event
+ * finds its condition true. */
+static double locate(const Search *search, int32_t first, double from, double to)
+{
+    double weight = 1;
+    for (int round = 1, last = 1; to - from > ode_tick(search->ode, to) / 2; round++) {
+        const double part = round > 8 && round % 2 ? 0.5 : first_chord(search, first, PARTS, weight);
+        /* Near t = 0 the neighbouring time is far nearer than a tick. */
+        const double earliest = fmax(nextafter(from, to), from + ode_tick(search->ode, from) / 4);
+        const double t = fmin(fmax(from + part * (to - from), earliest), nextafter(to, from));
+        if (t <= from)
+            break;
+        sample(search, first, 1, t);
+        const int place = isnan(first_chord(search, first, 1, 1)) ? 0 : PARTS;
+        for (int32_t k = first; k < search->stack.count; k++)
+            search->stack.at[k].g[place] = search->stack.at[k].g[1];
+        *(place ? &to : &from) = t;
+        weight = place != last ? 1 : place ? weight * 2 : weight / 2;
+        last = place;
+    }
+    return to;
+}
+
+/* Returns whether any suspect can reach an end at all. */
+static bool find_bends(const Search *search, int32_t first, int depth)
+{
+    bool near = false;
+    for (int32_t k = first; k < search->stack.count; k++) {
+        Suspect *suspect = &search->stack.at[k];
+        const Guard *guard = &search->guards[suspect->index];
+        const double *g = suspect->g;
+        double bend = 0, distance = lesser(guard_distance(guard, g[PARTS]), INFINITY);
+        for (int part = 0; part < PARTS; part++) {
+            bend = part ? greater(fabs((g[part - 1] - g[part]) + (g[part + 1] - g[part])), bend) : 0;
+            distance = lesser(guard_distance(guard, g[part]), distance);
+        }
+        /* A true bend shrinks with the span. Rounding and overflow do not, and would be searched for ever. */
+        suspect->bend = depth > SURE_DEPTH && 1.5 * bend >= suspect->bend ? 0 : bend;
+        near |= distance <= bend;
+    }
+    return near;
+}
+
+/* Stacks the suspects of one part. Returns whether any of them may turn round in it. */
+static bool stack_part(Search *search, int32_t first, int32_t end, int part)
+{
+    bool turns = false;
+    for (int32_t k = first; k < end; k++) {
+        const Suspect suspect = search->stack.at[k];
+        Guard *guard = &search->guards[suspect.index];
+        const double before = suspect.g[part], after = suspect.g[part + 1];
+        guard_pass(guard, before);
+        const bool may_turn = fabs(after - before) < 2 * suspect.bend &&
+                              lesser(guard_distance(guard, before), guard_distance(guard, after)) < suspect.bend;
+        if (may_turn || is_crossed(search, &suspect, part + 1))
+            PUSH(search->ode->arena, search->stack,
+                 (Suspect){suspect.index, {[0] = before, [PARTS] = after}, suspect.bend});
+        turns |= may_turn;
+    }
+    return turns;
+}
+
+/* The suspects from `first` on have g at both ends. The depth is at most half the bits of a time. */
+static double search_span(Search *search, int32_t first, double from, double to, int depth)
+{
+    const int32_t end = search->stack.count;
+    double times[PARTS + 1] = {[0] = from, [PARTS] = to}, found = INFINITY;
+    for (int part = 1; part < PARTS; part++) {
+        times[part] = from + (to - from) * part / PARTS;
+        sample(search, first, part, times[part]);
+    }
+    if (!find_bends(search, first, depth))
+        return INFINITY;
+    for (int part = 0; part < PARTS && found == INFINITY; part++) {
+        if (stack_part(search, first, end, part) && to - from > 64 * ode_tick(search->ode, to))
+            found = search_span(search, end, times[part], times[part + 1], depth + 1);
+        else if (!isnan(first_chord(search, end, PARTS, 1)))
+            found = locate(search, end, times[part], times[part + 1]);
+        search->stack.count = end;
+    }
+    return found;
+}
+
+double search_crossing(Search *search, double from, double to, const double *y)
+{
+    const int32_t count = search->stack.count;
+    if (count == 0)
+        return INFINITY;
+    for (int32_t k = 0; k < count; k++)
+        search->stack.at[k].g[0] = search->guards[k].g;
+    measure(search, 0, PARTS, to, y);
+    const double found = search_span(search, 0, from, to, 0);
+    for (int32_t k = 0; found == INFINITY && k < count; k++) {
+        Guard *guard = &search->guards[k];
+        guard->g = search->stack.at[k].g[PARTS];
+        guard_pass(guard, guard->g);
+    }
+    return found;
+}

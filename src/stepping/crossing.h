@@ -1,0 +1,16 @@
+/* Finds the first crossing in a step, even one that is undone before the step ends. Each expression is sampled at the
+ * quarters. Where its bend could carry it over an end between two samples, that quarter is searched in the same way. */
+#ifndef QSOLVE_STEPPING_CROSSING_H
+#define QSOLVE_STEPPING_CROSSING_H
+
+#include "stepping/guards.h"
+#include "stepping/stepper.h"
+
+typedef struct Search Search;
+
+Search *search_new(Ode *ode, Stepper *stepper, Guard *guards);
+/* From `from`, at which the guards hold, to `to`, in the last step. Returns the first time at which one is crossed; or
+ * INFINITY, and then the guards have moved on to `to`, where the states are `y`. */
+double search_crossing(Search *search, double from, double to, const double *y);
+
+#endif

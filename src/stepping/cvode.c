@@ -1,0 +1,184 @@
+/* cvode: SUNDIALS' backward differences, with Newton's iteration on the exact sparse Jacobian, factored by KLU. */
+#include "stepping/jacobian.h"
+#include "stepping/stepper.h"
+#include "stepping/vector.h"
+
+#ifdef HAVE_SUNDIALS
+
+#include <cvode/cvode.h>
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
+typedef struct {
+    Stepper stepper;
+    Ode *ode;
+    Jacobian *jacobian;
+    SUNContext context;
+    void *memory;
+    N_Vector y, view; /* `view` has no data of its own */
+    SUNMatrix matrix; /* empty: the Jacobian holds the entries */
+    SUNLinearSolver solver;
+    bool regular; /* the Jacobian is; where a block is singular, the iteration does without it */
+} Cvode;
+
+/* To CVODE, a callback's 1 means that a shorter step may succeed. */
+static int rates(sunrealtype s, N_Vector y, N_Vector dydt, void *context)
+{
+    return !ode_rates(((Cvode *)context)->ode, s, NV_DATA_S(y), NV_DATA_S(dydt));
+}
+
+static int weights(N_Vector y, N_Vector weight, void *context)
+{
+    const Ode *ode = ((const Cvode *)context)->ode;
+    const double *values = NV_DATA_S(y);
+    double *out = NV_DATA_S(weight);
+    for (int32_t k = 0; k < ode->size; k++)
+        out[k] = 1 / tolerance_at(ode->tolerances[k], values[k]);
+    return 0;
+}
+
+static int factor(sunrealtype s, N_Vector y, N_Vector dydt, SUNMatrix matrix, sunbooleantype reuse,
+                  sunbooleantype *updated, sunrealtype gamma, void *context, N_Vector a, N_Vector b, N_Vector c)
+{
+    Cvode *self = context;
+    (void)dydt, (void)matrix, (void)a, (void)b, (void)c;
+    *updated = !reuse;
+    if (!reuse) {
+        ode_load(self->ode, self->ode->origin + s, NV_DATA_S(y), NEED_RATES);
+        jacobian_update(self->jacobian);
+    }
+    self->regular = jacobian_factor(self->jacobian, gamma);
+    return 0;
+}
+
+static SUNLinearSolver_Type solver_type(SUNLinearSolver solver)
+{
+    (void)solver;
+    return SUNLINEARSOLVER_DIRECT;
+}
+
+static int solve(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, N_Vector b, sunrealtype tolerance)
+{
+    const Cvode *self = solver->content;
+    (void)matrix, (void)tolerance;
+    if (self->regular)
+        jacobian_solve(self->jacobian, NV_DATA_S(b), NV_DATA_S(x));
+    else
+        N_VScale(1, b, x);
+    return 0;
+}
+
+static N_Vector view(const Cvode *self, double *values)
+{
+    NV_DATA_S(self->view) = values;
+    return self->view;
+}
+
+static void restart(Stepper *stepper, const double *y)
+{
+    const Cvode *self = (const Cvode *)stepper;
+    memcpy(NV_DATA_S(self->y), y, (size_t)self->ode->size * sizeof *y);
+    (void)CVodeReInit(self->memory, 0, self->y);
+}
+
+/* An implicit step spreads a front into a tail of subnormal numbers, each a hundred times slower to work on. */
+static void flush_subnormals(bool flush)
+{
+#ifdef __SSE2__
+    _MM_SET_FLUSH_ZERO_MODE(flush ? _MM_FLUSH_ZERO_ON : _MM_FLUSH_ZERO_OFF);
+#else
+    (void)flush;
+#endif
+}
+
+static bool step(Stepper *stepper, double until, double *s, double *y)
+{
+    const Cvode *self = (const Cvode *)stepper;
+    flush_subnormals(true);
+    const bool done = CVodeSetStopTime(self->memory, until) == CV_SUCCESS &&
+                      CVode(self->memory, until, view(self, y), s, CV_ONE_STEP) >= 0;
+    flush_subnormals(false);
+    return done;
+}
+
+/* The driver's time may round to just outside the step, which CVODE would refuse. */
+static void read_polynomial(const Cvode *self, double s, int derivative, double *values)
+{
+    double end, h;
+    (void)CVodeGetCurrentTime(self->memory, &end);
+    (void)CVodeGetLastStep(self->memory, &h);
+    (void)CVodeGetDky(self->memory, fmax(fmin(s, end), end - h), derivative, view(self, values));
+}
+
+static void interpolate(Stepper *stepper, double s, double *y)
+{
+    read_polynomial((const Cvode *)stepper, s, 0, y);
+}
+
+static void slopes_at_end(Stepper *stepper, double *slopes)
+{
+    read_polynomial((const Cvode *)stepper, INFINITY, 1, slopes);
+}
+
+static void release(void *object)
+{
+    Cvode *self = object;
+    CVodeFree(&self->memory);
+    SUNLinSolFreeEmpty(self->solver);
+    SUNMatFreeEmpty(self->matrix);
+    N_VDestroy(self->y);
+    N_VDestroy(self->view);
+    (void)SUNContext_Free(&self->context);
+}
+
+static bool allocate(Cvode *self)
+{
+    if (SUNContext_Create(NULL, &self->context))
+        return false;
+    self->y = N_VNew_Serial(self->ode->size, self->context);
+    self->view = N_VNewEmpty_Serial(self->ode->size, self->context);
+    self->matrix = SUNMatNewEmpty(self->context);
+    self->solver = SUNLinSolNewEmpty(self->context);
+    self->memory = CVodeCreate(CV_BDF, self->context);
+    return self->y && self->view && self->matrix && self->solver && self->memory;
+}
+
+/* With a matrix that was factored for another step, the iteration stops nearly a tolerance short, and across an ideal
+ * diode that hides the sign of the current. In a small model it is cheap to factor at every step. */
+static bool keeps_jacobian_fresh(const Cvode *self)
+{
+    enum { FEW_STATES = 100 };
+    const Ode *ode = self->ode;
+    const bool goes_stale = jacobian_goes_stale(ode);
+    const bool factors = goes_stale || (ode->system->switches.count > 0 && ode->states <= FEW_STATES);
+    return !(goes_stale && CVodeSetJacEvalFrequency(self->memory, 1)) &&
+           !(factors && CVodeSetLSetupFrequency(self->memory, 1));
+}
+
+static bool configure(Cvode *self)
+{
+    self->solver->content = self;
+    self->solver->ops->gettype = solver_type;
+    self->solver->ops->solve = solve;
+    vector_tune(self->y);
+    vector_tune(self->view);
+    N_VConst(0, self->y);
+    /* A first step after an event may have to shrink by many powers of ten, so failures get more tries than usual. */
+    return !(CVodeSetErrFile(self->memory, NULL) || CVodeInit(self->memory, rates, 0, self->y) ||
+             CVodeSetUserData(self->memory, self) || CVodeWFtolerances(self->memory, weights) ||
+             CVodeSetLinearSolver(self->memory, self->solver, self->matrix) || CVodeSetLinSysFn(self->memory, factor) ||
+             CVodeSetMaxErrTestFails(self->memory, 40) || CVodeSetMaxConvFails(self->memory, 60));
+}
+
+Stepper *cvode_new(Ode *ode)
+{
+    Cvode *self = NEW(ode->arena, Cvode, 1);
+    *self = (Cvode){.stepper = {restart, step, interpolate, slopes_at_end}, .ode = ode, .jacobian = jacobian_new(ode)};
+    arena_defer(ode->arena, release, self);
+    if (!allocate(self) || !configure(self) || !keeps_jacobian_fresh(self))
+        arena_exhausted(ode->arena);
+    return &self->stepper;
+}
+
+#endif

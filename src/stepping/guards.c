@@ -1,0 +1,111 @@
+#include "stepping/guards.h"
+
+/* A switch that has moved this often at one instant is undecided: where g touches its end, rounding sets its heading.
+ * It is left for the next step to decide. One that needs this again and again is left to be reported as chattering. */
+enum { UNDECIDED_MOVES = 4, MOST_GRACES = 4 };
+
+/* In ticks: crossings this close are at one instant. */
+static const double INSTANT = 8;
+
+/* Of its peak: the noise in an expression that a block holds at 0, as for a diode that carries no current. */
+static const double NOISE = 1e-12;
+
+void guard_place(const Ode *ode, Guard *guards, int32_t index, double position)
+{
+    guards[index].position = position;
+    guards[index].interval = switch_interval(ode->system, &ode->system->switches.at[index], position);
+    guards[index].slack = 0;
+    guards[index].moves++;
+}
+
+static bool reads_block(const System *system, Expr g)
+{
+    for (int32_t k = 0; k < expr_shape(system->model, g)->variable_slots; k++) {
+        const Role role = system->roles[expr_row(system->model, g)[k]];
+        if (role.kind == ROLE_DEFINED && system->definitions.at[role.index].kind == DEFINITION_BLOCK)
+            return true;
+    }
+    return false;
+}
+
+static bool has_edge(const Shape *shape)
+{
+    for (int32_t k = 0; k < shape->node_count; k++) {
+        const Op op = shape->nodes[k].op;
+        if (op == OP_POW || op == OP_SQRT || op == OP_LOG || op == OP_LOG10 || op == OP_ASIN || op == OP_ACOS)
+            return true;
+    }
+    return false;
+}
+
+Guard *guards_new(const Ode *ode)
+{
+    Guard *guards = NEW(ode->arena, Guard, ode->system->switches.count);
+    for (int32_t k = 0; k < ode->system->switches.count; k++) {
+        guard_place(ode, guards, k, ode->values[ode->system->switches.at[k].variable]);
+        guards[k].moved_at = NAN;
+        guards[k].has_edge = has_edge(expr_shape(ode->model, ode->system->switches.at[k].g));
+        guards[k].plain = switch_is_plain(ode->system, &ode->system->switches.at[k]);
+        guards[k].noisy = reads_block(ode->system, ode->system->switches.at[k].g);
+        guards[k].peak = guards[k].noisy ? ode->run->settings->dq : 0;
+    }
+    return guards;
+}
+
+static void request(const Ode *ode, Guard *guard, int32_t index, double g, Cause cause)
+{
+    const double t = ode->values[TIME_VARIABLE];
+    if (guard->moved_at != t) {
+        guard->graces = guard->moves >= UNDECIDED_MOVES ? guard->graces + 1 : 0;
+        guard->moves = 0;
+        guard->moved_at = t;
+        guard->overshoot = cause == CAUSE_STEP ? fabs(guard_distance(guard, guard->g)) : 0;
+    }
+    events_switch(ode->run->events, index, switch_position(ode->system, &ode->system->switches.at[index], g));
+}
+
+static Verdict review(const Ode *ode, Guard *guards, int32_t index, double heading, Cause cause)
+{
+    Guard *guard = &guards[index];
+    const double t = ode->values[TIME_VARIABLE], tick = ode_tick(ode, t), distance = guard_distance(guard, guard->g);
+    const bool at_low = distance == guard->g - guard->interval.low, moved = guard->moved_at == t;
+    const double inward = at_low ? heading : -heading, overshoot = moved ? 2 * guard->overshoot : 0;
+    const double noise = guard->noisy ? NOISE * guard->peak : 0;
+    const double rounding = fmax(GLANCE * tick * fabs(heading), fmax(overshoot, noise));
+    if (moved && guard->moves >= UNDECIDED_MOVES && guard->graces < MOST_GRACES && fabs(distance) <= rounding) {
+        guard->slack = 2 * rounding + DBL_MIN;
+    } else if (guard_is_crossed(ode, guards, index, guard->g)) {
+        const bool is_brief = cause == CAUSE_JUMP && -distance > fmax(overshoot, 2 * INSTANT * tick * fabs(heading)) &&
+                              -distance > 16 * DBL_EPSILON * guard->peak;
+        const bool counts = is_brief && (guard->plain || (!moved && -distance > 1e-4 * guard->peak));
+        if (inward > 0 && !counts && (cause == CAUSE_STEP || -distance <= rounding)) {
+            if (is_brief && !events_allow_unresolved(ode->run->events, index, t))
+                return VERDICT_PILED_UP;
+            guard->slack = DBL_MIN + 2 * fmax(-distance, noise);
+            return cause == CAUSE_STEP && -distance > noise ? VERDICT_DISPUTED : VERDICT_SOUND;
+        }
+        /* It goes out again without having been seen inside. */
+        if (cause == CAUSE_STEP && guard->slack > 0 && !events_allow_unresolved(ode->run->events, index, t))
+            return VERDICT_PILED_UP;
+        request(ode, guard, index, guard->g, cause);
+    } else if (inward < 0 && distance <= fmax(-inward * INSTANT * tick, overshoot)) {
+        const double end = at_low ? guard->interval.low : guard->interval.high;
+        request(ode, guard, index, nextafter(end, at_low ? -INFINITY : INFINITY), cause);
+    } else if (inward > 0 && distance < noise) {
+        guard->slack = fmax(guard->slack, 2 * noise);
+    }
+    return VERDICT_SOUND;
+}
+
+Verdict guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, Cause cause)
+{
+    Verdict verdict = VERDICT_SOUND;
+    for (int32_t k = 0; k < ode->system->switches.count && verdict != VERDICT_PILED_UP; k++) {
+        guards[k].g = term_value(ode, ode->conditions[k]);
+        const double heading = outlook_heading(outlook, k);
+        const Verdict own =
+            isfinite(guards[k].g) ? review(ode, guards, k, isfinite(heading) ? heading : 0, cause) : VERDICT_SOUND;
+        verdict = own != VERDICT_SOUND ? own : verdict;
+    }
+    return verdict;
+}

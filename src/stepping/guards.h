@@ -1,0 +1,60 @@
+/* Decides the position of each switch at an instant. On the end of its interval, to within rounding, the direction of
+ * its expression decides, as under QSS: a ball that has bounced is above the floor, though its height is -1e-17. */
+#ifndef QSOLVE_STEPPING_GUARDS_H
+#define QSOLVE_STEPPING_GUARDS_H
+
+#include "stepping/outlook.h"
+
+typedef struct {
+    double g; /* at the present time */
+    double position;
+    Interval interval;
+    double slack;               /* how far outside g is allowed to be, until it has come in */
+    double moved_at, overshoot; /* when it last had to move, and how far out a step had carried g */
+    bool has_edge;              /* g holds a function with a limited domain */
+    double peak;                /* the largest magnitude of g */
+    bool plain, noisy;          /* as switch_is_plain says; it reads the unknown of a block */
+    int32_t moves, graces;      /* at that time; and instants in a row at which it could not settle */
+} Guard;
+
+/* By switch. */
+Guard *guards_new(const Ode *ode);
+void guard_place(const Ode *ode, Guard *guards, int32_t index, double position);
+
+/* How the point was reached. */
+typedef enum { CAUSE_STEP, CAUSE_JUMP } Cause;
+
+typedef enum {
+    VERDICT_SOUND,
+    /* A step has carried an expression out while the rates carry it in. It was too long to tell, so the switch stays.
+     */
+    VERDICT_DISPUTED,
+    VERDICT_PILED_UP /* and reported */
+} Verdict;
+
+/* Calls events_switch for each that must move, given the point loaded and its outlook. */
+Verdict guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, Cause cause);
+
+/* Negative outside. */
+static inline double guard_distance(const Guard *guard, double g)
+{
+    const double below = g - guard->interval.low, above = guard->interval.high - g;
+    return below < above ? below : above;
+}
+
+/* Notes a value that g has reached with no crossing. */
+static inline void guard_pass(Guard *guard, double g)
+{
+    guard->peak = fabs(g) > guard->peak ? fabs(g) : guard->peak;
+    if (guard->slack > 0 && guard_distance(guard, g) > guard->slack)
+        guard->slack = 0;
+}
+
+static inline bool guard_is_crossed(const Ode *ode, const Guard *guards, int32_t index, double g)
+{
+    const Guard *guard = &guards[index];
+    return guard_distance(guard, g) <= -guard->slack && isfinite(g) &&
+           switch_position(ode->system, &ode->system->switches.at[index], g) != guard->position;
+}
+
+#endif

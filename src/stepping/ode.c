@@ -1,0 +1,193 @@
+#include "stepping/ode.h"
+
+static const KernelSpec VALUE = {1, 0, -1, NULL, 1, false, true, PARTIAL_NONE, false};
+
+Term ode_term(const Ode *ode, Expr expr, const KernelSpec *spec, const Kernel **cache)
+{
+    if (!cache[expr.shape])
+        cache[expr.shape] = kernels_get(ode->run->kernels, expr_shape(ode->model, expr), spec);
+    return (Term){cache[expr.shape], expr_row(ode->model, expr)};
+}
+
+static void mark_operands(const Model *model, Expr expr, bool *marks)
+{
+    for (int32_t k = 0; k < expr_shape(model, expr)->variable_slots; k++)
+        marks[expr_row(model, expr)[k]] = true;
+}
+
+/* Whether one of the stage's unknowns is marked; if so, marks what it reads. */
+static bool pass_marks(const Stage *stage, bool *marks)
+{
+    bool marked = false;
+    for (int32_t k = 0; k < stage->definition->unknowns.count; k++)
+        marked |= marks[stage->unknowns[k]];
+    for (int32_t k = 0; marked && k < stage->definition->reads.count; k++)
+        marks[stage->reads[k]] = true;
+    return marked;
+}
+
+static void find_needs(Ode *ode)
+{
+    const System *system = ode->system;
+    bool *watched = NEW(ode->arena, bool, ode->model->variables.count);
+    for (int32_t k = 0; k < ode->states; k++)
+        mark_operands(ode->model, system->states.at[k].rate, ode->drives);
+    for (int32_t k = 0; k < system->switches.count; k++)
+        mark_operands(ode->model, system->switches.at[k].g, watched);
+    for (int32_t k = ode->stages.count - 1; k >= 0; k--) {
+        ode->stages.at[k].for_rates = pass_marks(&ode->stages.at[k], ode->drives);
+        ode->stages.at[k].for_switches = pass_marks(&ode->stages.at[k], watched);
+    }
+    for (int32_t k = 0; k < ode->states; k++)
+        ode->drives[ode->variables[k]] = true;
+}
+
+static void add_stage(Ode *ode, const Definition *definition, const Kernel **cache)
+{
+    const System *system = ode->system;
+    Stage stage = {.definition = definition,
+                   .unknowns = system->lists.at + definition->unknowns.first,
+                   .reads = system->lists.at + definition->reads.first};
+    if (definition->kind == DEFINITION_BLOCK) {
+        stage.block = block_new(ode->arena, system, definition, ode->run->kernels, ode->run->settings->loop_solver,
+                                2 + SPEED_TERMS, true);
+    } else {
+        stage.terms = NEW(ode->arena, Term, definition->exprs.count);
+        for (int32_t k = 0; k < definition->exprs.count; k++)
+            stage.terms[k] = ode_term(ode, system->exprs.at[definition->exprs.first + k], &VALUE, cache);
+    }
+    PUSH(ode->arena, ode->stages, stage);
+}
+
+static void add_terms(Ode *ode)
+{
+    const System *system = ode->system;
+    const Kernel **cache = NEW(ode->arena, const Kernel *, ode->model->shapes.count);
+    ode->rates = NEW(ode->arena, Term, ode->states);
+    ode->conditions = NEW(ode->arena, Term, system->switches.count);
+    for (int32_t k = 0; k < ode->states; k++)
+        ode->rates[k] = ode_term(ode, system->states.at[k].rate, &VALUE, cache);
+    for (int32_t k = 0; k < system->switches.count; k++)
+        ode->conditions[k] = ode_term(ode, system->switches.at[k].g, &VALUE, cache);
+    for (int32_t k = 0; k < system->definitions.count; k++)
+        if (system->definitions.at[k].live)
+            add_stage(ode, &system->definitions.at[k], cache);
+}
+
+Ode *ode_new(Arena *arena, Run *run)
+{
+    const Model *model = run->system->model;
+    const int32_t states = run->system->states.count, variables = model->variables.count;
+    Ode *ode = NEW(arena, Ode, 1);
+    *ode = (Ode){arena, run, run->system, model, states, states > 0 ? states : 1, .failed_state = NONE};
+    ode->variables = NEW(arena, int32_t, states);
+    ode->tolerances = NEW(arena, Tolerance, ode->size);
+    ode->tolerances[0].absolute = 1;
+    for (int32_t k = 0; k < states; k++) {
+        ode->variables[k] = run->system->states.at[k].variable;
+        ode->tolerances[k] = settings_tolerance(run->settings, model, ode->variables[k]);
+    }
+    ode->values = memcpy(NEW(arena, double, variables), run->point->values, (size_t)variables * sizeof(double));
+    ode->anchor = memcpy(NEW(arena, double, variables), ode->values, (size_t)variables * sizeof(double));
+    ode->trial = NEW(arena, double, ode->size);
+    ode->drives = NEW(arena, bool, variables);
+    ode->feeds = NEW(arena, Feed, model->sources.count);
+    for (int32_t k = 0; k < model->sources.count; k++) {
+        Feed *feed = &ode->feeds[k];
+        feed->piece = source_piece(model, &model->sources.at[k], run->t, run->settings->stop, &feed->cursor);
+        feed->since = run->t;
+    }
+    add_terms(ode);
+    find_needs(ode);
+    return ode;
+}
+
+static void solve_stage(Ode *ode, const Stage *stage)
+{
+    Block *block = stage->block;
+    const int32_t unknowns = stage->definition->unknowns.count;
+    const int64_t iterations = block->iterations;
+    for (int32_t k = 0; k < stage->definition->reads.count; k++)
+        block->reads[k].c[0] = ode->values[stage->reads[k]];
+    for (int32_t k = 0; k < unknowns; k++)
+        block->unknowns[k].c[0] = ode->anchor[stage->unknowns[k]];
+    const bool found = block_solve(block);
+    for (int32_t k = 0; k < unknowns; k++)
+        ode->values[stage->unknowns[k]] = found ? block->unknowns[k].c[0] : NAN;
+    if (!found && !ode->unsolved)
+        ode->unsolved = block;
+    ode->run->stats->loop_solves++;
+    ode->run->stats->loop_iterations += block->iterations - iterations;
+}
+
+void ode_load(Ode *ode, double t, const double *y, Need need)
+{
+    double *values = ode->values;
+    values[TIME_VARIABLE] = t;
+    for (int32_t k = 0; k < ode->states; k++)
+        values[ode->variables[k]] = y[k];
+    for (int32_t k = 0; k < ode->model->sources.count; k++) {
+        const Feed *feed = &ode->feeds[k];
+        values[ode->model->sources.at[k].variable] = feed->piece.value + feed->piece.slope * (t - feed->since);
+    }
+    ode->unsolved = NULL;
+    for (int32_t k = 0; k < ode->stages.count; k++) {
+        const Stage *stage = &ode->stages.at[k];
+        if (need != NEED_ALL && !(need == NEED_RATES ? stage->for_rates : stage->for_switches))
+            continue;
+        if (stage->block) {
+            solve_stage(ode, stage);
+            continue;
+        }
+        double total = 0;
+        for (int32_t m = 0; m < stage->definition->exprs.count; m++)
+            total += term_value(ode, stage->terms[m]);
+        values[stage->unknowns[0]] = total;
+    }
+}
+
+bool ode_loaded_rates(Ode *ode, double *rates)
+{
+    rates[0] = 0;
+    ode->run->stats->evaluations += ode->states;
+    for (int32_t k = 0; k < ode->states; k++) {
+        rates[k] = term_value(ode, ode->rates[k]);
+        if (!isfinite(rates[k])) {
+            ode->failed_state = k;
+            ode->failed_rate = rates[k];
+            ode->failed_block = ode->unsolved;
+            return false;
+        }
+    }
+    return true;
+}
+
+bool ode_rates(Ode *ode, double s, const double *y, double *rates)
+{
+    ode_load(ode, ode->origin + s, y, NEED_RATES);
+    return ode_loaded_rates(ode, rates);
+}
+
+bool ode_accept(Ode *ode)
+{
+    if (ode->unsolved)
+        return block_report(ode->unsolved, ode->run->report, ode->values[TIME_VARIABLE]);
+    for (int32_t k = 0; k < ode->stages.count; k++) {
+        const Stage *stage = &ode->stages.at[k];
+        if (stage->block && stage->block->strained)
+            return block_report(stage->block, ode->run->report, ode->values[TIME_VARIABLE]);
+        for (int32_t m = 0; stage->block && m < stage->definition->unknowns.count; m++)
+            ode->anchor[stage->unknowns[m]] = ode->values[stage->unknowns[m]];
+    }
+    return true;
+}
+
+bool ode_report(const Ode *ode, double t)
+{
+    const State *state = &ode->system->states.at[ode->failed_state];
+    if (ode->failed_block)
+        return block_report(ode->failed_block, ode->run->report, t);
+    return run_report_value(
+        ode->run, state->position, t, ode->failed_rate,
+        arena_format(ode->arena, "the derivative of '%s'", model_name(ode->model, state->variable, ode->arena)));
+}

@@ -1,0 +1,98 @@
+/* The system as y' = f(t, y), with its switches held still and its sources on their present pieces, so that f is
+ * smooth. Blocks are solved from the last accepted point, so a wild trial step cannot move them to another branch. */
+#ifndef QSOLVE_STEPPING_ODE_H
+#define QSOLVE_STEPPING_ODE_H
+
+#include "run/block.h"
+#include "run/run.h"
+#include "run/source.h"
+
+#include <float.h>
+#include <math.h>
+
+/* An expression with its kernel. */
+typedef struct {
+    const Kernel *kernel;
+    const int32_t *row;
+} Term;
+
+/* A live definition. */
+typedef struct {
+    const Definition *definition;
+    const int32_t *unknowns, *reads;
+    Block *block; /* or NULL */
+    Term *terms;  /* of one that is no block */
+    bool for_rates, for_switches;
+} Stage;
+
+typedef struct {
+    Piece piece;
+    double since;
+    int32_t cursor;
+} Feed;
+
+typedef struct {
+    Arena *arena;
+    Run *run;
+    const System *system;
+    const Model *model;
+    int32_t states, size; /* y has at least one element, which rests if there is no state */
+    int32_t *variables;   /* by state */
+    Tolerance *tolerances;
+    double *values; /* by variable, at the point last loaded */
+    double *anchor; /* by variable: a block's unknown at the last accepted point */
+    double *trial;  /* scratch, by state */
+    bool *drives;   /* by variable: a step under way is void once it jumps */
+    Term *rates, *conditions;
+    VECTOR(Stage) stages;
+    Feed *feeds;          /* by source */
+    double origin;        /* steppers count time from here, so that they can resolve a fast start late in a run */
+    int32_t failed_state; /* whose rate was last found not finite, or NONE */
+    double failed_rate;
+    const Block *failed_block; /* the block, if any, that had no solution then */
+    const Block *unsolved;     /* the first without one at the point last loaded */
+} Ode;
+
+typedef enum { NEED_RATES, NEED_SWITCHES, NEED_ALL } Need;
+
+/* Starts from the run's point. */
+Ode *ode_new(Arena *arena, Run *run);
+/* The kernel for a shape under one spec, by way of `cache`, which has a place for each shape. */
+Term ode_term(const Ode *ode, Expr expr, const KernelSpec *spec, const Kernel **cache);
+/* Fills in `values`. What cannot be computed is not finite. */
+void ode_load(Ode *ode, double t, const double *y, Need need);
+/* At the point loaded. False if a rate is not finite. */
+bool ode_loaded_rates(Ode *ode, double *rates);
+/* The same at time origin + s. */
+bool ode_rates(Ode *ode, double s, const double *y, double *rates);
+/* Anchors the blocks at the point loaded with NEED_ALL. False after reporting one with no solution. */
+bool ode_accept(Ode *ode);
+/* Reports why the last rate that failed did. Returns false. */
+bool ode_report(const Ode *ode, double t);
+
+static inline void term_expand(const Ode *ode, Term term, const double *operands, Expansion *out, double *gradient)
+{
+    term.kernel->function(term.kernel, operands, term.row, ode->model->constants.at, 0, out, gradient);
+}
+
+static inline double term_value(const Ode *ode, Term term)
+{
+    Expansion out;
+    term_expand(ode, term, ode->values, &out, NULL);
+    return out.f[0];
+}
+
+/* The error allowed in a step, which rounding keeps above a few dozen units in the last place. */
+static inline double tolerance_at(Tolerance tolerance, double value)
+{
+    const double relative = (tolerance.relative > 0x1p-47 ? tolerance.relative : 0x1p-47) * fabs(value);
+    return relative > tolerance.absolute ? relative : tolerance.absolute;
+}
+
+/* The resolution of time at t. */
+static inline double ode_tick(const Ode *ode, double t)
+{
+    return DBL_EPSILON * fmax(fabs(t), 1e-12 * (ode->run->settings->stop - ode->run->settings->start));
+}
+
+#endif

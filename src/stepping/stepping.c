@@ -1,0 +1,423 @@
+/* The driver: step, search the step for a crossing, write its rows, and hold an instant where something happens. */
+#include "stepping/stepping.h"
+
+#include "numeric/polynomial.h"
+#include "stepping/crossing.h"
+#include "stepping/stray.h"
+
+enum {
+    MOST_DENSE_STATES = 2000,
+    MOST_STANDING_STEPS = 2000,
+    POLL_WORK = 20000 /* steps times variables */
+};
+
+typedef struct {
+    Integrator integrator;
+    Run *run;
+    Ode *ode;
+    Outlook *outlook;
+    Stepper *stepper;
+    Guard *guards;
+    Search *search;
+    double t, *y;           /* the present */
+    double s, end, *y_end;  /* the end of the last step, in the stepper's time and in the model's */
+    double h, *y_start;     /* its length, and the states at its start */
+    double t_read, *y_read; /* what a row is reading */
+    double *slopes, *bends; /* by state */
+    double *lows, *highs;   /* by state, at the ends of steps */
+    double reach, horizon;  /* the next step is no longer than either */
+    double breakpoint;      /* the next of any source, or the stop time */
+    bool changed;           /* the stepper must start again */
+    int64_t steps, work, standing;
+    int64_t recalls; /* of states that strayed through 0 */
+} Driver;
+
+static void copy_states(const Driver *driver, double *to, const double *from)
+{
+    memcpy(to, from, (size_t)driver->ode->size * sizeof *to);
+}
+
+static void states_at(const Driver *driver, double t, double *y)
+{
+    if (t >= driver->end)
+        copy_states(driver, y, driver->y_end);
+    else
+        driver->stepper->interpolate(driver->stepper, t - driver->ode->origin, y);
+}
+
+static double driver_read(Integrator *integrator, int32_t variable, double t)
+{
+    Driver *driver = (Driver *)integrator;
+    const Role role = driver->ode->system->roles[variable];
+    if (role.kind != ROLE_STATE)
+        return driver->ode->anchor[variable];
+    if (t <= driver->t)
+        return driver->y[role.index];
+    if (t != driver->t_read)
+        states_at(driver, t, driver->y_read);
+    driver->t_read = t;
+    return driver->y_read[role.index];
+}
+
+static void driver_assign(Integrator *integrator, int32_t variable, double value)
+{
+    Driver *driver = (Driver *)integrator;
+    Ode *ode = driver->ode;
+    const Role role = ode->system->roles[variable];
+    if (role.kind == ROLE_STATE)
+        driver->y[role.index] = value;
+    else if (role.index != NONE && ode->system->switches.at[role.index].variable == variable)
+        guard_place(ode, driver->guards, role.index, value);
+    ode->values[variable] = value;
+    driver->changed |= ode->drives[variable];
+}
+
+/* Loads the present and its rates. Until the switches have settled, those need not be finite. */
+static bool look_ahead(const Driver *driver)
+{
+    ode_load(driver->ode, driver->t, driver->y, NEED_ALL);
+    const bool finite = ode_loaded_rates(driver->ode, driver->slopes);
+    if (!finite)
+        memset(driver->slopes, 0, (size_t)driver->ode->size * sizeof(double));
+    outlook_expand(driver->outlook, driver->slopes, NULL, 0);
+    return finite;
+}
+
+static bool review(Driver *driver, Cause cause)
+{
+    if (driver->ode->system->switches.count == 0)
+        return true;
+    (void)look_ahead(driver);
+    const Verdict verdict = guards_review(driver->ode, driver->outlook, driver->guards, cause);
+    if (verdict == VERDICT_DISPUTED) {
+        driver->reach = fmax(driver->h / 10, ode_tick(driver->ode, driver->t));
+        driver->changed = true;
+    }
+    return verdict != VERDICT_PILED_UP;
+}
+
+static bool driver_review(Integrator *integrator)
+{
+    return review((Driver *)integrator, CAUSE_JUMP);
+}
+
+/* Moves the sources that are due on to their next pieces. Returns whether one jumped. */
+static bool renew_sources(Driver *driver)
+{
+    const Ode *ode = driver->ode;
+    const double t = driver->t, tick = ode_tick(ode, t), stop = driver->run->settings->stop;
+    bool jumped = false;
+    driver->breakpoint = stop;
+    for (int32_t k = 0; k < ode->model->sources.count; k++) {
+        const Source *source = &ode->model->sources.at[k];
+        Feed *feed = &ode->feeds[k];
+        if (feed->piece.until <= t + 4 * tick) {
+            const Piece old = feed->piece;
+            const double before = old.value + old.slope * (old.until - feed->since);
+            feed->piece = source_piece(ode->model, source, old.until, stop, &feed->cursor);
+            feed->since = old.until;
+            jumped |= fabs(feed->piece.value - before) > 16 * (tick * fabs(old.slope) + DBL_EPSILON * fabs(old.value));
+            driver->changed |= ode->drives[source->variable];
+            if (source->kind == SOURCE_SAMPLE)
+                events_tick(driver->run->events, source->variable);
+        }
+        driver->breakpoint = fmin(driver->breakpoint, feed->piece.until);
+    }
+    return jumped;
+}
+
+static bool restart(Driver *driver)
+{
+    if (!look_ahead(driver))
+        return ode_report(driver->ode, driver->t);
+    driver->ode->origin = driver->end = driver->t;
+    driver->s = 0;
+    driver->changed = false;
+    driver->horizon = driver->reach;
+    copy_states(driver, driver->y_end, driver->y);
+    driver->stepper->restart(driver->stepper, driver->y);
+    return ode_accept(driver->ode) && outlook_limit(driver->outlook, &driver->horizon);
+}
+
+static Outcome hold_instant(Driver *driver)
+{
+    Run *run = driver->run;
+    const bool jumped = driver->t >= driver->breakpoint && renew_sources(driver);
+    Outcome outcome = OUTCOME_OK;
+    if (!review(driver, jumped || driver->steps == 0 ? CAUSE_JUMP : CAUSE_STEP))
+        return OUTCOME_FAILED;
+    if (jumped || events_pending(run->events))
+        outcome = run_before_events(run, driver->t) ? run_settle(run, driver->t) : OUTCOME_FAILED;
+    if (outcome == OUTCOME_OK && driver->changed && driver->t < run->settings->stop && !restart(driver))
+        return OUTCOME_FAILED;
+    return outcome;
+}
+
+/* Blames a rate that could not be computed, or else the state that moves fastest for its tolerance. */
+static bool report_standstill(const Driver *driver)
+{
+    Ode *ode = driver->ode;
+    if (ode->failed_state != NONE || !look_ahead(driver))
+        return ode_report(ode, driver->t);
+    int32_t fastest = NONE;
+    double most = 0;
+    for (int32_t k = 0; k < ode->states; k++) {
+        const double speed = fabs(driver->slopes[k]) / tolerance_at(ode->tolerances[k], driver->y[k]);
+        fastest = speed > most ? k : fastest;
+        most = fmax(most, speed);
+    }
+    if (fastest == NONE || driver->breakpoint <= driver->t)
+        return report_failure(driver->run->report, NOWHERE, driver->t,
+                              "look for a singularity there, or a period that time cannot resolve",
+                              "time stands still");
+    return report_failure(driver->run->report, ode->system->states.at[fastest].position, driver->t,
+                          "if it should stay finite, try a larger tolerance or another method",
+                          "'%s' blows up: it has reached %.6g and changes faster than time can resolve",
+                          model_name(ode->model, ode->variables[fastest], ode->arena), driver->y[fastest]);
+}
+
+static bool count_step(Driver *driver)
+{
+    Run *run = driver->run;
+    driver->steps++;
+    if (++run->stats->steps > run->settings->max_steps && run->settings->max_steps > 0)
+        return report_failure(run->report, NOWHERE, driver->t,
+                              "raise --max-steps, or try a larger tolerance or another method",
+                              "the limit of %lld steps is passed", (long long)run->settings->max_steps);
+    driver->standing = driver->h > 16 * ode_tick(driver->ode, driver->t) ? 0 : driver->standing + 1;
+    if (driver->standing > MOST_STANDING_STEPS)
+        return report_standstill(driver);
+    driver->work += driver->ode->model->variables.count + 20;
+    if (driver->work < POLL_WORK)
+        return true;
+    driver->work = 0;
+    return run_poll(run, driver->t);
+}
+
+static bool take_step(Driver *driver)
+{
+    Ode *ode = driver->ode;
+    /* Horizons close in on the edge of a domain without end, so there is a least one, which passes it. */
+    const double horizon = fmin(fmax(driver->horizon, 0x1p16 * ode_tick(ode, driver->t)), driver->reach);
+    const double start = driver->s, last = driver->breakpoint - ode->origin;
+    const double until = start + 1.1 * horizon < last ? start + horizon : last;
+    copy_states(driver, driver->y_start, driver->y_end);
+    ode->failed_state = driver->standing ? ode->failed_state : NONE;
+    if (until > start &&
+        (!driver->stepper->step(driver->stepper, until, &driver->s, driver->y_end) || driver->s <= start))
+        return report_standstill(driver);
+    driver->h = driver->s - start;
+    driver->end = driver->s >= last ? driver->breakpoint : fmin(ode->origin + driver->s, driver->breakpoint);
+    driver->t_read = NAN;
+    /* A horizon is drawn from the last step, and is good only for a few times its length. */
+    driver->reach = fmax(10 * driver->h, driver->s >= last ? driver->reach : ode_tick(ode, driver->t));
+    driver->horizon = driver->reach;
+    return count_step(driver);
+}
+
+/* At the end of a step, or at a crossing in it. */
+static bool arrive(Driver *driver, double t)
+{
+    Ode *ode = driver->ode;
+    states_at(driver, t, driver->y);
+    driver->t = t;
+    for (int32_t k = 0; k < ode->states; k++) {
+        driver->lows[k] = lesser(driver->y[k], driver->lows[k]);
+        driver->highs[k] = greater(driver->y[k], driver->highs[k]);
+    }
+    if (!outlook_is_curved(driver->outlook))
+        return true;
+    const bool at_end = t == driver->end && driver->h > 0;
+    if (at_end)
+        driver->stepper->slopes(driver->stepper, driver->slopes);
+    ode_load(ode, t, driver->y, NEED_ALL);
+    if (!ode_accept(ode) || !at_end)
+        return !ode->unsolved;
+    for (int32_t k = 0; k < ode->states; k++)
+        driver->bends[k] = (driver->slopes[k] - (driver->y[k] - driver->y_start[k]) / driver->h) / driver->h;
+    outlook_expand(driver->outlook, driver->slopes, driver->bends, driver->h);
+    return outlook_limit(driver->outlook, &driver->horizon);
+}
+
+/* Each recall starts the stepper again, and the tail of a front strays at every step. So after the first few, they may
+ * only be as many as the logarithm of the steps. */
+static bool check_strays(Driver *driver)
+{
+    enum { FREE_RECALLS = 8 };
+    const bool may_recall = driver->recalls < FREE_RECALLS + ilogb((double)driver->steps);
+    const Straying straying =
+        may_recall ? stray_recall(driver->ode, driver->t, driver->y_start, driver->y) : STRAY_NONE;
+    driver->recalls += straying == STRAY_RECALLED;
+    driver->changed |= straying == STRAY_RECALLED;
+    return straying != STRAY_THROUGH_POLE || ode_report(driver->ode, driver->t);
+}
+
+/* A condition may leave its domain only where it decides nothing, as in a branch that is not selected. */
+static bool check_domains(const Driver *driver)
+{
+    const Run *run = driver->run;
+    const System *system = run->system;
+    point_move(run->point, driver->t);
+    for (int32_t k = 0; k < system->switches.count; k++) {
+        if (!driver->guards[k].has_edge || !point_is_outside(run->point, system->switches.at[k].g))
+            continue;
+        bool decides = events_decides_condition(run->events, k);
+        for (int32_t m = 0; !decides && m < system->states.count; m++)
+            decides = events_decides(run->events, k, system->states.at[m].rate);
+        if (decides)
+            return run_report_value(run, system->switches.at[k].position, driver->t, NAN, "a condition");
+    }
+    return true;
+}
+
+static Outcome integrate(Driver *driver)
+{
+    Outcome outcome = hold_instant(driver);
+    while (outcome == OUTCOME_OK && driver->t < driver->run->settings->stop) {
+        if (driver->t >= driver->end && !take_step(driver))
+            return OUTCOME_FAILED;
+        const double crossing = search_crossing(driver->search, driver->t, driver->end, driver->y_end);
+        const double t = fmin(crossing, driver->end);
+        if (!run_rows_before(driver->run, t) || !arrive(driver, t))
+            return OUTCOME_FAILED;
+        if (t != crossing && (!check_strays(driver) ||
+                              ((t < driver->breakpoint || t >= driver->run->settings->stop) && !check_domains(driver))))
+            return OUTCOME_FAILED;
+        if (t == crossing || t >= driver->breakpoint || driver->changed)
+            outcome = hold_instant(driver);
+        /* What follows a crossing counts as a step, since one step may hold more of them than can be waited for. */
+        if (outcome == OUTCOME_OK && driver->t < driver->end && !count_step(driver))
+            return OUTCOME_FAILED;
+    }
+    return outcome;
+}
+
+/* As it was given, and not as a handover has tightened it. */
+static double own_tolerance(const Driver *driver, int32_t state)
+{
+    const Ode *ode = driver->ode;
+    return tolerance_at(settings_tolerance(ode->run->settings, ode->model, ode->variables[state]), driver->y[state]);
+}
+
+/* Warns of each declaration whose states all stayed within ten tolerances, and yet moved by more than rounding. */
+static void check_motion(const Driver *driver)
+{
+    const Ode *ode = driver->ode;
+    const bool *stayed = driver->run->stayed;
+    for (int32_t first = 0, k = 0; first < ode->states; first = k) {
+        const Declaration *declaration = model_declaration(ode->model, ode->variables[first]);
+        double motion = 0;
+        bool moved = false;
+        for (; k < ode->states && model_declaration(ode->model, ode->variables[k]) == declaration; k++) {
+            const double range = driver->highs[k] - driver->lows[k];
+            moved |= range >= 10 * own_tolerance(driver, k) || (stayed && !stayed[k]);
+            motion = range > 1e-12 * fabs(driver->y[k]) ? fmax(motion, range) : motion;
+        }
+        if (!moved && motion > 0 && !declaration->hidden)
+            run_warn_coarse(driver->run, ode->variables[first], motion, own_tolerance(driver, first));
+    }
+}
+
+static Stepper *stepper_new(Ode *ode, const Method *method)
+{
+#ifdef HAVE_SUNDIALS
+    if (method->family == FAMILY_CVODE)
+        return cvode_new(ode);
+#endif
+    return method->family == FAMILY_RK8PD ? rk8pd_new(ode) : bdf_new(ode);
+}
+
+/* Quanta were chosen for QSS, whose error does not add up over steps and which lets a small state rest at 0. Backward
+ * differences let it stray by its absolute tolerance, and a concentration that strays below 0 can run away. */
+static void tighten_for_handover(const Ode *ode)
+{
+    for (int32_t k = 0; k < ode->states; k++) {
+        ode->tolerances[k].absolute /= ode->tolerances[k].relative > 0 ? 1e4 : 10;
+        ode->tolerances[k].relative /= 10;
+    }
+}
+
+static Driver *driver_new(Arena *arena, Run *run, const Method *method)
+{
+    Driver *driver = NEW(arena, Driver, 1);
+    Ode *ode = ode_new(arena, run);
+    *driver = (Driver){{driver_read, driver_assign, driver_review, NULL, NULL}, run, ode, .changed = true};
+    if (method != run->settings->method)
+        tighten_for_handover(ode);
+    driver->outlook = outlook_new(ode);
+    driver->stepper = stepper_new(ode, method);
+    driver->guards = guards_new(ode);
+    driver->search = search_new(ode, driver->stepper, driver->guards);
+    double **vectors[] = {&driver->y,      &driver->y_end, &driver->y_start, &driver->y_read,
+                          &driver->slopes, &driver->bends, &driver->lows,    &driver->highs};
+    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
+        *vectors[k] = NEW(arena, double, ode->size);
+    for (int32_t k = 0; k < ode->states; k++)
+        driver->y[k] = driver->lows[k] = driver->highs[k] = ode->values[ode->variables[k]];
+    driver->t = driver->breakpoint = run->t;
+    driver->reach = fmax(1e-7 * (run->settings->stop - run->t), 64 * ode_tick(ode, run->t));
+    return driver;
+}
+
+Outcome stepping_integrate(Run *run, const Method *method)
+{
+    Arena *arena = arena_child(run->arena);
+    Driver *driver = driver_new(arena, run, method);
+    run->stats->method = method;
+    run_begin(run, &driver->integrator);
+    Outcome outcome = integrate(driver);
+    if (outcome != OUTCOME_FAILED && !run_finish(run, driver->t))
+        outcome = OUTCOME_FAILED;
+    if (outcome != OUTCOME_FAILED && (method == run->settings->method || run->stayed))
+        check_motion(driver);
+    for (int32_t k = 0; run->stats->steps_by_state && k < driver->ode->states; k++)
+        run->stats->steps_by_state[k] += driver->steps;
+    run->point->integrator = NULL;
+    arena_free(arena);
+    return outcome;
+}
+
+void stepping_request_kernels(Run *run, const Method *method)
+{
+    Arena *arena = arena_child(run->arena);
+    (void)driver_new(arena, run, method);
+    arena_free(arena);
+}
+
+static bool has_cvode(void)
+{
+#ifdef HAVE_SUNDIALS
+    return true;
+#else
+    return false;
+#endif
+}
+
+bool stepping_check(const System *system, const Settings *settings, Report *report)
+{
+    const Method *method = settings->method;
+    if (method->family == FAMILY_CVODE && !has_cvode())
+        return report_error(report, NOWHERE,
+                            "this qsolve was built without cvode; install SUNDIALS 6 (libsundials-dev on Debian) and "
+                            "run ./configure and make again, or use --method bdf");
+    if (system->delays.count > 0)
+        return report_error(report, system->delays.at[0].position,
+                            "%s cannot follow a delay; use a method of the QSS family, such as qss3", method->name);
+    if (settings->rows == ROWS_TRACE)
+        return report_error(report, NOWHERE, "--trace shows the steps of q, and %s has no q; use a QSS method",
+                            method->name);
+    if (method->family == FAMILY_BDF && system->states.count > MOST_DENSE_STATES)
+        return report_error(report, NOWHERE,
+                            "bdf factors a dense matrix, and %d states are above its limit of %d; use --method cvode",
+                            system->states.count, MOST_DENSE_STATES);
+    return true;
+}
+
+const Method *stepping_successor(const System *system, const Settings *settings)
+{
+    if (system->delays.count > 0 || settings->rows == ROWS_TRACE)
+        return NULL;
+    if (has_cvode())
+        return method_find("cvode");
+    return system->states.count <= MOST_DENSE_STATES ? method_find("bdf") : NULL;
+}

@@ -1,0 +1,17 @@
+/* Time stepping on the same model, kernels and event semantics as QSS: rk8pd, bdf and cvode. */
+#ifndef QSOLVE_STEPPING_STEPPING_H
+#define QSOLVE_STEPPING_STEPPING_H
+
+#include "run/run.h"
+
+/* Whether the settings' time-stepping method can take the model; if not, reports why. */
+bool stepping_check(const System *system, const Settings *settings, Report *report);
+/* The method to which `auto` may hand this run over; NULL if there is none. */
+const Method *stepping_successor(const System *system, const Settings *settings);
+/* Integrates from run->t to the stop time, run_finish included. A step counts once in Stats.steps, and once for each
+ * state in Stats.steps_by_state. */
+Outcome stepping_integrate(Run *run, const Method *method);
+/* Only asks for the kernels that stepping_integrate would use. */
+void stepping_request_kernels(Run *run, const Method *method);
+
+#endif
