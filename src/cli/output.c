@@ -41,11 +41,11 @@ static bool is_same_file(const char *path, const char *other)
     return exists && stat(path, &a) == 0 && S_ISREG(a.st_mode) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
-static bool open_file(Output *output, Report *report, Words spared)
+static bool open_file(Output *output, Report *report, Words inputs)
 {
     static const mode_t MODE = 0666;
-    for (int32_t i = 0; i < spared.count; i++)
-        if (is_same_file(output->path, spared.at[i]))
+    for (int32_t i = 0; i < inputs.count; i++)
+        if (is_same_file(output->path, inputs.at[i]))
             return report_error(report, NOWHERE,
                                 "writing '%s' would overwrite a file that this command uses; choose another name",
                                 output->path);
@@ -57,14 +57,14 @@ static bool open_file(Output *output, Report *report, Words spared)
            report_error(report, NOWHERE, "cannot write '%s': %s", output->path, strerror(errno));
 }
 
-Output *output_open(Arena *arena, Report *report, const char *path, Words spared)
+Output *output_open(Arena *arena, Report *report, const char *path, Words inputs)
 {
     Output *output = NEW(arena, Output, 1);
     output->arena = arena;
     output->path = path && strcmp(path, "-") != 0 ? path : NULL;
     output->file = output->path ? CLOSED : STDOUT_FILENO;
     arena_defer(arena, release, output);
-    if (output->path && !open_file(output, report, spared))
+    if (output->path && !open_file(output, report, inputs))
         return NULL;
     output->is_terminal = isatty(output->file);
     return output;

@@ -7,8 +7,8 @@
 typedef struct Output Output;
 
 /* Opens a file without changing it yet; one that is new goes again if the arena is freed before output_begin. A path of
- * NULL or "-" is standard output. NULL after reporting why it cannot be written, or that it is one of `spared`. */
-Output *output_open(Arena *arena, Report *report, const char *path, Words spared);
+ * NULL or "-" is standard output. NULL after reporting why it cannot be written, or that it is one of `inputs`. */
+Output *output_open(Arena *arena, Report *report, const char *path, Words inputs);
 /* Empties the file. */
 void output_begin(Output *output);
 /* These two return false once a write has failed. */

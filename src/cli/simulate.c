@@ -4,7 +4,7 @@
 #include "cli/interrupt.h"
 #include "cli/plot/gnuplot.h"
 #include "cli/rows.h"
-#include "cli/sweep/spare.h"
+#include "cli/sweep/inputs.h"
 #include "cli/words.h"
 #include "cli/worker.h"
 
@@ -21,7 +21,7 @@ typedef struct {
     Arena *arena;
     Report *report;
     double began;
-    Words spared; /* the files that are read, or already opened for writing */
+    Words inputs; /* the files that are read, or already opened for writing */
     Output *picture, *json;
 } Simulation;
 
@@ -52,7 +52,7 @@ static void take_pattern(Simulation *simulation, const Job *job)
     for (int32_t i = 0; i < work->columns.count; i++)
         work->columns.at[i] = arena_copy(arena, work->columns.at[i], strlen(work->columns.at[i]));
     work->summary = summary_new(arena, job, work->columns, seconds_now() - simulation->began);
-    simulation->spared = model_file_inputs(work->file, job->system->model, arena);
+    simulation->inputs = model_file_inputs(work->file, job->system->model, arena);
 }
 
 static bool prepare_single(Simulation *simulation)
@@ -106,7 +106,7 @@ static bool prepare_sweep(Simulation *simulation)
     }
     take_pattern(simulation, &job);
     arena_free(job.arena);
-    spare_possible_tables(&simulation->spared, simulation->arena, simulation->work.file, simulation->work.sweep);
+    inputs_add_possible_tables(&simulation->inputs, simulation->arena, simulation->work.file, simulation->work.sweep);
     simulation->work.variant = variants_share(&simulation->variants);
     return check_last_run(simulation);
 }
@@ -130,9 +130,9 @@ static Output *open_output(Simulation *simulation, const char *path)
 {
     const Shard shard = simulation->work.sweep->shard;
     const char *own = simulation->work.file->options->shard ? shard_path(shard, path, simulation->arena) : path;
-    Output *output = output_open(simulation->arena, simulation->report, own, simulation->spared);
+    Output *output = output_open(simulation->arena, simulation->report, own, simulation->inputs);
     if (own && strcmp(own, "-") != 0)
-        PUSH(simulation->arena, simulation->spared, own);
+        PUSH(simulation->arena, simulation->inputs, own);
     return output;
 }
 

@@ -1,5 +1,4 @@
-/* What a cell is computed from, and the kernels that do it. */
-#include "qss/wiring.h"
+#include "qss/cell.h"
 
 #include <stddef.h>
 
@@ -74,7 +73,7 @@ KernelSpec spec_for(const Engine *engine, int32_t id, int32_t partial)
 }
 
 /* The degrees are in the scratch. */
-static const Kernel *recall_kernel(const Engine *engine, Memo *memos, int32_t shape_index, KernelSpec spec)
+static const Kernel *memo_kernel(const Engine *engine, Memo *memos, int32_t shape_index, KernelSpec spec)
 {
     const Shape *shape = &engine->model->shapes.at[shape_index];
     const size_t slots = (size_t)shape->variable_slots;
@@ -100,7 +99,7 @@ static const Kernel *find_kernel(const Engine *engine, Memo *memos, int32_t id, 
         engine->memos->degrees[k] =
             (uint8_t)(engine->degrees[operand] + (id >= engine->first_twin && operand < engine->first_node));
     }
-    return recall_kernel(engine, memos, shape_index, spec);
+    return memo_kernel(engine, memos, shape_index, spec);
 }
 
 const Kernel *cell_kernel(const Engine *engine, int32_t id, Expr expr, KernelSpec spec)
@@ -124,7 +123,7 @@ const Kernel *switch_kernel_on_q(const Engine *engine, int32_t id)
         engine->memos->degrees[k] = engine->degrees[engine->cell_of[expr_row(engine->model, g)[k]]];
     KernelSpec spec = spec_for(engine, 0, PARTIAL_ALL);
     spec.dropped = false;
-    return recall_kernel(engine, engine->memos->on_q, g.shape, spec);
+    return memo_kernel(engine, engine->memos->on_q, g.shape, spec);
 }
 
 const int32_t *switch_row_on_q(const Engine *engine, int32_t id)

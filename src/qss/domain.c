@@ -1,5 +1,8 @@
 #include "qss/domain.h"
 
+#include "qss/agenda.h"
+#include "qss/cell.h"
+
 /* How far an operand may be from the truth. Time and the sources are exact but for the rounding of an event's time. */
 static double operand_doubt(const Engine *engine, const Cell *operand)
 {

@@ -1,5 +1,6 @@
 #include "qss/horizon.h"
 
+#include "qss/cell.h"
 #include "qss/domain.h"
 
 static bool operands_move(const Engine *engine, int32_t id)

@@ -1,8 +1,11 @@
 #include "qss/monitor.h"
 
 #include "base/map.h"
+#include "qss/agenda.h"
+#include "qss/cell.h"
 #include "qss/domain.h"
 #include "qss/noise.h"
+#include "qss/sensitivity.h"
 
 enum {
     LEAST_STIFF_SAMPLES = 8,

@@ -1,5 +1,9 @@
-/* Nodes and twins: the computed variables that have polynomials of their own. */
+#include "qss/node.h"
+
 #include "numeric/cubic.h"
+#include "qss/agenda.h"
+#include "qss/cell.h"
+#include "qss/delay.h"
 #include "qss/domain.h"
 #include "qss/horizon.h"
 

@@ -1,5 +1,7 @@
 #include "qss/noise.h"
 
+#include "qss/cell.h"
+
 enum { RECENT_SAMPLES = 16, LEAST_SAMPLES = 8, RELEASE_INTERVAL = 61 };
 
 /* In quanta at the state's peak: a push that time stepping should end, and one to warn of, if it is also this part of

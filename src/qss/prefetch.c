@@ -1,7 +1,14 @@
 #include "qss/prefetch.h"
 
+#include "qss/switches.h"
+
 /* The winner of a subtree at depth d is due in about 2^d turns. */
 enum { FAR_DEPTH = 8, MIDDLE_DEPTH = 6, NEAR_DEPTH = 4, MANY_CELLS = 8192, MANY_SWITCHES = 2048 };
+
+struct Prefetch {
+    double sampled_t;    /* when the spread of the work was last looked at */
+    int32_t *footprints; /* NULL, or for each switch FOOTPRINT_LINES lines; a 0 ends them early */
+};
 
 static void add_cell(const Engine *engine, Footprint *footprint, int32_t id)
 {
@@ -28,8 +35,8 @@ static void add_evaluation(const Engine *engine, Footprint *footprint, int32_t i
     }
     if (id >= engine->first_switch)
         footprint_add(footprint, &engine->watches[id - engine->first_switch]);
-    else if (cell->flags & CELL_FENCED)
-        footprint_add(footprint, &engine->fences[id]);
+    else if (cell->flags & CELL_RANGED)
+        footprint_add(footprint, &engine->safe_ranges[id]);
 }
 
 static void add_watchers(const Engine *engine, Footprint *footprint, const Cell *state)
@@ -68,11 +75,11 @@ static void trace_switch(const Engine *engine, Footprint *footprint, int32_t ind
 static void trace_switches(Engine *engine)
 {
     const int32_t count = engine->system->switches.count;
-    engine->footprints = NEW(engine->arena, int32_t, (size_t)count * FOOTPRINT_LINES);
-    Footprint footprint = {.base = (uintptr_t)engine->footprints / LINE_BYTES};
+    engine->prefetch->footprints = NEW(engine->arena, int32_t, (size_t)count * FOOTPRINT_LINES);
+    Footprint footprint = {.base = (uintptr_t)engine->prefetch->footprints / LINE_BYTES};
     for (int32_t index = 0; index < count; index++) {
         trace_switch(engine, &footprint, index);
-        memcpy(engine->footprints + (size_t)index * FOOTPRINT_LINES, footprint.lines,
+        memcpy(engine->prefetch->footprints + (size_t)index * FOOTPRINT_LINES, footprint.lines,
                (size_t)footprint.count * sizeof(int32_t));
     }
 }
@@ -81,15 +88,17 @@ void prefetch_sample(Engine *engine)
 {
     if (engine->time_cell < MANY_CELLS)
         return;
+    if (!engine->prefetch)
+        engine->prefetch = NEW(engine->arena, Prefetch, 1);
     /* The work is scattered if many of the 64 subtrees have something due soon. */
     const Entry first = queue_first(engine->queue);
-    const double soon = entry_time(first) + (engine->t - engine->sampled_t) / 4;
+    const double soon = entry_time(first) + (engine->t - engine->prefetch->sampled_t) / 4;
     int near = 0;
     for (size_t node = 64; node < 128; node++)
         near += entry_time(engine->queue.entries[node]) <= soon;
     engine->scattered = near >= 8;
-    engine->sampled_t = engine->t;
-    if (engine->scattered && !engine->footprints && engine->system->switches.count > MANY_SWITCHES &&
+    engine->prefetch->sampled_t = engine->t;
+    if (engine->scattered && !engine->prefetch->footprints && engine->system->switches.count > MANY_SWITCHES &&
         engine->run->stats->events > engine->system->switches.count / 64)
         trace_switches(engine);
 }
@@ -103,8 +112,8 @@ static int32_t winner_above(const Engine *engine, int32_t id, int depth)
 
 static const int32_t *footprint_of(const Engine *engine, int32_t id)
 {
-    const bool has_one = engine->footprints && id >= engine->first_switch && id < engine->first_source;
-    return has_one ? engine->footprints + (size_t)(id - engine->first_switch) * FOOTPRINT_LINES : NULL;
+    const bool has_one = engine->prefetch->footprints && id >= engine->first_switch && id < engine->first_source;
+    return has_one ? engine->prefetch->footprints + (size_t)(id - engine->first_switch) * FOOTPRINT_LINES : NULL;
 }
 
 /* Inlined, since a compiler may drop the call of a function that only prefetches. */
@@ -125,15 +134,15 @@ SPECIALIZED void fetch_middle(const Engine *engine, int32_t id)
     const Cell *cell = &engine->cells[id];
     __builtin_prefetch(engine->rows + cell->row);
     __builtin_prefetch(engine->readers + cell->readers);
-    if (id < engine->first_node && cell->flags & CELL_FENCED)
-        __builtin_prefetch(&engine->fences[id]);
+    if (id < engine->first_node && cell->flags & CELL_RANGED)
+        __builtin_prefetch(&engine->safe_ranges[id]);
 }
 
 SPECIALIZED void fetch_near(const Engine *engine, int32_t id)
 {
     const Cell *cell = &engine->cells[id];
     const int32_t *lines = footprint_of(engine, id), *row = engine->rows + cell->row;
-    const uintptr_t base = (uintptr_t)engine->footprints / LINE_BYTES;
+    const uintptr_t base = (uintptr_t)engine->prefetch->footprints / LINE_BYTES;
     for (int k = 0; lines && k < FOOTPRINT_LINES && lines[k] != 0; k++)
         __builtin_prefetch((const char *)((base + (uintptr_t)(intptr_t)lines[k]) * LINE_BYTES)); // NOLINT(*-int-to-ptr)
     if (id >= engine->first_node)

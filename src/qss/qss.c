@@ -1,10 +1,17 @@
-/* The life of a QSS run: the start, then the step loop, with pauses for rows, events and polls. */
 #include "qss/qss.h"
 
+#include "qss/agenda.h"
+#include "qss/cell.h"
+#include "qss/manifold.h"
 #include "qss/monitor.h"
 #include "qss/noise.h"
 #include "qss/prefetch.h"
-#include "qss/rest.h"
+#include "qss/propagate.h"
+#include "qss/signal.h"
+#include "qss/state.h"
+#include "qss/step.h"
+#include "qss/switches.h"
+#include "qss/wiring.h"
 
 /* How many turns of the step loop pass between samples, and how many samples between polls. */
 enum { SAMPLE_TURNS = 257, POLL_SAMPLES = 16 };
@@ -50,7 +57,7 @@ static bool engine_is_inert(Integrator *integrator, int32_t variable)
 
 static void engine_frame_row(Integrator *integrator, bool begins)
 {
-    proxy_frame_row((Engine *)integrator, begins);
+    manifold_frame_row((Engine *)integrator, begins);
 }
 
 static void mark_range(Engine *engine, int32_t first, int32_t end)
@@ -65,7 +72,7 @@ static void evaluate_all(Engine *engine)
     mark_range(engine, engine->first_node, engine->first_twin);
     propagate(engine);
     for (int32_t id = 0; id < engine->first_node && !engine->failed; id++)
-        queue_put(engine->queue, id, engine->stepper.evaluate(engine, &engine->cells[id]));
+        queue_put(engine->queue, id, engine->state_rule->evaluate(engine, &engine->cells[id]));
     propagate(engine);
 }
 
@@ -84,7 +91,7 @@ static void quantize_all(Engine *engine)
         Cell *state = &engine->cells[id];
         double before[3];
         memcpy(before, state->q, sizeof before);
-        engine->stepper.requantize(engine, state);
+        engine->state_rule->requantize(engine, state);
         if (state->q[0] != before[0] || state->q[1] != before[1] || state->q[2] != before[2]) {
             mark_q_readers(engine, id);
             propagate(engine);
@@ -103,7 +110,7 @@ static void engine_start(Engine *engine)
     queue_rebuild(engine->queue);
     for (int32_t id = 0; engine->rule != RULE_EXPLICIT && id < engine->first_node && !engine->failed; id++)
         if (engine->cells[id].flags & CELL_WATCHED)
-            rest_notice(engine, &engine->cells[id], queue_time(engine->queue, id));
+            steady_notice(engine, &engine->cells[id], queue_time(engine->queue, id));
     mark_range(engine, engine->first_twin, engine->first_switch);
     propagate(engine);
     monitor_start(engine);
@@ -188,6 +195,7 @@ static bool pull_to_stop(Engine *engine, Entry next)
 static Outcome integrate(Engine *engine)
 {
     Run *run = engine->run;
+    StepLoop *advance = step_loop_for(engine->order, engine->rule);
     Pulse pulse = {.t = engine->t};
     Outcome outcome = OUTCOME_OK;
     engine->budget = 1;
@@ -203,7 +211,7 @@ static Outcome integrate(Engine *engine)
                 break;
         } else if (engine->instant < INFINITY || t <= run->next_row || run_rows_before(run, t)) {
             engine->pause = lesser(greater(run->next_row, t), lesser(engine->instant, engine->stop));
-            engine->stepper.advance(engine);
+            advance(engine);
         } else {
             outcome = OUTCOME_FAILED;
         }

@@ -1,5 +1,7 @@
-/* Lists who reads whom, and flags each state by what its step will have to do. */
-#include "qss/wiring.h"
+#include "qss/readers.h"
+
+#include "qss/cell.h"
+#include "qss/switches.h"
 
 /* With no list, counts each cell's readers. With one, fills it from each cell's end downward, last reader first. */
 static void enter_readers(const Engine *engine, int32_t *list)
@@ -46,7 +48,7 @@ static bool is_state_reader(const Engine *engine, const Cell *state, int32_t id)
     return low < state->state_readers && readers[low] == id;
 }
 
-static void fence_state(const Engine *engine, Cell *state)
+static void give_safe_range(const Engine *engine, Cell *state)
 {
     const int32_t *readers = engine->readers;
     int32_t first = state[1].readers;
@@ -56,9 +58,9 @@ static void fence_state(const Engine *engine, Cell *state)
             return;
     if (state[1].readers - state->readers - state->state_readers > MANY_READERS)
         return;
-    state->flags |= CELL_FENCED;
+    state->flags |= CELL_RANGED;
     for (int32_t k = first; k < state[1].readers; k++)
-        engine->cells[readers[k]].flags |= CELL_FENCED;
+        engine->cells[readers[k]].flags |= CELL_RANGED;
 }
 
 static void flag_state(Engine *engine, int32_t id)
@@ -70,7 +72,7 @@ static void flag_state(Engine *engine, int32_t id)
         state->flags |= reader >= engine->first_twin ? CELL_WATCHED : reader >= engine->first_node ? CELL_FEEDS : 0;
     }
     if (state->flags & CELL_WATCHED)
-        fence_state(engine, state);
+        give_safe_range(engine, state);
     const Span operands = cell_operands(engine, id);
     for (int32_t k = 0; engine->rule != RULE_EXPLICIT && k < operands.count; k++) {
         const int32_t operand = engine->rows[operands.first + k];

@@ -1,6 +1,6 @@
-/* Exact entries of the Jacobian, by the chain rule through the nodes between two states. Cell.a carries each node's
- * change with the state; only the nodes downstream of that state are touched. */
-#include "qss/engine.h"
+#include "qss/sensitivity.h"
+
+#include "qss/cell.h"
 
 static void reach(Engine *engine, int32_t id)
 {

@@ -1,35 +1,20 @@
-/* Cells that are set, not computed: time, the sources, the delays, and whatever an event assigns. */
-#include "qss/engine.h"
+#include "qss/signal.h"
+
+#include "qss/agenda.h"
 #include "qss/monitor.h"
+#include "qss/switches.h"
 #include "run/source.h"
 
-void engine_open_instant(Engine *engine)
-{
-    if (engine->instant < INFINITY)
-        return;
-    /* Times that differ only by rounding are one instant. */
-    engine->instant = engine->t + 4 * engine_tick(engine);
-    engine->pause = lesser(engine->pause, engine->instant);
-    if (!run_before_events(engine->run, engine->t))
-        engine_fail(engine);
-}
-
-static void signal_set(Engine *engine, int32_t id, const double q[3])
-{
-    Cell *cell = &engine->cells[id];
-    cell->tq = cell->tx = engine->t;
-    for (int k = 0; k < 3; k++)
-        cell->q[k] = cell->x[k] = q[k];
-    for (int32_t k = cell->readers; k < cell[1].readers; k++)
-        mark_stale(engine, engine->readers[k]);
-}
+struct Signals {
+    int32_t *cursors; /* by source */
+};
 
 static void source_load(Engine *engine, int32_t id, bool at_breakpoint)
 {
     const int32_t index = id - engine->first_source;
     const Source *source = &engine->model->sources.at[index];
     const Cell *cell = &engine->cells[id];
-    const Piece piece = source_piece(engine->model, source, engine->t, engine->stop, &engine->cursors[index]);
+    const Piece piece = source_piece(engine->model, source, engine->t, engine->stop, &engine->signals->cursors[index]);
     const double before = polynomial_value(cell->q, 1, engine->t - cell->tq);
     const double rounding = 16 * (engine_tick(engine) * fabs(cell->q[1]) + DBL_EPSILON * fabs(cell->q[0]));
     if (at_breakpoint && source->kind == SOURCE_SAMPLE) {
@@ -46,44 +31,6 @@ static void source_load(Engine *engine, int32_t id, bool at_breakpoint)
 void source_due(Engine *engine, int32_t id)
 {
     source_load(engine, id, true);
-}
-
-static void delay_schedule(Engine *engine, int32_t delay)
-{
-    const History *history = &engine->histories[delay];
-    const bool waiting = history->next < history->segments.count;
-    const double due =
-        waiting ? history->segments.at[history->next].t + engine->system->delays.at[delay].tau : INFINITY;
-    queue_set(engine->queue, engine->first_delay + delay, due);
-}
-
-void delay_record(Engine *engine, int32_t delay, const Cell *operand)
-{
-    History *history = &engine->histories[delay];
-    if (history->segments.count > history->next && history->segments.at[history->segments.count - 1].t == engine->t)
-        history->segments.count--;
-    if (2 * history->next > history->segments.count) {
-        history->segments.count -= history->next;
-        memmove(history->segments.at, history->segments.at + history->next,
-                (size_t)history->segments.count * sizeof(Segment));
-        history->next = 0;
-    }
-    const Segment segment = {engine->t, {operand->x[0], operand->x[1], operand->x[2]}, operand->quantum};
-    PUSH(engine->arena, history->segments, segment);
-    delay_schedule(engine, delay);
-}
-
-void delay_due(Engine *engine, int32_t id)
-{
-    History *history = &engine->histories[id - engine->first_delay];
-    const Segment segment = history->segments.at[history->next++];
-    Cell *cell = &engine->cells[id];
-    /* Segments of q join only to within a quantum or two; a larger gap is a jump of the operand. */
-    const double gap = segment.q[0] - polynomial_value(cell->q, 2, engine->t - cell->tq);
-    engine->jumped |= fabs(gap) > 3 * greater(segment.quantum, cell->quantum);
-    cell->quantum = segment.quantum;
-    signal_set(engine, id, segment.q);
-    delay_schedule(engine, id - engine->first_delay);
 }
 
 static void state_assign(Engine *engine, int32_t id, double value)
@@ -122,6 +69,8 @@ void signal_assign(Engine *engine, int32_t variable, double value)
 void signal_start(Engine *engine)
 {
     const double *values = engine->run->point->values;
+    engine->signals = NEW(engine->arena, Signals, 1);
+    engine->signals->cursors = NEW(engine->arena, int32_t, engine->model->sources.count);
     for (int32_t id = 0; id < engine->cell_count; id++) {
         Cell *cell = &engine->cells[id];
         cell->tq = cell->tx = engine->t;

@@ -1,5 +1,11 @@
-/* Lays a system out as cells: numbers them, and gives each its kernel and a row of cell numbers. */
 #include "qss/wiring.h"
+
+#include "qss/agenda.h"
+#include "qss/cell.h"
+#include "qss/delay.h"
+#include "qss/readers.h"
+#include "qss/state.h"
+#include "qss/switches.h"
 
 typedef struct {
     Engine *engine;
@@ -349,11 +355,9 @@ static void allocate(Engine *engine)
     engine->cell_of = NEW(arena, int32_t, engine->model->variables.count);
     engine->nodes = NEW(arena, Computed, engine->first_switch - engine->first_node);
     engine->watches = NEW(arena, Watch, engine->system->switches.count);
-    engine->fences = NEW(arena, Interval, engine->system->switches.count ? engine->first_node : 0);
-    engine->stale_states.at = NEW(arena, int32_t, engine->first_node + 1);
-    engine->stale_switches.at = NEW(arena, int32_t, engine->system->switches.count + 1);
-    engine->cursors = NEW(arena, int32_t, engine->model->sources.count);
-    engine->histories = NEW(arena, History, engine->system->delays.count);
+    engine->safe_ranges = NEW(arena, Interval, engine->system->switches.count ? engine->first_node : 0);
+    engine->agenda = agenda_new(engine);
+    engine->delays = delays_new(engine);
 }
 
 Engine *engine_new(Run *run, const Method *method)
@@ -375,7 +379,7 @@ Engine *engine_new(Run *run, const Method *method)
                        .arena = arena,
                        .system = run->system,
                        .model = run->system->model};
-    engine->stepper = stepper_for(engine->order, engine->rule);
+    engine->state_rule = state_rule_for(engine->order, engine->rule);
 
     Wiring wiring = {.engine = engine, .scratch = arena_child(arena)};
     wiring.twin_of = NEW(wiring.scratch, int32_t, engine->model->variables.count);

@@ -148,8 +148,8 @@ bool residuals_evaluate(Block *block)
         block->outside |= !residual->value->polynomial && g.outside != 0;
         finite &= isfinite(g.f[0]) != 0;
     }
-    if (work->largest_leak > 0)
-        leak_add(work);
+    if (work->largest_shift > 0)
+        regularize_jacobian(work);
     return finite;
 }
 

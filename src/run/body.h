@@ -2,7 +2,9 @@
 #ifndef QSOLVE_RUN_BODY_H
 #define QSOLVE_RUN_BODY_H
 
-#include "run/events.h"
+#include "run/footprint.h"
+#include "run/outcome.h"
+#include "run/point.h"
 
 typedef struct Bodies Bodies;
 

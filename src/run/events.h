@@ -4,14 +4,8 @@
 #define QSOLVE_RUN_EVENTS_H
 
 #include "run/footprint.h"
+#include "run/outcome.h"
 #include "run/point.h"
-
-typedef enum {
-    OUTCOME_OK,
-    OUTCOME_TERMINATED, /* by the model, successfully */
-    OUTCOME_FAILED,     /* and reported */
-    OUTCOME_HANDOVER    /* `auto` found that QSS is the wrong tool */
-} Outcome;
 
 typedef struct Events Events;
 

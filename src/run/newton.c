@@ -90,9 +90,10 @@ static bool solve_linear(Block *block)
     BlockWork *work = block->work;
     if (work->strains < MOST_STRAINS)
         work->strains = block->strained ? work->strains + 1 : 0;
-    work->largest_leak = 0;
+    work->largest_shift = 0;
     block->strained = false;
-    if (!residuals_evaluate(block) || !(aim(block) || (work->strains < MOST_STRAINS && leak_open(block) && aim(block))))
+    if (!residuals_evaluate(block) ||
+        !(aim(block) || (work->strains < MOST_STRAINS && regularize_begin(block) && aim(block))))
         return false;
     move(block, 1);
     return block->affine || residuals_evaluate(block);

@@ -24,8 +24,8 @@ struct BlockWork {
     double *jacobian;  /* the gradients by the unknowns, row by row */
     int32_t entries;   /* of it */
     Sparse *matrix;
-    double *leaks, largest_leak; /* what leak.c adds to the Jacobian, while the largest is above 0 */
-    int32_t strains;             /* solves in a row that were strained */
+    double *shifts, largest_shift; /* what regularize.c adds to the Jacobian, while the largest is above 0 */
+    int32_t strains;               /* solves in a row that were strained */
     double *g, *guess, *from, *step, *next_step, *peak; /* by unknown */
     double slope;     /* of a block of one unknown, at its last root; 0 before the first */
     bool at_rounding; /* every residual is as small as its operands' rounding allows */
@@ -36,10 +36,11 @@ bool residuals_evaluate(Block *block);
 /* The part of BlockWork.step, up to 1, that stays within every function's trust radius. */
 double residuals_reach(Block *block);
 
-/* leak.c, for a linear block that is singular. Sets the unknowns to 0 and evaluates there; false if nothing can leak.
+/* regularize.c, for a linear block that is singular. Sets the unknowns to 0 and evaluates there; false if no switch
+ * changes the matrix.
  */
-bool leak_open(Block *block);
-void leak_add(BlockWork *work);
+bool regularize_begin(Block *block);
+void regularize_jacobian(BlockWork *work);
 /* Solves the factored Jacobian for BlockWork.step, in place, and notes a strain. */
 void block_substitute(Block *block);
 

@@ -3,7 +3,7 @@
 #ifndef QSOLVE_SOLVE_ESTIMATE_H
 #define QSOLVE_SOLVE_ESTIMATE_H
 
-#include "solve/solve.h"
+#include "solve/job.h"
 
 /* Runs the job, then a finer run to compare it with. */
 bool solve_and_verify(const Job *job);

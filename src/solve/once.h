@@ -2,7 +2,7 @@
 #ifndef QSOLVE_SOLVE_ONCE_H
 #define QSOLVE_SOLVE_ONCE_H
 
-#include "solve/solve.h"
+#include "solve/job.h"
 
 /* The job's run at its start, in `arena`. NULL after reporting a failure. */
 Run *job_start(const Job *job, Arena *arena);

@@ -2,17 +2,7 @@
 #ifndef QSOLVE_SOLVE_SOLVE_H
 #define QSOLVE_SOLVE_SOLVE_H
 
-#include "run/run.h"
-
-typedef struct {
-    Arena *arena; /* holds what Stats points to; working memory is freed before returning */
-    const System *system;
-    const Settings *settings;
-    Kernels *kernels;
-    Report *report;
-    Observer *observer;
-    Stats *stats;
-} Job;
+#include "solve/job.h"
 
 /* Whether the method and options can take this model at all; if not, reports why. Nothing is simulated. */
 bool solve_check(const Job *job);

@@ -2,7 +2,7 @@
 #ifndef QSOLVE_SOLVE_SPOOL_H
 #define QSOLVE_SOLVE_SPOOL_H
 
-#include "solve/solve.h"
+#include "solve/job.h"
 
 typedef struct {
     Observer observer;

@@ -97,12 +97,12 @@ static Verdict review(const Ode *ode, Guard *guards, int32_t index, double headi
     return VERDICT_SOUND;
 }
 
-Verdict guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, Cause cause)
+Verdict guards_review(const Ode *ode, const Lookahead *lookahead, Guard *guards, Cause cause)
 {
     Verdict verdict = VERDICT_SOUND;
     for (int32_t k = 0; k < ode->system->switches.count && verdict != VERDICT_PILED_UP; k++) {
         guards[k].g = term_value(ode, ode->conditions[k]);
-        const double heading = outlook_heading(outlook, k);
+        const double heading = lookahead_heading(lookahead, k);
         const Verdict own =
             isfinite(guards[k].g) ? review(ode, guards, k, isfinite(heading) ? heading : 0, cause) : VERDICT_SOUND;
         verdict = own != VERDICT_SOUND ? own : verdict;

@@ -3,7 +3,7 @@
 #ifndef QSOLVE_STEPPING_GUARDS_H
 #define QSOLVE_STEPPING_GUARDS_H
 
-#include "stepping/outlook.h"
+#include "stepping/lookahead.h"
 
 typedef struct {
     double g; /* at the present time */
@@ -32,8 +32,8 @@ typedef enum {
     VERDICT_PILED_UP /* and reported */
 } Verdict;
 
-/* Calls events_switch for each that must move, given the point loaded and its outlook. */
-Verdict guards_review(const Ode *ode, const Outlook *outlook, Guard *guards, Cause cause);
+/* Calls events_switch for each that must move, given the point loaded and its lookahead. */
+Verdict guards_review(const Ode *ode, const Lookahead *lookahead, Guard *guards, Cause cause);
 
 /* Negative outside. */
 static inline double guard_distance(const Guard *guard, double g)

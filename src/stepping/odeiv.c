@@ -26,7 +26,7 @@ typedef struct {
     int order;              /* bdf: of the last step */
     double held_rate;       /* bdf: the largest entry of the Jacobian that GSL was last given */
     double *present;        /* bdf: room for a Jacobian, if that one can go stale; else NULL */
-    gsl_odeiv2_step *spare; /* rk8pd: for points inside a step */
+    gsl_odeiv2_step *inner; /* rk8pd: for points inside a step */
     double *error;
     bool eager; /* rk8pd: a nonlinear block remembers its solves, so rows may not decide which there are */
 } Odeiv;
@@ -143,7 +143,7 @@ static void fit_rk8pd(Odeiv *self)
     for (int third = 1; third <= 2 && h > 64 * DBL_EPSILON * start; third++) {
         const double s = start + third * h / 3;
         double *y = add_node(self, s, self->past[1]), *dydt = add_node(self, s, evolve->dydt_in);
-        if (gsl_odeiv2_step_apply(self->spare, start, s - start, y, self->error, evolve->dydt_in, dydt, &self->system))
+        if (gsl_odeiv2_step_apply(self->inner, start, s - start, y, self->error, evolve->dydt_in, dydt, &self->system))
             self->nodes -= 2;
     }
     *self->ode->run->stats = counts;
@@ -155,9 +155,9 @@ static void fit(Odeiv *self)
 {
     if (self->nodes > 0)
         return;
-    if (self->spare)
+    if (self->inner)
         fit_rk8pd(self);
-    for (int k = 0; !self->spare && k <= self->order && k < self->points; k++) {
+    for (int k = 0; !self->inner && k <= self->order && k < self->points; k++) {
         const int point = k < 2 ? 1 - k : k;
         (void)add_node(self, self->times[point], self->past[point]);
     }
@@ -217,8 +217,8 @@ static void release(void *object)
         gsl_odeiv2_evolve_free(self->driver.e);
     if (self->driver.s)
         gsl_odeiv2_step_free(self->driver.s);
-    if (self->spare)
-        gsl_odeiv2_step_free(self->spare);
+    if (self->inner)
+        gsl_odeiv2_step_free(self->inner);
 }
 
 static Odeiv *odeiv_new(Ode *ode, const gsl_odeiv2_step_type *type)
@@ -251,8 +251,8 @@ Stepper *rk8pd_new(Ode *ode)
     Odeiv *self = odeiv_new(ode, gsl_odeiv2_step_rk8pd);
     self->stepper.slopes = rk8pd_slopes;
     self->error = NEW(ode->arena, double, self->size);
-    self->spare = gsl_odeiv2_step_alloc(gsl_odeiv2_step_rk8pd, self->size);
-    if (!self->spare)
+    self->inner = gsl_odeiv2_step_alloc(gsl_odeiv2_step_rk8pd, self->size);
+    if (!self->inner)
         arena_exhausted(ode->arena);
     for (int32_t k = 0; k < ode->stages.count; k++)
         self->eager |= ode->stages.at[k].block && !ode->stages.at[k].definition->linear;

@@ -3,7 +3,7 @@
 
 #include "numeric/polynomial.h"
 #include "stepping/crossing.h"
-#include "stepping/stray.h"
+#include "stepping/positivity.h"
 
 enum {
     MOST_DENSE_STATES = 2000,
@@ -15,7 +15,7 @@ typedef struct {
     Integrator integrator;
     Run *run;
     Ode *ode;
-    Outlook *outlook;
+    Lookahead *lookahead;
     Stepper *stepper;
     Guard *guards;
     Search *search;
@@ -29,7 +29,7 @@ typedef struct {
     double breakpoint;      /* the next of any source, or the stop time */
     bool changed;           /* the stepper must start again */
     int64_t steps, work, standing;
-    int64_t recalls; /* of states that strayed through 0 */
+    int64_t projections; /* of states that crossed 0 against their equations */
 } Driver;
 
 static void copy_states(const Driver *driver, double *to, const double *from)
@@ -79,7 +79,7 @@ static bool look_ahead(const Driver *driver)
     const bool finite = ode_loaded_rates(driver->ode, driver->slopes);
     if (!finite)
         memset(driver->slopes, 0, (size_t)driver->ode->size * sizeof(double));
-    outlook_expand(driver->outlook, driver->slopes, NULL, 0);
+    lookahead_expand(driver->lookahead, driver->slopes, NULL, 0);
     return finite;
 }
 
@@ -88,7 +88,7 @@ static bool review(Driver *driver, Cause cause)
     if (driver->ode->system->switches.count == 0)
         return true;
     (void)look_ahead(driver);
-    const Verdict verdict = guards_review(driver->ode, driver->outlook, driver->guards, cause);
+    const Verdict verdict = guards_review(driver->ode, driver->lookahead, driver->guards, cause);
     if (verdict == VERDICT_DISPUTED) {
         driver->reach = fmax(driver->h / 10, ode_tick(driver->ode, driver->t));
         driver->changed = true;
@@ -136,7 +136,7 @@ static bool restart(Driver *driver)
     driver->horizon = driver->reach;
     copy_states(driver, driver->y_end, driver->y);
     driver->stepper->restart(driver->stepper, driver->y);
-    return ode_accept(driver->ode) && outlook_limit(driver->outlook, &driver->horizon);
+    return ode_accept(driver->ode) && lookahead_limit(driver->lookahead, &driver->horizon);
 }
 
 static Outcome hold_instant(Driver *driver)
@@ -225,7 +225,7 @@ static bool arrive(Driver *driver, double t)
         driver->lows[k] = lesser(driver->y[k], driver->lows[k]);
         driver->highs[k] = greater(driver->y[k], driver->highs[k]);
     }
-    if (!outlook_is_curved(driver->outlook))
+    if (!lookahead_is_curved(driver->lookahead))
         return true;
     const bool at_end = t == driver->end && driver->h > 0;
     if (at_end)
@@ -235,21 +235,21 @@ static bool arrive(Driver *driver, double t)
         return !ode->unsolved;
     for (int32_t k = 0; k < ode->states; k++)
         driver->bends[k] = (driver->slopes[k] - (driver->y[k] - driver->y_start[k]) / driver->h) / driver->h;
-    outlook_expand(driver->outlook, driver->slopes, driver->bends, driver->h);
-    return outlook_limit(driver->outlook, &driver->horizon);
+    lookahead_expand(driver->lookahead, driver->slopes, driver->bends, driver->h);
+    return lookahead_limit(driver->lookahead, &driver->horizon);
 }
 
-/* Each recall starts the stepper again, and the tail of a front strays at every step. So after the first few, they may
- * only be as many as the logarithm of the steps. */
-static bool check_strays(Driver *driver)
+/* Each projection starts the stepper again, and the tail of a front changes sign at every step. So after the first few,
+ * they may only be as many as the logarithm of the steps. */
+static bool check_signs(Driver *driver)
 {
-    enum { FREE_RECALLS = 8 };
-    const bool may_recall = driver->recalls < FREE_RECALLS + ilogb((double)driver->steps);
-    const Straying straying =
-        may_recall ? stray_recall(driver->ode, driver->t, driver->y_start, driver->y) : STRAY_NONE;
-    driver->recalls += straying == STRAY_RECALLED;
-    driver->changed |= straying == STRAY_RECALLED;
-    return straying != STRAY_THROUGH_POLE || ode_report(driver->ode, driver->t);
+    enum { FREE_PROJECTIONS = 8 };
+    const bool may_project = driver->projections < FREE_PROJECTIONS + ilogb((double)driver->steps);
+    const Signs signs =
+        may_project ? positivity_restore(driver->ode, driver->t, driver->y_start, driver->y) : SIGNS_KEPT;
+    driver->projections += signs == SIGNS_RESTORED;
+    driver->changed |= signs == SIGNS_RESTORED;
+    return signs != SIGNS_THROUGH_POLE || ode_report(driver->ode, driver->t);
 }
 
 /* A condition may leave its domain only where it decides nothing, as in a branch that is not selected. */
@@ -280,7 +280,7 @@ static Outcome integrate(Driver *driver)
         const double t = fmin(crossing, driver->end);
         if (!run_rows_before(driver->run, t) || !arrive(driver, t))
             return OUTCOME_FAILED;
-        if (t != crossing && (!check_strays(driver) ||
+        if (t != crossing && (!check_signs(driver) ||
                               ((t < driver->breakpoint || t >= driver->run->settings->stop) && !check_domains(driver))))
             return OUTCOME_FAILED;
         if (t == crossing || t >= driver->breakpoint || driver->changed)
@@ -328,7 +328,7 @@ static Stepper *stepper_new(Ode *ode, const Method *method)
 }
 
 /* Quanta were chosen for QSS, whose error does not add up over steps and which lets a small state rest at 0. Backward
- * differences let it stray by its absolute tolerance, and a concentration that strays below 0 can run away. */
+ * differences let it wander by its absolute tolerance, and a concentration that falls below 0 can run away. */
 static void tighten_for_handover(const Ode *ode)
 {
     for (int32_t k = 0; k < ode->states; k++) {
@@ -344,7 +344,7 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
     *driver = (Driver){{driver_read, driver_assign, driver_review, NULL, NULL}, run, ode, .changed = true};
     if (method != run->settings->method)
         tighten_for_handover(ode);
-    driver->outlook = outlook_new(ode);
+    driver->lookahead = lookahead_new(ode);
     driver->stepper = stepper_new(ode, method);
     driver->guards = guards_new(ode);
     driver->search = search_new(ode, driver->stepper, driver->guards);

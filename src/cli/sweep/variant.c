@@ -54,12 +54,12 @@ bool variants_fail_again(const Variants *variants, Assignments swept, Arena *are
     return variants->failed && replays(variants->failed, swept, arena, &replay);
 }
 
-void variants_forget(Variants *variants, int32_t spared)
+void variants_forget(Variants *variants, int32_t kept)
 {
     if (variants->failed)
         arena_free(variants->failed->arena);
     variants->failed = NULL;
-    while (variants->count > spared)
+    while (variants->count > kept)
         arena_free(variants->kept[--variants->count]->arena);
 }
 

@@ -27,6 +27,6 @@ bool variants_fail_again(const Variants *variants, Assignments swept, Arena *are
 /* Makes the last used the shared one. Threads may then use it side by side, for as long as the arena lasts. */
 const Variant *variants_share(Variants *variants);
 /* Frees all but so many of those that are kept. */
-void variants_forget(Variants *variants, int32_t spared);
+void variants_forget(Variants *variants, int32_t kept);
 
 #endif

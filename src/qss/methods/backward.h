@@ -5,7 +5,7 @@
 
 #include "qss/engine.h"
 
-/* x has been brought to the present. At order 1 x[2] is spare, and keeps the rate of a state that is held. */
+/* x has been brought to the present. At order 1 x[2] is unused, and keeps the rate of a state that is held. */
 static inline void backward_requantize(Cell *state)
 {
     const double rate = state->x[1] + state->x[2] + lesser(state->a, 0) * (state->x[0] - state->q[0]);

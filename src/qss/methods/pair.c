@@ -2,7 +2,9 @@
  * model X' = A Q + U, both q are set so that each x meets its q after a time h, as long as their bands allow. */
 #include "qss/methods/pair.h"
 
-#include "qss/monitor.h"
+#include "qss/agenda.h"
+#include "qss/propagate.h"
+#include "qss/state.h"
 
 typedef struct {
     double a[2][2], square[2][2]; /* A and A A */
@@ -97,7 +99,7 @@ void pair_step(Engine *engine, int32_t i, int32_t j)
         states[k]->tq = engine->t;
         states[k]->q[0] = q[k];
         states[k]->q[1] = pair.a[k][0] * q[0] + pair.a[k][1] * q[1] + pair.u[k] + 2 * p[k] / h;
-        states[k]->flags = (states[k]->flags & ~(uint32_t)CELL_RESTED) | CELL_MEETS;
+        states[k]->flags = (states[k]->flags & ~(uint32_t)CELL_STEADY) | CELL_MEETS;
         mark_q_readers(engine, k ? j : i);
     }
     engine->partner_due = INFINITY;

@@ -4,11 +4,6 @@
 
 #include "qss/engine.h"
 
-static inline bool changes_markedly(double before, double after)
-{
-    return 2 * fabs(after - before) > fabs(after + before);
-}
-
 /* After a step of i that disturbed j: steps both together if j's answer would disturb i in turn. */
 void pair_step(Engine *engine, int32_t i, int32_t j);
 

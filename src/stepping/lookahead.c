@@ -1,4 +1,4 @@
-#include "stepping/outlook.h"
+#include "stepping/lookahead.h"
 
 #include "numeric/polynomial.h"
 #include "run/truncation.h"
@@ -24,7 +24,7 @@ typedef struct {
     bool curved;
 } Choice;
 
-struct Outlook {
+struct Lookahead {
     Ode *ode;
     Series *series; /* by variable */
     VECTOR(Term) formulas;
@@ -34,11 +34,11 @@ struct Outlook {
     bool has_blocks;
 };
 
-static const Choice *choose(const Outlook *outlook, Expr expr)
+static const Choice *choose(const Lookahead *lookahead, Expr expr)
 {
-    const Ode *ode = outlook->ode;
+    const Ode *ode = lookahead->ode;
     const Shape *shape = expr_shape(ode->model, expr);
-    Choice *choice = &outlook->choices[expr.shape];
+    Choice *choice = &lookahead->choices[expr.shape];
     bool same = choice->kernel != NULL;
     if (!same)
         choice->degrees = NEW(ode->arena, uint8_t, shape->variable_slots);
@@ -55,78 +55,78 @@ static const Choice *choose(const Outlook *outlook, Expr expr)
     return choice;
 }
 
-static Term add_term(Outlook *outlook, Expr expr, int32_t variable, Position position)
+static Term add_term(Lookahead *lookahead, Expr expr, int32_t variable, Position position)
 {
-    const Ode *ode = outlook->ode;
-    const Choice *choice = choose(outlook, expr);
+    const Ode *ode = lookahead->ode;
+    const Choice *choice = choose(lookahead, expr);
     const Curve curve = {
         {choice->kernel, expr_row(ode->model, expr)}, expr_shape(ode->model, expr)->variable_slots, variable, position};
     if (choice->curved)
-        PUSH(ode->arena, outlook->curves, curve);
+        PUSH(ode->arena, lookahead->curves, curve);
     for (int32_t k = 0; choice->curved && k < curve.slots; k++)
         ode->drives[curve.term.row[k]] = true;
     return curve.term;
 }
 
-static void add_stage(Outlook *outlook, const Stage *stage)
+static void add_stage(Lookahead *lookahead, const Stage *stage)
 {
-    const Ode *ode = outlook->ode;
+    const Ode *ode = lookahead->ode;
     const Definition *definition = stage->definition;
-    outlook->has_blocks |= stage->block != NULL;
+    lookahead->has_blocks |= stage->block != NULL;
     for (int32_t k = 0; k < definition->reads.count; k++)
         ode->drives[stage->reads[k]] = true;
     for (int32_t k = 0; !stage->block && k < definition->exprs.count; k++) {
-        const Term term = add_term(outlook, ode->system->exprs.at[definition->exprs.first + k], stage->unknowns[0],
+        const Term term = add_term(lookahead, ode->system->exprs.at[definition->exprs.first + k], stage->unknowns[0],
                                    definition->position);
-        PUSH(ode->arena, outlook->formulas, term);
+        PUSH(ode->arena, lookahead->formulas, term);
     }
 }
 
-Outlook *outlook_new(Ode *ode)
+Lookahead *lookahead_new(Ode *ode)
 {
     const System *system = ode->system;
-    Outlook *outlook = NEW(ode->arena, Outlook, 1);
-    outlook->ode = ode;
-    outlook->series = NEW(ode->arena, Series, ode->model->variables.count);
-    outlook->choices = NEW(ode->arena, Choice, ode->model->shapes.count);
-    outlook->conditions = NEW(ode->arena, Term, system->switches.count);
+    Lookahead *lookahead = NEW(ode->arena, Lookahead, 1);
+    lookahead->ode = ode;
+    lookahead->series = NEW(ode->arena, Series, ode->model->variables.count);
+    lookahead->choices = NEW(ode->arena, Choice, ode->model->shapes.count);
+    lookahead->conditions = NEW(ode->arena, Term, system->switches.count);
     for (int32_t k = 0; k < ode->stages.count; k++)
-        add_stage(outlook, &ode->stages.at[k]);
+        add_stage(lookahead, &ode->stages.at[k]);
     for (int32_t k = 0; k < ode->states; k++)
-        (void)add_term(outlook, system->states.at[k].rate, ode->variables[k], system->states.at[k].position);
+        (void)add_term(lookahead, system->states.at[k].rate, ode->variables[k], system->states.at[k].position);
     for (int32_t k = 0; k < system->switches.count; k++)
-        outlook->conditions[k] = add_term(outlook, system->switches.at[k].g, NONE, system->switches.at[k].position);
-    return outlook;
+        lookahead->conditions[k] = add_term(lookahead, system->switches.at[k].g, NONE, system->switches.at[k].position);
+    return lookahead;
 }
 
-bool outlook_is_curved(const Outlook *outlook)
+bool lookahead_is_curved(const Lookahead *lookahead)
 {
-    return outlook->curves.count > 0 || outlook->has_blocks;
+    return lookahead->curves.count > 0 || lookahead->has_blocks;
 }
 
-static Expansion expand(const Outlook *outlook, Term term)
+static Expansion expand(const Lookahead *lookahead, Term term)
 {
     Expansion out;
     out.outside = 0;
-    term_expand(outlook->ode, term, outlook->series->c, &out, NULL);
+    term_expand(lookahead->ode, term, lookahead->series->c, &out, NULL);
     return out;
 }
 
-static void expand_block(const Outlook *outlook, const Stage *stage)
+static void expand_block(const Lookahead *lookahead, const Stage *stage)
 {
     Block *block = stage->block;
     for (int32_t k = 0; k < stage->definition->reads.count; k++)
-        memcpy(block->reads[k].c, outlook->series[stage->reads[k]].c, sizeof(Series));
+        memcpy(block->reads[k].c, lookahead->series[stage->reads[k]].c, sizeof(Series));
     const bool regular = block_expand(block, block->affine ? TERMS - 1 : TERMS + 1);
     for (int32_t k = 0; regular && k < stage->definition->unknowns.count; k++)
-        memcpy(outlook->series[stage->unknowns[k]].c, block->unknowns[k].c, sizeof(Series));
+        memcpy(lookahead->series[stage->unknowns[k]].c, block->unknowns[k].c, sizeof(Series));
 }
 
-static void expand_states(const Outlook *outlook, const double *slopes, const double *bends, double h)
+static void expand_states(const Lookahead *lookahead, const double *slopes, const double *bends, double h)
 {
-    const Ode *ode = outlook->ode;
+    const Ode *ode = lookahead->ode;
     for (int32_t k = 0; k < ode->states; k++) {
-        double *c = outlook->series[ode->variables[k]].c;
+        double *c = lookahead->series[ode->variables[k]].c;
         const Tolerance tolerance = ode->tolerances[k];
         const double bend = bends ? bends[k] : 0, travel = (fabs(slopes[k]) + fabs(bend) * h) * h;
         if (bends && travel < (fabs(c[0]) < tolerance.absolute ? 1 : 1e-3) * tolerance_at(tolerance, c[0]))
@@ -136,59 +136,59 @@ static void expand_states(const Outlook *outlook, const double *slopes, const do
     }
 }
 
-void outlook_expand(Outlook *outlook, const double *slopes, const double *bends, double h)
+void lookahead_expand(Lookahead *lookahead, const double *slopes, const double *bends, double h)
 {
-    const Ode *ode = outlook->ode;
-    Series *series = outlook->series;
+    const Ode *ode = lookahead->ode;
+    Series *series = lookahead->series;
     for (int32_t k = 0; k < ode->model->variables.count; k++)
         series[k] = (Series){{ode->values[k]}};
     series[TIME_VARIABLE].c[1] = 1;
     for (int32_t k = 0; k < ode->model->sources.count; k++)
         series[ode->model->sources.at[k].variable].c[1] = ode->feeds[k].piece.slope;
-    expand_states(outlook, slopes, bends, h);
-    const Term *formula = outlook->formulas.at;
+    expand_states(lookahead, slopes, bends, h);
+    const Term *formula = lookahead->formulas.at;
     for (int32_t k = 0; k < ode->stages.count; k++) {
         const Stage *stage = &ode->stages.at[k];
         if (stage->block)
-            expand_block(outlook, stage);
+            expand_block(lookahead, stage);
         for (int32_t m = 0; !stage->block && m < stage->definition->exprs.count; m++) {
-            const Expansion part = expand(outlook, *formula++);
+            const Expansion part = expand(lookahead, *formula++);
             for (int term = 1; term < TERMS; term++)
                 series[stage->unknowns[0]].c[term] += part.f[term];
         }
     }
 }
 
-double outlook_heading(const Outlook *outlook, int32_t index)
+double lookahead_heading(const Lookahead *lookahead, int32_t index)
 {
-    return expand(outlook, outlook->conditions[index]).f[1];
+    return expand(lookahead, lookahead->conditions[index]).f[1];
 }
 
 /* How far a variable may be from the truth. */
-static double doubt(const Outlook *outlook, int32_t variable)
+static double doubt(const Lookahead *lookahead, int32_t variable)
 {
-    const Ode *ode = outlook->ode;
+    const Ode *ode = lookahead->ode;
     const RoleKind role = ode->system->roles[variable].kind;
     if (role == ROLE_STATE || role == ROLE_DEFINED)
         return tolerance_at(settings_tolerance(ode->run->settings, ode->model, variable), ode->values[variable]);
-    return 1e6 * ode_tick(ode, ode->values[TIME_VARIABLE]) * fabs(outlook->series[variable].c[1]);
+    return 1e6 * ode_tick(ode, ode->values[TIME_VARIABLE]) * fabs(lookahead->series[variable].c[1]);
 }
 
-static double time_to_move(const Outlook *outlook, int32_t variable)
+static double time_to_move(const Lookahead *lookahead, int32_t variable)
 {
-    const double *c = outlook->series[variable].c;
-    return c[1] == 0 && c[2] == 0 ? INFINITY : quadratic_exit(0, c[1], c[2], doubt(outlook, variable));
+    const double *c = lookahead->series[variable].c;
+    return c[1] == 0 && c[2] == 0 ? INFINITY : quadratic_exit(0, c[1], c[2], doubt(lookahead, variable));
 }
 
 /* Whether a few tolerances in one operand would bring it back, as for sqrt(h) when a tank has emptied. */
-static bool is_near_domain(const Outlook *outlook, const Curve *curve)
+static bool is_near_domain(const Lookahead *lookahead, const Curve *curve)
 {
     bool near = false;
     for (int32_t k = 0; k < 2 * curve->slots && !near; k++) {
         const int32_t variable = curve->term.row[k / 2];
-        outlook->series[variable].c[0] += (k % 2 ? -10 : 10) * curve->slots * doubt(outlook, variable);
-        near = expand(outlook, curve->term).outside == 0;
-        outlook->series[variable].c[0] = outlook->ode->values[variable];
+        lookahead->series[variable].c[0] += (k % 2 ? -10 : 10) * curve->slots * doubt(lookahead, variable);
+        near = expand(lookahead, curve->term).outside == 0;
+        lookahead->series[variable].c[0] = lookahead->ode->values[variable];
     }
     return near;
 }
@@ -207,37 +207,37 @@ static double limit_by_speeds(const double speed[SPEED_TERMS], double h)
     return isfinite(speed[0] + speed[1] + speed[2]) ? horizon_of_speeds(speed, h) : h;
 }
 
-static bool limit_by_curve(const Outlook *outlook, const Curve *curve, double *h)
+static bool limit_by_curve(const Lookahead *lookahead, const Curve *curve, double *h)
 {
-    const Expansion f = expand(outlook, curve->term);
+    const Expansion f = expand(lookahead, curve->term);
     *h = limit_by_speeds(f.speed, *h);
     /* A condition may belong to a branch that is not selected. */
-    return f.outside == 0 || curve->variable == NONE || is_near_domain(outlook, curve) ||
-           report_domain(outlook->ode, curve->variable, curve->position);
+    return f.outside == 0 || curve->variable == NONE || is_near_domain(lookahead, curve) ||
+           report_domain(lookahead->ode, curve->variable, curve->position);
 }
 
 /* Error control does not see a block that no rate reads. A fifth of the largest ratio of its coefficients stops short
  * of a fold, where the solution goes as a square root. */
-static double limit_by_block(const Outlook *outlook, const Stage *stage, double h)
+static double limit_by_block(const Lookahead *lookahead, const Stage *stage, double h)
 {
     h = limit_by_speeds(stage->block->speed, h);
     for (int32_t k = 0; !stage->for_rates && k < stage->definition->unknowns.count; k++) {
-        const double *c = outlook->series[stage->unknowns[k]].c;
+        const double *c = lookahead->series[stage->unknowns[k]].c;
         const double radius = fmax(fabs(c[1] / c[2]), fmax(fabs(c[2] / c[3]), sqrt(fabs(c[1] / c[3]))));
         if (radius / 5 < h)
-            h = lesser(greater(radius / 5, time_to_move(outlook, stage->unknowns[k])), h);
+            h = lesser(greater(radius / 5, time_to_move(lookahead, stage->unknowns[k])), h);
     }
     return h;
 }
 
-bool outlook_limit(Outlook *outlook, double *h)
+bool lookahead_limit(Lookahead *lookahead, double *h)
 {
-    const Ode *ode = outlook->ode;
-    for (int32_t k = 0; k < outlook->curves.count; k++)
-        if (!limit_by_curve(outlook, &outlook->curves.at[k], h))
+    const Ode *ode = lookahead->ode;
+    for (int32_t k = 0; k < lookahead->curves.count; k++)
+        if (!limit_by_curve(lookahead, &lookahead->curves.at[k], h))
             return false;
     for (int32_t k = 0; k < ode->stages.count; k++)
         if (ode->stages.at[k].block && !ode->stages.at[k].block->affine)
-            *h = limit_by_block(outlook, &ode->stages.at[k], *h);
+            *h = limit_by_block(lookahead, &ode->stages.at[k], *h);
     return true;
 }

@@ -92,10 +92,10 @@ START_TEST(a_row_shows_the_current_and_not_the_blur)
 }
 END_TEST
 
-Suite *rest_suite(void);
-Suite *rest_suite(void)
+Suite *steady_suite(void);
+Suite *steady_suite(void)
 {
-    Suite *suite = suite_create("rest");
+    Suite *suite = suite_create("steady");
     TCase *all = tcase_create("all");
     tcase_set_timeout(all, 60);
     tcase_add_loop_test(all, a_condition_on_a_stiff_state_is_not_blind, 0, COUNT(EXAMPLES) * COUNT(METHODS_TRIED));

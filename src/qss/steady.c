@@ -1,11 +1,13 @@
-#include "qss/proxy.h"
+#include "qss/steady.h"
 
-#include "qss/margin.h"
+#include "qss/manifold.h"
 #include "qss/noise.h"
+#include "qss/sensitivity.h"
+#include "qss/switches.h"
 
 /* Two states with the stiffness between them may never rest, and leap over each other instead. So a state that does
  * not rest is sampled, at least so many time constants apart. If three samples lie in a line, within so many quanta,
- * that line stands proxy. */
+ * that line is the judge. */
 static const double SAMPLE_LENGTH = 8, LINE_QUANTA = 4;
 
 typedef struct {
@@ -13,21 +15,21 @@ typedef struct {
     int32_t count;
 } Switches;
 
-static void forget(Rest *rest, double t)
+static void forget(Path *path, double t)
 {
-    *rest = (Rest){.began = INFINITY, .jumped_at = t, .t = NAN, .mean = NAN};
+    *path = (Path){.began = INFINITY, .jumped_at = t, .t = NAN, .mean = NAN};
 }
 
-static Rests *rests_of(Engine *engine)
+static Manifold *manifold_of(Engine *engine)
 {
-    if (!engine->rests) {
-        engine->rests = NEW(engine->arena, Rests, 1);
-        engine->rests->proxies = NEW(engine->arena, Proxy, engine->system->switches.count);
-        engine->rests->by_state = NEW(engine->arena, Rest, engine->first_node);
+    if (!engine->manifold) {
+        engine->manifold = NEW(engine->arena, Manifold, 1);
+        engine->manifold->judges = NEW(engine->arena, Judge, engine->system->switches.count);
+        engine->manifold->by_state = NEW(engine->arena, Path, engine->first_node);
         for (int32_t id = 0; id < engine->first_node; id++)
-            forget(&engine->rests->by_state[id], engine->t);
+            forget(&engine->manifold->by_state[id], engine->t);
     }
-    return engine->rests;
+    return engine->manifold;
 }
 
 static void reach(Engine *engine, int32_t id)
@@ -35,7 +37,7 @@ static void reach(Engine *engine, int32_t id)
     if (id < engine->first_twin || engine->cells[id].flags & CELL_VISITED)
         return;
     engine->cells[id].flags |= CELL_VISITED;
-    PUSH(engine->arena, engine->rests->reached, id);
+    PUSH(engine->arena, engine->manifold->reached, id);
 }
 
 static void reach_readers(Engine *engine, int32_t id)
@@ -54,7 +56,7 @@ static void reach_readers(Engine *engine, int32_t id)
 /* The switches that read a state, however indirectly. */
 static Switches find_switches(Engine *engine, int32_t state)
 {
-    Indices *reached = &engine->rests->reached;
+    Indices *reached = &engine->manifold->reached;
     reached->count = 0;
     /* The usual case: only switches do, and they come last among its readers. */
     const int32_t *readers = engine->readers;
@@ -76,14 +78,14 @@ static Switches find_switches(Engine *engine, int32_t state)
     return (Switches){reached->at, count};
 }
 
-static void end_rest(Engine *engine, int32_t state)
+static void steady_end(Engine *engine, int32_t state)
 {
-    if (!(engine->cells[state].flags & CELL_PROXY))
+    if (!(engine->cells[state].flags & CELL_JUDGES))
         return;
-    engine->cells[state].flags &= ~(uint32_t)CELL_PROXY;
+    engine->cells[state].flags &= ~(uint32_t)CELL_JUDGES;
     const Switches switches = find_switches(engine, state);
     for (int32_t k = 0; k < switches.count; k++)
-        proxy_dismiss(engine, switches.at[k], state);
+        manifold_dismiss(engine, switches.at[k], state);
 }
 
 /* Where the stiffness lies between two states, one is not at rest while the other races to answer it. */
@@ -96,75 +98,73 @@ static bool partner_races(const Engine *engine, int32_t id)
         if (engine->cells[reader].flags & CELL_MUTUAL)
             due = lesser(due, queue_time(engine->queue, reader));
     }
-    return !(rest_length(engine, state, due) > LEAST_REST);
+    return !(steady_length(engine, state, due) > LEAST_STEADY);
 }
 
-static bool is_far_inside_fence(const Engine *engine, int32_t id, double span)
+static bool is_far_inside_range(const Engine *engine, int32_t id, double span)
 {
     const Cell *state = &engine->cells[id];
-    if ((state->flags & (CELL_FENCED | CELL_PROXY)) != CELL_FENCED)
+    if ((state->flags & (CELL_RANGED | CELL_JUDGES)) != CELL_RANGED)
         return false;
-    const Interval fence = engine->fences[id], sweep = cubic_sweep(state->x, span);
-    const double reach = (MARGIN_BLURS + 1) * state->quantum;
-    return state->x[0] + sweep.low - reach > fence.low && state->x[0] + sweep.high + reach < fence.high;
+    const Interval safe = engine->safe_ranges[id], sweep = cubic_sweep(state->x, span);
+    const double reach = (DEADBAND_UNCERTAINTIES + 1) * state->quantum;
+    return state->x[0] + sweep.low - reach > safe.low && state->x[0] + sweep.high + reach < safe.high;
 }
 
 static void consider_all(Engine *engine, int32_t id, double span)
 {
-    engine->cells[id].flags &= ~(uint32_t)CELL_PROXY;
+    engine->cells[id].flags &= ~(uint32_t)CELL_JUDGES;
     const Switches switches = find_switches(engine, id);
     for (int32_t k = 0; k < switches.count; k++)
-        proxy_consider(engine, switches.at[k], id, span);
+        manifold_consider(engine, switches.at[k], id, span);
 }
 
-void rest_begin(Engine *engine, int32_t id)
+void steady_begin(Engine *engine, int32_t id)
 {
     Cell *state = &engine->cells[id];
     const double due = queue_time(engine->queue, id), span = lesser(due, engine->stop) - engine->t;
-    const bool rests = rest_length(engine, state, due) > LEAST_REST && !partner_races(engine, id);
+    const bool is_steady = steady_length(engine, state, due) > LEAST_STEADY && !partner_races(engine, id);
     /* One that BQSS holds still does not step when its operands move, so it is looked at whenever they do. */
-    if (!rests || engine->rule == RULE_BACKWARD)
-        state->flags &= ~(uint32_t)CELL_RESTED;
-    if (!rests || is_far_inside_fence(engine, id, span))
+    if (!is_steady || engine->rule == RULE_BACKWARD)
+        state->flags &= ~(uint32_t)CELL_STEADY;
+    if (!is_steady || is_far_inside_range(engine, id, span))
         return;
-    Rest *rest = &rests_of(engine)->by_state[id];
+    Path *path = &manifold_of(engine)->by_state[id];
     const double level = state->q[0] - state_rate(engine, state, state->x[1]) / state->a,
-                 elapsed = engine->t - rest->began;
+                 elapsed = engine->t - path->began;
     if (elapsed != 0) {
-        rest->slope = elapsed > 0 ? (level - rest->level) / elapsed : 0;
-        rest->length = greater(elapsed, rest->length / 2);
-        rest->began = engine->t;
-        rest->level = level;
+        path->slope = elapsed > 0 ? (level - path->level) / elapsed : 0;
+        path->length = greater(elapsed, path->length / 2);
+        path->began = engine->t;
+        path->level = level;
     }
-    rest->is_mean = false;
+    path->is_mean = false;
     consider_all(engine, id, span);
 }
 
 /* Whether the state has kept to a straight line since the sample before the last. */
-static bool sample_path(Rest *rest, const Cell *state)
+static bool sample_path(Path *path, const Cell *state)
 {
-    const double elapsed = state->tx - rest->t, before = rest->mean;
-    rest->mean = (state->x[0] - rest->x) / elapsed;
-    rest->t = state->tx;
-    rest->x = state->x[0];
-    return fabs(rest->mean - before) * elapsed < LINE_QUANTA * state->quantum;
+    const double elapsed = state->tx - path->t, before = path->mean;
+    path->mean = (state->x[0] - path->x) / elapsed;
+    path->t = state->tx;
+    path->x = state->x[0];
+    return fabs(path->mean - before) * elapsed < LINE_QUANTA * state->quantum;
 }
 
-void rest_after_step(Engine *engine, int32_t id)
+void steady_after_step(Engine *engine, int32_t id)
 {
     const Cell *state = &engine->cells[id];
-    Rest *rest = &rests_of(engine)->by_state[id];
-    const double elapsed = engine->t - rest->t;
+    Path *path = &manifold_of(engine)->by_state[id];
+    const double elapsed = engine->t - path->t;
     const bool is_sample = !(-state->a * elapsed < SAMPLE_LENGTH);
-    if (is_sample && sample_path(rest, state)) {
-        rest->is_mean = true;
-        rest->slope = rest->mean;
+    if (is_sample && sample_path(path, state)) {
+        path->is_mean = true;
+        path->slope = path->mean;
         consider_all(engine, id, lesser(elapsed, 100 / -state->a));
-    } else if (is_sample || !rest->is_mean) {
-        end_rest(engine, id);
+    } else if (is_sample || !path->is_mean) {
+        steady_end(engine, id);
     }
-    if (engine->stale)
-        propagate(engine);
 }
 
 static bool is_far_stiffer(const Engine *engine, double a, double other)
@@ -172,33 +172,33 @@ static bool is_far_stiffer(const Engine *engine, double a, double other)
     return -a > 100 * fabs(other) && -a * engine->span > 1e3;
 }
 
-/* A switch that has just made a state stiff is blurred before that can come to rest. One that has ended its stiffness
- * leaves it wherever the blur had put it. */
+/* A switch that has just made a state stiff is uncertain before that can come to rest. One that has ended its stiffness
+ * leaves it wherever the uncertainty had put it. */
 static void visit_movers(Engine *engine, int32_t state, bool is_stiff)
 {
-    rests_of(engine);
+    manifold_of(engine);
     const Switches switches = find_switches(engine, state);
     for (int32_t k = 0; k < switches.count; k++) {
         if (watch_of(engine, switches.at[k])->moved_at != engine->t)
             continue;
         if (is_stiff)
-            margin_lapse(engine, switches.at[k], DBL_MIN);
+            deadband_lapse(engine, switches.at[k], DBL_MIN);
         else
             noise_release(engine, state, switches.at[k]);
     }
 }
 
-void rest_after_jump(Engine *engine, int32_t id, double a_before)
+void steady_after_jump(Engine *engine, int32_t id, double a_before)
 {
     Cell *state = &engine->cells[id];
-    end_rest(engine, id);
+    steady_end(engine, id);
     if (state->flags & CELL_LOOPED)
         sensitivity(engine, id, &id, 1, &state->a);
     if (is_far_stiffer(engine, state->a, a_before))
         visit_movers(engine, id, true);
     else if (is_far_stiffer(engine, a_before, state->a) && noise_wants_release(engine))
         visit_movers(engine, id, false);
-    if (engine->rests)
-        forget(&engine->rests->by_state[id], engine->t);
-    state->flags &= ~(uint32_t)CELL_RESTED;
+    if (engine->manifold)
+        forget(&engine->manifold->by_state[id], engine->t);
+    state->flags &= ~(uint32_t)CELL_STEADY;
 }

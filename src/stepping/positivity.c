@@ -1,4 +1,4 @@
-#include "stepping/stray.h"
+#include "stepping/positivity.h"
 
 /* cvode bounds only the mean of the errors, so one state's may be a few tolerances. */
 static const double MOST_TOLERANCES = 10;
@@ -8,7 +8,7 @@ static bool is_suspect(const Ode *ode, const double *before, const double *y, in
     return before[k] * y[k] < 0 && fabs(y[k]) < MOST_TOLERANCES * ode->tolerances[k].absolute;
 }
 
-Straying stray_recall(Ode *ode, double t, const double *before, double *y)
+Signs positivity_restore(Ode *ode, double t, const double *before, double *y)
 {
     bool any = false;
     for (int32_t k = 0; k < ode->states; k++) {
@@ -17,21 +17,21 @@ Straying stray_recall(Ode *ode, double t, const double *before, double *y)
         any |= suspect;
     }
     if (!any)
-        return STRAY_NONE;
+        return SIGNS_KEPT;
     ode_load(ode, t, ode->trial, NEED_RATES);
-    Straying straying = STRAY_NONE;
+    Signs signs = SIGNS_KEPT;
     for (int32_t k = 0; k < ode->states; k++) {
         const double rate = is_suspect(ode, before, y, k) ? term_value(ode, ode->rates[k]) : NAN;
         if (isinf(rate)) {
             ode->failed_state = k;
             ode->failed_rate = rate;
             ode->failed_block = NULL;
-            return STRAY_THROUGH_POLE;
+            return SIGNS_THROUGH_POLE;
         }
         if (rate * before[k] >= 0) {
             y[k] = 0;
-            straying = STRAY_RECALLED;
+            signs = SIGNS_RESTORED;
         }
     }
-    return straying;
+    return signs;
 }

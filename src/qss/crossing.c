@@ -1,9 +1,11 @@
-/* Predicts when each switch's expression g, computed from x, leaves the interval of the switch's position. A predicted
- * time is only an appointment to look again: the switch moves when the crossing is closer than time can resolve. */
+#include "qss/crossing.h"
+
+#include "qss/agenda.h"
+#include "qss/cell.h"
 #include "qss/domain.h"
 #include "qss/horizon.h"
-#include "qss/margin.h"
-#include "qss/rest.h"
+#include "qss/manifold.h"
+#include "qss/switches.h"
 
 /* g's distance from one end of the interval, as a series: positive inside. */
 typedef struct {
@@ -11,17 +13,6 @@ typedef struct {
     int kept, terms;
     double end, outward; /* the end itself, and the direction in which g leaves there */
 } Distance;
-
-void watch_request(Engine *engine, int32_t id, double g)
-{
-    Watch *watch = watch_of(engine, id);
-    engine_open_instant(engine);
-    events_switch(engine->run->events, id - engine->first_switch,
-                  switch_position(engine->system, switch_of(engine, id), g));
-    if (!watch->noted)
-        PUSH(engine->arena, engine->noted, id);
-    watch->noted = true;
-}
 
 /* The first time up to `limit` at which the distance, less twice the dropped terms, could be 0. Over a span H the terms
  * above the third are bounded by a third-order one; the span shrinks until that bound stops being the obstacle. */
@@ -184,10 +175,10 @@ SPECIALIZED double time_to_end(Engine *engine, int32_t id, Distance *distance, d
         return s;
     if (inward > 0)
         return GLANCE * tick;
-    if (watch->margin == 0 && margin_realign(engine, id))
+    if (watch->deadband == 0 && deadband_realign(engine, id))
         return INFINITY;
-    if (watch->margin == 0 && margin_grant_grace(engine, id)) {
-        distance->d[0] = watch->margin;
+    if (watch->deadband == 0 && deadband_grant_grace(engine, id)) {
+        distance->d[0] = watch->deadband;
         return greater(earliest_crossing(distance, limit), 2 * tick);
     }
     watch->slack = 2 * fabs(near) + 4 * tick * fabs(distance->d[1]);
@@ -219,18 +210,18 @@ SPECIALIZED double time_to_side(Engine *engine, int32_t id, const Expansion *g, 
     distance.terms = terms;
     distance.outward = is_high ? 1 : -1;
     distance.end = is_high ? interval.high : interval.low;
-    distance.d[0] = distance.outward * (distance.end - g->f[0]) + watch_of(engine, id)->margin;
+    distance.d[0] = distance.outward * (distance.end - g->f[0]) + watch_of(engine, id)->deadband;
 #pragma GCC unroll 3
     for (int k = 1; k < terms; k++)
         distance.d[k] = -distance.outward * g->f[k];
     return time_to_end(engine, id, &distance, g->f[0], limit);
 }
 
-static inline void review_margin(Engine *engine, int32_t id, double g)
+static inline void review_deadband(Engine *engine, int32_t id, double g)
 {
     const Cell *cell = &engine->cells[id];
     if (cell->flags & CELL_GRACED)
-        margin_review(engine, id, lesser(g - cell->interval.low, cell->interval.high - g));
+        deadband_review(engine, id, lesser(g - cell->interval.low, cell->interval.high - g));
 }
 
 static double time_to_look(Engine *engine, int32_t id, const Expansion *g, int kept, int terms)
@@ -241,7 +232,7 @@ static double time_to_look(Engine *engine, int32_t id, const Expansion *g, int k
     double travel = 0;
     for (int k = terms - 1; k > 0; k--)
         travel = (travel + (k < kept ? 1 : 2) * fabs(g->f[k])) * h;
-    review_margin(engine, id, g->f[0]);
+    review_deadband(engine, id, g->f[0]);
     double s = h < limit ? greater(h, 2 * engine_tick(engine)) : INFINITY;
     for (int side = 0; side < 2; side++)
         if ((side ? interval.high - g->f[0] : g->f[0] - interval.low) <= travel)
@@ -254,7 +245,7 @@ static double time_to_plain_look(Engine *engine, int32_t id, const Expansion *g)
 {
     const Cell *cell = &engine->cells[id];
     const double limit = engine_reach(engine, cell->certain);
-    review_margin(engine, id, g->f[0]);
+    review_deadband(engine, id, g->f[0]);
     const double s = time_to_side(engine, id, g, 4, 4, cell->interval.low == -INFINITY, limit);
     return s <= limit ? s : INFINITY;
 }
@@ -269,7 +260,7 @@ static inline bool is_clear(const Engine *engine, const Cell *cell, const Expans
     return (*clearance > 0) & !isnan(g->f[0] + g->f[1] + g->f[2] + g->f[3]);
 }
 
-static __attribute__((noinline)) void move_fence(const Engine *engine, int32_t id, const Expansion *g)
+static __attribute__((noinline)) void move_safe_range(const Engine *engine, int32_t id, const Expansion *g)
 {
     Watch *watch = watch_of(engine, id);
     const Cell *state = &engine->cells[watch->state], *cell = &engine->cells[id];
@@ -278,15 +269,16 @@ static __attribute__((noinline)) void move_fence(const Engine *engine, int32_t i
                  other = x + (cell->interval.high - g->f[0]) * inverse;
     const double rounding = 1e-12 * fabs(x);
     const bool usable = !isnan(one - other) && !(cell->flags & CELL_GRACED);
-    watch->room = usable ? (Interval){lesser(one, other) + rounding, greater(one, other) - rounding} : (Interval){0, 0};
-    Interval fence = watch->room;
+    watch->range =
+        usable ? (Interval){lesser(one, other) + rounding, greater(one, other) - rounding} : (Interval){0, 0};
+    Interval safe = watch->range;
     for (int32_t k = state->readers + state->state_readers; k < state[1].readers; k++) {
         if (engine->readers[k] < engine->first_switch)
             continue;
-        const Interval room = watch_of(engine, engine->readers[k])->room;
-        fence = (Interval){greater(fence.low, room.low), lesser(fence.high, room.high)};
+        const Interval range = watch_of(engine, engine->readers[k])->range;
+        safe = (Interval){greater(safe.low, range.low), lesser(safe.high, range.high)};
     }
-    engine->fences[watch->state] = fence;
+    engine->safe_ranges[watch->state] = safe;
 }
 
 static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t id, const Expansion *g)
@@ -315,23 +307,23 @@ SPECIALIZED void predict(Engine *engine, int32_t id)
     cell_expand(engine, cell, cell->kernel, engine->t, &g);
     double clearance = 0;
     double due = is_clear(engine, cell, &g, &clearance) ? INFINITY : engine->t + time_to_any_look(engine, id, &g);
-    if (engine->rests)
+    if (engine->manifold)
         watch_of(engine, id)->clearance = clearance;
-    if (cell->flags & CELL_PROXIED)
-        due = lesser(due, proxy_review(engine, id));
+    if (cell->flags & CELL_JUDGED)
+        due = lesser(due, manifold_review(engine, id));
     if (due < INFINITY || cell->flags & CELL_BOOKED) {
         queue_set(engine->queue, id, due);
         cell->flags = (cell->flags & ~(uint32_t)CELL_BOOKED) | (due < INFINITY ? CELL_BOOKED : 0);
     }
-    if ((cell->flags & (CELL_FENCED | CELL_ROOMED)) == CELL_FENCED)
-        move_fence(engine, id, &g);
-    cell->flags |= CELL_ROOMED;
+    if ((cell->flags & (CELL_RANGED | CELL_RANGE_KNOWN)) == CELL_RANGED)
+        move_safe_range(engine, id, &g);
+    cell->flags |= CELL_RANGE_KNOWN;
 }
 
 void watch_predict_stale(Engine *engine)
 {
-    Indices *stale = &engine->stale_switches;
-    while (stale->count && !engine->stale_states.count && !engine->failed)
+    Indices *stale = &engine->agenda->switches;
+    while (stale->count && !engine->agenda->states.count && !engine->failed)
         predict(engine, stale->at[--stale->count]);
 }
 
@@ -363,13 +355,4 @@ void watch_due(Engine *engine, int32_t id)
     for (int32_t k = 0; k < engine->trail.count; k++)
         refresh_twins(engine, engine->trail.at[k]);
     mark_stale(engine, id);
-}
-
-void watch_recheck_noted(Engine *engine)
-{
-    for (int32_t k = 0; k < engine->noted.count; k++) {
-        watch_of(engine, engine->noted.at[k])->noted = false;
-        mark_stale(engine, engine->noted.at[k]);
-    }
-    engine->noted.count = 0;
 }

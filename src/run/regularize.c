@@ -4,8 +4,8 @@
 #include "numeric/polynomial.h"
 #include "run/residual.h"
 
-/* The bias is about this, and the noise in what only the leak decides is the rounding over this. */
-static const double LEAK = 1e-9;
+/* The bias is about this, and the noise in what only the shift decides is the rounding over this. */
+static const double SHIFT = 1e-9;
 
 static void flip_relations(Block *block)
 {
@@ -21,27 +21,27 @@ static void flip_relations(Block *block)
     }
 }
 
-bool leak_open(Block *block)
+bool regularize_begin(Block *block)
 {
     BlockWork *work = block->work;
-    work->leaks = work->leaks ? work->leaks : NEW(work->arena, double, work->entries + 1);
+    work->shifts = work->shifts ? work->shifts : NEW(work->arena, double, work->entries + 1);
     for (int32_t k = 0; k < work->size; k++)
         block->unknowns[k].c[0] = 0;
     flip_relations(block);
     const bool finite = residuals_evaluate(block);
     flip_relations(block);
-    work->largest_leak = 0;
+    work->largest_shift = 0;
     for (int32_t k = 0; finite && k < work->entries; k++) {
-        work->leaks[k] = LEAK * work->jacobian[k];
-        work->largest_leak = greater(fabs(work->leaks[k]), work->largest_leak);
+        work->shifts[k] = SHIFT * work->jacobian[k];
+        work->largest_shift = greater(fabs(work->shifts[k]), work->largest_shift);
     }
-    return work->largest_leak > 0 && residuals_evaluate(block);
+    return work->largest_shift > 0 && residuals_evaluate(block);
 }
 
-void leak_add(BlockWork *work)
+void regularize_jacobian(BlockWork *work)
 {
     for (int32_t k = 0; k < work->entries; k++)
-        work->jacobian[k] += work->leaks[k];
+        work->jacobian[k] += work->shifts[k];
 }
 
 static double largest(const double *values, int32_t count)
@@ -55,8 +55,8 @@ static double largest(const double *values, int32_t count)
 void block_substitute(Block *block)
 {
     const BlockWork *work = block->work;
-    const double drive = work->largest_leak > 0 ? largest(work->step, work->size) : 0;
+    const double drive = work->largest_shift > 0 ? largest(work->step, work->size) : 0;
     sparse_solve(work->matrix, work->step);
     if (drive > 0)
-        block->strained |= work->largest_leak * largest(work->step, work->size) > 1e-3 * drive;
+        block->strained |= work->largest_shift * largest(work->step, work->size) > 1e-3 * drive;
 }

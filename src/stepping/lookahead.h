@@ -1,23 +1,23 @@
 /* What the model is about to do, from Taylor series at the point that the Ode has loaded. Error control sees only what
  * a step samples, so the step is also held within the trust radius of every elementary function: it then walks up to a
  * narrow pulse, and no condition can swing to and fro unseen. */
-#ifndef QSOLVE_STEPPING_OUTLOOK_H
-#define QSOLVE_STEPPING_OUTLOOK_H
+#ifndef QSOLVE_STEPPING_LOOKAHEAD_H
+#define QSOLVE_STEPPING_LOOKAHEAD_H
 
 #include "stepping/ode.h"
 
-typedef struct Outlook Outlook;
+typedef struct Lookahead Lookahead;
 
 /* Adds to Ode.drives whatever the horizon depends on. */
-Outlook *outlook_new(Ode *ode);
+Lookahead *lookahead_new(Ode *ode);
 /* False if every expression is a polynomial and there is no block, so that there is never a horizon. */
-bool outlook_is_curved(const Outlook *outlook);
+bool lookahead_is_curved(const Lookahead *lookahead);
 /* Expands the definitions, given the states' first and second Taylor coefficients. With `bends` comes h, the length of
  * the step they are from, and what is only that step's noise is left out. Without, they are 0. */
-void outlook_expand(Outlook *outlook, const double *slopes, const double *bends, double h);
+void lookahead_expand(Lookahead *lookahead, const double *slopes, const double *bends, double h);
 /* After that: the rate of change of a switch's expression. */
-double outlook_heading(const Outlook *outlook, int32_t index);
+double lookahead_heading(const Lookahead *lookahead, int32_t index);
 /* After that: shortens *h to the horizon. False after reporting an argument that has left its function's domain. */
-bool outlook_limit(Outlook *outlook, double *h);
+bool lookahead_limit(Lookahead *lookahead, double *h);
 
 #endif

@@ -1,0 +1,88 @@
+#include "qss/agenda.h"
+
+Agenda *agenda_new(const Engine *engine)
+{
+    Agenda *agenda = NEW(engine->arena, Agenda, 1);
+    agenda->states.at = NEW(engine->arena, int32_t, engine->first_node + 1);
+    agenda->switches.at = NEW(engine->arena, int32_t, engine->system->switches.count + 1);
+    return agenda;
+}
+
+/* The lists of states and switches have room for all of them. */
+static inline void mark_switch(Engine *engine, int32_t id, double certain)
+{
+    Cell *cell = &engine->cells[id];
+    Indices *stale = &engine->agenda->switches;
+    /* Even if it is listed: a promise made earlier in this change may have been withdrawn since. */
+    cell->certain = certain;
+    stale->at[stale->count] = id;
+    stale->count += !(cell->flags & CELL_STALE);
+    cell->flags |= CELL_STALE;
+}
+
+static inline void mark(Engine *engine, int32_t id)
+{
+    Cell *cell = &engine->cells[id];
+    cell->flags &= ~(uint32_t)CELL_RANGE_KNOWN;
+    if (cell->flags & CELL_STALE)
+        return;
+    engine->stale = true;
+    if (id >= engine->first_switch)
+        mark_switch(engine, id, INFINITY);
+    else if (id < engine->first_node)
+        engine->agenda->states.at[engine->agenda->states.count++] = id;
+    else
+        heap_push(engine->arena, id < engine->first_twin ? &engine->agenda->nodes : &engine->agenda->twins, id);
+    cell->flags |= CELL_STALE;
+}
+
+void mark_stale(Engine *engine, int32_t id)
+{
+    mark(engine, id);
+}
+
+void mark_q_readers(Engine *engine, int32_t id)
+{
+    const int32_t end = engine->cells[id + 1].readers;
+    for (int32_t k = engine->cells[id].readers; k < end && engine->readers[k] < engine->first_twin; k++)
+        mark(engine, engine->readers[k]);
+}
+
+void mark_x_readers(Engine *engine, int32_t id, double certain)
+{
+    const int32_t *first = engine->readers + engine->cells[id].readers;
+    const int32_t *end = engine->readers + engine->cells[id + 1].readers;
+    const int32_t first_switch = engine->first_switch;
+    for (; end > first && end[-1] >= first_switch; end--)
+        mark_switch(engine, end[-1], certain);
+    for (; end > first && end[-1] >= engine->first_twin; end--)
+        mark(engine, end[-1]);
+    engine->stale = true;
+}
+
+void signal_set(Engine *engine, int32_t id, const double q[3])
+{
+    Cell *cell = &engine->cells[id];
+    cell->tq = cell->tx = engine->t;
+    for (int k = 0; k < 3; k++)
+        cell->q[k] = cell->x[k] = q[k];
+    for (int32_t k = cell->readers; k < cell[1].readers; k++)
+        mark_stale(engine, engine->readers[k]);
+}
+
+void engine_open_instant(Engine *engine)
+{
+    if (engine->instant < INFINITY)
+        return;
+    /* Times that differ only by rounding are one instant. */
+    engine->instant = engine->t + 4 * engine_tick(engine);
+    engine->pause = lesser(engine->pause, engine->instant);
+    if (!run_before_events(engine->run, engine->t))
+        engine_fail(engine);
+}
+
+void engine_fail(Engine *engine)
+{
+    engine->failed = true;
+    engine->pause = -INFINITY;
+}

@@ -1,0 +1,17 @@
+/* Error control lets a state that is smaller than its tolerance change sign, though its equation would never take it
+ * through 0. A negative concentration can then run away, as in Robertson's problem. */
+#ifndef QSOLVE_STEPPING_POSITIVITY_H
+#define QSOLVE_STEPPING_POSITIVITY_H
+
+#include "stepping/ode.h"
+
+typedef enum {
+    SIGNS_KEPT,
+    SIGNS_RESTORED,
+    SIGNS_THROUGH_POLE /* a rate is infinite at 0; ode_report says which */
+} Signs;
+
+/* For a step from `before` to `y` at time t: sets each state that has so crossed to 0. */
+Signs positivity_restore(Ode *ode, double t, const double *before, double *y);
+
+#endif
