@@ -2,6 +2,7 @@
 
 #include "qss/agenda.h"
 #include "qss/cell.h"
+#include "run/nonfinite.h"
 
 /* How far an operand may be from the truth. Time and the sources are exact but for the rounding of an event's time. */
 static double operand_doubt(const Engine *engine, const Cell *operand)

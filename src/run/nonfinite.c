@@ -1,6 +1,6 @@
-/* Says why a value is not finite. */
+#include "run/nonfinite.h"
+
 #include "model/evaluate.h"
-#include "run/run.h"
 
 #include <math.h>
 

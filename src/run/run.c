@@ -1,8 +1,6 @@
 #include "run/run.h"
 
 #include "base/clock.h"
-#include "run/source.h"
-#include "run/start.h"
 
 #include <float.h>
 #include <math.h>
@@ -34,12 +32,6 @@ Run *run_new(Arena *arena, const System *system, const Settings *settings, Kerne
     run->work = NEW(arena, RunWork, 1);
     *run->work = (RunWork){0, -INFINITY, NEW(arena, double, settings->column_count), seconds_now(), false};
     run->point = point_new(arena, system, settings, kernels, report);
-    if (!start_values(run))
-        return NULL;
-    run->events = events_new(arena, system, settings, run->point, report, stats);
-    for (int32_t k = 0; k < system->model->sources.count; k++)
-        if (source_ticks_at_start(system->model, &system->model->sources.at[k], settings->start, settings->stop))
-            events_tick(run->events, system->model->sources.at[k].variable);
     schedule_row(run);
     return run;
 }

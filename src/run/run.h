@@ -31,8 +31,7 @@ typedef struct {
     RunWork *work;
 } Run;
 
-/* Finds consistent start values and switch positions, and notes the samples that fall on the start, for the
- * integrator's first run_settle. NULL after reporting a failure. */
+/* It has no values until start_run. */
 Run *run_new(Arena *arena, const System *system, const Settings *settings, Kernels *kernels, Report *report,
              Observer *observer, Stats *stats);
 /* An integrator calls this once it has all its kernels: set-up ends, and the integration's clock starts. */
@@ -51,7 +50,5 @@ bool run_poll(Run *run, double t);
 bool run_finish(Run *run, double t);
 /* Warns that a variable, or its array, has moved by no more than `motion`, and notes a quantum in Stats.advice. */
 void run_warn_coarse(const Run *run, int32_t variable, double motion, double quantum);
-/* Reports that `subject` has a value that is not finite. Returns false. */
-bool run_report_value(const Run *run, Position position, double t, double value, const char *subject);
 
 #endif

@@ -1,5 +1,7 @@
 #include "run/start.h"
 
+#include "run/source.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -170,7 +172,7 @@ static bool check_start_values(const Run *run)
     return true;
 }
 
-bool start_values(const Run *run)
+static bool start_values(const Run *run)
 {
     const System *system = run->system;
     if (system->initial) {
@@ -182,4 +184,16 @@ bool start_values(const Run *run)
         arena_free(scratch);
     }
     return make_consistent(run, system, run->point, false) && check_start_values(run);
+}
+
+bool start_run(Run *run)
+{
+    const Model *model = run->system->model;
+    if (!start_values(run))
+        return false;
+    run->events = events_new(run->arena, run->system, run->settings, run->point, run->report, run->stats);
+    for (int32_t k = 0; k < model->sources.count; k++)
+        if (source_ticks_at_start(model, &model->sources.at[k], run->settings->start, run->settings->stop))
+            events_tick(run->events, model->sources.at[k].variable);
+    return true;
 }

@@ -4,7 +4,8 @@
 
 #include "run/run.h"
 
-/* Leaves them in run->point. False after reporting a failure. */
-bool start_values(const Run *run);
+/* Leaves them in run->point, and notes the samples that fall on the start, for the integrator's first run_settle. False
+ * after reporting a failure. */
+bool start_run(Run *run);
 
 #endif

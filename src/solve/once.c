@@ -1,11 +1,13 @@
 #include "solve/once.h"
 
 #include "qss/qss.h"
+#include "run/start.h"
 #include "stepping/stepping.h"
 
 Run *job_start(const Job *job, Arena *arena)
 {
-    return run_new(arena, job->system, job->settings, job->kernels, job->report, job->observer, job->stats);
+    Run *run = run_new(arena, job->system, job->settings, job->kernels, job->report, job->observer, job->stats);
+    return start_run(run) ? run : NULL;
 }
 
 static Outcome integrate(Run *run)

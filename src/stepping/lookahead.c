@@ -1,6 +1,7 @@
 #include "stepping/lookahead.h"
 
 #include "numeric/polynomial.h"
+#include "run/nonfinite.h"
 #include "run/truncation.h"
 
 enum { TERMS = 1 + SPEED_TERMS };

@@ -1,5 +1,7 @@
 #include "stepping/ode.h"
 
+#include "run/nonfinite.h"
+
 static const KernelSpec VALUE = {1, 0, -1, NULL, 1, false, true, PARTIAL_NONE, false};
 
 Term ode_term(const Ode *ode, Expr expr, const KernelSpec *spec, const Kernel **cache)

@@ -2,6 +2,7 @@
 #include "stepping/stepping.h"
 
 #include "numeric/polynomial.h"
+#include "run/nonfinite.h"
 #include "stepping/crossing.h"
 #include "stepping/positivity.h"
 
