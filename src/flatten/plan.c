@@ -60,19 +60,26 @@ static void plan_assignment(Flattener *f, Plan *plan, Scope scope)
     plan->value = resolve(f, item->value, scope);
 }
 
-static bool asks_for_fresh(Flattener *f, const Term *condition)
+/* Takes a word such as fresh(...) off a condition, and returns whether it was there. */
+static bool unwrap(Flattener *f, const Term **condition, const char *word)
 {
-    return condition->kind == TERM_CALL && condition->operands.count == 1 && strcmp(condition->text, "fresh") == 0 &&
-           !symbol_find(f, &f->functions, condition->text);
+    const Term *call = *condition;
+    if (call->kind != TERM_CALL || call->operands.count != 1 || strcmp(call->text, word) != 0 ||
+        symbol_find(f, &f->functions, word))
+        return false;
+    *condition = call->operands.at[0];
+    return true;
 }
 
 static void plan_branch(Flattener *f, Plan *plan, Scope scope)
 {
-    plan->reads_fresh = scope.context == CONTEXT_CONDITION && asks_for_fresh(f, plan->item->value);
+    const Term *condition = plan->item->value;
+    plan->begins_stage = scope.context == CONTEXT_CONDITION && unwrap(f, &condition, "later");
+    plan->reads_fresh = scope.context == CONTEXT_CONDITION && unwrap(f, &condition, "fresh");
     if (plan->item->value && scope.context == CONTEXT_EQUATION)
         plan->value = resolve_constant(f, plan->item->value, scope, "the condition of an 'if' between equations");
     else if (plan->item->value)
-        plan->value = resolve(f, plan->reads_fresh ? plan->item->value->operands.at[0] : plan->item->value, scope);
+        plan->value = resolve(f, condition, scope);
     if (scope.context == CONTEXT_CONDITION)
         scope.context = CONTEXT_BODY;
     else

@@ -9,7 +9,7 @@ typedef struct Plan {
     Code *target, *value;
     Symbol *whole; /* in place of a target: the whole of this variable */
     Loop *loop;    /* of a `for`, or over the elements of an equation between arrays */
-    bool in_event, reads_fresh;
+    bool in_event, reads_fresh, begins_stage;
     int32_t message; /* of Model.messages */
     int32_t count;
     struct Plan *body;

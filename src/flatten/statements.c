@@ -90,6 +90,11 @@ static void add_assertion(Flattener *f, const Plan *plan)
 static void add_when(Flattener *f, const Plan *plan)
 {
     Model *model = f->model;
+    int32_t stage = model->branches.count ? model->branches.at[model->branches.count - 1].stage : 0;
+    bool begins_stage = false;
+    for (int32_t i = 0; i < plan->count; i++)
+        begins_stage |= plan->body[i].begins_stage;
+    stage += begins_stage && model->branches.count > 0;
     for (int32_t i = 0; i < plan->count; i++) {
         const Plan *branch = &plan->body[i];
         const Expr condition = builder_finish(f->builder, fresh_handle(f, branch->value));
@@ -100,7 +105,8 @@ static void add_when(Flattener *f, const Plan *plan)
                       {first, model->statements.count - first},
                       i > 0,
                       .position = branch->item->position,
-                      .reads_fresh = branch->reads_fresh});
+                      .reads_fresh = branch->reads_fresh,
+                      .stage = stage});
     }
 }
 

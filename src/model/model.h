@@ -123,6 +123,9 @@ typedef struct {
     bool is_sequel;   /* it is part of an event that another branch is counted for */
     bool reads_fresh; /* as in Modelica, algebraic unknowns are solved again if a branch before it has changed anything
                        */
+    /* It is looked at only once the branches of earlier stages have nothing more to do. Stages never fall from one
+     * branch to the next. */
+    int32_t stage;
 } Branch;
 
 typedef struct {

@@ -283,8 +283,10 @@ static void print_events(const Printer *printer)
     for (int32_t i = 0; i < model->branches.count; i++) {
         const Branch *branch = &model->branches.at[i];
         (void)fputs(branch->is_elsewhen ? "elsewhen " : "when ", printer->stream);
+        const bool is_later = i > 0 && branch->stage > branch[-1].stage;
+        (void)fputs(is_later ? "later(" : "", printer->stream);
         print_line(printer, 0, branch->reads_fresh ? "fresh(" : "", branch->condition,
-                   branch->reads_fresh ? ") then\n" : " then\n");
+                   &")) then\n"[2 - is_later - branch->reads_fresh]);
         print_body(printer, 1, branch->body.first, branch->body.first + branch->body.count);
         if (i + 1 == model->branches.count || !branch[1].is_elsewhen)
             (void)fputs("end\n", printer->stream);

@@ -41,8 +41,25 @@ void mark_stale(Engine *engine, int32_t id)
     mark(engine, id);
 }
 
+void mark_slide(Engine *engine, int32_t id)
+{
+    if (!(engine->cells[id].flags & CELL_SLIDE_STALE))
+        PUSH(engine->arena, engine->agenda->slides, id);
+    engine->cells[id].flags |= CELL_SLIDE_STALE;
+    engine->stale = true;
+}
+
+static void mark_slide_readers(Engine *engine, int32_t id)
+{
+    const Indices slides = engine->agenda->slide_readers[id];
+    for (int32_t k = 0; k < slides.count; k++)
+        mark_slide(engine, slides.at[k]);
+}
+
 void mark_q_readers(Engine *engine, int32_t id)
 {
+    if (RARELY(engine->cells[id].flags & CELL_FEEDS_SLIDE))
+        mark_slide_readers(engine, id);
     const int32_t end = engine->cells[id + 1].readers;
     for (int32_t k = engine->cells[id].readers; k < end && engine->readers[k] < engine->first_twin; k++)
         mark(engine, engine->readers[k]);
@@ -68,6 +85,8 @@ void signal_set(Engine *engine, int32_t id, const double q[3])
         cell->q[k] = cell->x[k] = q[k];
     for (int32_t k = cell->readers; k < cell[1].readers; k++)
         mark_stale(engine, engine->readers[k]);
+    if (RARELY(cell->flags & CELL_FEEDS_SLIDE))
+        mark_slide_readers(engine, id);
 }
 
 void engine_open_instant(Engine *engine)

@@ -8,12 +8,15 @@
 struct Agenda {
     Indices nodes, twins; /* heaps */
     Indices states, switches;
-    Indices steady; /* states that have just become steady: see steady.h */
-    Indices noted;  /* switches that were last seen in the wrong position */
+    Indices steady;         /* states that have just become steady: see steady.h */
+    Indices noted;          /* switches that were last seen in the wrong position */
+    Indices slides;         /* by the cell of each one's first switch */
+    Indices *slide_readers; /* by cell with CELL_FEEDS_SLIDE: the slides that read it, named in the same way */
 };
 
 Agenda *agenda_new(const Engine *engine);
 void mark_stale(Engine *engine, int32_t id);
+void mark_slide(Engine *engine, int32_t id);
 void mark_q_readers(Engine *engine, int32_t id);
 /* `certain` is a time by which this will be called for the cell again. */
 void mark_x_readers(Engine *engine, int32_t id, double certain);

@@ -5,6 +5,7 @@
 #include "qss/domain.h"
 #include "qss/horizon.h"
 #include "qss/manifold.h"
+#include "qss/slides.h"
 #include "qss/switches.h"
 
 /* g's distance from one end of the interval, as a series: positive inside. */
@@ -80,20 +81,11 @@ SPECIALIZED double heading(const Distance *distance, double glance)
     return change * glance;
 }
 
-/* g stands still on the end of its interval. Equality decides, unless that has been tried at
- * this instant and led back here. */
+/* g stands still on the end of its interval, so equality decides. */
 static void rest_on_end(Engine *engine, int32_t id, double end)
 {
-    const Watch *watch = watch_of(engine, id);
-    const bool tried = watch->moved_at == engine->t && watch->moves > 2;
-    if (!tried && switch_position(engine->system, switch_of(engine, id), end) != engine->cells[id].x[0])
-        watch_request(engine, id, end);
-}
-
-static void check_pile_up(Engine *engine, int32_t id)
-{
-    if (!engine->failed && !events_allow_unresolved(engine->run->events, id - engine->first_switch, engine->t))
-        engine_fail(engine);
+    if (switch_position(engine->system, switch_of(engine, id), end) != engine->cells[id].x[0])
+        watch_request(engine, id, end, false);
 }
 
 /* A jump has put g outside, but it is on its way back within a glance. Returns whether that counts. */
@@ -105,28 +97,7 @@ static bool is_brief_exit(Engine *engine, int32_t id, double excess, double inwa
         return false;
     /* What a jump leaves of noise is far below a quantum. */
     const double quantum = watch_of(engine, id)->moved_at != engine->t ? change_of_g(engine, id, true) : 0;
-    if ((quantum > 0 && excess > quantum) || switch_is_plain(engine->system, switch_of(engine, id)))
-        return true;
-    check_pile_up(engine, id);
-    return false;
-}
-
-/* Events that pile up may sink below what the method resolves before they crowd each other. A ball then leaves the
- * floor by less than rounding, and would fall through it. */
-static void check_bounce(Engine *engine, int32_t id, const double d[3], double end)
-{
-    if (d[2] > 0 && greater(fabs(d[0]), d[1] * d[1] / (4 * d[2])) <= 16 * rounding_of_g(engine, id, end))
-        check_pile_up(engine, id);
-}
-
-/* Or, since the rates lag behind x, it goes on hopping for ever, far lower than its quantum. */
-static void check_hop(Engine *engine, int32_t id, double slope)
-{
-    enum { MOST_HOPS = 1000 };
-    const double height = fabs(slope) * (engine->t - watch_of(engine, id)->moved_at);
-    if (height > 0 && events_converged(engine->run->events, id - engine->first_switch) > MOST_HOPS &&
-        height < change_of_g(engine, id, true) / 50)
-        check_pile_up(engine, id);
+    return (quantum > 0 && excess > quantum) || switch_is_plain(engine->system, switch_of(engine, id));
 }
 
 /* The time until g may pass this end, up to `limit`; or INFINITY, having asked for a new position if it does so now. */
@@ -149,24 +120,16 @@ SPECIALIZED double time_to_end(Engine *engine, int32_t id, Distance *distance, d
     if (excess > watch->slack &&
         (inward <= 0 || (engine->jumped && is_brief_exit(engine, id, excess, inward, distance->end)))) {
         watch->slack = excess <= -inward || !engine->jumped ? lesser(2 * excess, -inward + watch->slack) : 0;
-        watch_request(engine, id, g);
+        watch_request(engine, id, g, excess <= -inward);
         return INFINITY;
     }
-    if (RARELY(inward < 0 && excess >= inward / GLANCE * 4))
-        check_hop(engine, id, distance->d[1]);
-    if (RARELY(engine->jumped && distance->d[1] < 0 && watch->moved_at == engine->t) &&
-        events_converged(engine->run->events, id - engine->first_switch))
-        check_bounce(engine, id, (const double[3]){distance->d[0], distance->d[1], distance->d[2]}, distance->end);
     if (inward == 0) {
-        if (excess == 0)
+        if (excess == 0 && watch->deadband == 0)
             rest_on_end(engine, id, distance->end);
         return INFINITY;
     }
     const double near = distance->d[0];
     distance->d[0] = watch->moved_at == engine->t && near <= watch->slack ? 0 : greater(near, 0);
-    if (RARELY(inward > 0 && distance->d[1] < 0 && distance->d[0] == 0) && engine->jumped &&
-        !events_allow_glance(engine->run->events, id - engine->first_switch, engine->t))
-        engine_fail(engine);
     if (inward > 0 && distance->d[0] <= inward) /* it has just come in, whatever rounding made of the low terms */
         for (int k = 1; k < distance->terms && distance->d[k] <= 0; k++)
             distance->d[k] = 0;
@@ -175,16 +138,11 @@ SPECIALIZED double time_to_end(Engine *engine, int32_t id, Distance *distance, d
         return s;
     if (inward > 0)
         return GLANCE * tick;
-    if (watch->deadband == 0 && deadband_realign(engine, id))
-        return INFINITY;
-    if (watch->deadband == 0 && deadband_grant_grace(engine, id)) {
-        distance->d[0] = watch->deadband;
-        return greater(earliest_crossing(distance, limit), 2 * tick);
-    }
     watch->slack = 2 * fabs(near) + 4 * tick * fabs(distance->d[1]);
     watch_request(engine, id,
                   distance->end == 0 ? distance->outward * DBL_MIN
-                                     : nextafter(distance->end, distance->outward * INFINITY));
+                                     : nextafter(distance->end, distance->outward * INFINITY),
+                  true);
     return INFINITY;
 }
 
@@ -220,7 +178,7 @@ SPECIALIZED double time_to_side(Engine *engine, int32_t id, const Expansion *g, 
 static inline void review_deadband(Engine *engine, int32_t id, double g)
 {
     const Cell *cell = &engine->cells[id];
-    if (cell->flags & CELL_GRACED)
+    if (cell->flags & CELL_HELD)
         deadband_review(engine, id, lesser(g - cell->interval.low, cell->interval.high - g));
 }
 
@@ -253,7 +211,7 @@ static double time_to_plain_look(Engine *engine, int32_t id, const Expansion *g)
 /* The usual case: g is affine, and stays well inside its interval until it is looked at again anyway. */
 static inline bool is_clear(const Engine *engine, const Cell *cell, const Expansion *g, double *clearance)
 {
-    if ((cell->flags & (CELL_AFFINE | CELL_GRACED)) != CELL_AFFINE)
+    if ((cell->flags & (CELL_AFFINE | CELL_HELD)) != CELL_AFFINE)
         return false;
     const Interval sweep = cubic_sweep(g->f, engine_reach(engine, cell->certain));
     *clearance = lesser(g->f[0] + sweep.low - cell->interval.low, cell->interval.high - (g->f[0] + sweep.high));
@@ -268,7 +226,7 @@ static __attribute__((noinline)) void move_safe_range(const Engine *engine, int3
     const double one = x + (cell->interval.low - g->f[0]) * inverse,
                  other = x + (cell->interval.high - g->f[0]) * inverse;
     const double rounding = 1e-12 * fabs(x);
-    const bool usable = !isnan(one - other) && !(cell->flags & CELL_GRACED);
+    const bool usable = !isnan(one - other) && !(cell->flags & CELL_HELD);
     watch->range =
         usable ? (Interval){lesser(one, other) + rounding, greater(one, other) - rounding} : (Interval){0, 0};
     Interval safe = watch->range;
@@ -302,6 +260,10 @@ SPECIALIZED void predict(Engine *engine, int32_t id)
 {
     Cell *cell = &engine->cells[id];
     cell->flags &= ~(uint32_t)CELL_STALE;
+    if (RARELY(cell->flags & CELL_SLIDES)) {
+        slides_look_again(engine, id);
+        return;
+    }
     Expansion g;
     g.f[2] = g.f[3] = 0;
     cell_expand(engine, cell, cell->kernel, engine->t, &g);
@@ -346,6 +308,10 @@ void watch_due(Engine *engine, int32_t id)
 {
     /* A crossing is polished on fresh series of all that it reads. */
     engine->trail.count = 0;
+    if (engine->cells[id].flags & CELL_SLIDES) {
+        mark_slide(engine, id);
+        return;
+    }
     if (!watch_of(engine, id)->reads_twins) {
         engine->cells[id].certain = INFINITY;
         predict(engine, id);

@@ -29,12 +29,15 @@ typedef enum {
     CELL_VISITED = 1 << 10,     /* by the search in progress */
     CELL_RANGED = 1 << 11,      /* a state that only thresholds watch; or such a threshold */
     CELL_BOOKED = 1 << 12,      /* a switch with a time in the queue */
-    CELL_GRACED = 1 << 13,      /* a switch with a deadband */
+    CELL_HELD = 1 << 13,        /* a switch with a deadband */
     CELL_RANGE_KNOWN = 1 << 14, /* a threshold whose range is up to date */
     CELL_STEADY = 1 << 15,      /* a state that has been seen steady since its last step or jump: see steady.h */
     CELL_JUDGES = 1 << 16,      /* a state that judges some switch */
     CELL_JUDGED = 1 << 17,      /* such a switch; its interval is widened */
-    CELL_AFFINE = 1 << 18       /* a switch whose series drops no term */
+    CELL_AFFINE = 1 << 18,      /* a switch whose series drops no term */
+    CELL_SLIDES = 1 << 19,      /* a switch on a sliding surface */
+    CELL_SLIDE_STALE = 1 << 20, /* the first of those, while its slide is on the agenda */
+    CELL_FEEDS_SLIDE = 1 << 21  /* a slide reads its q */
 } CellFlag;
 
 /* Two cache lines. Kernels see the cells as one array of doubles. */
@@ -110,6 +113,7 @@ typedef struct Monitor Monitor;
 typedef struct Noise Noise;
 typedef struct Prefetch Prefetch;
 typedef struct Signals Signals;
+typedef struct Slides Slides;
 typedef struct StateRule StateRule;
 typedef struct Watch Watch;
 
@@ -151,6 +155,7 @@ struct Engine {
     Manifold *manifold;    /* NULL until a watched state is steady */
     Signals *signals;
     Delays *delays;
+    Slides *slides; /* NULL until a surface slides */
     Prefetch *prefetch;
     Monitor *monitor;
     Noise *noise;

@@ -10,7 +10,7 @@ typedef struct {
     Expansion series;
     double uncertainty, rounding;
     double partial; /* dg/dx of the state */
-} Reading;
+} Estimate;
 
 static Judge *judge_of(const Engine *engine, int32_t id)
 {
@@ -23,7 +23,7 @@ void manifold_dismiss(Engine *engine, int32_t id, int32_t state)
         deadband_lapse(engine, id, judge_of(engine, id)->reach);
 }
 
-static void read_g(Engine *engine, int32_t id, int32_t state, Reading *g)
+static void read_g(Engine *engine, int32_t id, int32_t state, Estimate *g)
 {
     const Judge *judge = judge_of(engine, id);
     g->series.f[1] = g->series.f[2] = g->series.f[3] = g->uncertainty = g->rounding = g->partial = 0;
@@ -56,7 +56,7 @@ static void path_slope(const Engine *engine, int32_t id, double t, double slope[
 }
 
 /* q lies off the path by what drives x across its band. This takes that out of g. */
-static void put_on_path(Engine *engine, int32_t id, int32_t state, Reading *g)
+static void put_on_path(Engine *engine, int32_t id, int32_t state, Estimate *g)
 {
     const Cell *cell = &engine->cells[state];
     if (watch_of(engine, id)->reads_twins)
@@ -72,7 +72,7 @@ static void put_on_path(Engine *engine, int32_t id, int32_t state, Reading *g)
 }
 
 /* x is a good judge of a g that stays clear of the uncertainty, or passes through it within a time constant. */
-static bool is_uncertain(const Reading *g, Interval interval, double a, double span)
+static bool is_uncertain(const Estimate *g, Interval interval, double a, double span)
 {
     const double *f = g->series.f;
     const Interval sweep = cubic_sweep(f, span),
@@ -99,11 +99,13 @@ static double judge(Engine *engine, int32_t id, const double *g, Interval interv
         return engine->t + (1 + 1e-6) * lesser(falls, rises) + 4 * engine_tick(engine);
     watch_request(engine, id,
                   falls == 0 ? lesser(g[0], nextafter(interval.low, -INFINITY))
-                             : greater(g[0], nextafter(interval.high, INFINITY)));
+                             : greater(g[0], nextafter(interval.high, INFINITY)),
+                  true);
     return INFINITY;
 }
 
-static double time_to_judge(Engine *engine, int32_t id, int32_t state, const Reading *g, Interval interval, double span)
+static double time_to_judge(Engine *engine, int32_t id, int32_t state, const Estimate *g, Interval interval,
+                            double span)
 {
     const Cell *cell = &engine->cells[state];
     const Path *path = &engine->manifold->by_state[state];
@@ -144,10 +146,10 @@ void manifold_consider(Engine *engine, int32_t id, int32_t state, double span)
     Judge *judge = judge_of(engine, id);
     if (!judge->kernel)
         equip(engine, id, judge);
-    if (is_far_inside(engine, id, judge))
+    if (engine->cells[id].flags & CELL_SLIDES || is_far_inside(engine, id, judge))
         return;
     const Interval interval = watch_interval(engine, id);
-    Reading g;
+    Estimate g;
     read_g(engine, id, state, &g);
     put_on_path(engine, id, state, &g);
     if (!is_uncertain(&g, interval, engine->cells[state].a, span)) {

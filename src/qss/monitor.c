@@ -9,13 +9,14 @@
 
 enum {
     LEAST_STIFF_SAMPLES = 8,
-    PROBES = 8,
-    PROBE_LEGS = 5,
+    TRACKERS = 8,
+    TRACKER_LEGS = 5,
     LEG_STEPS = 48,
-    /* A probe is wasted if its 240 steps did what this many could have; noise of a quantum alone accounts for 5 to 10.
+    /* A tracker is wasted if its 240 steps did what this many could have; noise of a quantum alone accounts for 5
+     * to 10.
      */
     WASTED_STEPS = 20,
-    /* A stiff state gets a short probe first. */
+    /* A stiff state gets a short tracker first. */
     SHORT_LEG_STEPS = 6,
     SHORT_WASTED_STEPS = 9,
     DENSE_EVALUATIONS = 48, /* a step */
@@ -27,15 +28,15 @@ enum {
 /* Follows one busy state for a while, to compare its steps with the fewest that its path needs. */
 typedef struct {
     int32_t state, steps, leg_steps;
-    double t[PROBE_LEGS + 1], x[PROBE_LEGS + 1];
-} Probe;
+    double t[TRACKER_LEGS + 1], x[TRACKER_LEGS + 1];
+} Tracker;
 
 struct Monitor {
     int64_t samples, stiff_samples;
     bool warned;
-    Probe probes[PROBES];
-    int probe_count, finished, wasted;
-    double round_t; /* when this round of probes began */
+    Tracker trackers[TRACKERS];
+    int tracker_count, finished, wasted;
+    double round_t; /* when this round of trackers began */
     int64_t round_steps, round_evaluations, round_events;
     /* By state: how far it has been below and above its start. A large model touches few of them. */
     Interval *travels;
@@ -91,23 +92,23 @@ void monitor_motion(Engine *engine, const Cell *state)
 }
 
 /* The integral of abs(x^(n) / (n! D))^(1/n), with x^(n)/n! from divided differences. */
-static double fewest_steps(const Probe *probe, int order, double quantum)
+static double fewest_steps(const Tracker *tracker, int order, double quantum)
 {
-    double differences[PROBE_LEGS + 1], total = 0;
-    memcpy(differences, probe->x, sizeof differences);
+    double differences[TRACKER_LEGS + 1], total = 0;
+    memcpy(differences, tracker->x, sizeof differences);
     for (int level = 1; level <= order; level++)
-        for (int k = 0; k + level <= PROBE_LEGS; k++)
-            differences[k] = (differences[k + 1] - differences[k]) / (probe->t[k + level] - probe->t[k]);
-    for (int k = 0; k + order <= PROBE_LEGS; k++)
-        total += pow(fabs(differences[k]) / quantum, 1.0 / order) * (probe->t[k + order] - probe->t[k]) / order;
-    return total * PROBE_LEGS / (PROBE_LEGS + 1 - order);
+        for (int k = 0; k + level <= TRACKER_LEGS; k++)
+            differences[k] = (differences[k + 1] - differences[k]) / (tracker->t[k + level] - tracker->t[k]);
+    for (int k = 0; k + order <= TRACKER_LEGS; k++)
+        total += pow(fabs(differences[k]) / quantum, 1.0 / order) * (tracker->t[k + order] - tracker->t[k]) / order;
+    return total * TRACKER_LEGS / (TRACKER_LEGS + 1 - order);
 }
 
-static void probe_release(const Engine *engine, Probe *probe)
+static void tracker_release(const Engine *engine, Tracker *tracker)
 {
-    if (probe->state != NONE && !(engine->cells[probe->state].flags & CELL_TRACED))
-        engine->cells[probe->state].flags &= ~(uint32_t)CELL_OBSERVED;
-    probe->state = NONE;
+    if (tracker->state != NONE && !(engine->cells[tracker->state].flags & CELL_TRACED))
+        engine->cells[tracker->state].flags &= ~(uint32_t)CELL_OBSERVED;
+    tracker->state = NONE;
 }
 
 /* A state that forgets its past within the span follows its operands, and so their steps, magnified. */
@@ -126,18 +127,18 @@ static double noise(Engine *engine, int32_t id, double span)
     return greater(total / -state->a / 4, quantum);
 }
 
-static void probe_end(Engine *engine, Probe *probe, const Cell *state)
+static void tracker_end(Engine *engine, Tracker *tracker, const Cell *state)
 {
     const double fewest =
-        fewest_steps(probe, engine->order, noise(engine, probe->state, probe->t[PROBE_LEGS] - probe->t[0]));
-    const bool stiff = -state->a * (probe->t[PROBE_LEGS] - probe->t[0]) > 0.1 * probe->steps;
-    if (probe->leg_steps == SHORT_LEG_STEPS && !(stiff && fewest < SHORT_WASTED_STEPS)) {
-        *probe = (Probe){.state = probe->state, .leg_steps = LEG_STEPS};
+        fewest_steps(tracker, engine->order, noise(engine, tracker->state, tracker->t[TRACKER_LEGS] - tracker->t[0]));
+    const bool stiff = -state->a * (tracker->t[TRACKER_LEGS] - tracker->t[0]) > 0.1 * tracker->steps;
+    if (tracker->leg_steps == SHORT_LEG_STEPS && !(stiff && fewest < SHORT_WASTED_STEPS)) {
+        *tracker = (Tracker){.state = tracker->state, .leg_steps = LEG_STEPS};
         return;
     }
     engine->monitor->finished++;
     engine->monitor->wasted += fewest < WASTED_STEPS;
-    probe_release(engine, probe);
+    tracker_release(engine, tracker);
 }
 
 void monitor_step(Engine *engine, Cell *state)
@@ -145,15 +146,15 @@ void monitor_step(Engine *engine, Cell *state)
     Monitor *monitor = engine->monitor;
     if (state->flags & CELL_TRACED)
         monitor_trace(engine, state);
-    for (int k = 0; k < monitor->probe_count; k++) {
-        Probe *probe = &monitor->probes[k];
-        if (probe->state != cell_id(engine, state) || probe->steps++ % probe->leg_steps)
+    for (int k = 0; k < monitor->tracker_count; k++) {
+        Tracker *tracker = &monitor->trackers[k];
+        if (tracker->state != cell_id(engine, state) || tracker->steps++ % tracker->leg_steps)
             continue;
-        const int leg = probe->steps / probe->leg_steps;
-        probe->t[leg] = engine->t;
-        probe->x[leg] = state->x[0];
-        if (leg == PROBE_LEGS)
-            probe_end(engine, probe, state);
+        const int leg = tracker->steps / tracker->leg_steps;
+        tracker->t[leg] = engine->t;
+        tracker->x[leg] = state->x[0];
+        if (leg == TRACKER_LEGS)
+            tracker_end(engine, tracker, state);
     }
 }
 
@@ -165,7 +166,7 @@ static bool is_dense(const Engine *engine)
            DENSE_EVALUATIONS * (engine->steps - engine->monitor->round_steps + 4 * (engine->first_node + 100));
 }
 
-/* Ends a round of probes: whether most steps are wasted, with so many to come that starting again pays. */
+/* Ends a round of trackers: whether most steps are wasted, with so many to come that starting again pays. */
 static bool round_verdict(Engine *engine)
 {
     Monitor *monitor = engine->monitor;
@@ -175,12 +176,12 @@ static bool round_verdict(Engine *engine)
         (double)(dense ? (engine->evaluations - monitor->round_evaluations) / 2 : engine->steps - monitor->round_steps);
     const double events = (double)(engine->run->stats->events - monitor->round_events);
     const double to_come = steps * (engine->stop - engine->t) / (engine->t - monitor->round_t);
-    const bool wrong_tool = (dense || 4 * monitor->wasted >= 3 * PROBES) &&
+    const bool wrong_tool = (dense || 4 * monitor->wasted >= 3 * TRACKERS) &&
                             events * RESTART_COST * (states + 10) < steps &&
                             to_come > RUN_COST * (states + 100) + engine->run->handover_cost;
-    for (int k = 0; k < monitor->probe_count; k++)
-        probe_release(engine, &monitor->probes[k]);
-    monitor->probe_count = monitor->finished = monitor->wasted = 0;
+    for (int k = 0; k < monitor->tracker_count; k++)
+        tracker_release(engine, &monitor->trackers[k]);
+    monitor->tracker_count = monitor->finished = monitor->wasted = 0;
     monitor->round_t = engine->t;
     monitor->round_steps = engine->steps;
     monitor->round_evaluations = engine->evaluations;
@@ -191,16 +192,16 @@ static bool round_verdict(Engine *engine)
 static bool sample_waste(Engine *engine, int32_t id)
 {
     Monitor *monitor = engine->monitor;
-    const int64_t patience = INT64_C(4) * PROBE_LEGS * LEG_STEPS * (engine->first_node + PROBES);
-    if (monitor->finished == PROBES || (is_dense(engine) && engine->steps > monitor->round_steps) ||
-        4 * monitor->wasted >= 3 * PROBES || engine->steps - monitor->round_steps > patience)
+    const int64_t patience = INT64_C(4) * TRACKER_LEGS * LEG_STEPS * (engine->first_node + TRACKERS);
+    if (monitor->finished == TRACKERS || (is_dense(engine) && engine->steps > monitor->round_steps) ||
+        4 * monitor->wasted >= 3 * TRACKERS || engine->steps - monitor->round_steps > patience)
         return round_verdict(engine);
-    if (monitor->probe_count == PROBES)
+    if (monitor->tracker_count == TRACKERS)
         return false;
-    for (int k = 0; k < monitor->probe_count; k++)
-        if (monitor->probes[k].state == id)
+    for (int k = 0; k < monitor->tracker_count; k++)
+        if (monitor->trackers[k].state == id)
             return false;
-    monitor->probes[monitor->probe_count++] = (Probe){.state = id, .leg_steps = SHORT_LEG_STEPS};
+    monitor->trackers[monitor->tracker_count++] = (Tracker){.state = id, .leg_steps = SHORT_LEG_STEPS};
     engine->cells[id].flags |= CELL_OBSERVED;
     return false;
 }

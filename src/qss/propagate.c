@@ -3,6 +3,7 @@
 #include "qss/agenda.h"
 #include "qss/crossing.h"
 #include "qss/node.h"
+#include "qss/slides.h"
 #include "qss/state.h"
 #include "qss/steady.h"
 #include "qss/switches.h"
@@ -37,6 +38,8 @@ void propagate(Engine *engine)
     while (!engine->failed) {
         if (engine->agenda->nodes.count)
             node_update(engine, take(engine, heap_pop(&engine->agenda->nodes)));
+        else if (RARELY(engine->agenda->slides.count))
+            slides_update(engine, engine->agenda->slides.at[--engine->agenda->slides.count]);
         else if (engine->agenda->states.count)
             state_update(engine, take(engine, engine->agenda->states.at[--engine->agenda->states.count]));
         else if (!engine->starting && engine->agenda->twins.count)

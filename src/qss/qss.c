@@ -8,13 +8,15 @@
 #include "qss/prefetch.h"
 #include "qss/propagate.h"
 #include "qss/signal.h"
+#include "qss/slides.h"
 #include "qss/state.h"
 #include "qss/step.h"
 #include "qss/switches.h"
 #include "qss/wiring.h"
+#include "run/runaway.h"
 
 /* How many turns of the step loop pass between samples, and how many samples between polls. */
-enum { SAMPLE_TURNS = 257, POLL_SAMPLES = 16 };
+enum { SAMPLE_TURNS = 257, POLL_SAMPLES = 16, AUDIT_CREDIT = 4, LAST_AUDIT_CREDIT = 20000 };
 
 const Method *qss_choose(const Settings *settings)
 {
@@ -59,6 +61,30 @@ static void engine_frame_row(Integrator *integrator, bool begins)
 {
     manifold_frame_row((Engine *)integrator, begins);
 }
+
+static double engine_quantum(Integrator *integrator, int32_t variable)
+{
+    const Engine *engine = (const Engine *)integrator;
+    return engine->cells[engine->cell_of[variable]].quantum;
+}
+
+static void engine_hold(Integrator *integrator, int32_t index, double deadband)
+{
+    Engine *engine = (Engine *)integrator;
+    watch_hold(engine, engine->first_switch + index, deadband);
+}
+
+static void engine_begin_slide(Integrator *integrator, Slide *slide)
+{
+    slides_begin((Engine *)integrator, slide);
+}
+
+static void engine_end_slide(Integrator *integrator, Slide *slide)
+{
+    slides_end((Engine *)integrator, slide);
+}
+
+static const Switching SWITCHING = {engine_quantum, engine_hold, engine_begin_slide, engine_end_slide};
 
 static void mark_range(Engine *engine, int32_t first, int32_t end)
 {
@@ -160,6 +186,31 @@ typedef struct {
     double t;
 } Pulse;
 
+/* Time stands still. If that is for a state on its way to a reset, takes it there. */
+static void carry_runaway(Engine *engine)
+{
+    const int32_t id = (int32_t)queue_first(engine->queue).owner;
+    const double target = id < engine->first_node && engine->instant == INFINITY
+                              ? runaway_target(events_probe(engine->run->events), engine->arena, id, engine->t)
+                              : NAN;
+    if (isfinite(target)) {
+        signal_assign(engine, engine->cells[id].variable, target);
+        propagate(engine);
+    }
+}
+
+/* The credit is a small share of the work between two samples. */
+static bool audit(Engine *engine, int64_t credit)
+{
+    if (engine->instant < INFINITY || engine->first_source == engine->first_switch)
+        return true;
+    if (!events_audit(engine->run->events, credit, engine->t))
+        return false;
+    if (events_pending(engine->run->events))
+        engine_open_instant(engine);
+    return true;
+}
+
 /* What is done each time the budget is spent. It depends on counts alone, so the rows asked for change nothing. */
 static Outcome take_stock(Engine *engine, Pulse *pulse)
 {
@@ -174,7 +225,9 @@ static Outcome take_stock(Engine *engine, Pulse *pulse)
     pulse->steps = engine->steps;
     if (pulse->standing > 4096 + INT64_C(16) * engine->time_cell)
         return report_standstill(engine);
-    if (++pulse->samples % POLL_SAMPLES == 0 && !run_poll(engine->run, engine->t))
+    if (pulse->standing > 0)
+        carry_runaway(engine);
+    if (!audit(engine, AUDIT_CREDIT) || (++pulse->samples % POLL_SAMPLES == 0 && !run_poll(engine->run, engine->t)))
         return OUTCOME_FAILED;
     prefetch_sample(engine);
     return monitor_sample(engine) && engine->instant == INFINITY ? OUTCOME_HANDOVER : OUTCOME_OK;
@@ -209,8 +262,8 @@ static Outcome integrate(Engine *engine)
         } else if (t > engine->stop) {
             if (!pull_to_stop(engine, next))
                 break;
-        } else if (engine->instant < INFINITY || t <= run->next_row || run_rows_before(run, t)) {
-            engine->pause = lesser(greater(run->next_row, t), lesser(engine->instant, engine->stop));
+        } else if (engine->instant < INFINITY || t <= run->next_due || run_rows_before(run, t)) {
+            engine->pause = lesser(greater(run->next_due, t), lesser(engine->instant, engine->stop));
             advance(engine);
         } else {
             outcome = OUTCOME_FAILED;
@@ -228,6 +281,7 @@ static void hand_over(const Engine *engine)
             run->point->values[cell->variable] = polynomial_value(cell->x, engine->order, engine->t - cell->tx);
     }
     run->t = engine->t;
+    events_detach(run->events);
     noise_check_releases(engine);
     if (engine->t - run->settings->start < 0.02 * engine->span)
         return;
@@ -251,11 +305,16 @@ Outcome qss_integrate(Run *run)
     Engine *engine = engine_new(run, qss_choose(run->settings));
     engine->integrator = (Integrator){engine_read, engine_assign, engine_review, engine_is_inert, engine_frame_row};
     run->stats->method = engine->method;
-    run_begin(run, &engine->integrator);
+    run_begin(run, &engine->integrator, &SWITCHING);
     engine_start(engine);
     Outcome outcome = integrate(engine);
-    if (outcome == OUTCOME_OK)
+    if (outcome == OUTCOME_OK) {
         engine->t = engine->stop;
+        if (!run_rows_before(run, engine->t) || !audit(engine, LAST_AUDIT_CREDIT))
+            outcome = OUTCOME_FAILED;
+        else if (engine->instant < INFINITY)
+            outcome = settle(engine);
+    }
     if (outcome == OUTCOME_HANDOVER)
         hand_over(engine);
     else if (outcome != OUTCOME_FAILED && !run_finish(run, engine->t))

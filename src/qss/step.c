@@ -46,7 +46,7 @@ SPECIALIZED void step(Engine *engine, int32_t id, double t, int order, Rule rule
     if (rule == RULE_PAIRS)
         engine->disturbed = NONE;
     engine->partner_due = INFINITY;
-    if (state->flags & CELL_FEEDS)
+    if (state->flags & (CELL_FEEDS | CELL_FEEDS_SLIDE))
         mark_q_readers(engine, id);
     else
         update_readers(engine, state, t, order, rule);

@@ -2,10 +2,6 @@
 
 #include "qss/agenda.h"
 #include "qss/cell.h"
-#include "qss/domain.h"
-
-/* A switch that has moved this often at one instant is undecided, not merely answering other events. */
-enum { UNDECIDED_MOVES = 4, MOST_GRACES = 8 };
 
 double change_of_g(Engine *engine, int32_t id, bool by_quantum)
 {
@@ -25,7 +21,7 @@ static void set_deadband(const Engine *engine, int32_t id, double deadband)
     watch_of(engine, id)->deadband = deadband;
     watch_of(engine, id)->lapsed = false;
     engine->cells[id].flags =
-        (engine->cells[id].flags & ~(uint32_t)(CELL_GRACED | CELL_RANGE_KNOWN)) | (deadband > 0 ? CELL_GRACED : 0);
+        (engine->cells[id].flags & ~(uint32_t)(CELL_HELD | CELL_RANGE_KNOWN)) | (deadband > 0 ? CELL_HELD : 0);
 }
 
 void deadband_widen(Engine *engine, int32_t id, Interval widened)
@@ -33,7 +29,6 @@ void deadband_widen(Engine *engine, int32_t id, Interval widened)
     engine->cells[id].interval = widened;
     engine->cells[id].flags |= CELL_JUDGED;
     set_deadband(engine, id, 0);
-    watch_of(engine, id)->graces = 0;
     mark_stale(engine, id);
 }
 
@@ -58,22 +53,14 @@ void deadband_review(Engine *engine, int32_t id, double inside)
         watch->deadband = DEADBAND_UNCERTAINTIES * change_of_g(engine, id, true);
     const bool is_inside =
         watch->moved_at != engine->t && inside > (watch->lapsed ? watch->deadband / 2 : watch->slack);
-    if (is_inside || watch->deadband == 0) {
+    if (is_inside || watch->deadband == 0)
         set_deadband(engine, id, 0);
-        watch->graces = 0;
-    }
 }
 
 void watch_place(Engine *engine, int32_t id, double position)
 {
     Watch *watch = watch_of(engine, id);
     engine->cells[id].interval = switch_interval(engine->system, switch_of(engine, id), position);
-    watch->moves = watch->moved_at == engine->t ? watch->moves + 1 : 1;
-    if (watch->moved_at != engine->t && watch->deadband == 0) {
-        watch->graces = watch->graced ? watch->graces : 0;
-        watch->graced = false;
-    }
-    watch->realigned &= watch->moved_at == engine->t;
     watch->moved_at = engine->t;
     if (engine->cells[id].flags & CELL_JUDGED || watch->lapsed)
         lapse(engine, id, DBL_MIN);
@@ -82,49 +69,27 @@ void watch_place(Engine *engine, int32_t id, double position)
     mark_stale(engine, id);
 }
 
-/* A switch left alone while it holds a `when` condition true would miss that branch's next turn, so it may move once or
- * twice more. The two conditions of a diode are then both left false. */
-static bool is_undecided(const Engine *engine, int32_t id)
+void watch_hold(Engine *engine, int32_t id, double deadband)
 {
-    const Watch *watch = watch_of(engine, id);
-    return watch->moved_at == engine->t && watch->moves >= UNDECIDED_MOVES &&
-           (watch->moves >= UNDECIDED_MOVES + 2 ||
-            !events_holds_branch(engine->run->events, id - engine->first_switch));
+    engine->cells[id].interval = watch_interval(engine, id);
+    engine->cells[id].flags &= ~(uint32_t)CELL_JUDGED;
+    watch_of(engine, id)->moved_at = engine->t;
+    set_deadband(engine, id, greater(deadband, change_of_g(engine, id, true)));
+    mark_stale(engine, id);
 }
 
-/* Rates come from q and conditions from x, so just at a crossing they can disagree, each position pushing g back toward
- * the other: a diode turns on, and its current starts by a hair the wrong way. Such a switch is left alone until g is a
- * quantum out. If that is needed again and again, q is set to x in the states that g reads. */
-bool deadband_realign(Engine *engine, int32_t id)
+void watch_request(Engine *engine, int32_t id, double g, bool is_crossing)
 {
-    Watch *watch = watch_of(engine, id);
-    if (!is_undecided(engine, id) || watch->realigned || watch->graces < MOST_GRACES / 2)
-        return false;
-    watch->realigned = true;
-    if (!domain_retreat(engine, id))
-        return false;
-    watch->moves = 1;
-    return true;
+    watch_ask(engine, (Move){id - engine->first_switch, is_crossing,
+                             switch_position(engine->system, switch_of(engine, id), g)});
 }
 
-/* A switch that runs out of graces is chattering, and is left to be reported. */
-bool deadband_grant_grace(Engine *engine, int32_t id)
+void watch_ask(Engine *engine, Move move)
 {
-    Watch *watch = watch_of(engine, id);
-    if (!is_undecided(engine, id) || watch->graces >= MOST_GRACES)
-        return false;
-    set_deadband(engine, id, change_of_g(engine, id, true));
-    watch->graces++;
-    watch->graced = true;
-    return watch->deadband > 0;
-}
-
-void watch_request(Engine *engine, int32_t id, double g)
-{
+    const int32_t id = engine->first_switch + move.index;
     Watch *watch = watch_of(engine, id);
     engine_open_instant(engine);
-    events_switch(engine->run->events, id - engine->first_switch,
-                  switch_position(engine->system, switch_of(engine, id), g));
+    events_switch(engine->run->events, move);
     if (!watch->noted)
         PUSH(engine->arena, engine->agenda->noted, id);
     watch->noted = true;
@@ -134,6 +99,8 @@ void watch_recheck_noted(Engine *engine)
 {
     for (int32_t k = 0; k < engine->agenda->noted.count; k++) {
         watch_of(engine, engine->agenda->noted.at[k])->noted = false;
+        if (engine->cells[engine->agenda->noted.at[k]].flags & CELL_SLIDES)
+            mark_slide(engine, engine->agenda->noted.at[k]);
         mark_stale(engine, engine->agenda->noted.at[k]);
     }
     engine->agenda->noted.count = 0;

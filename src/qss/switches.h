@@ -10,16 +10,12 @@
 struct Watch {
     Interval range; /* for a threshold, which is affine in one state: the values of that state that keep its position */
     double slack;   /* the rounding error of g, as seen at its last crossing */
-    double deadband; /* how far g may go beyond the interval, after a grace */
+    double deadband; /* how far g may go beyond the interval */
     double moved_at;
     double clearance; /* how far inside g stays until its next look, or 0; kept once a state has been steady */
-    int32_t moves;    /* at that instant */
-    int32_t graces;   /* in a row */
     int32_t state;    /* of a threshold; else NONE */
     bool reads_twins, noted;
-    bool graced;    /* at its last crossing */
-    bool realigned; /* at that instant */
-    bool lapsed;    /* its deadband is left from a judge, and lasts until g is as far inside */
+    bool lapsed; /* its deadband is left from a judge, and lasts until g is as far inside */
 };
 
 /* The uncertainty is what the quanta of its operands add up to in g. Around a stiff state, x may be out by this many.
@@ -60,16 +56,15 @@ static inline bool state_alerts(const Engine *engine, const Cell *state, double 
 /* The cell has been given a new position. */
 void watch_place(Engine *engine, int32_t id, double position);
 /* Asks the event core for the position that the switch has where its expression is g. */
-void watch_request(Engine *engine, int32_t id, double g);
+void watch_request(Engine *engine, int32_t id, double g, bool is_crossing);
+void watch_ask(Engine *engine, Move move);
+/* As Switching.hold. */
+void watch_hold(Engine *engine, int32_t id, double deadband);
 /* Marks the switches that have asked since this was last called. */
 void watch_recheck_noted(Engine *engine);
 
 /* How much g changes if each operand does by its quantum, or else by its value. */
 double change_of_g(Engine *engine, int32_t id, bool by_quantum);
-
-/* For an undecided switch. Each returns whether it has done anything. */
-bool deadband_realign(Engine *engine, int32_t id);
-bool deadband_grant_grace(Engine *engine, int32_t id);
 
 void deadband_widen(Engine *engine, int32_t id, Interval widened);
 /* Ends a judge, if there is one, and leaves a deadband. A jump sets that anew. */

@@ -16,6 +16,7 @@ struct Bodies {
     Arena *arena;
     const System *system;
     Point *point;
+    Sliding *sliding;
     Report *report;
     Evaluator evaluator;
     gsl_rng *rng;
@@ -25,6 +26,7 @@ struct Bodies {
     double *pre;            /* by variable */
     bool *has_pre;          /* by shape */
     Indices changes;
+    VECTOR(Former) averages; /* of what the bodies that are about to run read, while a surface slides */
 };
 
 static const Former *find_former(const Bodies *bodies, int32_t variable)
@@ -64,11 +66,11 @@ static double draw(void *context, Op op, double a, double b)
     return op == OP_UNIFORM ? gsl_ran_flat(bodies->rng, a, b) : a + gsl_ran_gaussian_ziggurat(bodies->rng, b);
 }
 
-Bodies *bodies_new(Arena *arena, const System *system, Point *point, Report *report, uint64_t seed)
+Bodies *bodies_new(Arena *arena, const System *system, Point *point, Sliding *sliding, Report *report, uint64_t seed)
 {
     const Model *model = system->model;
     Bodies *bodies = NEW(arena, Bodies, 1);
-    *bodies = (Bodies){{.read = read_past}, NULL, arena, system, point, report, .seed = seed};
+    *bodies = (Bodies){{.read = read_past}, NULL, arena, system, point, sliding, report, .seed = seed};
     bodies->evaluator =
         (Evaluator){model, point->values, NEW(arena, double, evaluate_scratch_count(model)), read_pre, draw, bodies};
     bodies->former_of = NEW(arena, int32_t, model->variables.count);
@@ -137,6 +139,14 @@ static double value_before(Bodies *bodies, int32_t variable)
     return value;
 }
 
+static void read_present(Bodies *bodies, int32_t variable)
+{
+    if (sliding_is_active(bodies->sliding))
+        PUSH(bodies->arena, bodies->averages, (Former){variable, sliding_average(bodies->sliding, variable)});
+    else
+        point_value(bodies->point, variable);
+}
+
 /* Finds the values that a body reads: the former ones or the present ones. */
 static void prepare(Bodies *bodies, Span body, bool former)
 {
@@ -148,7 +158,7 @@ static void prepare(Bodies *bodies, Span body, bool former)
         const Shape *shape = expr_shape(model, expr);
         const int32_t *row = expr_row(model, expr);
         for (int32_t slot = 0; !former && slot < shape->variable_slots; slot++)
-            point_value(bodies->point, row[slot]);
+            read_present(bodies, row[slot]);
         for (int32_t node = 0; former && bodies->has_pre[expr.shape] && node < shape->node_count; node++) {
             if (shape->nodes[node].op == OP_PRE) {
                 const int32_t variable = row[shape->nodes[shape->nodes[node].a].a];
@@ -196,6 +206,10 @@ Outcome bodies_run(Bodies *bodies, const Indices *branches, double t)
     for (int former = 1; former >= 0; former--)
         for (int32_t k = 0; k < branches->count; k++)
             prepare(bodies, all[branches->at[k]].body, former);
+    for (; bodies->averages.count; bodies->averages.count--) {
+        const Former average = bodies->averages.at[bodies->averages.count - 1];
+        bodies->point->values[average.variable] = average.value;
+    }
     for (int32_t k = 0; k < branches->count && outcome != OUTCOME_FAILED; k++) {
         const Outcome own = run_body(bodies, all[branches->at[k]].body, t);
         outcome = own != OUTCOME_OK ? own : outcome;

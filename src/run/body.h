@@ -4,11 +4,11 @@
 
 #include "run/footprint.h"
 #include "run/outcome.h"
-#include "run/point.h"
+#include "run/sliding.h"
 
 typedef struct Bodies Bodies;
 
-Bodies *bodies_new(Arena *arena, const System *system, Point *point, Report *report, uint64_t seed);
+Bodies *bodies_new(Arena *arena, const System *system, Point *point, Sliding *sliding, Report *report, uint64_t seed);
 void bodies_begin_instant(Bodies *bodies);
 /* Makes a state or a discrete jump. */
 void bodies_assign(Bodies *bodies, int32_t variable, double value);

@@ -24,7 +24,7 @@ typedef struct {
     /* An integrator starts at time t from point->values, which then holds every state, discrete and block unknown,
      * and each delay. One that hands over leaves the same behind. */
     double t;
-    double next_row;      /* the time of the next output row; INFINITY if there is none */
+    double next_due;      /* run_rows_before has nothing to do up to this time */
     bool can_hand_over;   /* a time-stepping method stands ready to take the run on */
     double handover_cost; /* in QSS steps, beyond what any such method costs */
     const bool *stayed; /* after a handover, NULL or by state: QSS took a real part of the run and hardly saw it move */
@@ -35,7 +35,7 @@ typedef struct {
 Run *run_new(Arena *arena, const System *system, const Settings *settings, Kernels *kernels, Report *report,
              Observer *observer, Stats *stats);
 /* An integrator calls this once it has all its kernels: set-up ends, and the integration's clock starts. */
-void run_begin(Run *run, Integrator *integrator);
+void run_begin(Run *run, Integrator *integrator, const Switching *switching);
 /* Stops that clock. */
 void run_end(Run *run);
 /* Writes the rows before time t. A row that is short of t only by the rounding of the grid waits for t's events. */

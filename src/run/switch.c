@@ -1,6 +1,6 @@
-/* What a switch's position means. */
+#include "run/switch.h"
+
 #include "model/evaluate.h"
-#include "run/events.h"
 
 #include <math.h>
 
@@ -62,4 +62,24 @@ int switch_values(const System *system, const Switch *relation, double position,
     values[3] =
         at == 0 || at == table->count ? 0 : (table->values[at] - values[2]) / (table->abscissas[at] - values[1]);
     return 4;
+}
+
+bool switch_place(const System *system, const Switch *relation, double position, double *values)
+{
+    double own[4];
+    bool moved = false;
+    const int count = switch_values(system, relation, position, own);
+    for (int k = 0; k < count; k++) {
+        moved |= values[relation->variables[k]] != own[k];
+        values[relation->variables[k]] = own[k];
+    }
+    return moved;
+}
+
+Border switch_border(const System *system, const Switch *relation, double position, double g)
+{
+    const Interval interval = switch_interval(system, relation, position);
+    const double level = g - interval.low < interval.high - g ? interval.low : interval.high;
+    return (Border){level, switch_position(system, relation, nextafter(level, -INFINITY)),
+                    switch_position(system, relation, nextafter(level, INFINITY))};
 }

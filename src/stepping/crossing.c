@@ -33,7 +33,7 @@ static void measure(const Search *search, int32_t first, int place, double t, co
 {
     ode_load(search->ode, t, y, NEED_SWITCHES);
     for (int32_t k = first; k < search->stack.count; k++)
-        search->stack.at[k].g[place] = term_value(search->ode, search->ode->conditions[search->stack.at[k].index]);
+        search->stack.at[k].g[place] = guard_measure(search->ode, search->guards, search->stack.at[k].index);
 }
 
 static void sample(const Search *search, int32_t first, int place, double t)

@@ -1,9 +1,5 @@
 #include "stepping/guards.h"
 
-/* A switch that has moved this often at one instant is undecided: where g touches its end, rounding sets its heading.
- * It is left for the next step to decide. One that needs this again and again is left to be reported as chattering. */
-enum { UNDECIDED_MOVES = 4, MOST_GRACES = 4 };
-
 /* In ticks: crossings this close are at one instant. */
 static const double INSTANT = 8;
 
@@ -15,7 +11,27 @@ void guard_place(const Ode *ode, Guard *guards, int32_t index, double position)
     guards[index].position = position;
     guards[index].interval = switch_interval(ode->system, &ode->system->switches.at[index], position);
     guards[index].slack = 0;
-    guards[index].moves++;
+    guards[index].is_held = false;
+}
+
+void guard_hold(Guard *guard, double deadband)
+{
+    guard->slack = deadband + DBL_MIN;
+    guard->is_held = true;
+}
+
+void guard_slide(const Ode *ode, Guard *guards, const Slide *slide, bool slides)
+{
+    for (int32_t k = 0; k < slide->count; k++) {
+        const Surface *surface = slide->surfaces[k];
+        for (int32_t m = 0; m < surface->members.count; m++) {
+            const int32_t index = surface->members.at[m].index;
+            guard_place(ode, guards, index, guards[index].position);
+            guards[index].surface = slides ? surface : NULL;
+            if (slides)
+                guards[index].interval = m == 0 ? (Interval){0, 1} : (Interval){-INFINITY, INFINITY};
+        }
+    }
 }
 
 static bool reads_block(const System *system, Expr g)
@@ -52,16 +68,19 @@ Guard *guards_new(const Ode *ode)
     return guards;
 }
 
-static void request(const Ode *ode, Guard *guard, int32_t index, double g, Cause cause)
+static void request(const Ode *ode, Guard *guard, Move move, Cause cause)
 {
     const double t = ode->values[TIME_VARIABLE];
     if (guard->moved_at != t) {
-        guard->graces = guard->moves >= UNDECIDED_MOVES ? guard->graces + 1 : 0;
-        guard->moves = 0;
         guard->moved_at = t;
         guard->overshoot = cause == CAUSE_STEP ? fabs(guard_distance(guard, guard->g)) : 0;
     }
-    events_switch(ode->run->events, index, switch_position(ode->system, &ode->system->switches.at[index], g));
+    events_switch(ode->run->events, move);
+}
+
+static Move move_for(const Ode *ode, int32_t index, double g, bool is_crossing)
+{
+    return (Move){index, is_crossing, switch_position(ode->system, &ode->system->switches.at[index], g)};
 }
 
 static Verdict review(const Ode *ode, Guard *guards, int32_t index, double heading, Cause cause)
@@ -72,40 +91,52 @@ static Verdict review(const Ode *ode, Guard *guards, int32_t index, double headi
     const double inward = at_low ? heading : -heading, overshoot = moved ? 2 * guard->overshoot : 0;
     const double noise = guard->noisy ? NOISE * guard->peak : 0;
     const double rounding = fmax(GLANCE * tick * fabs(heading), fmax(overshoot, noise));
-    if (moved && guard->moves >= UNDECIDED_MOVES && guard->graces < MOST_GRACES && fabs(distance) <= rounding) {
-        guard->slack = 2 * rounding + DBL_MIN;
-    } else if (guard_is_crossed(ode, guards, index, guard->g)) {
+    if (guard_is_crossed(ode, guards, index, guard->g)) {
         const bool is_brief = cause == CAUSE_JUMP && -distance > fmax(overshoot, 2 * INSTANT * tick * fabs(heading)) &&
                               -distance > 16 * DBL_EPSILON * guard->peak;
         const bool counts = is_brief && (guard->plain || (!moved && -distance > 1e-4 * guard->peak));
         if (inward > 0 && !counts && (cause == CAUSE_STEP || -distance <= rounding)) {
-            if (is_brief && !events_allow_unresolved(ode->run->events, index, t))
-                return VERDICT_PILED_UP;
             guard->slack = DBL_MIN + 2 * fmax(-distance, noise);
             return cause == CAUSE_STEP && -distance > noise ? VERDICT_DISPUTED : VERDICT_SOUND;
         }
-        /* It goes out again without having been seen inside. */
-        if (cause == CAUSE_STEP && guard->slack > 0 && !events_allow_unresolved(ode->run->events, index, t))
-            return VERDICT_PILED_UP;
-        request(ode, guard, index, guard->g, cause);
-    } else if (inward < 0 && distance <= fmax(-inward * INSTANT * tick, overshoot)) {
+        request(ode, guard, move_for(ode, index, guard->g, inward < 0 && -distance <= rounding), cause);
+    } else if (inward < 0 && !guard->is_held && distance <= fmax(-inward * INSTANT * tick, overshoot)) {
         const double end = at_low ? guard->interval.low : guard->interval.high;
-        request(ode, guard, index, nextafter(end, at_low ? -INFINITY : INFINITY), cause);
+        request(ode, guard, move_for(ode, index, nextafter(end, at_low ? -INFINITY : INFINITY), true), cause);
     } else if (inward > 0 && distance < noise) {
         guard->slack = fmax(guard->slack, 2 * noise);
     }
     return VERDICT_SOUND;
 }
 
+/* Of each slide, the surface whose fraction is furthest out is released first. */
+static void review_slide(const Ode *ode, const Slide *slide)
+{
+    double excess = 0;
+    Move release = {.index = NONE};
+    for (int32_t k = 0; k < slide->count; k++) {
+        const Surface *surface = slide->surfaces[k];
+        if (fmax(-surface->fraction, surface->fraction - 1) > excess) {
+            excess = fmax(-surface->fraction, surface->fraction - 1);
+            release =
+                (Move){surface->members.at[0].index, true, member_position(surface->members.at, surface->fraction > 1)};
+        }
+    }
+    if (release.index != NONE)
+        events_switch(ode->run->events, release);
+}
+
 Verdict guards_review(const Ode *ode, const Lookahead *lookahead, Guard *guards, Cause cause)
 {
     Verdict verdict = VERDICT_SOUND;
-    for (int32_t k = 0; k < ode->system->switches.count && verdict != VERDICT_PILED_UP; k++) {
-        guards[k].g = term_value(ode, ode->conditions[k]);
+    for (int32_t k = 0; k < ode->system->switches.count; k++) {
+        guards[k].g = guard_measure(ode, guards, k);
         const double heading = lookahead_heading(lookahead, k);
-        const Verdict own =
-            isfinite(guards[k].g) ? review(ode, guards, k, isfinite(heading) ? heading : 0, cause) : VERDICT_SOUND;
-        verdict = own != VERDICT_SOUND ? own : verdict;
+        if (!guards[k].surface && isfinite(guards[k].g) &&
+            review(ode, guards, k, isfinite(heading) ? heading : 0, cause) == VERDICT_DISPUTED)
+            verdict = VERDICT_DISPUTED;
     }
+    for (int32_t k = 0; k < ode->slides.count; k++)
+        review_slide(ode, ode->slides.at[k]);
     return verdict;
 }

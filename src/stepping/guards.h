@@ -14,12 +14,16 @@ typedef struct {
     bool has_edge;              /* g holds a function with a limited domain */
     double peak;                /* the largest magnitude of g */
     bool plain, noisy;          /* as switch_is_plain says; it reads the unknown of a block */
-    int32_t moves, graces;      /* at that time; and instants in a row at which it could not settle */
+    bool is_held;               /* by the event core, so that g must pass the slack whichever way it heads */
+    const Surface *surface;     /* NULL, or the sliding one that it is a member of. g is then the fraction */
 } Guard;
 
 /* By switch. */
 Guard *guards_new(const Ode *ode);
 void guard_place(const Ode *ode, Guard *guards, int32_t index, double position);
+/* As in Switching. */
+void guard_hold(Guard *guard, double deadband);
+void guard_slide(const Ode *ode, Guard *guards, const Slide *slide, bool slides);
 
 /* How the point was reached. */
 typedef enum { CAUSE_STEP, CAUSE_JUMP } Cause;
@@ -28,12 +32,17 @@ typedef enum {
     VERDICT_SOUND,
     /* A step has carried an expression out while the rates carry it in. It was too long to tell, so the switch stays.
      */
-    VERDICT_DISPUTED,
-    VERDICT_PILED_UP /* and reported */
+    VERDICT_DISPUTED
 } Verdict;
 
 /* Calls events_switch for each that must move, given the point loaded and its lookahead. */
 Verdict guards_review(const Ode *ode, const Lookahead *lookahead, Guard *guards, Cause cause);
+
+/* At the point loaded. */
+static inline double guard_measure(const Ode *ode, const Guard *guards, int32_t index)
+{
+    return guards[index].surface ? guards[index].surface->fraction : term_value(ode, ode->conditions[index]);
+}
 
 /* Negative outside. */
 static inline double guard_distance(const Guard *guard, double g)
@@ -46,13 +55,17 @@ static inline double guard_distance(const Guard *guard, double g)
 static inline void guard_pass(Guard *guard, double g)
 {
     guard->peak = fabs(g) > guard->peak ? fabs(g) : guard->peak;
-    if (guard->slack > 0 && guard_distance(guard, g) > guard->slack)
+    if (guard->slack > 0 && guard_distance(guard, g) > guard->slack) {
         guard->slack = 0;
+        guard->is_held = false;
+    }
 }
 
 static inline bool guard_is_crossed(const Ode *ode, const Guard *guards, int32_t index, double g)
 {
     const Guard *guard = &guards[index];
+    if (guard->surface)
+        return guard_distance(guard, g) < 0;
     return guard_distance(guard, g) <= -guard->slack && isfinite(g) &&
            switch_position(ode->system, &ode->system->switches.at[index], g) != guard->position;
 }

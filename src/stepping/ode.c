@@ -76,12 +76,20 @@ static void add_terms(Ode *ode)
             add_stage(ode, &system->definitions.at[k], cache);
 }
 
+static double read_loaded(Integrator *integrator, int32_t variable, double t)
+{
+    const Ode *ode = (const Ode *)integrator;
+    (void)t;
+    return ode->system->roles[variable].kind == ROLE_DEFINED ? ode->anchor[variable] : ode->values[variable];
+}
+
 Ode *ode_new(Arena *arena, Run *run)
 {
     const Model *model = run->system->model;
     const int32_t states = run->system->states.count, variables = model->variables.count;
     Ode *ode = NEW(arena, Ode, 1);
-    *ode = (Ode){arena, run, run->system, model, states, states > 0 ? states : 1, .failed_state = NONE};
+    *ode = (Ode){{.read = read_loaded}, arena, run, run->system, model, states, states > 0 ? states : 1,
+                 .failed_state = NONE};
     ode->variables = NEW(arena, int32_t, states);
     ode->tolerances = NEW(arena, Tolerance, ode->size);
     ode->tolerances[0].absolute = 1;
@@ -146,14 +154,22 @@ void ode_load(Ode *ode, double t, const double *y, Need need)
             total += term_value(ode, stage->terms[m]);
         values[stage->unknowns[0]] = total;
     }
+    for (int32_t k = 0; k < ode->slides.count; k++)
+        (void)slide_evaluate(ode->slides.at[k], events_probe(ode->run->events), &ode->loaded, fmin(t, ode->piece_end));
 }
 
 bool ode_loaded_rates(Ode *ode, double *rates)
 {
-    rates[0] = 0;
+    double sum = rates[0] = 0;
     ode->run->stats->evaluations += ode->states;
     for (int32_t k = 0; k < ode->states; k++) {
         rates[k] = term_value(ode, ode->rates[k]);
+        sum += rates[k];
+    }
+    for (int32_t k = 0; k < ode->slides.count; k++)
+        for (int32_t m = 0; m < ode->slides.at[k]->driven; m++)
+            sum += rates[ode->slides.at[k]->states.at[m]] = ode->slides.at[k]->rates[m];
+    for (int32_t k = 0; !isfinite(sum) && k < ode->states; k++) {
         if (!isfinite(rates[k])) {
             ode->failed_state = k;
             ode->failed_rate = rates[k];

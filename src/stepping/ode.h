@@ -32,6 +32,7 @@ typedef struct {
 } Feed;
 
 typedef struct {
+    Integrator loaded; /* reads the point last loaded */
     Arena *arena;
     Run *run;
     const System *system;
@@ -51,6 +52,9 @@ typedef struct {
     double failed_rate;
     const Block *failed_block; /* the block, if any, that had no solution then */
     const Block *unsolved;     /* the first without one at the point last loaded */
+    VECTOR(Slide *) slides; /* each is evaluated at every point that is loaded, and overrules the rates of its states */
+    double piece_end;       /* the last time at which all the sources are on their present pieces */
+    int64_t regroupings;    /* how often the slides have changed */
 } Ode;
 
 typedef enum { NEED_RATES, NEED_SWITCHES, NEED_ALL } Need;

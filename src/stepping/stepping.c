@@ -3,6 +3,7 @@
 
 #include "numeric/polynomial.h"
 #include "run/nonfinite.h"
+#include "run/runaway.h"
 #include "stepping/crossing.h"
 #include "stepping/positivity.h"
 
@@ -29,6 +30,7 @@ typedef struct {
     double reach, horizon;  /* the next step is no longer than either */
     double breakpoint;      /* the next of any source, or the stop time */
     bool changed;           /* the stepper must start again */
+    bool was_carried;       /* a state has just been taken to its reset */
     int64_t steps, work, standing;
     int64_t projections; /* of states that crossed 0 against their equations */
 } Driver;
@@ -73,6 +75,64 @@ static void driver_assign(Integrator *integrator, int32_t variable, double value
     driver->changed |= ode->drives[variable];
 }
 
+static double driver_quantum(Integrator *integrator, int32_t variable)
+{
+    const Driver *driver = (const Driver *)integrator;
+    const int32_t state = driver->ode->system->roles[variable].index;
+    return tolerance_at(driver->ode->tolerances[state], driver->y[state]);
+}
+
+static void driver_hold(Integrator *integrator, int32_t index, double deadband)
+{
+    guard_hold(&((Driver *)integrator)->guards[index], deadband);
+}
+
+static void driver_begin_slide(Integrator *integrator, Slide *slide)
+{
+    Driver *driver = (Driver *)integrator;
+    Ode *ode = driver->ode;
+    PUSH(ode->arena, ode->slides, slide);
+    for (int32_t k = 0; k < slide->support.bases.count; k++)
+        ode->drives[slide->support.bases.at[k]] = true;
+    guard_slide(ode, driver->guards, slide, true);
+    ode->regroupings++;
+    driver->changed = true;
+}
+
+static void driver_end_slide(Integrator *integrator, Slide *slide)
+{
+    Driver *driver = (Driver *)integrator;
+    Ode *ode = driver->ode;
+    for (int32_t k = 0; k < ode->slides.count; k++)
+        if (ode->slides.at[k] == slide)
+            ode->slides.at[k] = ode->slides.at[--ode->slides.count];
+    guard_slide(ode, driver->guards, slide, false);
+    ode->regroupings++;
+    driver->changed = true;
+}
+
+static const Switching SWITCHING = {driver_quantum, driver_hold, driver_begin_slide, driver_end_slide};
+
+/* Brings the states back onto the sliding surfaces, if they have drifted by half their tolerance. A surface from which
+ * a jump has taken them far is released. */
+static void keep_to_surfaces(Driver *driver, Cause cause)
+{
+    Ode *ode = driver->ode;
+    Probe *probe = events_probe(driver->run->events);
+    for (int32_t k = 0; k < ode->slides.count; k++) {
+        Slide *slide = ode->slides.at[k];
+        const Drift drift = slide_drift(slide, probe, driver->t);
+        if (drift.largest > (cause == CAUSE_JUMP ? 2 : 1000)) {
+            events_switch(driver->run->events, drift.move);
+        } else if (drift.largest > 0.5 && slide_evaluate(slide, probe, &driver->integrator, driver->t)) {
+            slide_project(slide);
+            for (int32_t m = 0; m < slide->driven; m++)
+                driver->y[slide->states.at[m]] += slide->shifts[m];
+            driver->changed = true;
+        }
+    }
+}
+
 /* Loads the present and its rates. Until the switches have settled, those need not be finite. */
 static bool look_ahead(const Driver *driver)
 {
@@ -84,28 +144,28 @@ static bool look_ahead(const Driver *driver)
     return finite;
 }
 
-static bool review(Driver *driver, Cause cause)
+static void review(Driver *driver, Cause cause)
 {
     if (driver->ode->system->switches.count == 0)
-        return true;
+        return;
+    keep_to_surfaces(driver, cause);
     (void)look_ahead(driver);
-    const Verdict verdict = guards_review(driver->ode, driver->lookahead, driver->guards, cause);
-    if (verdict == VERDICT_DISPUTED) {
+    if (guards_review(driver->ode, driver->lookahead, driver->guards, cause) == VERDICT_DISPUTED) {
         driver->reach = fmax(driver->h / 10, ode_tick(driver->ode, driver->t));
         driver->changed = true;
     }
-    return verdict != VERDICT_PILED_UP;
 }
 
 static bool driver_review(Integrator *integrator)
 {
-    return review((Driver *)integrator, CAUSE_JUMP);
+    review((Driver *)integrator, CAUSE_JUMP);
+    return true;
 }
 
 /* Moves the sources that are due on to their next pieces. Returns whether one jumped. */
 static bool renew_sources(Driver *driver)
 {
-    const Ode *ode = driver->ode;
+    Ode *ode = driver->ode;
     const double t = driver->t, tick = ode_tick(ode, t), stop = driver->run->settings->stop;
     bool jumped = false;
     driver->breakpoint = stop;
@@ -124,6 +184,7 @@ static bool renew_sources(Driver *driver)
         }
         driver->breakpoint = fmin(driver->breakpoint, feed->piece.until);
     }
+    ode->piece_end = nextafter(driver->breakpoint, -INFINITY);
     return jumped;
 }
 
@@ -145,13 +206,40 @@ static Outcome hold_instant(Driver *driver)
     Run *run = driver->run;
     const bool jumped = driver->t >= driver->breakpoint && renew_sources(driver);
     Outcome outcome = OUTCOME_OK;
-    if (!review(driver, jumped || driver->steps == 0 ? CAUSE_JUMP : CAUSE_STEP))
-        return OUTCOME_FAILED;
+    review(driver, jumped || driver->steps == 0 || driver->was_carried ? CAUSE_JUMP : CAUSE_STEP);
+    driver->was_carried = false;
     if (jumped || events_pending(run->events))
         outcome = run_before_events(run, driver->t) ? run_settle(run, driver->t) : OUTCOME_FAILED;
     if (outcome == OUTCOME_OK && driver->changed && driver->t < run->settings->stop && !restart(driver))
         return OUTCOME_FAILED;
     return outcome;
+}
+
+/* The state that moves fastest for its tolerance, after look_ahead; NONE if all rest. */
+static int32_t fastest_state(const Driver *driver)
+{
+    int32_t fastest = NONE;
+    double most = 0;
+    for (int32_t k = 0; k < driver->ode->states; k++) {
+        const double speed = fabs(driver->slopes[k]) / tolerance_at(driver->ode->tolerances[k], driver->y[k]);
+        fastest = speed > most ? k : fastest;
+        most = fmax(most, speed);
+    }
+    return fastest;
+}
+
+/* Time stands still. If that is for a state on its way to a reset, takes it there, and returns true. */
+static bool carry_runaway(Driver *driver)
+{
+    const int32_t state = driver->ode->system->switches.count && look_ahead(driver) ? fastest_state(driver) : NONE;
+    const double target =
+        state == NONE ? NAN : runaway_target(events_probe(driver->run->events), driver->ode->arena, state, driver->t);
+    driver->was_carried = isfinite(target);
+    if (driver->was_carried) {
+        driver_assign(&driver->integrator, driver->ode->variables[state], target);
+        driver->standing = 0;
+    }
+    return driver->was_carried;
 }
 
 /* Blames a rate that could not be computed, or else the state that moves fastest for its tolerance. */
@@ -160,13 +248,7 @@ static bool report_standstill(const Driver *driver)
     Ode *ode = driver->ode;
     if (ode->failed_state != NONE || !look_ahead(driver))
         return ode_report(ode, driver->t);
-    int32_t fastest = NONE;
-    double most = 0;
-    for (int32_t k = 0; k < ode->states; k++) {
-        const double speed = fabs(driver->slopes[k]) / tolerance_at(ode->tolerances[k], driver->y[k]);
-        fastest = speed > most ? k : fastest;
-        most = fmax(most, speed);
-    }
+    const int32_t fastest = fastest_state(driver);
     if (fastest == NONE || driver->breakpoint <= driver->t)
         return report_failure(driver->run->report, NOWHERE, driver->t,
                               "look for a singularity there, or a period that time cannot resolve",
@@ -206,7 +288,7 @@ static bool take_step(Driver *driver)
     ode->failed_state = driver->standing ? ode->failed_state : NONE;
     if (until > start &&
         (!driver->stepper->step(driver->stepper, until, &driver->s, driver->y_end) || driver->s <= start))
-        return report_standstill(driver);
+        return carry_runaway(driver) || report_standstill(driver);
     driver->h = driver->s - start;
     driver->end = driver->s >= last ? driver->breakpoint : fmin(ode->origin + driver->s, driver->breakpoint);
     driver->t_read = NAN;
@@ -275,8 +357,12 @@ static Outcome integrate(Driver *driver)
 {
     Outcome outcome = hold_instant(driver);
     while (outcome == OUTCOME_OK && driver->t < driver->run->settings->stop) {
-        if (driver->t >= driver->end && !take_step(driver))
+        if (driver->t >= driver->end && !(driver->standing % 16 == 15 && carry_runaway(driver)) && !take_step(driver))
             return OUTCOME_FAILED;
+        if (driver->was_carried) {
+            outcome = hold_instant(driver);
+            continue;
+        }
         const double crossing = search_crossing(driver->search, driver->t, driver->end, driver->y_end);
         const double t = fmin(crossing, driver->end);
         if (!run_rows_before(driver->run, t) || !arrive(driver, t))
@@ -284,7 +370,9 @@ static Outcome integrate(Driver *driver)
         if (t != crossing && (!check_signs(driver) ||
                               ((t < driver->breakpoint || t >= driver->run->settings->stop) && !check_domains(driver))))
             return OUTCOME_FAILED;
-        if (t == crossing || t >= driver->breakpoint || driver->changed)
+        if (t != crossing)
+            keep_to_surfaces(driver, CAUSE_STEP);
+        if (t == crossing || t >= driver->breakpoint || driver->changed || events_pending(driver->run->events))
             outcome = hold_instant(driver);
         /* What follows a crossing counts as a step, since one step may hold more of them than can be waited for. */
         if (outcome == OUTCOME_OK && driver->t < driver->end && !count_step(driver))
@@ -365,7 +453,7 @@ Outcome stepping_integrate(Run *run, const Method *method)
     Arena *arena = arena_child(run->arena);
     Driver *driver = driver_new(arena, run, method);
     run->stats->method = method;
-    run_begin(run, &driver->integrator);
+    run_begin(run, &driver->integrator, &SWITCHING);
     Outcome outcome = integrate(driver);
     if (outcome != OUTCOME_FAILED && !run_finish(run, driver->t))
         outcome = OUTCOME_FAILED;

@@ -91,4 +91,5 @@ void discrete_settle(Instancer *in)
             settle_declaration(in, i, stand_ins);
     use_stand_ins(model, stand_ins, variable_count);
     ticks_hold(in);
+    stages_finish(in);
 }

@@ -1,5 +1,6 @@
 /* Modelica's when-equations hold together, and the engine's branches run one after another. So each clause is put after
- * those whose results it reads, directly or through the equations. */
+ * those whose results it reads, directly or through the equations. If its condition reads them, it is put in a later
+ * stage, so that it does not fire on a value that they are about to change. */
 #include "modelica/sections/sections.h"
 
 #include <btf.h>
@@ -10,6 +11,7 @@ typedef struct {
     int32_t count;
     int32_t *heads; /* by node: 1 + its first edge */
     Indices targets, nexts;
+    int32_t first_condition; /* the edges from this one on are those of conditions */
 } Graph;
 
 static Graph graph_new(Instancer *in)
@@ -173,20 +175,96 @@ static const int32_t *sort_clauses(Instancer *in, Graph *graph)
     return order;
 }
 
+/* The clauses of one `when` read each other, so that they fire together. */
+static void add_conditions(Instancer *in, Graph *graph)
+{
+    const Model *model = in->flat.model;
+    const int32_t first = model->variables.count;
+    for (int32_t i = 0; i < in->clauses->all.count; i++) {
+        if (in->clauses->all.at[i].continues) {
+            add_edge(graph, first + i, first + i - 1);
+            add_edge(graph, first + i - 1, first + i);
+        }
+    }
+    graph->first_condition = graph->targets.count;
+    for (int32_t i = 0; i < in->clauses->all.count; i++) {
+        const Clause clause = in->clauses->all.at[i];
+        for (int32_t k = 0; !clause.continues && k < clause.branches.count; k++) {
+            const Expr condition = in->clauses->branches.at[clause.branches.first + k].condition;
+            for (int32_t m = 0; m < expr_shape(model, condition)->variable_slots; m++)
+                add_edge(graph, first + i, expr_row(model, condition)[m]);
+        }
+    }
+}
+
+/* By node: 1 + the stage of the latest clause that it depends on, or 0. Nodes on one loop are of one stage. */
+static const int32_t *find_depths(const Graph *graph, int32_t first_clause)
+{
+    const int32_t count = graph->count;
+    int32_t *starts = NEW(graph->arena, int32_t, count + 1),
+            *reads = NEW(graph->arena, int32_t, graph->targets.count + 1);
+    for (int32_t node = 0; node < count; node++) {
+        starts[node + 1] = starts[node];
+        for (int32_t edge = graph->heads[node]; edge; edge = graph->nexts.at[edge - 1])
+            reads[starts[node + 1]++] = graph->targets.at[edge - 1];
+    }
+    int32_t *order = NEW(graph->arena, int32_t, count), *bounds = NEW(graph->arena, int32_t, count + 1);
+    int32_t *depths = NEW(graph->arena, int32_t, count);
+    const int32_t loops =
+        btf_strongcomp(count, starts, reads, NULL, order, bounds, NEW(graph->arena, int32_t, 4 * (size_t)count));
+    for (int32_t loop = 0; loop < loops; loop++) {
+        int32_t depth = 0;
+        for (int32_t at = bounds[loop]; at < bounds[loop + 1]; at++) {
+            depth = order[at] >= first_clause && depth == 0 ? 1 : depth;
+            for (int32_t edge = graph->heads[order[at]]; edge; edge = graph->nexts.at[edge - 1]) {
+                const int32_t needed = depths[graph->targets.at[edge - 1]] + (edge > graph->first_condition);
+                depth = needed > depth ? needed : depth;
+            }
+        }
+        for (int32_t at = bounds[loop]; at < bounds[loop + 1]; at++)
+            depths[order[at]] = depth;
+    }
+    return depths;
+}
+
+static void file_at(Model *model, Branch branch, int32_t stage)
+{
+    branch.stage = stage;
+    PUSH(model->arena, model->branches, branch);
+}
+
+static void file_clauses(Instancer *in)
+{
+    Model *model = in->flat.model;
+    Clauses *clauses = in->clauses;
+    const int32_t first = model->variables.count;
+    Graph graph = graph_new(in);
+    const int32_t *order = sort_clauses(in, &graph);
+    if (!in->is_dialect)
+        add_conditions(in, &graph);
+    const int32_t *depths = in->is_dialect ? NULL : find_depths(&graph, first);
+    for (int32_t i = 0; i < graph.count; i++) {
+        const Span branches = order[i] == NONE ? (Span){0} : clauses->all.at[order[i]].branches;
+        for (int32_t k = branches.first; k < branches.first + branches.count; k++)
+            file_at(model, clauses->branches.at[k], depths ? depths[first + order[i]] - 1 : STAGE_FIRST);
+    }
+    for (int32_t i = 0; i < clauses->resets.count; i++) {
+        Reset *reset = &clauses->resets.at[i];
+        reset->filed = model->branches.count;
+        file_at(model, reset->branch, depths ? depths[first + reset->clause] - 1 : STAGE_FIRST);
+    }
+}
+
 void order_clauses(Instancer *in)
 {
     Model *model = in->flat.model;
-    const Clauses *clauses = in->clauses;
-    if (clauses->all.count) {
+    int32_t stage = STAGE_FIRST;
+    if (in->clauses->all.count) {
         refuse_loops(in);
-        Graph graph = graph_new(in);
-        const int32_t *order = sort_clauses(in, &graph);
-        for (int32_t i = 0; i < graph.count; i++) {
-            const Span branches = order[i] == NONE ? (Span){0} : clauses->all.at[order[i]].branches;
-            for (int32_t k = branches.first; k < branches.first + branches.count; k++)
-                PUSH(model->arena, model->branches, clauses->branches.at[k]);
-        }
+        file_clauses(in);
     }
-    for (int32_t i = 0; i < clauses->last.count; i++)
-        PUSH(model->arena, model->branches, clauses->last.at[i]);
+    for (int32_t i = 0; i < model->branches.count; i++)
+        stage = model->branches.at[i].stage > stage ? model->branches.at[i].stage : stage;
+    for (int32_t i = 0; i < in->clauses->last.count; i++)
+        file_at(model, in->clauses->last.at[i], stage);
 }

@@ -42,13 +42,22 @@ void assignment_release(Instancer *in, Position position);
 typedef struct {
     Span branches;    /* of Clauses.branches */
     bool is_equation; /* for one variable */
+    bool continues;   /* it is of the same `when` as the clause before */
 } Clause;
+
+/* The jumps of one branch's reinit() calls. */
+typedef struct {
+    Branch branch;
+    int32_t clause; /* that notes their values */
+    int32_t filed;  /* its place in the model's branches */
+} Reset;
 
 struct Clauses {
     VECTOR(Clause) all;
     VECTOR(Branch) branches; /* their bodies are in the model's statements */
     Statements body;         /* room for the branch being read */
-    VECTOR(Branch) last;     /* these follow all clauses: the resets, and terminate */
+    VECTOR(Branch) last;     /* these follow all clauses: terminate, and checks of the start */
+    VECTOR(Reset) resets;
 };
 
 void when_equation(Instancer *in, const Item *item);
@@ -67,6 +76,13 @@ Scalar when_previous(Instancer *in, int32_t variable);
 /* order.c */
 /* Files the branches of all clauses, each clause after those whose results it reads. */
 void order_clauses(Instancer *in);
+
+/* stages.c. One pass of Modelica's event iteration has stages: the flags of ticks rise, the clauses run in as many
+ * stages as their conditions need, and last come pre(), reinit() and the fall of the flags. */
+enum { STAGE_TICKS = -1, STAGE_FIRST = 0, STAGE_LAST = INT32_MAX };
+
+/* Puts off the resets to the last stage, and sorts all branches by stage. It comes after all else. */
+void stages_finish(Instancer *in);
 
 /* rows.c */
 /* The variable that is alone on the left of an equation, or NONE. */
@@ -87,9 +103,9 @@ void mark_read(Instancer *in, const Equation *equations, int32_t count, Use use)
 bool is_discrete(Instancer *in, int32_t variable);
 
 /* Files a branch of qsolve's own making, which is not counted as an event. */
-void when_file_branch(Instancer *in, Scalar condition, Statements body, bool is_elsewhen);
+void when_file_branch(Instancer *in, Scalar condition, Statements body, bool is_elsewhen, int32_t stage);
 
-/* ticks.c: lets equations read sample() and initial(). It comes after all else. */
+/* ticks.c: lets equations read sample() and initial(). */
 void ticks_hold(Instancer *in);
 
 /* previous.c: adds the events that keep pre() up to date outside `when`. */

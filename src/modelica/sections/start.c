@@ -50,7 +50,7 @@ void start_assign(Instancer *in)
     }
     model->initial_equations.count = kept;
     if (body.count)
-        when_file_branch(in, borrowed_source(in, SOURCE_INITIAL, NULL, 0), body, false);
+        when_file_branch(in, borrowed_source(in, SOURCE_INITIAL, NULL, 0), body, false, STAGE_TICKS);
     in->body = NULL;
 }
 

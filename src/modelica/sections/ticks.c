@@ -7,10 +7,10 @@ static void file_assignment(Instancer *in, Scalar condition, int32_t flag, bool 
     in->body = &in->clauses->body;
     in->body->count = 0;
     when_add(in, STATEMENT_ASSIGN, flag, scalar_literal(value));
-    when_file_branch(in, condition, *in->body, false);
+    when_file_branch(in, condition, *in->body, false, value ? STAGE_TICKS : STAGE_LAST);
 }
 
-/* The flag of initial() is up from the beginning; that of a sample is up for the round after its tick. */
+/* The flag of initial() is up from the beginning; that of a sample is up for one pass. */
 static void drive_flag(Instancer *in, const Source *source, int32_t flag)
 {
     const bool is_initial = source->kind == SOURCE_INITIAL;
@@ -44,7 +44,7 @@ void ticks_hold(Instancer *in)
     const int32_t count = model->variables.count;
     int32_t *flags = TEMPORARY(in, int32_t, count);
     mark_read(in, model->equations.at, model->equations.count, USE_EQUATED);
-    /* If one sample is a round late, so must all be, or those that coincide would not. */
+    /* If one sample is a stage late, so must all be, or those that coincide would not. */
     add_flags(in, SOURCE_SAMPLE, flags);
     for (int32_t i = 0; i < model->branches.count; i++)
         expr_replace(model, model->branches.at[i].condition, flags, count);

@@ -16,11 +16,11 @@ Span when_file_body(Instancer *in, Statements body)
     return span;
 }
 
-void when_file_branch(Instancer *in, Scalar condition, Statements body, bool is_elsewhen)
+void when_file_branch(Instancer *in, Scalar condition, Statements body, bool is_elsewhen, int32_t stage)
 {
     Model *model = in->flat.model;
-    const Branch branch = {scalar_finish(in, condition), when_file_body(in, body), is_elsewhen, in->at,
-                           .is_sequel = true};
+    const Branch branch = {
+        scalar_finish(in, condition), when_file_body(in, body), is_elsewhen, in->at, .is_sequel = true, .stage = stage};
     PUSH(model->arena, model->branches, branch);
 }
 
@@ -80,14 +80,14 @@ static Tensor conditions_of(Instancer *in, const Term *term)
     return conditions;
 }
 
-static void begin_clause(Instancer *in, bool is_equation)
+static void begin_clause(Instancer *in, bool is_equation, bool continues)
 {
-    PUSH(in->flat.scratch, in->clauses->all, (Clause){{in->clauses->branches.count, 0}, is_equation});
+    PUSH(in->flat.scratch, in->clauses->all, (Clause){{in->clauses->branches.count, 0}, is_equation, continues});
 }
 
 void when_begin_algorithm(Instancer *in)
 {
-    begin_clause(in, false);
+    begin_clause(in, false, false);
 }
 
 static void extend_clause(Instancer *in, Branch branch)
@@ -231,7 +231,7 @@ static void file_equations(Instancer *in, Arms arms)
         }
     }
     for (int32_t row = 0; row < table.count; row++) {
-        begin_clause(in, true);
+        begin_clause(in, true, row > 0);
         for (int32_t arm = 0; arm < arms.count; arm++)
             extend_clause(in, sequel_of(in, &arms.at[arm], table.at[row][arm]));
     }
@@ -242,13 +242,15 @@ void when_equation(Instancer *in, const Item *item)
     Arms arms = {0};
     for (int32_t i = 0; i < item->body.count; i++)
         read_arms(in, item->body.at[i], &arms);
+    const int32_t first = in->clauses->all.count;
     file_equations(in, arms);
-    begin_clause(in, false);
+    begin_clause(in, false, in->clauses->all.count > first);
     bool has_resets = false;
     for (int32_t i = 0; i < arms.count; i++) {
         extend_clause(in, arms.at[i].branch);
         has_resets |= arms.at[i].resets.count > 0;
     }
     for (int32_t i = 0; has_resets && i < arms.count; i++)
-        PUSH(in->flat.scratch, in->clauses->last, sequel_of(in, &arms.at[i], arms.at[i].resets));
+        PUSH(in->flat.scratch, in->clauses->resets,
+             (Reset){sequel_of(in, &arms.at[i], arms.at[i].resets), .clause = in->clauses->all.count - 1});
 }

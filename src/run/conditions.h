@@ -1,0 +1,36 @@
+/* The conditions of `when` branches and assertions. They read only discretes, so each is looked at only when one of
+ * those has changed. A branch fires when its condition has turned true since the last look. */
+#ifndef QSOLVE_RUN_CONDITIONS_H
+#define QSOLVE_RUN_CONDITIONS_H
+
+#include "run/footprint.h"
+#include "run/point.h"
+
+typedef struct Conditions Conditions;
+
+/* The point holds the start values: a condition that is true there does not fire. */
+Conditions *conditions_new(Arena *arena, const System *system, Point *point, Report *report);
+/* By branch: whether its condition held at the last look. */
+const bool *conditions_holding(const Conditions *conditions);
+void conditions_mark(Conditions *conditions, int32_t variable);
+bool conditions_have_stale_branches(const Conditions *conditions);
+bool conditions_have_stale_assertions(const Conditions *conditions);
+/* The branches that have become true, in file order and of each `when` only the first. They are of one stage, the
+ * earliest that has any, and those of later stages are not looked at yet. */
+const Indices *conditions_choose(Conditions *conditions);
+/* False after reporting an assertion that has failed. */
+bool conditions_check_assertions(Conditions *conditions, double t);
+
+/* A branch that reads the switch, or NONE. `is_true` asks for one whose condition holds, and otherwise it is one that
+ * the model's author wrote. */
+int32_t conditions_branch_on(const Conditions *conditions, int32_t index, bool is_true);
+/* Whether the switch's position decides an expression's value at the point, and is not in a branch that is dead; and
+ * the same for any condition of a `when` or an assertion. */
+bool conditions_decides(const Conditions *conditions, int32_t index, Expr reader);
+bool conditions_decides_any(const Conditions *conditions, int32_t index);
+
+/* Adds what a change of the variable touches here, and lists up to `most` branches that read it. Returns how many. */
+int32_t conditions_footprint(const Conditions *conditions, int32_t variable, Footprint *footprint, int32_t *branches,
+                             int32_t most);
+
+#endif

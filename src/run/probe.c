@@ -1,0 +1,231 @@
+#include "run/probe.h"
+
+#include "run/block.h"
+#include "run/source.h"
+
+#include <float.h>
+#include <math.h>
+
+struct ProbeWork {
+    Integrator own; /* reads what has been loaded */
+    Probe *probe;
+    Arena *arena;
+    Integrator *from;
+    const Kernel **gradients; /* by shape */
+    Block **blocks;           /* by definition */
+    Support **supports;       /* by switch */
+    int32_t *cursors;         /* by source */
+    Numbers scratch;
+};
+
+static double read_loaded(Integrator *integrator, int32_t variable, double t)
+{
+    (void)t;
+    return ((const ProbeWork *)integrator)->probe->point->values[variable];
+}
+
+Probe *probe_new(Arena *arena, const System *system, const Settings *settings, Point *present, Dependence *dependence)
+{
+    Probe *probe = NEW(arena, Probe, 1);
+    *probe = (Probe){system, settings, dependence, present, .work = NEW(arena, ProbeWork, 1)};
+    *probe->work = (ProbeWork){{.read = read_loaded}, probe, .arena = arena};
+    return probe;
+}
+
+static void equip(Probe *probe)
+{
+    ProbeWork *work = probe->work;
+    const Model *model = probe->system->model;
+    probe->point =
+        point_new(work->arena, probe->system, probe->settings, probe->kernels, report_new(work->arena, NULL));
+    probe->point->integrator = &work->own;
+    probe->slopes = NEW(work->arena, double, model->variables.count);
+    work->gradients = NEW(work->arena, const Kernel *, model->shapes.count);
+    work->blocks = NEW(work->arena, Block *, probe->system->definitions.count);
+    work->cursors = NEW(work->arena, int32_t, model->sources.count);
+}
+
+void probe_load(Probe *probe, const Support *support, Integrator *from, double t)
+{
+    const System *system = probe->system;
+    if (!probe->point)
+        equip(probe);
+    double *values = probe->point->values;
+    probe->work->from = from;
+    for (int32_t k = 0; k < support->bases.count; k++) {
+        const int32_t variable = support->bases.at[k];
+        const RoleKind kind = system->roles[variable].kind;
+        values[variable] =
+            kind == ROLE_STATE || kind == ROLE_DELAY ? from->read(from, variable, t) : probe->present->values[variable];
+    }
+    for (int32_t k = 0; k < support->definitions.count; k++) {
+        const Definition *definition = &system->definitions.at[support->definitions.at[k]];
+        const int32_t *unknowns = system->lists.at + definition->unknowns.first;
+        for (int32_t m = 0; definition->kind == DEFINITION_BLOCK && m < definition->unknowns.count; m++)
+            values[unknowns[m]] = from->read(from, unknowns[m], t);
+    }
+    point_move(probe->point, t);
+}
+
+static double own_slope(const Probe *probe, int32_t variable)
+{
+    const Role role = probe->system->roles[variable];
+    const Model *model = probe->system->model;
+    const Settings *settings = probe->settings;
+    const double t = probe->point->t;
+    if (role.kind == ROLE_SOURCE)
+        return source_piece(model, &model->sources.at[role.index], t, settings->stop, &probe->work->cursors[role.index])
+            .slope;
+    if (role.kind != ROLE_DELAY)
+        return role.kind == ROLE_TIME;
+    Integrator *from = probe->work->from;
+    const double later = t + 1e-7 * fmin(settings->stop - settings->start, probe->system->delays.at[role.index].tau);
+    return later > t ? (from->read(from, variable, later) - from->read(from, variable, t)) / (later - t) : 0;
+}
+
+void probe_aim(Probe *probe, const Support *support, bool in_time)
+{
+    for (int32_t k = 0; k < support->bases.count; k++)
+        probe->slopes[support->bases.at[k]] = in_time ? own_slope(probe, support->bases.at[k]) : 0;
+}
+
+static double *scratch_for(ProbeWork *work, int32_t count)
+{
+    while (work->scratch.count <= count)
+        PUSH(work->arena, work->scratch, 0);
+    return work->scratch.at;
+}
+
+static double expr_slope(Probe *probe, Expr expr)
+{
+    static const KernelSpec GRADIENT = {.stride = 1, .origin = -1, .terms = 1, .lenient = true, .partial = PARTIAL_ALL};
+    const Model *model = probe->system->model;
+    const Shape *shape = expr_shape(model, expr);
+    const int32_t *row = expr_row(model, expr);
+    const Kernel **kernel = &probe->work->gradients[expr.shape];
+    if (!*kernel)
+        *kernel = kernels_get_rare(probe->kernels, shape, &GRADIENT);
+    for (int32_t k = 0; k < shape->variable_slots; k++)
+        point_value(probe->point, row[k]);
+    double *gradient = scratch_for(probe->work, shape->variable_slots), total = 0;
+    Expansion value;
+    (*kernel)->function(*kernel, probe->point->values, row, model->constants.at, 0, &value, gradient);
+    for (int32_t k = 0; k < shape->variable_slots; k++)
+        total += probe->slopes[row[k]] != 0 ? gradient[k] * probe->slopes[row[k]] : 0;
+    return total;
+}
+
+static void block_slopes(Probe *probe, int32_t index)
+{
+    ProbeWork *work = probe->work;
+    const Definition *definition = &probe->system->definitions.at[index];
+    const int32_t *reads = probe->system->lists.at + definition->reads.first;
+    const int32_t *unknowns = probe->system->lists.at + definition->unknowns.first;
+    if (!work->blocks[index])
+        work->blocks[index] = block_new(work->arena, probe->system, definition, probe->kernels, LOOP_NEWTON, 1, false);
+    Block *block = work->blocks[index];
+    double *changes = scratch_for(work, definition->reads.count + definition->unknowns.count);
+    double *results = changes + definition->reads.count;
+    for (int32_t k = 0; k < definition->reads.count; k++) {
+        block->reads[k].c[0] = point_value(probe->point, reads[k]);
+        changes[k] = probe->slopes[reads[k]];
+    }
+    for (int32_t k = 0; k < definition->unknowns.count; k++)
+        block->unknowns[k].c[0] = point_value(probe->point, unknowns[k]);
+    const bool found = block_solve(block);
+    if (found)
+        block_sensitivity(block, changes, results);
+    for (int32_t k = 0; k < definition->unknowns.count; k++)
+        probe->slopes[unknowns[k]] = found ? results[k] : NAN;
+}
+
+double probe_slope(Probe *probe, const Support *support, Expr expr)
+{
+    const System *system = probe->system;
+    for (int32_t k = 0; k < support->definitions.count; k++) {
+        const Definition *definition = &system->definitions.at[support->definitions.at[k]];
+        if (definition->kind == DEFINITION_BLOCK) {
+            block_slopes(probe, support->definitions.at[k]);
+            continue;
+        }
+        double total = 0;
+        for (int32_t m = 0; m < definition->exprs.count; m++)
+            total += expr_slope(probe, system->exprs.at[definition->exprs.first + m]);
+        probe->slopes[system->lists.at[definition->unknowns.first]] = total;
+    }
+    return expr_slope(probe, expr);
+}
+
+const Support *probe_support(Probe *probe, int32_t index)
+{
+    ProbeWork *work = probe->work;
+    if (!work->supports)
+        work->supports = NEW(work->arena, Support *, probe->system->switches.count);
+    if (!work->supports[index]) {
+        work->supports[index] = NEW(work->arena, Support, 1);
+        *work->supports[index] =
+            dependence_support(probe->dependence, work->arena, &probe->system->switches.at[index].g, 1);
+    }
+    return work->supports[index];
+}
+
+static bool is_quantized(const Probe *probe, int32_t variable)
+{
+    const RoleKind kind = probe->system->roles[variable].kind;
+    return kind == ROLE_STATE || kind == ROLE_DELAY;
+}
+
+static void add_partial(Probe *probe, int32_t index, int32_t variable, double weight, Reading *reading, double *most)
+{
+    probe->slopes[variable] = 1;
+    const double partial = probe_slope(probe, probe_support(probe, index), probe->system->switches.at[index].g);
+    probe->slopes[variable] = 0;
+    if (!isfinite(partial))
+        return;
+    const double part = fabs(partial) * probe->switching->quantum(probe->present->integrator, variable);
+    reading->uncertainty += weight * part;
+    reading->rounding += weight * fabs(partial * probe->point->values[variable]);
+    if (part > *most && probe->system->roles[variable].kind == ROLE_STATE) {
+        *most = part;
+        reading->lever = variable;
+        reading->partial = partial;
+    }
+}
+
+Reading probe_read(Probe *probe, int32_t index)
+{
+    /* Each partial derivative takes a pass. Where there are many, as behind a mean, a sample stands for all. */
+    enum { MOST_PASSES = 64 };
+    const Support *support = probe_support(probe, index);
+    const Expr g = probe->system->switches.at[index].g;
+    Reading reading = {point_evaluate(probe->point, g), .lever = NONE};
+    probe_aim(probe, support, true);
+    const double drift = probe_slope(probe, support, g);
+    reading.rounding = isfinite(drift) ? fabs(drift) * fmax(fabs(probe->point->t), fabs(probe->settings->start)) : 0;
+    probe_aim(probe, support, false);
+    const int32_t stride = 1 + support->bases.count / MOST_PASSES;
+    double most = 0;
+    for (int32_t k = 0, seen = 0; k < support->bases.count; k++)
+        if (is_quantized(probe, support->bases.at[k]) && seen++ % stride == 0)
+            add_partial(probe, index, support->bases.at[k], stride, &reading, &most);
+    reading.rounding = 4 * DBL_EPSILON * (reading.rounding + fabs(reading.g));
+    reading.uncertainty += 16 * reading.rounding;
+    return reading;
+}
+
+Reading probe_read_now(Probe *probe, int32_t index, double t)
+{
+    probe_load(probe, probe_support(probe, index), probe->present->integrator, t);
+    return probe_read(probe, index);
+}
+
+static double read_displaced(Integrator *integrator, int32_t variable, double t)
+{
+    const Displaced *self = (const Displaced *)integrator;
+    return self->other->read(self->other, variable, t) + (variable == self->variable ? self->by : 0);
+}
+
+Displaced displaced(Integrator *other, int32_t variable, double by)
+{
+    return (Displaced){{.read = read_displaced}, other, variable, by};
+}
