@@ -94,7 +94,7 @@ static void add_when(Flattener *f, const Plan *plan)
     bool begins_stage = false;
     for (int32_t i = 0; i < plan->count; i++)
         begins_stage |= plan->body[i].begins_stage;
-    stage += begins_stage && model->branches.count > 0;
+    stage += begins_stage;
     for (int32_t i = 0; i < plan->count; i++) {
         const Plan *branch = &plan->body[i];
         const Expr condition = builder_finish(f->builder, fresh_handle(f, branch->value));

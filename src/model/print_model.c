@@ -283,7 +283,7 @@ static void print_events(const Printer *printer)
     for (int32_t i = 0; i < model->branches.count; i++) {
         const Branch *branch = &model->branches.at[i];
         (void)fputs(branch->is_elsewhen ? "elsewhen " : "when ", printer->stream);
-        const bool is_later = i > 0 && branch->stage > branch[-1].stage;
+        const bool is_later = branch->stage > (i > 0 ? branch[-1].stage : 0);
         (void)fputs(is_later ? "later(" : "", printer->stream);
         print_line(printer, 0, branch->reads_fresh ? "fresh(" : "", branch->condition,
                    &")) then\n"[2 - is_later - branch->reads_fresh]);

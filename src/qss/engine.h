@@ -137,6 +137,7 @@ struct Engine {
     double t, pause;
     double instant; /* the first time of the events that wait to be settled; INFINITY if none do */
     int32_t budget;
+    uint32_t jumps; /* how many there have been, from 1 */
     int64_t steps, evaluations;
     int32_t disturbed;  /* a state whose derivatives the step in progress changed markedly, or NONE */
     double partner_due; /* the first time of the mutual states that it has reached through nodes */

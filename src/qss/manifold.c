@@ -37,6 +37,7 @@ static void read_g(Engine *engine, int32_t id, int32_t state, Estimate *g)
         g->rounding += fabs(engine->gradient[k]) * (fabs(operand->q[0]) + operand->quantum) * (4 * DBL_EPSILON);
         g->partial = judge->row[k] == state ? engine->gradient[k] : g->partial;
     }
+    g->uncertainty *= watch_cancellation(engine, id);
 }
 
 /* The slope of a state's path at t, and its change. Under x' = a q + u(t), and with p = x - q, the slope is
@@ -178,54 +179,61 @@ double manifold_review(Engine *engine, int32_t id)
     return judge->due = INFINITY;
 }
 
-/* One state for each switch: of a pair, the second would only undo the first. */
-static void list_corrections(Engine *engine)
+/* Moves a state's x onto its path, unless that is more than `most` away. */
+static void correct(Engine *engine, int32_t id, double most)
 {
-    Manifold *manifold = engine->manifold;
-    int32_t kept = 0;
-    for (int32_t k = 0; k < manifold->listed.count; k++) {
-        const int32_t id = manifold->listed.at[k];
-        Judge *judge = judge_of(engine, id);
-        judge->is_listed = engine->cells[id].flags & CELL_JUDGED;
-        if (!judge->is_listed)
-            continue;
-        manifold->listed.at[kept++] = id;
-        if (!(engine->cells[judge->state].flags & CELL_VISITED))
-            PUSH(engine->arena, manifold->corrections, (Correction){.state = judge->state});
-        engine->cells[judge->state].flags |= CELL_VISITED;
-    }
-    manifold->listed.count = kept;
+    Point *point = engine->run->point;
+    Cell *state = &engine->cells[id];
+    if (state->flags & CELL_VISITED)
+        return;
+    double slope[3];
+    path_slope(engine, id, point->t, slope);
+    const double shift = (slope[0] - point_evaluate(point, cell_expr(engine, id))) / state->a;
+    PUSH(engine->arena, engine->manifold->corrections, (Correction){id, state->x[0]});
+    state->x[0] += fabs(shift) <= most ? shift : 0;
+    state->flags |= CELL_VISITED;
+    point_move(point, point->t);
 }
 
-static void find_corrections(Engine *engine, Point *point)
+/* A judge follows its operands, so those that are steady themselves go first. Of a pair that read each other only one
+ * is moved, since the second would undo the first. */
+static void correct_judge(Engine *engine, int32_t id)
 {
-    Manifold *manifold = engine->manifold;
-    list_corrections(engine);
-    for (int32_t k = 0; k < manifold->corrections.count; k++) {
-        const int32_t id = manifold->corrections.at[k].state;
-        Cell *state = &engine->cells[id];
-        double slope[3];
-        path_slope(engine, id, point->t, slope);
-        const double shift = (slope[0] - point_evaluate(point, cell_expr(engine, id))) / state->a;
-        manifold->corrections.at[k].x = state->x[0] + (fabs(shift) <= manifold->by_state[id].shift ? shift : 0);
-        state->flags &= ~(uint32_t)CELL_VISITED;
+    const Span operands = cell_operands(engine, id);
+    for (int32_t k = 0; k < operands.count; k++) {
+        const int32_t read = engine->rows[operands.first + k];
+        const Cell *operand = &engine->cells[read];
+        if (read < engine->first_node && read != id && !(operand->flags & CELL_MUTUAL) &&
+            steady_length(engine, operand, queue_time(engine->queue, read)) - operand->a * (engine->t - operand->tq) >
+                LEAST_STEADY)
+            correct(engine, read, DEADBAND_UNCERTAINTIES * operand->quantum);
     }
-    point_move(point, point->t);
+    correct(engine, id, engine->manifold->by_state[id].shift);
+}
+
+static void correct_all(Engine *engine)
+{
+    Indices *listed = &engine->manifold->listed;
+    int32_t kept = 0;
+    for (int32_t k = 0; k < listed->count; k++) {
+        Judge *judge = judge_of(engine, listed->at[k]);
+        judge->is_listed = engine->cells[listed->at[k]].flags & CELL_JUDGED;
+        if (judge->is_listed) {
+            listed->at[kept++] = listed->at[k];
+            correct_judge(engine, judge->state);
+        }
+    }
+    listed->count = kept;
 }
 
 void manifold_frame_row(Engine *engine, bool begins)
 {
     Manifold *manifold = engine->manifold;
-    if (!manifold)
-        return;
-    if (begins)
-        find_corrections(engine, engine->run->point);
-    for (int32_t k = 0; k < manifold->corrections.count; k++) {
-        Correction *correction = &manifold->corrections.at[k];
-        const double x = engine->cells[correction->state].x[0];
-        engine->cells[correction->state].x[0] = correction->x;
-        correction->x = x;
+    if (manifold && begins)
+        correct_all(engine);
+    for (; manifold && !begins && manifold->corrections.count; manifold->corrections.count--) {
+        const Correction correction = manifold->corrections.at[manifold->corrections.count - 1];
+        engine->cells[correction.state].x[0] = correction.x;
+        engine->cells[correction.state].flags &= ~(uint32_t)CELL_VISITED;
     }
-    if (!begins)
-        manifold->corrections.count = 0;
 }

@@ -28,7 +28,7 @@ typedef struct {
 
 typedef struct {
     int32_t state;
-    double x; /* corrected, or else as it was */
+    double x; /* as it was */
 } Correction;
 
 struct Manifold {

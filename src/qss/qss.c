@@ -190,9 +190,8 @@ typedef struct {
 static void carry_runaway(Engine *engine)
 {
     const int32_t id = (int32_t)queue_first(engine->queue).owner;
-    const double target = id < engine->first_node && engine->instant == INFINITY
-                              ? runaway_target(events_probe(engine->run->events), engine->arena, id, engine->t)
-                              : NAN;
+    const double target =
+        id < engine->first_node ? runaway_target(events_probe(engine->run->events), engine->arena, id, engine->t) : NAN;
     if (isfinite(target)) {
         signal_assign(engine, engine->cells[id].variable, target);
         propagate(engine);
@@ -225,6 +224,8 @@ static Outcome take_stock(Engine *engine, Pulse *pulse)
     pulse->steps = engine->steps;
     if (pulse->standing > 4096 + INT64_C(16) * engine->time_cell)
         return report_standstill(engine);
+    if (pulse->standing > 0 && engine->instant < INFINITY)
+        return settle(engine);
     if (pulse->standing > 0)
         carry_runaway(engine);
     if (!audit(engine, AUDIT_CREDIT) || (++pulse->samples % POLL_SAMPLES == 0 && !run_poll(engine->run, engine->t)))

@@ -42,8 +42,14 @@ static void state_assign(Engine *engine, int32_t id, double value)
     state->tx = state->tq = engine->t;
     state->quantum = state_own_quantum(engine, state);
     state->flags &= ~(uint32_t)CELL_MEETS;
+    /* q keeps the old derivatives until the next step, unless they are those of a state that has run away. The slack
+     * of its crossing, which is a few ticks' travel, then means nothing either. */
+    const bool has_run_away = fabs(state->x[1]) * engine_tick(engine) > state->quantum;
     for (int k = 0; k < engine->order; k++)
-        state->q[k] = state->x[k];
+        state->q[k] = k > 0 && has_run_away ? 0 : state->x[k];
+    for (int32_t k = state->readers; has_run_away && k < state[1].readers; k++)
+        if (engine->readers[k] >= engine->first_switch)
+            watch_of(engine, engine->readers[k])->slack = 0;
     state->steps++;
     engine->steps++;
     if (state->flags & CELL_TRACED)
@@ -57,6 +63,7 @@ void signal_assign(Engine *engine, int32_t variable, double value)
     if (id == NONE)
         return;
     engine->jumped = true;
+    engine->jumps++;
     if (id < engine->first_node) {
         state_assign(engine, id, value);
         return;

@@ -25,6 +25,7 @@ typedef struct {
     int32_t id;                        /* the cell of its first switch, which has its place in the queue */
     StandIn *stand_ins;                /* by driven state */
     double (*fractions)[MOST_SAMPLES]; /* by surface, as series */
+    int32_t turn;                      /* the state whose derivative was found last */
     double t, h;                       /* of the last update, and how long its series were good for */
 } Motion;
 
@@ -205,11 +206,14 @@ static double time_to_breakpoint(const Motion *motion)
     return next - engine->t;
 }
 
-/* The implicit rules need each rate's derivative by its own state, which sliding changes. */
+/* The implicit rules need each rate's derivative by its own state, which sliding changes. Each takes an evaluation, so
+ * between jumps the states take turns. */
 static void find_partials(Motion *motion)
 {
     Engine *engine = motion->engine;
-    for (int32_t k = 0; engine->rule != RULE_EXPLICIT && k < motion->slide->driven; k++) {
+    const int32_t driven = motion->slide->driven;
+    for (int32_t count = engine->jumped ? driven : 1; engine->rule != RULE_EXPLICIT && count > 0; count--) {
+        const int32_t k = motion->turn = (motion->turn + 1) % driven;
         const Cell *state = &engine->cells[motion->slide->states.at[k]];
         const double step = greater(state->quantum, 1e-8 * fabs(state->x[0]));
         Displaced from = displaced(&motion->on_q, state->variable, step);
@@ -230,7 +234,7 @@ static double time_to_release(const Motion *motion)
         const Member *first = &motion->slide->surfaces[k]->members.at[0];
         if (greater(-c[0], c[0] - 1) > excess) {
             excess = greater(-c[0], c[0] - 1);
-            release = (Move){first->index, true, member_position(first, c[0] > 1)};
+            release = (Move){first->index, true, .position = member_position(first, c[0] > 1)};
         }
         if (excess == 0)
             s = lesser(s, lesser(cubic_fall(c), cubic_fall((const double[4]){1 - c[0], -c[1], -c[2], -c[3]})));

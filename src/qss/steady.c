@@ -179,11 +179,9 @@ static void visit_movers(Engine *engine, int32_t state, bool is_stiff)
     manifold_of(engine);
     const Switches switches = find_switches(engine, state);
     for (int32_t k = 0; k < switches.count; k++) {
-        if (watch_of(engine, switches.at[k])->moved_at != engine->t)
-            continue;
         if (is_stiff)
             deadband_lapse(engine, switches.at[k], DBL_MIN);
-        else
+        else if (watch_of(engine, switches.at[k])->moved_at == engine->t)
             noise_release(engine, state, switches.at[k]);
     }
 }

@@ -16,6 +16,24 @@ double change_of_g(Engine *engine, int32_t id, bool by_quantum)
     return total;
 }
 
+double watch_cancellation(Engine *engine, int32_t id)
+{
+    Watch *watch = watch_of(engine, id);
+    if (!watch->reads_twins)
+        return 1;
+    if (watch->measured_at != engine->jumps) {
+        const Reading reading = probe_read_now(events_probe(engine->run->events), id - engine->first_switch, engine->t);
+        watch->cancellation = (float)lesser(reading.uncertainty / change_of_g(engine, id, true), 1);
+        watch->measured_at = engine->jumps;
+    }
+    return watch->cancellation;
+}
+
+double watch_uncertainty(Engine *engine, int32_t id)
+{
+    return watch_cancellation(engine, id) * change_of_g(engine, id, true);
+}
+
 static void set_deadband(const Engine *engine, int32_t id, double deadband)
 {
     watch_of(engine, id)->deadband = deadband;
@@ -49,8 +67,12 @@ void deadband_lapse(Engine *engine, int32_t id, double deadband)
 void deadband_review(Engine *engine, int32_t id, double inside)
 {
     Watch *watch = watch_of(engine, id);
+    /* A deadband that kept the condition of a `when` true through a jump would make it miss its next turn. */
     if (watch->lapsed && engine->jumped)
-        watch->deadband = DEADBAND_UNCERTAINTIES * change_of_g(engine, id, true);
+        watch->deadband =
+            watch->moved_at != engine->t && events_holds_branch(engine->run->events, id - engine->first_switch)
+                ? 0
+                : DEADBAND_UNCERTAINTIES * watch_uncertainty(engine, id);
     const bool is_inside =
         watch->moved_at != engine->t && inside > (watch->lapsed ? watch->deadband / 2 : watch->slack);
     if (is_inside || watch->deadband == 0)
@@ -74,14 +96,15 @@ void watch_hold(Engine *engine, int32_t id, double deadband)
     engine->cells[id].interval = watch_interval(engine, id);
     engine->cells[id].flags &= ~(uint32_t)CELL_JUDGED;
     watch_of(engine, id)->moved_at = engine->t;
-    set_deadband(engine, id, greater(deadband, change_of_g(engine, id, true)));
+    set_deadband(engine, id, greater(deadband, watch_uncertainty(engine, id)));
     mark_stale(engine, id);
 }
 
 void watch_request(Engine *engine, int32_t id, double g, bool is_crossing)
 {
-    watch_ask(engine, (Move){id - engine->first_switch, is_crossing,
-                             switch_position(engine->system, switch_of(engine, id), g)});
+    const double position = switch_position(engine->system, switch_of(engine, id), g);
+    const bool is_late = is_crossing && engine->cells[id].flags & (CELL_HELD | CELL_JUDGED);
+    watch_ask(engine, (Move){id - engine->first_switch, is_crossing, position, is_late});
 }
 
 void watch_ask(Engine *engine, Move move)

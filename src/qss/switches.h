@@ -12,8 +12,10 @@ struct Watch {
     double slack;   /* the rounding error of g, as seen at its last crossing */
     double deadband; /* how far g may go beyond the interval */
     double moved_at;
-    double clearance; /* how far inside g stays until its next look, or 0; kept once a state has been steady */
-    int32_t state;    /* of a threshold; else NONE */
+    double clearance;     /* how far inside g stays until its next look, or 0; kept once a state has been steady */
+    int32_t state;        /* of a threshold; else NONE */
+    uint32_t measured_at; /* Engine.jumps, when the cancellation was */
+    float cancellation;
     bool reads_twins, noted;
     bool lapsed; /* its deadband is left from a judge, and lasts until g is as far inside */
 };
@@ -65,6 +67,10 @@ void watch_recheck_noted(Engine *engine);
 
 /* How much g changes if each operand does by its quantum, or else by its value. */
 double change_of_g(Engine *engine, int32_t id, bool by_quantum);
+/* Twins that come from one block err together, and the voltage of a conducting diode is a difference of two. This is
+ * the part of their quanta that is left in g; it is measured once after each jump. */
+double watch_cancellation(Engine *engine, int32_t id);
+double watch_uncertainty(Engine *engine, int32_t id);
 
 void deadband_widen(Engine *engine, int32_t id, Interval widened);
 /* Ends a judge, if there is one, and leaves a deadband. A jump sets that anew. */

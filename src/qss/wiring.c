@@ -368,6 +368,7 @@ Engine *engine_new(Run *run, const Method *method)
     *engine = (Engine){.constants = run->system->model->constants.at,
                        .t = run->t,
                        .instant = INFINITY,
+                       .jumps = 1,
                        .order = method->order,
                        .rule = rule_of(method),
                        .method = method,

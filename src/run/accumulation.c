@@ -116,7 +116,7 @@ double accumulation_take_limit(Accumulations *accumulations, int32_t index, cons
     if (!(speed > 0 && pull > 0))
         return 0;
     const double length = 2 * speed / pull, height = speed * length / 4;
-    const bool is_too_short = length < 4 * GLANCE * DBL_EPSILON * scale || rhythm->crowded >= MOST_CROWDED - 2;
+    const bool is_too_short = length < 4 * GLANCE * DBL_EPSILON * scale;
     const bool is_too_low = height < 16 * footing.reading.rounding + 2 * footing.depth ||
                             (rhythm->converged > MOST_HOPS && height < uncertainty / 50);
     if (!is_too_short && !is_too_low)
@@ -174,4 +174,13 @@ bool accumulation_judge(Accumulations *accumulations, double t, bool all)
 bool accumulation_allow(const Accumulations *accumulations, const Rhythm *rhythm, Position position)
 {
     return rhythm->crowded <= MOST_CROWDED || report_pile_up(accumulations, position, rhythm->last);
+}
+
+bool accumulation_allow_hop(Accumulations *accumulations, int32_t index, const Rhythm *rhythm)
+{
+    if (rhythm->converged < 2 * MOST_HOPS || rhythm->converged % 64 != 0)
+        return true;
+    const double uncertainty = probe_read_now(accumulations->probe, index, rhythm->last).uncertainty;
+    return !(fabs(rate_of_g(accumulations, index, rhythm->last, 0)) * rhythm->gap < uncertainty / 50) ||
+           report_pile_up(accumulations, accumulations->probe->system->switches.at[index].position, rhythm->last);
 }

@@ -30,5 +30,7 @@ double accumulation_deadline(const Accumulations *accumulations);
 bool accumulation_judge(Accumulations *accumulations, double t, bool all);
 /* Occurrences that crowd each other with no jump between them have no limit to take. False after reporting that. */
 bool accumulation_allow(const Accumulations *accumulations, const Rhythm *rhythm, Position position);
+/* The same for a switch whose moves have converged, and then go on for ever far below the uncertainty of its g. */
+bool accumulation_allow_hop(Accumulations *accumulations, int32_t index, const Rhythm *rhythm);
 
 #endif

@@ -7,7 +7,7 @@
 enum {
     IMPASSE_MOVES = 8,  /* at one instant, on the border: neither side will do */
     CYCLING_MOVES = 40, /* the same, with g jumping across the border; Murty's rule has had its chance */
-    MOST_IMPASSES = 8   /* in a row. Between them the switch is held, so they are a quantum apart */
+    MOST_IMPASSES = 12  /* in a row. Between them the switch is held, so the last are a quantum apart */
 };
 
 /* A fraction this near 0 or 1 is that side, on which g simply rests. */
@@ -26,10 +26,17 @@ static bool is_leaving(Sides sides, Border border, double position)
     return position == border.below ? rises : position == border.above ? falls : rises || falls;
 }
 
-static Ruling break_impasse(Rhythm *rhythm, Ruling hold)
+/* The least deadband that lets time move on is best, since g may be the voltage of a conducting diode. So it starts
+ * small, and grows toward the uncertainty for as long as the switch comes back. */
+static Ruling hold(Rhythm *rhythm, Reading reading, Border border)
 {
-    rhythm->since_impasse = 0;
-    return ++rhythm->impasses > MOST_IMPASSES || !(hold.deadband > 0) ? (Ruling){.kind = RULING_CHATTERS} : hold;
+    enum { MOST_GROWTHS = 8 };
+    const double growth = pow(32, rhythm->holds);
+    rhythm->holds = (int8_t)(rhythm->holds + (rhythm->holds < MOST_GROWTHS));
+    rhythm->since_hold = 0;
+    return (Ruling){.kind = RULING_HOLD,
+                    .deadband = 2 * fabs(reading.g - border.level) + 4 * growth * reading.rounding +
+                                fmin(1e-6 * growth, 1) * reading.uncertainty};
 }
 
 Ruling classify(Probe *probe, Sliding *sliding, int32_t index, Rhythm *rhythm, bool holds_branch, Arena *arena,
@@ -40,19 +47,25 @@ Ruling classify(Probe *probe, Sliding *sliding, int32_t index, Rhythm *rhythm, b
     const Reading reading = probe_read_now(probe, index, t);
     const Border border = switch_border(probe->system, relation, position, reading.g);
     const Ruling move = {.kind = RULING_MOVE}, rearranged = {.kind = RULING_REARRANGE};
-    const Ruling hold = {.kind = RULING_HOLD, .deadband = reading.uncertainty + fabs(reading.g - border.level)};
     /* An expression that is exactly known, as in a branch that is constant, is simply compared. */
-    if (reading.uncertainty == 0 || !(fabs(reading.g - border.level) <= 2 * reading.uncertainty))
+    if (reading.uncertainty == 0 || !(fabs(reading.g - border.level) <= 3 * reading.uncertainty))
         return rhythm->count == CYCLING_MOVES && rearrange(probe, index, 0, t, arena, moves) ? rearranged : move;
 
     const Sides sides = sliding_measure(sliding, index, border, reading, t);
     if (is_attracted(sides))
         return (Ruling){.kind = RULING_SLIDE, .surface = sides.surface};
     arena_free(sides.surface->arena);
-    if (!is_leaving(sides, border, position))
-        return hold;
+    /* A g that rounding alone moves has no side to go to. */
+    const double travel = fmax(fabs(sides.below), fabs(sides.above)) * rhythm->gap;
+    const bool is_noise = rhythm->crowded && travel < reading.rounding;
+    if (rhythm->count <= UNSETTLED_MOVES && !is_noise)
+        return move;
+    if (is_noise || !is_leaving(sides, border, position))
+        return hold(rhythm, reading, border);
     /* Held with its `when` true, a switch would miss that branch's next turn. */
     if (rhythm->count < IMPASSE_MOVES + 2 * holds_branch)
         return move;
-    return rearrange(probe, index, reading.uncertainty, t, arena, moves) ? rearranged : break_impasse(rhythm, hold);
+    if (rearrange(probe, index, reading.uncertainty, t, arena, moves))
+        return rearranged;
+    return ++rhythm->impasses > MOST_IMPASSES ? (Ruling){.kind = RULING_CHATTERS} : hold(rhythm, reading, border);
 }

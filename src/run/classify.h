@@ -25,6 +25,20 @@ typedef struct {
 /* A switch that has moved this often at one instant is not merely answering other events. */
 enum { UNSETTLED_MOVES = 3 };
 
+/* Nor is one whose moves are only rounding apart. */
+static inline bool is_unsettled(const Rhythm *rhythm)
+{
+    return rhythm->count > UNSETTLED_MOVES || rhythm->crowded > 0;
+}
+
+/* A deadband turns sliding into chatter a quantum wide, at no one instant. So a move that is late is now and then
+ * classified too, but only to see whether the surface slides. */
+static inline bool is_spot_check(Rhythm *rhythm)
+{
+    const unsigned count = ++rhythm->late_moves;
+    return count > 1 && (count & (count - 1)) == 0;
+}
+
 /* `holds_branch` says whether its position makes the condition of a `when` true. The moves that rearrange a loop are
  * added to `moves`, in the arena. */
 Ruling classify(Probe *probe, Sliding *sliding, int32_t index, Rhythm *rhythm, bool holds_branch, Arena *arena,

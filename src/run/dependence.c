@@ -38,6 +38,17 @@ static bool are_stepwise(const System *system, const bool *by_definition, Variab
     return true;
 }
 
+/* Logic, comparisons and counting. A quotient or a block may be a force that has been solved for, on a loop with the
+ * switch that tests it, and such a loop must be settled with care. */
+static bool is_logic(const System *system, Expr expr)
+{
+    const Shape *shape = expr_shape(system->model, expr);
+    for (int32_t k = 0; k < shape->node_count; k++)
+        if (shape->nodes[k].op > OP_SUB && shape->nodes[k].op < OP_ABS)
+            return false;
+    return true;
+}
+
 Dependence *dependence_new(Arena *arena, const System *system)
 {
     Dependence *dependence = NEW(arena, Dependence, 1);
@@ -45,11 +56,16 @@ Dependence *dependence_new(Arena *arena, const System *system)
     if (system->switches.count == 0)
         return dependence;
     bool *by_definition = NEW(arena, bool, system->definitions.count);
-    for (int32_t k = 0; k < system->definitions.count; k++)
-        by_definition[k] = are_stepwise(system, by_definition, listed(system, system->definitions.at[k].reads));
+    for (int32_t k = 0; k < system->definitions.count; k++) {
+        const Definition *definition = &system->definitions.at[k];
+        by_definition[k] = definition->kind == DEFINITION_FORMULA &&
+                           are_stepwise(system, by_definition, listed(system, definition->reads)) &&
+                           is_logic(system, system->exprs.at[definition->exprs.first]);
+    }
     for (int32_t k = 0; k < system->switches.count; k++)
         dependence->is_stepwise[k] =
-            are_stepwise(system, by_definition, expr_variables(system, system->switches.at[k].g));
+            are_stepwise(system, by_definition, expr_variables(system, system->switches.at[k].g)) &&
+            is_logic(system, system->switches.at[k].g);
     return dependence;
 }
 

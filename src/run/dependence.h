@@ -21,8 +21,8 @@ typedef struct {
 } Reach;
 
 Dependence *dependence_new(Arena *arena, const System *system);
-/* Whether a switch's expression reads only discretes, as that of a named condition does. It then changes only when
- * they do, and has no crossing to look for. */
+/* Whether a switch's expression is only logic on discretes, as that of a named condition does. It then changes only
+ * when they do, and has no crossing to look for. */
 bool dependence_is_stepwise(const Dependence *dependence, int32_t index);
 Support dependence_support(Dependence *dependence, Arena *arena, const Expr *exprs, int32_t count);
 /* With `through_switches`, the variables of each switch that is reached count as changed too. */

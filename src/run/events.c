@@ -59,6 +59,11 @@ Probe *events_probe(const Events *events)
     return events->probe;
 }
 
+bool events_holds_branch(const Events *events, int32_t index)
+{
+    return conditions_branch_on(events->conditions, index, true) != NONE;
+}
+
 bool events_decides(const Events *events, int32_t index, Expr reader)
 {
     return conditions_decides(events->conditions, index, reader);

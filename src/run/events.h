@@ -18,6 +18,8 @@ void events_attach(Events *events, const Switching *switching, Kernels *kernels)
 void events_detach(Events *events);
 /* For slide.h and runaway.h. */
 Probe *events_probe(const Events *events);
+/* Whether a `when` condition that reads the switch is true. */
+bool events_holds_branch(const Events *events, int32_t index);
 /* As conditions_decides and conditions_decides_any. */
 bool events_decides(const Events *events, int32_t index, Expr reader);
 bool events_decides_condition(const Events *events, int32_t index);

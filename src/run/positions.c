@@ -259,10 +259,13 @@ static bool make_move(Positions *positions, Move move, int round, bool *ends_rou
         return true;
     }
     accumulation_forget(positions->accumulations, move.index);
-    if (rhythm->count > UNSETTLED_MOVES)
-        return (!positions->stepwise || move_stepwise(positions)) && obey_ruling(positions, move, ends_round);
-    if (rhythm->count == 1 && accumulation_is_possible(rhythm))
+    if (rhythm->count == 1 && accumulation_is_possible(rhythm)) {
         PUSH(positions->arena, positions->suspects, move.index);
+        if (!accumulation_allow_hop(positions->accumulations, move.index, rhythm))
+            return false;
+    }
+    if (is_unsettled(rhythm) || (move.is_late && is_spot_check(rhythm)))
+        return (!positions->stepwise || move_stepwise(positions)) && obey_ruling(positions, move, ends_round);
     place(positions, move.index, move.position);
     return true;
 }

@@ -1,5 +1,6 @@
 #include "run/probe.h"
 
+#include "model/evaluate.h"
 #include "run/block.h"
 #include "run/source.h"
 
@@ -192,6 +193,17 @@ static void add_partial(Probe *probe, int32_t index, int32_t variable, double we
     }
 }
 
+/* The two sides of a comparison may cancel in every derivative, and yet round differently. */
+static double size_of_sides(Probe *probe, Expr g)
+{
+    const Shape *shape = expr_shape(probe->system->model, g);
+    const Node root = shape->nodes[shape->node_count - 1];
+    const Evaluator evaluator = {probe->system->model, probe->point->values,
+                                 .scratch = scratch_for(probe->work, shape->node_count)};
+    const double value = evaluate(&evaluator, g);
+    return fabs(root.op == OP_SUB || root.op == OP_ADD ? evaluator.scratch[root.a] : value);
+}
+
 Reading probe_read(Probe *probe, int32_t index)
 {
     /* Each partial derivative takes a pass. Where there are many, as behind a mean, a sample stands for all. */
@@ -208,7 +220,7 @@ Reading probe_read(Probe *probe, int32_t index)
     for (int32_t k = 0, seen = 0; k < support->bases.count; k++)
         if (is_quantized(probe, support->bases.at[k]) && seen++ % stride == 0)
             add_partial(probe, index, support->bases.at[k], stride, &reading, &most);
-    reading.rounding = 4 * DBL_EPSILON * (reading.rounding + fabs(reading.g));
+    reading.rounding = 4 * DBL_EPSILON * fmax(reading.rounding, size_of_sides(probe, g));
     reading.uncertainty += 16 * reading.rounding;
     return reading;
 }

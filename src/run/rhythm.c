@@ -24,7 +24,8 @@ static void follow_convergence(Rhythm *rhythm, double gap)
     rhythm->declines = (int16_t)(declines ? rhythm->declines + (rhythm->declines < INT16_MAX) : 0);
     const bool converges =
         gap < 1e-2 * rhythm->longest_gap && (rhythm->converged || rhythm->declines >= LEAST_DECLINES);
-    rhythm->converged = (int16_t)(converges ? rhythm->converged + (rhythm->converged < INT16_MAX) : 0);
+    rhythm->converged =
+        (int16_t)(converges ? (rhythm->converged < INT16_MAX ? rhythm->converged + 1 : INT16_MAX / 2) : 0);
     rhythm->recent[1] = rhythm->recent[0];
     rhythm->recent[0] = gap;
 }
@@ -40,12 +41,12 @@ void rhythm_note(Rhythm *rhythm, double t, double start)
         return;
     /* Events that pile up at t = 0 still carry the rounding of the times before. A steady rhythm passes however fast it
      * is, as long as time can resolve it. */
-    const bool shrunk = gap < 1e-9 * greater(fabs(t), fabs(start)) && gap < 1e-4 * rhythm->longest_gap;
+    const bool shrunk = gap < 1e-10 * greater(fabs(t), fabs(start)) && gap < 1e-4 * rhythm->longest_gap;
     rhythm->crowded =
         (int8_t)(shrunk || gap < 64 * DBL_EPSILON * fabs(t) ? rhythm->crowded + (rhythm->crowded < INT8_MAX) : 0);
     follow_convergence(rhythm, gap);
     rhythm->gap = gap;
     rhythm->longest_gap = greater(rhythm->longest_gap, gap);
-    if (rhythm->impasses && ++rhythm->since_impasse > 2)
-        rhythm->impasses = 0;
+    if (rhythm->holds && ++rhythm->since_hold > 2)
+        rhythm->holds = rhythm->impasses = 0;
 }

@@ -15,7 +15,9 @@ typedef struct {
     int16_t converged; /* occurrences since declines led to a hundredth of the longest gap, while the gaps stay there */
     int8_t crowded;    /* gaps in a row that have shrunk to what time can hardly resolve */
     int8_t impasses;   /* instants in a row, or nearly, at which neither position would do */
-    int8_t since_impasse;
+    int8_t holds;      /* in a row, or nearly */
+    uint16_t late_moves; /* counted round and round */
+    int8_t since_hold;   /* instants */
 } Rhythm;
 
 Rhythm *rhythms_new(Arena *arena, int32_t count);

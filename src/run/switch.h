@@ -40,6 +40,7 @@ typedef struct {
     int32_t index;    /* of System.switches */
     bool is_crossing; /* g is on the border, and only its direction calls for the move */
     double position;
+    bool is_late; /* the engine has let g pass the border by a deadband of its own */
 } Move;
 
 typedef VECTOR(Move) Moves;

@@ -62,6 +62,7 @@ Guard *guards_new(const Ode *ode)
         guards[k].moved_at = NAN;
         guards[k].has_edge = has_edge(expr_shape(ode->model, ode->system->switches.at[k].g));
         guards[k].plain = switch_is_plain(ode->system, &ode->system->switches.at[k]);
+        guards[k].is_bare = guards[k].plain && expr_shape(ode->model, ode->system->switches.at[k].g)->node_count == 1;
         guards[k].noisy = reads_block(ode->system, ode->system->switches.at[k].g);
         guards[k].peak = guards[k].noisy ? ode->run->settings->dq : 0;
     }
@@ -80,7 +81,7 @@ static void request(const Ode *ode, Guard *guard, Move move, Cause cause)
 
 static Move move_for(const Ode *ode, int32_t index, double g, bool is_crossing)
 {
-    return (Move){index, is_crossing, switch_position(ode->system, &ode->system->switches.at[index], g)};
+    return (Move){index, is_crossing, .position = switch_position(ode->system, &ode->system->switches.at[index], g)};
 }
 
 static Verdict review(const Ode *ode, Guard *guards, int32_t index, double heading, Cause cause)
@@ -118,8 +119,8 @@ static void review_slide(const Ode *ode, const Slide *slide)
         const Surface *surface = slide->surfaces[k];
         if (fmax(-surface->fraction, surface->fraction - 1) > excess) {
             excess = fmax(-surface->fraction, surface->fraction - 1);
-            release =
-                (Move){surface->members.at[0].index, true, member_position(surface->members.at, surface->fraction > 1)};
+            release = (Move){surface->members.at[0].index, true,
+                             .position = member_position(surface->members.at, surface->fraction > 1)};
         }
     }
     if (release.index != NONE)
@@ -130,7 +131,13 @@ Verdict guards_review(const Ode *ode, const Lookahead *lookahead, Guard *guards,
 {
     Verdict verdict = VERDICT_SOUND;
     for (int32_t k = 0; k < ode->system->switches.count; k++) {
+        const double before = guards[k].g;
         guards[k].g = guard_measure(ode, guards, k);
+        if (cause == CAUSE_JUMP && guards[k].is_bare && !guards[k].surface && before * guards[k].g < 0 &&
+            guard_distance(&guards[k], guards[k].g) < 0) {
+            request(ode, &guards[k], move_for(ode, k, guards[k].g, false), cause);
+            continue;
+        }
         const double heading = lookahead_heading(lookahead, k);
         if (!guards[k].surface && isfinite(guards[k].g) &&
             review(ode, guards, k, isfinite(heading) ? heading : 0, cause) == VERDICT_DISPUTED)

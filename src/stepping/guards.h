@@ -14,6 +14,7 @@ typedef struct {
     bool has_edge;              /* g holds a function with a limited domain */
     double peak;                /* the largest magnitude of g */
     bool plain, noisy;          /* as switch_is_plain says; it reads the unknown of a block */
+    bool is_bare;               /* g is one state, so its sign after a jump is exact however small it is */
     bool is_held;               /* by the event core, so that g must pass the slack whichever way it heads */
     const Surface *surface;     /* NULL, or the sliding one that it is a member of. g is then the fraction */
 } Guard;

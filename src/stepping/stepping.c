@@ -113,9 +113,9 @@ static void driver_end_slide(Integrator *integrator, Slide *slide)
 
 static const Switching SWITCHING = {driver_quantum, driver_hold, driver_begin_slide, driver_end_slide};
 
-/* Brings the states back onto the sliding surfaces, if they have drifted by half their tolerance. A surface from which
- * a jump has taken them far is released. */
-static void keep_to_surfaces(Driver *driver, Cause cause)
+/* Brings the states back onto the sliding surfaces, if they have drifted by more than `most` tolerances. A surface from
+ * which a jump has taken them far is released. */
+static void keep_to_surfaces(Driver *driver, Cause cause, double most)
 {
     Ode *ode = driver->ode;
     Probe *probe = events_probe(driver->run->events);
@@ -124,7 +124,7 @@ static void keep_to_surfaces(Driver *driver, Cause cause)
         const Drift drift = slide_drift(slide, probe, driver->t);
         if (drift.largest > (cause == CAUSE_JUMP ? 2 : 1000)) {
             events_switch(driver->run->events, drift.move);
-        } else if (drift.largest > 0.5 && slide_evaluate(slide, probe, &driver->integrator, driver->t)) {
+        } else if (drift.largest > most && slide_evaluate(slide, probe, &driver->integrator, driver->t)) {
             slide_project(slide);
             for (int32_t m = 0; m < slide->driven; m++)
                 driver->y[slide->states.at[m]] += slide->shifts[m];
@@ -148,7 +148,7 @@ static void review(Driver *driver, Cause cause)
 {
     if (driver->ode->system->switches.count == 0)
         return;
-    keep_to_surfaces(driver, cause);
+    keep_to_surfaces(driver, cause, 0.5);
     (void)look_ahead(driver);
     if (guards_review(driver->ode, driver->lookahead, driver->guards, cause) == VERDICT_DISPUTED) {
         driver->reach = fmax(driver->h / 10, ode_tick(driver->ode, driver->t));
@@ -370,8 +370,9 @@ static Outcome integrate(Driver *driver)
         if (t != crossing && (!check_signs(driver) ||
                               ((t < driver->breakpoint || t >= driver->run->settings->stop) && !check_domains(driver))))
             return OUTCOME_FAILED;
+        /* A projection starts the stepper again, and the first steps after that drift most. */
         if (t != crossing)
-            keep_to_surfaces(driver, CAUSE_STEP);
+            keep_to_surfaces(driver, CAUSE_STEP, 32);
         if (t == crossing || t >= driver->breakpoint || driver->changed || events_pending(driver->run->events))
             outcome = hold_instant(driver);
         /* What follows a crossing counts as a step, since one step may hold more of them than can be waited for. */

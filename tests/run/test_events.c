@@ -115,7 +115,7 @@ static const Fault FAULTS[] = {
      "pile up"},
     {"discrete next = 0.25, gap = 0.25; when t > next then gap := gap/2; next := next + gap end", "pile up"},
     {"var x = 1, v; x' = v; v' = -2*sign(x) - sign(v); option stop = 99", "this condition"},
-    {"var x = 0.5; x' = if x > 0 then -1 else 2", "chatters"},
+    {"var x, y; y = if y > 1.5 - t then 0 else 1; x' = y", "chatters"},
     {"var x = 0.5; discrete u = 1; x' = -u; when x < 0 then u := -1 elsewhen x > 0 then u := 1 end", "chatters"},
     /* An ideal diode shorts its source. */
     {"var x, s, u; min(s, 0) + 2*min(u, 0) = t - 0.5; max(s, 0) + 1e-3*s = max(u, 0) + 1e-3*u; x' = s", "singular"},

@@ -72,7 +72,7 @@ static const Failure FAILURES[] = {
     {"var z = 1; z^2 + z^4 = 2*(1 - time)", "'z' have no solution", 1},
     {"var x = 1, y; x' = -1; y' = log(x)", "the derivative of 'y'", 1},
     {"var x = 1, z = 1; x' = -1; z^2 + z^4 = 2*x", "'z' have no solution", 1},
-    {"var x = 1; x' = if x > 0 then -1 else 2", "chatters", 1},
+    {"var x = 1; discrete u = 1; x' = -u; when x < 0 then u := -1 elsewhen x > 0 then u := 1 end", "chatters", 1},
     {"var h = 1, v; h' = v; v' = -2; when h < 0 then v := -v/2 end", "pile up", 3},
     {"var h = 1, v; h' = v; v' = -2; when h < 0 then v := -0.05*v; h := 0 end", "pile up", 1.05 / 0.95},
     {"var h = 1, v; h' = v; v' = -200; when h < 0 then v := -0.9*v end", "pile up", 1.9},

@@ -24,7 +24,8 @@ static void put_off(Instancer *in, const Reset *reset)
     when_file_branch(in, scalar_variable(flag), *in->body, false, STAGE_LAST);
 }
 
-/* A counting sort, which keeps the order within a stage. The stages that are in use are numbered from 0. */
+/* A counting sort, which keeps the order within a stage. The stages that are in use are numbered in a row, and the last
+ * is never 0. */
 static void sort_by_stage(Instancer *in, int32_t last)
 {
     Model *model = in->flat.model;
@@ -39,7 +40,8 @@ static void sort_by_stage(Instancer *in, int32_t last)
         places[stage + 1] += places[stage];
     for (int32_t i = 0; i < count; i++)
         model->branches.at[places[unsorted[i].stage]++] = unsorted[i];
-    for (int32_t i = 0, number = -1, before = -1; i < count; i++) {
+    const bool has_one = model->branches.at[0].stage == model->branches.at[count - 1].stage;
+    for (int32_t i = 0, number = has_one ? 0 : -1, before = -1; i < count; i++) {
         number += model->branches.at[i].stage != before;
         before = model->branches.at[i].stage;
         model->branches.at[i].stage = number;
