@@ -8,7 +8,9 @@ void emit_preamble(FILE *stream)
     (void)fputs("/* qsolve's kernels: Taylor coefficients of the model's shapes. */\n"
                 "double floor(double), ceil(double), pow(double, double), exp(double), log(double), log10(double),\n"
                 "    sin(double), cos(double), tan(double), asin(double), acos(double), atan(double),\n"
-                "    atan2(double, double), sinh(double), cosh(double), tanh(double), erf(double);\n",
+                "    atan2(double, double), sinh(double), cosh(double), tanh(double), erf(double);\n"
+                "typedef void Rescue(const void *, const double *, const int *, const double *, double, double *,\n"
+                "    double *);\n",
                 stream);
 }
 
@@ -61,5 +63,10 @@ void emit_kernel(FILE *stream, const Tape *tape, int32_t number)
         (void)fprintf(stream, "    %s[%d] = v%d;\n", result.place < 0 ? "gradient" : "out",
                       result.place < 0 ? -1 - result.place : result.place, result.value);
     }
+    if (tape->alarm != ZERO)
+        (void)fprintf(stream,
+                      "    if (__builtin_expect(!__builtin_isfinite(v%d), 0))\n"
+                      "        (*(Rescue *const *)kernel)(kernel, operands, row, constants, t, out, gradient);\n",
+                      tape->alarm);
     (void)fputs("}\n", stream);
 }

@@ -111,11 +111,12 @@ static int32_t batch_end(const Kernels *kernels)
 static Digest batch_digest(const Kernels *kernels, int32_t end)
 {
 #define AS_RULE(name, text) #text ";"
-    static const unsigned char RULES[] = "1;" ARITHMETIC(AS_RULE);
+    static const unsigned char RULES[] = "2;" ARITHMETIC(AS_RULE);
     Digest digest = digest_add((Digest){0, 0}, RULES, sizeof RULES);
     for (int32_t k = kernels->settled; k < end; k++) {
         const Tape *tape = native_tape(kernels, k);
-        const int32_t sizes[] = {tape ? tape->length : -1, tape ? tape->result_count : 0, tape ? tape->stride : 0};
+        const int32_t sizes[] = {tape ? tape->length : -1, tape ? tape->result_count : 0, tape ? tape->stride : 0,
+                                 tape ? tape->alarm : 0};
         digest = digest_add(digest, (const unsigned char *)sizes, sizeof sizes);
         if (!tape)
             continue;

@@ -22,7 +22,7 @@ typedef struct {
      * derivatives, and set `outside`. Otherwise the result is NaN. On the edge the derivatives are 0 either way. */
     bool lenient;
     int32_t partial;   /* a slot, for Expansion.partial; PARTIAL_NONE; or PARTIAL_ALL, for the gradient */
-    bool passes_kinks; /* abs, min and max have no trust radius */
+    bool passes_kinks; /* only poles and bends limit the trust radius, and no kink, jump or power above 1 does */
 } KernelSpec;
 
 typedef struct {
@@ -43,6 +43,7 @@ typedef void KernelFunction(const Kernel *kernel, const double *operands, const 
                             double t, Expansion *out, double *gradient);
 
 struct Kernel {
+    KernelFunction *rescue;        /* see rescue.h; or NULL. It comes first, where native code finds it */
     KernelFunction *function;      /* replaced when native code arrives */
     int32_t terms;                 /* at least the spec's; more only if it asked for dropped terms and there are some */
     bool polynomial;               /* those terms are the whole series, and no domain can be left */

@@ -87,7 +87,9 @@ static Value half_size_pace(const Taylor *taylor, Value a)
 
 static Expanded exponential(const Taylor *taylor, Value value, const Series *a)
 {
-    Expanded e = {.f = {{value}}, .da = value, .pace_a = wide_pace(taylor, UNARY(NEG, a->c[0]))};
+    /* The argument may go half way back to the range in which the value neither vanishes nor overflows. */
+    const Value beyond = BINARY(MAX, UNARY(NEG, a->c[0]), BINARY(SUB, a->c[0], NUMBER(710)));
+    Expanded e = {.f = {{value}}, .da = value, .pace_a = wide_pace(taylor, beyond)};
     for (int k = 1; k < taylor->terms; k++)
         e.f.c[k] = chain_term(taylor, a, &e.f, k);
     return e;

@@ -10,6 +10,7 @@ struct Recorder {
     VECTOR(Instruction) instructions;
     VECTOR(Result) results;
     Map index;
+    Value alarm;
 };
 
 static Value intern(Recorder *recorder, Instruction instruction)
@@ -101,10 +102,15 @@ void record_result(Recorder *recorder, int32_t place, Value value)
     PUSH(recorder->arena, recorder->results, (Result){value, place});
 }
 
+void record_alarm(Recorder *recorder, Value value)
+{
+    recorder->alarm = record(recorder, CODE_ADD, recorder->alarm, value, ZERO);
+}
+
 static bool *find_needed(const Recorder *recorder)
 {
     bool *needed = NEW(recorder->arena, bool, recorder->instructions.count);
-    needed[ZERO] = true;
+    needed[ZERO] = needed[recorder->alarm] = true;
     for (int32_t k = 0; k < recorder->results.count; k++)
         needed[recorder->results.at[k].value] = true;
     for (int32_t k = recorder->instructions.count - 1; k >= 0; k--) {
@@ -126,7 +132,7 @@ Tape *recorder_finish(const Recorder *recorder, Arena *arena, int32_t stride)
     Instruction *kept = NEW(arena, Instruction, length);
     Result *results = NEW(arena, Result, recorder->results.count);
     Tape *tape = NEW(arena, Tape, 1);
-    *tape = (Tape){kept, results, 0, recorder->results.count, stride, 0, NEW(arena, double, length)};
+    *tape = (Tape){kept, results, 0, recorder->results.count, stride, 0, NEW(arena, double, length), ZERO, NULL};
     for (int numbers = 1; numbers >= 0; numbers--) {
         tape->first_work = tape->length;
         for (int32_t k = 0; k < count; k++) {
@@ -143,6 +149,7 @@ Tape *recorder_finish(const Recorder *recorder, Arena *arena, int32_t stride)
     }
     for (int32_t k = 0; k < recorder->results.count; k++)
         results[k] = (Result){renamed[recorder->results.at[k].value], recorder->results.at[k].place};
+    tape->alarm = renamed[recorder->alarm];
     return tape;
 }
 
@@ -176,4 +183,6 @@ void tape_run(const Kernel *kernel, const double *operands, const int32_t *row, 
         else
             gradient[-1 - result.place] = r[result.value];
     }
+    if (!isfinite(r[tape->alarm]))
+        kernel->rescue(kernel, operands, row, constants, t, out, gradient);
 }

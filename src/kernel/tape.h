@@ -40,12 +40,18 @@ typedef struct {
     int32_t place; /* in the Expansion, seen as doubles; or -1 - slot, in the gradient */
 } Result;
 
+#define PLACE(member) ((int32_t)(offsetof(Expansion, member) / sizeof(double)))
+
+typedef struct Rescue Rescue;
+
 struct Tape {
     const Instruction *instructions;
     const Result *results;
     int32_t length, result_count, stride;
     int32_t first_work; /* the numbers come first, and are already in the registers */
     double *registers;
+    Value alarm; /* the kernel calls its rescue if this is not finite; ZERO for never */
+    Rescue *rescue;
 };
 
 /* Builds a tape, folding zeros and ones and sharing equal instructions. */
@@ -55,6 +61,8 @@ Recorder *recorder_new(Arena *scratch);
 Value record_number(Recorder *recorder, double number);
 Value record(Recorder *recorder, Code code, Value a, Value b, Value c);
 void record_result(Recorder *recorder, int32_t place, Value value);
+/* Adds a value to the alarm. */
+void record_alarm(Recorder *recorder, Value value);
 /* Keeps what the results need. */
 Tape *recorder_finish(const Recorder *recorder, Arena *arena, int32_t stride);
 

@@ -1,11 +1,11 @@
 /* Takes a shape through the rules: forward for the series, then backward for the partial derivatives and the speeds. */
 #include "kernel/taylor.h"
 
+#include "kernel/rescue.h"
+
 #include <math.h>
 
 enum { ENDLESS = MAX_TERMS };
-
-#define PLACE(member) ((int32_t)(offsetof(Expansion, member) / sizeof(double)))
 
 static int capped(int degree)
 {
@@ -118,8 +118,11 @@ static Expanded expand_node(const Taylor *taylor, const Shape *shape, const Kern
         return (Expanded){.f = load_operand(taylor, spec, node->a)};
     Expanded e = taylor_apply(taylor, node->op, &done[node->a].f, node->b < 0 ? &NOTHING : &done[node->b].f,
                               node->c < 0 ? &NOTHING : &done[node->c].f, node->b < 0 ? NULL : &shape->nodes[node->b]);
-    if (spec->passes_kinks && (node->op == OP_ABS || node->op == OP_MIN || node->op == OP_MAX))
+    if (spec->passes_kinks && node->op >= OP_ABS)
         e.pace_a = e.pace_b = ZERO;
+    if (spec->passes_kinks && node->op == OP_POW)
+        e.pace_a = record(taylor->recorder, CODE_SELECT,
+                          record(taylor->recorder, CODE_LESS, done[node->b].f.c[0], ONE, ZERO), e.pace_a, ZERO);
     const bool inherits = done[node->a].may_be_nan || (node->b >= 0 && done[node->b].may_be_nan) ||
                           (node->c >= 0 && done[node->c].may_be_nan);
     if (inherits && node->op >= OP_SIGN && node->op <= OP_SELECT)
@@ -216,6 +219,17 @@ void taylor_build(Kernel *kernel, Arena *arena, const Shape *shape, const Kernel
             record_result(recorder, PLACE(speed) + k, pass.speed[k]);
         record_result(recorder, PLACE(outside), pass.outside);
     }
+    /* What is not finite in one term of a series reaches its last. */
+    const bool may_fail = rescue_is_needed(scratch, shape);
+    if (may_fail) {
+        record_alarm(recorder, nodes[root].f.c[0]);
+        record_alarm(recorder, kernel->terms > 1 ? nodes[root].f.c[kernel->terms - 1] : ZERO);
+        record_alarm(recorder, partial);
+        for (int32_t k = 0; spec->partial == PARTIAL_ALL && k <= root; k++)
+            record_alarm(recorder, shape->nodes[k].op == OP_VARIABLE ? pass.uses[k].adjoint : ZERO);
+    }
     kernel->tape = recorder_finish(recorder, arena, spec->stride);
+    if (may_fail)
+        rescue_attach(kernel, arena, shape, spec);
     arena_free(scratch);
 }

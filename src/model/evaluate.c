@@ -1,5 +1,7 @@
 #include "model/evaluate.h"
 
+#include "model/limit.h"
+
 #include <math.h>
 
 int32_t evaluate_scratch_count(const Model *model)
@@ -8,7 +10,7 @@ int32_t evaluate_scratch_count(const Model *model)
     for (int32_t i = 0; i < model->shapes.count; i++)
         if (model->shapes.at[i].node_count > count)
             count = model->shapes.at[i].node_count;
-    return count;
+    return (1 + LIMIT_SCRATCH) * count;
 }
 
 int32_t table_position(const Table *table, double x)
@@ -72,7 +74,15 @@ double evaluate(const Evaluator *evaluator, Expr expr)
 {
     const Shape *shape = expr_shape(evaluator->model, expr);
     const int32_t *row = expr_row(evaluator->model, expr);
-    for (int32_t i = 0; i < shape->node_count; i++)
-        evaluator->scratch[i] = node_value(evaluator, shape, row, &shape->nodes[i]);
-    return evaluator->scratch[shape->node_count - 1];
+    double *values = evaluator->scratch;
+    bool is_doubtful = false;
+    for (int32_t i = 0; i < shape->node_count; i++) {
+        const Node *node = &shape->nodes[i];
+        values[i] = node_value(evaluator, shape, row, node);
+        if (node->op >= OP_DIV)
+            is_doubtful |= isinf(values[i]) || (node->op == OP_DIV &&
+                                                (values[node->b] == 0 || limit_has_cancelled(shape, values, node->b)));
+    }
+    Limit limit = {.shape = shape, .values = values, .scratch = values + shape->node_count};
+    return is_doubtful && limit_find(&limit) ? limit.value : values[shape->node_count - 1];
 }
