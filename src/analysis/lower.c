@@ -108,6 +108,13 @@ static int32_t truth(Lowering *lowering, int32_t handle)
     return moves(lowering, handle) ? compare(lowering, OP_NE, handle) : handle;
 }
 
+/* A relation that still moves is under noEvent, so what it decides gets no switch either. */
+static int32_t decision(Lowering *lowering, int32_t handle)
+{
+    const Op op = handle == NONE ? OP_NUMBER : builder_node(lowering->algebra->builder, handle).op;
+    return op >= OP_LT && op <= OP_NOT ? handle : truth(lowering, handle);
+}
+
 static int32_t lower_table(Lowering *lowering, int32_t g, int32_t table)
 {
     Algebra *algebra = lowering->algebra;
@@ -155,42 +162,55 @@ static int32_t lower_switching(Lowering *lowering, Op op, int32_t a, int32_t b, 
     case OP_AND:
     case OP_OR:
     case OP_NOT:
-        a = truth(lowering, a);
-        return algebra_op(algebra, op, a, truth(lowering, b));
+        a = decision(lowering, a);
+        return algebra_op(algebra, op, a, decision(lowering, b));
     case OP_SELECT:
-        return algebra_select(algebra, truth(lowering, a), b, c);
+        return algebra_select(algebra, decision(lowering, a), b, c);
     default:
         return compare(lowering, op, algebra_op(algebra, OP_SUB, a, b));
     }
 }
 
-/* Whether a node is a product with this factor, or with a power of it. */
-static bool has_factor(const Shape *shape, int32_t node, int32_t factor, int depth)
+/* Whether a node is a product with this factor, or with its power, size or sign. The search does not enter `apart`. */
+static bool has_factor(const Shape *shape, int32_t node, int32_t factor, int32_t apart, int depth)
 {
     const Node own = shape->nodes[node];
-    if (node == factor || depth == 0)
+    if (node == factor || node == apart || depth == 0)
         return node == factor;
-    const bool left = own.op == OP_MUL || own.op == OP_DIV || own.op == OP_NEG || own.op == OP_POW;
-    return (left && has_factor(shape, own.a, factor, depth - 1)) ||
-           (own.op == OP_MUL && has_factor(shape, own.b, factor, depth - 1));
+    const bool left = own.op == OP_MUL || own.op == OP_DIV || own.op == OP_NEG || own.op == OP_POW ||
+                      own.op == OP_SQRT || own.op == OP_ABS || own.op == OP_SIGN;
+    return (left && has_factor(shape, own.a, factor, apart, depth - 1)) ||
+           (own.op == OP_MUL && has_factor(shape, own.b, factor, apart, depth - 1));
 }
 
-/* Whether this is the abs in q*abs(q), for an algebraic q, as in the law of an orifice. The product has no kink, and
- * with a switch held still its equation would fold just where the switch must move. */
+/* Whether this is the abs or the sign in q*abs(q) or sign(q)*q^2, for an algebraic q, as in the law of an orifice. The
+ * product is continuous, and with a switch held still its equation would fold just where the switch must move. */
 static bool is_signed_power(const Lowering *lowering, Expr expr, int32_t index)
 {
     enum { DEPTH = 5, MOST_NODES = 256 };
     const Shape *shape = expr_shape(lowering->algebra->model, expr);
+    const Op op = shape->nodes[index].op;
     const int32_t operand = shape->nodes[index].a;
-    if (shape->nodes[index].op != OP_ABS || shape->nodes[operand].op != OP_VARIABLE)
+    if ((op != OP_ABS && op != OP_SIGN) || shape->nodes[operand].op != OP_VARIABLE)
         return false;
     const int32_t variable = expr_row(lowering->algebra->model, expr)[shape->nodes[operand].a];
     if (variable == TIME_VARIABLE || is_state(lowering->analysis, variable))
         return false;
-    for (int32_t k = index + 1; k < shape->node_count && k < index + MOST_NODES; k++)
-        if (has_factor(shape, k, index, DEPTH) && has_factor(shape, k, operand, DEPTH))
-            return true;
-    return false;
+    bool found = false;
+    for (int32_t k = index + 1; k < shape->node_count && k < index + MOST_NODES; k++) {
+        const Node user = shape->nodes[k];
+        const bool is_product = has_factor(shape, k, index, NONE, DEPTH) && has_factor(shape, k, operand, index, DEPTH);
+        /* A sign that is also a term of its own, as in dry friction, jumps. */
+        if (op == OP_SIGN && user.op != OP_MUL && user.op != OP_DIV && user.op != OP_NEG && user.op > OP_VARIABLE)
+            for (int side = 0; side < 2; side++) {
+                const int32_t term = side ? user.b : user.a;
+                if (term != NONE && has_factor(shape, term, index, NONE, DEPTH) &&
+                    !has_factor(shape, term, operand, index, DEPTH))
+                    return false;
+            }
+        found |= is_product;
+    }
+    return found;
 }
 
 /* Whether a node is an abs(x) or a max(x, 0) that has become a switch. While that is held, q may take it below 0. */
