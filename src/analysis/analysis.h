@@ -87,6 +87,9 @@ Equation equation_for(Analysis *analysis, int32_t variable, int32_t value, Posit
 /* Analysis.slots, with room for an expression's variable slots, all NONE. */
 int32_t *slots_for(Analysis *analysis, Expr expr);
 
+/* zeros.c: takes out of the model's equations the derivatives whose coefficients are unknowns that are 0. */
+void zeros_drop_derivatives(Analysis *analysis);
+
 /* rates.c: sorts the model's equations into explicit rates, x' = f with x' read nowhere else, and the rest. */
 void rates_extract(Analysis *analysis);
 /* Makes equations of those rates again. */

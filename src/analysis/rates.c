@@ -117,10 +117,11 @@ void rates_extract(Analysis *analysis)
         const int32_t value = algebra_import(analysis->algebra, input.value, NULL);
         PUSH(analysis->arena, analysis->equations, equation_for(analysis, input.variable, value, input.position));
     }
-    for (int32_t k = 0; k < model->equations.count; k++) {
+    for (int32_t k = 0; k < model->equations.count; k++)
         model->equations.at[k].residual = without_zeros(analysis, model->equations.at[k].residual);
+    zeros_drop_derivatives(analysis);
+    for (int32_t k = 0; k < model->equations.count; k++)
         count_uses(&rates, model->equations.at[k].residual, true);
-    }
     count_other_uses(&rates);
     for (int32_t k = 0; k < model->equations.count; k++) {
         const Equation equation = model->equations.at[k];

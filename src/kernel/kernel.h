@@ -22,7 +22,7 @@ typedef struct {
      * derivatives, and set `outside`. Otherwise the result is NaN. On the edge the derivatives are 0 either way. */
     bool lenient;
     int32_t partial;   /* a slot, for Expansion.partial; PARTIAL_NONE; or PARTIAL_ALL, for the gradient */
-    bool passes_kinks; /* only poles and bends limit the trust radius, and no kink, jump or power above 1 does */
+    bool passes_kinks; /* only poles and bends limit the trust radius, and no kink, jump or positive power does */
 } KernelSpec;
 
 typedef struct {

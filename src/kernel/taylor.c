@@ -118,11 +118,11 @@ static Expanded expand_node(const Taylor *taylor, const Shape *shape, const Kern
         return (Expanded){.f = load_operand(taylor, spec, node->a)};
     Expanded e = taylor_apply(taylor, node->op, &done[node->a].f, node->b < 0 ? &NOTHING : &done[node->b].f,
                               node->c < 0 ? &NOTHING : &done[node->c].f, node->b < 0 ? NULL : &shape->nodes[node->b]);
-    if (spec->passes_kinks && node->op >= OP_ABS)
+    if (spec->passes_kinks && (node->op >= OP_ABS || node->op == OP_SQRT))
         e.pace_a = e.pace_b = ZERO;
     if (spec->passes_kinks && node->op == OP_POW)
         e.pace_a = record(taylor->recorder, CODE_SELECT,
-                          record(taylor->recorder, CODE_LESS, done[node->b].f.c[0], ONE, ZERO), e.pace_a, ZERO);
+                          record(taylor->recorder, CODE_LESS, done[node->b].f.c[0], ZERO, ZERO), e.pace_a, ZERO);
     const bool inherits = done[node->a].may_be_nan || (node->b >= 0 && done[node->b].may_be_nan) ||
                           (node->c >= 0 && done[node->c].may_be_nan);
     if (inherits && node->op >= OP_SIGN && node->op <= OP_SELECT)

@@ -84,7 +84,9 @@ static bool choose_variables(const Limit *limit)
         } else if (node->op <= OP_MAX && node->op != OP_SIGN) {
             raise_use(work, node->a, work[k].use);
             raise_use(work, node->b, work[k].use);
-            raise_use(work, vanishing_operand(limit, node), USE_VANISHES);
+            const int32_t vanishing = vanishing_operand(limit, node);
+            raise_use(work, vanishing, USE_VANISHES);
+            raise_use(work, vanishing >= 0 ? node->a : -1, USE_VANISHES);
         }
     }
     return any;

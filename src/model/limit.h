@@ -1,6 +1,6 @@
 /* A formula can fail at a point where its function is well defined: a part of it overflows, or it has a removable
  * singularity, as x/(1 - exp(-x)) has at 0. The first is computed in wide numbers. For the second, the variables behind
- * the divisor are moved to both sides, in two directions and by ever less, until the four values agree. At a pole or a
+ * the quotient are moved to both sides, in two directions and by ever less, until the four values agree. At a pole or a
  * jump, and for x/y at the origin, they never do. */
 #ifndef QSOLVE_MODEL_LIMIT_H
 #define QSOLVE_MODEL_LIMIT_H

@@ -44,7 +44,7 @@ static Wide sum(Wide a, double sign, Wide b)
 
 static Wide exponential(double x)
 {
-    if (fabs(x) < ORDINARY || !isfinite(x))
+    if (!(fabs(x) > ORDINARY && fabs(x) < 1e300))
         return wide_of(exp(x));
     const double whole = floor(x * M_LOG2E);
     return normal(exp2(x * M_LOG2E - whole), whole);

@@ -2,6 +2,7 @@
 
 #include "qss/agenda.h"
 #include "qss/cell.h"
+#include "run/edge.h"
 #include "run/nonfinite.h"
 
 /* How far an operand may be from the truth. Time and the sources are exact but for the rounding of an event's time. */
@@ -10,23 +11,57 @@ static double operand_doubt(const Engine *engine, const Cell *operand)
     return operand->quantum > 0 ? operand->quantum : 1e3 * engine_tick(engine) * fabs(operand->q[1]);
 }
 
+double domain_note_doubt(const Engine *engine, const Cell *cell)
+{
+    const double doubt = 3 * operand_doubt(engine, cell);
+    if (cell->variable == NONE || cell->quantum == 0)
+        return doubt;
+    double *largest = &engine->run->point->doubts[cell->variable];
+    return *largest = greater(doubt, *largest);
+}
+
+typedef struct {
+    Edge edge;
+    Engine *engine;
+    int32_t id, first;
+} CellEdge;
+
+static double *edge_operand(const Edge *edge, int32_t slot, double *doubt)
+{
+    const CellEdge *at = (const CellEdge *)edge;
+    Cell *operand = &at->engine->cells[at->engine->rows[at->first + slot]];
+    *doubt = domain_note_doubt(at->engine, operand);
+    return at->id < at->engine->first_twin ? &operand->q[0] : &operand->x[0];
+}
+
+static void edge_expand(const Edge *edge, Expansion *out)
+{
+    const CellEdge *at = (const CellEdge *)edge;
+    const Cell *cell = &at->engine->cells[at->id];
+    cell_expand(at->engine, cell, cell->kernel, at->engine->t, out);
+}
+
 bool domain_is_near(Engine *engine, int32_t id)
 {
-    const Cell *cell = &engine->cells[id];
     const Span operands = cell_operands(engine, id);
-    for (int32_t k = 0; k < 2 * operands.count; k++) {
-        Cell *operand = &engine->cells[engine->rows[operands.first + k / 2]];
-        double *value = id < engine->first_twin ? &operand->q[0] : &operand->x[0];
-        const double kept = *value;
-        Expansion nearby;
-        /* One operand at a time makes up for all of them. */
-        *value += (k % 2 ? -3 : 3) * operands.count * operand_doubt(engine, operand);
-        cell_expand(engine, cell, cell->kernel, engine->t, &nearby);
-        *value = kept;
-        if (nearby.outside == 0 && !isnan(nearby.f[0]))
-            return true;
-    }
-    return false;
+    const CellEdge at = {{operands.count, edge_operand, edge_expand}, engine, id, operands.first};
+    return edge_is_near(&at.edge);
+}
+
+bool domain_limit_ahead(Engine *engine, int32_t id, double *value)
+{
+    const Cell *cell = &engine->cells[id];
+    Expansion near, far;
+    near.outside = 0;
+    cell_expand(engine, cell, cell->kernel, engine->t + 4 * engine_tick(engine), &near);
+    cell_expand(engine, cell, cell->kernel, engine->t + 64 * engine_tick(engine), &far);
+    *value = near.f[0];
+    return near.outside == 0 && isfinite(near.f[0] + far.f[0]) && fabs(near.f[0]) <= 2 * fabs(far.f[0]);
+}
+
+bool domain_can_wait(const Engine *engine)
+{
+    return engine->jumped && engine->t > engine->run->settings->start;
 }
 
 double domain_horizon(const Engine *engine, int32_t id, double limit)
@@ -119,12 +154,15 @@ static const char *subject(const Engine *engine, int32_t id)
     return arena_format(engine->arena, id < engine->first_node ? "the derivative of '%s'" : "'%s'", name);
 }
 
-void domain_fault(Engine *engine, int32_t id, double value)
+double domain_fault(Engine *engine, int32_t id, double value)
 {
     if (engine->failed || domain_retreat(engine, id))
-        return;
+        return INFINITY;
+    if (domain_can_wait(engine))
+        return 2 * engine_tick(engine);
     run_report_value(engine->run, cell_position(engine, id), engine->t, value, subject(engine, id));
     engine_fail(engine);
+    return INFINITY;
 }
 
 void domain_check_switch(Engine *engine, int32_t id)

@@ -6,6 +6,7 @@
 #include "qss/delay.h"
 #include "qss/domain.h"
 #include "qss/horizon.h"
+#include "run/open.h"
 
 /* A twin's series is renewed well within its quantum, since conditions should see x as it is. */
 static const double TWIN_SHARE = 1.0 / 16;
@@ -184,16 +185,18 @@ static double formula_update(Engine *engine, int32_t id)
         inherited += quantum > 0 ? fabs(engine->gradient[k]) * quantum : 0;
     }
     const double sum = polynomial_value(f.f, kept - 1, 1);
-    if (!isfinite(sum) || (!kernel->polynomial && f.outside != 0 && !domain_is_near(engine, id))) {
-        domain_fault(engine, id, sum);
-        return INFINITY;
-    }
+    double limit;
+    const bool is_removable = isnan(f.f[0]) && domain_limit_ahead(engine, id, &limit);
+    if (is_removable)
+        f = (Expansion){.f = {limit}};
+    else if (!isfinite(sum) || (!kernel->polynomial && f.outside != 0 && !domain_is_near(engine, id)))
+        return domain_fault(engine, id, sum);
 
     const Cell before = *cell;
     store(engine, id, f.f, kernel->terms);
     cell->quantum = node_quantum(engine, id, f.f[0], inherited);
-    double h = INFINITY;
-    if (kernel->terms > kept) {
+    double h = is_removable ? 4 * engine_tick(engine) : INFINITY;
+    if (kernel->terms > kept && !is_removable) {
         const Truncation truncation = {kept, kernel->terms, false, allowance(engine, id)};
         h = horizon_bound(engine, horizon_of_cell(engine, cell, &f, truncation, engine->stop - engine->t));
     }
@@ -267,19 +270,49 @@ static void block_quanta(Engine *engine, int32_t id)
     }
 }
 
+static const Definition *definition_of(const Engine *engine, int32_t id)
+{
+    return &engine->system->definitions.at[engine->system->roles[engine->cells[id].variable].index];
+}
+
+/* As domain_fault, for a block that has no solution, or many that matter. */
+static double block_fault(Engine *engine, int32_t id, bool is_open)
+{
+    if (!is_open && domain_retreat(engine, id))
+        return INFINITY;
+    if (domain_can_wait(engine))
+        return 2 * engine_tick(engine);
+    if (is_open)
+        point_report_open(engine->run->point, definition_of(engine, id));
+    else
+        block_report(cell_node(engine, id)->block, engine->run->report, engine->t);
+    engine_fail(engine);
+    return INFINITY;
+}
+
+/* A series that does not meet its equations lasts a few ticks at first, and then as long as that has been so. */
+static double horizon_of_singular(const Engine *engine, int32_t id, double limit)
+{
+    Block *block = cell_node(engine, id)->block;
+    const double elapsed = engine->t - engine->run->settings->start;
+    if (!block->fleeting) {
+        block->fleeting_since = INFINITY;
+        return block->singular ? greater(elapsed / 8, limit / 1024) : INFINITY;
+    }
+    block->fleeting_since = lesser(block->fleeting_since, engine->t);
+    return engine->t - block->fleeting_since;
+}
+
 static double block_update(Engine *engine, int32_t id)
 {
     const Computed *node = cell_node(engine, id);
     const Block *block = node->block;
     const int kept = kept_terms(engine, id), terms = node->curved ? kept + 2 : kept;
     block_gather(engine, id);
-    if (!block_find(engine, id, terms)) {
-        if (!domain_retreat(engine, id)) {
-            block_report(block, engine->run->report, engine->t);
-            engine_fail(engine);
-        }
-        return INFINITY;
-    }
+    if (!block_find(engine, id, terms))
+        return block_fault(engine, id, false);
+    if (block->singular && !block->fleeting && !open_spares_rates(engine->run, definition_of(engine, id), engine->t))
+        return block_fault(engine, id, true);
     block_quanta(engine, id);
     const double limit = engine->stop - engine->t;
     double h = node->curved && !block->affine ? horizon_of_speeds(block->speed, limit) : limit, renewal = INFINITY;
@@ -294,6 +327,7 @@ static double block_update(Engine *engine, int32_t id)
     /* A block is too dear to probe, so its horizon may only grow by stages: small terms can be a passing accident. */
     if (node->curved && !block->affine)
         h = lesser(h, horizon_of_silence(engine, id, limit));
+    h = lesser(h, horizon_of_singular(engine, id, limit));
     if (block->outside)
         h = domain_horizon(engine, id, h);
     if (block->strained && !domain_retreat(engine, id))

@@ -8,9 +8,16 @@ double time_to_horizon(Engine *engine, Cell *state, const Expansion *f, double s
     const double sum = state->x[0] + polynomial_value(f->f, engine->order - 1, 1);
     if (!(fabs(sum) < LARGEST) || (!state->kernel->polynomial && f->outside != 0 && !domain_is_near(engine, id))) {
         state->x[1] = state->x[2] = state->x[3] = 0;
-        domain_fault(engine, id, fabs(sum) < LARGEST ? sum : sum * INFINITY);
-        return INFINITY;
+        double limit;
+        const bool is_removable = isnan(f->f[0]) && domain_limit_ahead(engine, id, &limit);
+        state->x[1] = is_removable ? limit : 0;
+        const double h = is_removable ? 4 * engine_tick(engine)
+                                      : domain_fault(engine, id, fabs(sum) < LARGEST ? sum : sum * INFINITY);
+        return step_or_horizon(engine, state, INFINITY, h);
     }
+    /* It may end just beyond the edge of a domain, by as much as this quantum, and stay there with a smaller one. */
+    if (fabs(state->x[0]) < 4 * state->quantum)
+        domain_note_doubt(engine, state);
     const Truncation truncation = {engine->order, state->kernel->terms, true, state->quantum};
     const double limit = lesser(s, engine->stop - engine->t);
     const double h = horizon_of_cell(engine, state, f, truncation, limit);

@@ -34,6 +34,8 @@ static void find_kernels(Block *block, Setup *setup, Residual *residual, const S
     spec.passes_kinks = true; /* or Newton's steps would close in on one for ever */
     if (kernel_degree(setup->scratch, shape, spec.degrees) == MAX_TERMS)
         residual->line = kernels_get(setup->kernels, shape, &spec);
+    for (int32_t k = 0; residual->line && k < shape->node_count; k++)
+        block->work->newton.has_kinks |= shape->nodes[k].op >= OP_ABS && shape->nodes[k].op <= OP_NE;
     spec.degrees = NULL;
     spec.passes_kinks = false;
     spec.terms = 1;
@@ -81,9 +83,17 @@ static void add_matrix(BlockWork *work, int32_t entries)
                 columns[starts[k + 1]++] = work->rows[work->residuals[k].row + slot];
     }
     work->entries = starts[work->size];
-    work->jacobian = NEW(work->arena, double, starts[work->size] + 1);
-    work->matrix = sparse_new(work->arena, work->size, starts, columns);
+    work->newton.starts = starts;
+    work->newton.columns = columns;
+    newton_init(&work->newton, work->arena);
 }
+
+static bool evaluate_for_newton(Newton *newton)
+{
+    return residuals_evaluate(((BlockWork *)newton)->block);
+}
+
+static double reach_for_newton(Newton *newton);
 
 Block *block_new(Arena *arena, const System *system, const Definition *definition, Kernels *kernels, LoopSolver solver,
                  int terms, bool lenient)
@@ -91,12 +101,13 @@ Block *block_new(Arena *arena, const System *system, const Definition *definitio
     const int32_t size = definition->unknowns.count, reads = definition->reads.count;
     Block *block = NEW(arena, Block, 1);
     BlockWork *work = NEW(arena, BlockWork, 1);
-    *work = (BlockWork){arena, system, definition, solver, size, .residuals = NEW(arena, Residual, size)};
-    *block = (Block){.unknowns = NEW(arena, Jet, size + reads), .affine = true, .work = work};
+    *work = (BlockWork){.block = block, arena, system, definition, solver, size, NEW(arena, Residual, size)};
+    *block =
+        (Block){.unknowns = NEW(arena, Jet, size + reads), .affine = true, .fleeting_since = INFINITY, .work = work};
     block->reads = block->unknowns + size;
-    double **vectors[] = {&work->g, &work->guess, &work->from, &work->step, &work->next_step, &work->peak};
-    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
-        *vectors[k] = NEW(arena, double, size);
+    work->newton = (Newton){size, JET_TERMS, (double *)block->unknowns, .evaluate = evaluate_for_newton,
+                            .reach = reach_for_newton};
+    work->root = NEW(arena, double, size);
     int32_t entries = 0;
     for (int32_t k = 0; k < size; k++)
         entries += row_length(work, k);
@@ -129,10 +140,10 @@ static void residual_expand(const Block *block, const Residual *residual, const 
 bool residuals_evaluate(Block *block)
 {
     BlockWork *work = block->work;
-    double *entry = work->jacobian;
+    double *entry = work->newton.jacobian;
     bool finite = true;
     block->outside = false;
-    work->at_rounding = true;
+    work->newton.at_rounding = true;
     for (int32_t k = 0; k < work->size; k++) {
         const Residual *residual = &work->residuals[k];
         Expansion g;
@@ -143,8 +154,9 @@ bool residuals_evaluate(Block *block)
             if (work->rows[at] < work->size)
                 *entry++ = work->gradients[at];
         }
-        work->g[k] = g.f[0];
-        work->at_rounding &= fabs(g.f[0]) <= 8 * DBL_EPSILON * size && size < INFINITY;
+        work->newton.g[k] = g.f[0];
+        work->newton.terms[k] = size;
+        work->newton.at_rounding &= fabs(g.f[0]) <= 8 * DBL_EPSILON * size && size < INFINITY;
         block->outside |= !residual->value->polynomial && g.outside != 0;
         finite &= isfinite(g.f[0]) != 0;
     }
@@ -153,12 +165,14 @@ bool residuals_evaluate(Block *block)
     return finite;
 }
 
-double residuals_reach(Block *block)
+/* The part of the step that stays within every function's trust radius. */
+static double reach_for_newton(Newton *newton)
 {
-    const BlockWork *work = block->work;
+    const BlockWork *work = (BlockWork *)newton;
+    const Block *block = work->block;
     double reach = 1;
     for (int32_t k = 0; k < work->size; k++)
-        block->unknowns[k].c[1] = work->step[k];
+        block->unknowns[k].c[1] = work->newton.step[k];
     for (int32_t k = 0; k < work->size; k++) {
         const Residual *residual = &work->residuals[k];
         Expansion g;
@@ -175,10 +189,10 @@ double residuals_reach(Block *block)
 bool block_expand(Block *block, int terms)
 {
     const BlockWork *work = block->work;
-    /* Where the Jacobian is singular, as for z^3 = x at 0, the series says nothing, and is not to be trusted at all. */
-    const bool regular = sparse_factor(work->matrix, work->jacobian);
+    block->fleeting = !newton_factor(&block->work->newton);
+    block->singular = work->newton.open > 0;
     for (int k = 0; k < SPEED_TERMS; k++)
-        block->speed[k] = regular ? 0 : INFINITY;
+        block->speed[k] = 0;
     for (int32_t k = 0; k < work->size; k++)
         block->unknowns[k] = (Jet){{block->unknowns[k].c[0]}};
     for (int term = 1; term < terms; term++) {
@@ -186,16 +200,16 @@ bool block_expand(Block *block, int terms)
             const Residual *residual = &work->residuals[k];
             Expansion g;
             residual_expand(block, residual, residual->series, &g);
-            work->step[k] = -g.f[term];
+            work->newton.step[k] = -g.f[term];
             /* The speeds of the orders below this one are now final. */
             for (int m = 0; !residual->series->polynomial && m < term - 1 && m < SPEED_TERMS; m++)
                 block->speed[m] = greater(g.speed[m], block->speed[m]);
         }
-        block_substitute(block);
+        block->fleeting |= !block_substitute(block);
         for (int32_t k = 0; k < work->size; k++) {
-            if (!isfinite(work->step[k]))
+            if (!isfinite(work->newton.step[k]))
                 return false;
-            block->unknowns[k].c[term] = work->step[k];
+            block->unknowns[k].c[term] = work->newton.step[k];
         }
     }
     return true;
@@ -211,11 +225,11 @@ void block_sensitivity(Block *block, const double *read_changes, double *unknown
             if (work->rows[at] >= work->size && read_changes[work->rows[at] - work->size] != 0)
                 unknown_changes[k] -= work->gradients[at] * read_changes[work->rows[at] - work->size];
     }
-    (void)sparse_factor(work->matrix, work->jacobian);
-    sparse_solve(work->matrix, unknown_changes);
+    (void)newton_factor(&block->work->newton);
+    (void)newton_substitute(&work->newton, unknown_changes);
 }
 
-bool block_report(const Block *block, Report *report, double t)
+const char *block_names(const Block *block)
 {
     enum { MOST_NAMES = 4 };
     const BlockWork *work = block->work;
@@ -226,6 +240,13 @@ bool block_report(const Block *block, Report *report, double t)
                              model_name(work->system->model, work->system->lists.at[members.first + k], work->arena));
     if (members.count > MOST_NAMES)
         names = arena_format(work->arena, "%s and %d more", names, members.count - MOST_NAMES);
+    return names;
+}
+
+bool block_report(const Block *block, Report *report, double t)
+{
+    const BlockWork *work = block->work;
+    const char *names = block_names(block);
     if (work->definition->linear)
         return report_failure(report, work->definition->position, t,
                               "look for equations that repeat or contradict each other there",

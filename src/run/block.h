@@ -23,7 +23,11 @@ typedef struct {
     double speed[SPEED_TERMS]; /* the largest of the residuals' Expansion.speed, after block_expand */
     bool outside;              /* the last solve needed a kernel's leniency */
     bool strained;             /* its equations contradict each other, so a switch must move before time does */
-    int64_t iterations;        /* of all solves so far */
+    bool singular;             /* at the last block_expand the Jacobian left unknowns open, and they were held still */
+    /* That series does not meet the equations, as for z^3 = t at 0. The root must be found again at once. */
+    bool fleeting;
+    double fleeting_since; /* for the engine: when it first was, without a break */
+    int64_t iterations;    /* of all solves so far */
     BlockWork *work;
 } Block;
 
@@ -38,6 +42,12 @@ bool block_search(Block *block);
 bool block_expand(Block *block, int terms);
 /* After a solve, the change of each unknown for the given change of each read. */
 void block_sensitivity(Block *block, const double *read_changes, double *unknown_changes);
+/* After a solve, in how many directions the Jacobian leaves the unknowns open. */
+int32_t block_open_count(Block *block);
+/* Moves the unknowns in one of those directions to another solution. False if the root is single there after all. */
+bool block_shift(Block *block, int32_t direction);
+/* The names of its first few unknowns, for a message. */
+const char *block_names(const Block *block);
 /* Reports that the block has no solution at time t, with its unknowns' names. Returns false. */
 bool block_report(const Block *block, Report *report, double t);
 

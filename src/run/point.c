@@ -2,6 +2,7 @@
 
 #include "model/evaluate.h"
 #include "run/block.h"
+#include "run/edge.h"
 #include "run/source.h"
 
 #include <math.h>
@@ -17,6 +18,7 @@ struct PointWork {
     int64_t *computed; /* by definition: the stamp at which it was */
     Block **blocks;    /* by definition */
     int32_t *cursors;  /* by source */
+    bool *warned;      /* by definition */
     Indices stack;
     int32_t culprit; /* the first definition that failed since the last move, or NONE */
 };
@@ -27,12 +29,14 @@ Point *point_new(Arena *arena, const System *system, const Settings *settings, K
     Point *point = NEW(arena, Point, 1);
     PointWork *work = point->work = NEW(arena, PointWork, 1);
     point->values = NEW(arena, double, model->variables.count);
+    point->doubts = NEW(arena, double, model->variables.count);
     for (int32_t k = 0; k < model->variables.count; k++)
         point->values[k] = model->variables.at[k].start;
     *work = (PointWork){arena, system, settings, kernels, report, .stamp = 1, .culprit = NONE};
     work->evaluator = (Evaluator){model, point->values, .scratch = NEW(arena, double, evaluate_scratch_count(model))};
     work->computed = NEW(arena, int64_t, system->definitions.count);
     work->blocks = NEW(arena, Block *, system->definitions.count);
+    work->warned = NEW(arena, bool, system->definitions.count);
     work->cursors = NEW(arena, int32_t, model->sources.count);
     for (int32_t k = 0; k < system->definitions.count; k++)
         if (system->definitions.at[k].kind == DEFINITION_BLOCK)
@@ -62,32 +66,50 @@ static void fetch(Point *point, int32_t variable, Role role)
     }
 }
 
-/* A tank that has emptied may hold -1e-9. If moving one state by a few quanta makes the value finite, it is taken at
- * the edge of the domain, as the integration takes it. */
+typedef struct {
+    Edge edge;
+    const Point *point;
+    const Kernel *kernel;
+    const int32_t *row;
+} PointEdge;
+
+/* As far as either engine lets a variable stray. */
+static double *edge_operand(const Edge *edge, int32_t slot, double *doubt)
+{
+    const PointEdge *at = (const PointEdge *)edge;
+    const PointWork *work = at->point->work;
+    const RoleKind role = work->system->roles[at->row[slot]].kind;
+    const Tolerance tolerance = settings_tolerance(work->settings, work->system->model, at->row[slot]);
+    double *value = &at->point->values[at->row[slot]];
+    *doubt = role == ROLE_STATE || role == ROLE_DEFINED
+                 ? 10 * fmax(tolerance.absolute, tolerance.relative * fabs(*value))
+                 : 0;
+    *doubt = fmax(*doubt, at->point->doubts[at->row[slot]]);
+    return value;
+}
+
+static void edge_expand(const Edge *edge, Expansion *out)
+{
+    const PointEdge *at = (const PointEdge *)edge;
+    at->kernel->function(at->kernel, at->point->values, at->row, at->point->work->system->model->constants.at,
+                         at->point->t, out, NULL);
+}
+
+/* For a value that is NaN: that at the edge of the domain, as the integration takes it, if the edge is near. */
 static double value_at_edge(const Point *point, Expr expr, double value)
 {
-    const PointWork *work = point->work;
-    const Model *model = work->system->model;
+    static const KernelSpec LENIENT = {1, 0, -1, NULL, 1, false, true, PARTIAL_NONE, false};
+    if (!point->integrator)
+        return value;
+    const Model *model = point->work->system->model;
     const Shape *shape = expr_shape(model, expr);
-    const int32_t *row = expr_row(model, expr);
-    for (int32_t k = 0; point->integrator && k < 2 * shape->variable_slots; k++) {
-        double *operand = &point->values[row[k / 2]];
-        const double kept = *operand;
-        const Tolerance tolerance = settings_tolerance(work->settings, model, row[k / 2]);
-        if (work->system->roles[row[k / 2]].kind != ROLE_STATE)
-            continue;
-        *operand += (k % 2 ? -3 : 3) * fmax(tolerance.absolute, tolerance.relative * fabs(kept));
-        const bool near = isfinite(evaluate(&work->evaluator, expr));
-        *operand = kept;
-        if (near) {
-            const KernelSpec spec = {1, 0, -1, NULL, 1, false, true, PARTIAL_NONE, false};
-            const Kernel *kernel = kernels_get_rare(work->kernels, shape, &spec);
-            Expansion edge;
-            kernel->function(kernel, point->values, row, model->constants.at, point->t, &edge, NULL);
-            return edge.f[0];
-        }
-    }
-    return value;
+    const PointEdge at = {{shape->variable_slots, edge_operand, edge_expand},
+                          point,
+                          kernels_get_rare(point->work->kernels, shape, &LENIENT),
+                          expr_row(model, expr)};
+    Expansion f;
+    edge_expand(&at.edge, &f);
+    return edge_is_near(&at.edge) ? f.f[0] : value;
 }
 
 static bool solve_block(const Point *point, const Definition *definition, Block *block)
@@ -172,6 +194,46 @@ double point_evaluate(Point *point, Expr expr)
     for (int32_t k = 0; k < expr_shape(model, expr)->variable_slots; k++)
         point_value(point, expr_row(model, expr)[k]);
     return evaluate(&point->work->evaluator, expr);
+}
+
+static Block *block_of(const Point *point, const Definition *block)
+{
+    return point->work->blocks[block - point->work->system->definitions.at];
+}
+
+int32_t point_open_count(Point *point, const Definition *block)
+{
+    const bool solved = isfinite(point_value(point, point->work->system->lists.at[block->unknowns.first]));
+    return solved ? block_open_count(block_of(point, block)) : 0;
+}
+
+bool point_shift(Point *point, const Definition *block, int32_t direction)
+{
+    point_move(point, point->t);
+    if (point_open_count(point, block) == 0 || !block_shift(block_of(point, block), direction))
+        return false;
+    for (int32_t k = 0; k < block->unknowns.count; k++)
+        point->values[point->work->system->lists.at[block->unknowns.first + k]] =
+            block_of(point, block)->unknowns[k].c[0];
+    return true;
+}
+
+void point_warn_open(const Point *point, const Definition *block)
+{
+    bool *warned = &point->work->warned[block - point->work->system->definitions.at];
+    if (!*warned)
+        report_warning(point->work->report, block->position,
+                       "the equations for %s have many solutions at t = %.10g; no rate depends on which, and the rows "
+                       "show one of them",
+                       block_names(block_of(point, block)), point->t);
+    *warned = true;
+}
+
+bool point_report_open(const Point *point, const Definition *block)
+{
+    return report_failure(point->work->report, block->position, point->t,
+                          "look for equations that repeat each other there; the states depend on what they leave open",
+                          "the equations for %s are singular", block_names(block_of(point, block)));
 }
 
 bool point_is_outside(Point *point, Expr expr)

@@ -28,6 +28,9 @@ typedef struct PointWork PointWork;
 typedef struct {
     /* By variable. Discretes live here and are always current; others are valid once asked for. */
     double *values;
+    /* By variable: the largest error that has excused it for lying outside a domain. A tank keeps the error with which
+     * it ran dry, though its quantum then shrinks. */
+    double *doubts;
     double t;
     Integrator *integrator; /* while NULL, states, delays and guesses are taken from `values` */
     bool guessing;          /* a definition that has a guess is not computed, and its unknowns keep their values */
@@ -46,5 +49,14 @@ double point_value(Point *point, int32_t variable);
 double point_evaluate(Point *point, Expr expr);
 /* Whether an expression is outside the domain of one of its functions, by more than a few quanta. */
 bool point_is_outside(Point *point, Expr expr);
+
+/* In how many directions a block's solution may be open here. */
+int32_t point_open_count(Point *point, const Definition *block);
+/* Until the next move, takes another solution of the block, in one of those directions. False if there is none. */
+bool point_shift(Point *point, const Definition *block, int32_t direction);
+/* Warns that a block's unknowns are open, once. */
+void point_warn_open(const Point *point, const Definition *block);
+/* Reports that they are open, and that it matters. Returns false. */
+bool point_report_open(const Point *point, const Definition *block);
 
 #endif

@@ -32,7 +32,7 @@ bool regularize_begin(Block *block)
     flip_relations(block);
     work->largest_shift = 0;
     for (int32_t k = 0; finite && k < work->entries; k++) {
-        work->shifts[k] = SHIFT * work->jacobian[k];
+        work->shifts[k] = SHIFT * work->newton.jacobian[k];
         work->largest_shift = greater(fabs(work->shifts[k]), work->largest_shift);
     }
     return work->largest_shift > 0 && residuals_evaluate(block);
@@ -41,7 +41,7 @@ bool regularize_begin(Block *block)
 void regularize_jacobian(BlockWork *work)
 {
     for (int32_t k = 0; k < work->entries; k++)
-        work->jacobian[k] += work->shifts[k];
+        work->newton.jacobian[k] += work->shifts[k];
 }
 
 static double largest(const double *values, int32_t count)
@@ -52,11 +52,12 @@ static double largest(const double *values, int32_t count)
     return most;
 }
 
-void block_substitute(Block *block)
+bool block_substitute(Block *block)
 {
     const BlockWork *work = block->work;
-    const double drive = work->largest_shift > 0 ? largest(work->step, work->size) : 0;
-    sparse_solve(work->matrix, work->step);
+    const double drive = work->largest_shift > 0 ? largest(work->newton.step, work->size) : 0;
+    const bool consistent = newton_substitute(&work->newton, work->newton.step);
     if (drive > 0)
-        block->strained |= work->largest_shift * largest(work->step, work->size) > 1e-3 * drive;
+        block->strained |= work->largest_shift * largest(work->newton.step, work->size) > 1e-3 * drive;
+    return consistent;
 }

@@ -1,5 +1,6 @@
 #include "run/start.h"
 
+#include "run/open.h"
 #include "run/source.h"
 
 #include <math.h>
@@ -70,23 +71,27 @@ static void place_by_guesses(const System *system, Point *point, double t)
     point->guessing = false;
 }
 
-/* Gives the relations that a block reads arbitrary positions, other ones for each seed. */
-static void shuffle(const System *system, Point *point, const Definition *block, uint32_t seed)
+/* Gives the relations that a definition reads arbitrary positions, other ones for each seed. Returns whether it reads
+ * any. */
+static bool shuffle(const System *system, Point *point, const Definition *block, uint32_t seed)
 {
+    int count = 0;
     for (int32_t k = 0; k < block->reads.count; k++) {
         const Role role = system->roles[system->lists.at[block->reads.first + k]];
         const Switch *relation =
             role.kind == ROLE_DISCRETE && role.index != NONE ? &system->switches.at[role.index] : NULL;
         if (relation && relation->kind <= SWITCH_SIGN)
-            place(system, point, relation, switch_position(system, relation, seed >> k % 6 & 1 ? 1 : -1));
+            place(system, point, relation, switch_position(system, relation, seed >> count++ % 6 & 1 ? 1 : -1));
     }
+    return count > 0;
 }
 
-static const Definition *unsolved_block(const System *system, Point *point)
+/* `all` asks for every definition, and not only the blocks. */
+static const Definition *first_unsolved(const System *system, Point *point, bool all)
 {
     for (int32_t k = 0; k < system->definitions.count; k++) {
         const Definition *definition = &system->definitions.at[k];
-        if (definition->kind == DEFINITION_BLOCK &&
+        if ((all || definition->kind == DEFINITION_BLOCK) &&
             !isfinite(point_value(point, system->lists.at[definition->unknowns.first])))
             return definition;
     }
@@ -101,32 +106,76 @@ static bool has_guesses(const System *system)
     return false;
 }
 
-/* Some positions leave a block without a root. Nothing then says which way to move, so others are tried. */
-static bool settle_from_guesses(const Run *run, const System *system, Point *point, int32_t *moved)
+/* Some positions leave an equation without a root. Nothing then says which way to move, so others are tried. */
+static bool settle_from_guesses(const Run *run, const System *system, Point *point, bool all, int32_t *moved)
 {
     if (system->switches.count > 0 && has_guesses(system))
         place_by_guesses(system, point, run->t);
     bool settled = settle(system, point, run->t, moved);
     const Definition *furthest = system->definitions.at;
     for (uint32_t seed = 0; system->switches.count > 0 && seed < MOST_SHUFFLES; seed++) {
-        const Definition *unsolved = unsolved_block(system, point);
+        const Definition *unsolved = first_unsolved(system, point, all);
         if (!unsolved)
             break;
         if (unsolved > furthest) {
             furthest = unsolved;
             seed = 0;
         }
-        shuffle(system, point, unsolved, seed);
+        if (!shuffle(system, point, unsolved, seed))
+            break;
         settled = settle(system, point, run->t, moved);
     }
     return settled;
+}
+
+/* Sets the weight of each homotopy()'s simplified expression. Returns whether there is one. */
+static bool set_homotopy(const Model *model, Point *point, double weight)
+{
+    static const char STEM[] = "homotopy#";
+    bool any = false;
+    for (int32_t k = 0; k < model->declarations.count; k++) {
+        const Declaration *declaration = &model->declarations.at[k];
+        if (declaration->hidden && strncmp(declaration->name, STEM, sizeof STEM - 1) == 0) {
+            point->values[declaration->variables.first] = weight;
+            any = true;
+        }
+    }
+    return any;
+}
+
+/* Solves the simplified equations, and follows their root to the actual ones, for which it is left as the guess. If
+ * the root is lost on the way, the guesses stay as they were. */
+static void follow_homotopy(const Run *run, const System *system, Point *point, bool all)
+{
+    enum { STAGES = 64 };
+    const Model *model = system->model;
+    if (!set_homotopy(model, point, 0))
+        return;
+    Arena *scratch = arena_child(run->arena);
+    const size_t bytes = (size_t)model->variables.count * sizeof(double);
+    const double *guesses = memcpy(NEW(scratch, double, model->variables.count), point->values, bytes);
+    bool found = true;
+    for (int stage = 0; found && stage < STAGES; stage++) {
+        int32_t moved;
+        /* The stages are closest at the ends, where one expression begins to outweigh the other. */
+        (void)set_homotopy(model, point, (1 + cos(M_PI * stage / STAGES)) / 2);
+        found = (stage == 0 ? settle_from_guesses(run, system, point, all, &moved)
+                            : settle(system, point, run->t, &moved)) &&
+                !first_unsolved(system, point, all);
+    }
+    if (!found)
+        memcpy(point->values, guesses, bytes);
+    (void)set_homotopy(model, point, 0);
+    arena_free(scratch);
 }
 
 /* `all` asks for every definition, and not only the live blocks. */
 static bool make_consistent(const Run *run, const System *system, Point *point, bool all)
 {
     int32_t moved = NONE;
-    const bool settled = settle_from_guesses(run, system, point, &moved);
+    if (all || !system->initial)
+        follow_homotopy(run, system, point, all);
+    const bool settled = settle_from_guesses(run, system, point, all, &moved);
     if (!settled)
         return report_failure(
             run->report, moved != NONE ? system->switches.at[moved].position : system->delays.at[0].position, run->t,
@@ -181,6 +230,11 @@ static bool start_values(const Run *run)
         if (!make_consistent(run, system->initial, point, true))
             return false;
         memcpy(run->point->values, point->values, (size_t)system->model->variables.count * sizeof(double));
+        for (int32_t k = 0; k < system->initial->definitions.count; k++) {
+            const Definition *block = &system->initial->definitions.at[k];
+            if (block->kind == DEFINITION_BLOCK && !open_spares_states(run, point, block))
+                return point_report_open(point, block);
+        }
         arena_free(scratch);
     }
     return make_consistent(run, system, run->point, false) && check_start_values(run);

@@ -1,5 +1,6 @@
 /* cvode: SUNDIALS' backward differences, with Newton's iteration on the exact sparse Jacobian, factored by KLU. */
 #include "stepping/jacobian.h"
+#include "stepping/overshoot.h"
 #include "stepping/stepper.h"
 #include "stepping/vector.h"
 
@@ -20,12 +21,19 @@ typedef struct {
     SUNMatrix matrix; /* empty: the Jacobian holds the entries */
     SUNLinearSolver solver;
     bool regular; /* the Jacobian is; where a block is singular, the iteration does without it */
+    EdgeTerms edges;
+    bool always_factors, is_steep;
 } Cvode;
 
 /* To CVODE, a callback's 1 means that a shorter step may succeed. */
 static int rates(sunrealtype s, N_Vector y, N_Vector dydt, void *context)
 {
-    return !ode_rates(((Cvode *)context)->ode, s, NV_DATA_S(y), NV_DATA_S(dydt));
+    const Cvode *self = context;
+    double h = 0;
+    if (self->is_steep)
+        (void)CVodeGetCurrentStep(self->memory, &h);
+    return !ode_rates(self->ode, s, NV_DATA_S(y), NV_DATA_S(dydt)) ||
+           (self->is_steep && overshoot_rejects(self->ode, &self->edges, h));
 }
 
 static int weights(N_Vector y, N_Vector weight, void *context)
@@ -49,6 +57,13 @@ static int factor(sunrealtype s, N_Vector y, N_Vector dydt, SUNMatrix matrix, su
         jacobian_update(self->jacobian);
     }
     self->regular = jacobian_factor(self->jacobian, gamma);
+    /* Near an edge the slope changes by decades. With one that is far too steep, the iteration barely moves and is
+     * taken to have converged. So while the slope matters it is renewed at every step; 0 is CVODE's default. */
+    if (self->edges.count > 0 && !jacobian_goes_stale(self->ode)) {
+        self->is_steep = gamma * jacobian_fastest_decay(self->jacobian) > 0.3;
+        (void)CVodeSetJacEvalFrequency(self->memory, self->is_steep);
+        (void)CVodeSetLSetupFrequency(self->memory, self->is_steep || self->always_factors);
+    }
     return 0;
 }
 
@@ -146,14 +161,14 @@ static bool allocate(Cvode *self)
 
 /* With a matrix that was factored for another step, the iteration stops nearly a tolerance short, and across an ideal
  * diode that hides the sign of the current. In a small model it is cheap to factor at every step. */
-static bool keeps_jacobian_fresh(const Cvode *self)
+static bool keeps_jacobian_fresh(Cvode *self)
 {
     enum { FEW_STATES = 100 };
     const Ode *ode = self->ode;
     const bool goes_stale = jacobian_goes_stale(ode);
-    const bool factors = goes_stale || (ode->system->switches.count > 0 && ode->states <= FEW_STATES);
+    self->always_factors = goes_stale || (ode->system->switches.count > 0 && ode->states <= FEW_STATES);
     return !(goes_stale && CVodeSetJacEvalFrequency(self->memory, 1)) &&
-           !(factors && CVodeSetLSetupFrequency(self->memory, 1));
+           !(self->always_factors && CVodeSetLSetupFrequency(self->memory, 1));
 }
 
 static bool configure(Cvode *self)
@@ -175,6 +190,7 @@ Stepper *cvode_new(Ode *ode)
 {
     Cvode *self = NEW(ode->arena, Cvode, 1);
     *self = (Cvode){.stepper = {restart, step, interpolate, slopes_at_end}, .ode = ode, .jacobian = jacobian_new(ode)};
+    self->edges = overshoot_terms(ode);
     arena_defer(ode->arena, release, self);
     if (!allocate(self) || !configure(self) || !keeps_jacobian_fresh(self))
         arena_exhausted(ode->arena);

@@ -131,6 +131,19 @@ bool jacobian_factor(Jacobian *jacobian, double gamma)
     return sparse_factor(jacobian->matrix, jacobian->entries);
 }
 
+double jacobian_fastest_decay(const Jacobian *jacobian)
+{
+    double fastest = 0;
+    for (int32_t k = 0; k < jacobian->ode->states; k++) {
+        /* Through a definition, the diagonal does not show it. */
+        for (int32_t at = jacobian->starts.at[k]; at < jacobian->starts.at[k + 1]; at++)
+            if (jacobian->columns.at[at] >= jacobian->ode->size)
+                return INFINITY;
+        fastest = fmax(fastest, fabs(jacobian->derivatives[jacobian->starts.at[k]]));
+    }
+    return fastest;
+}
+
 void jacobian_solve(Jacobian *jacobian, const double *b, double *x)
 {
     const size_t size = (size_t)jacobian->ode->size;

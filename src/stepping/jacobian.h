@@ -25,4 +25,7 @@ void jacobian_solve(Jacobian *jacobian, const double *b, double *x);
  * Rate k goes to column[k * stride]. */
 void jacobian_column(Jacobian *jacobian, int32_t variable, double *column, size_t stride);
 
+/* The largest derivative of a rate by its own state, at the last update; INFINITY if that is not known. */
+double jacobian_fastest_decay(const Jacobian *jacobian);
+
 #endif

@@ -2,7 +2,9 @@
 
 #include "numeric/polynomial.h"
 #include "run/nonfinite.h"
+#include "run/open.h"
 #include "run/truncation.h"
+#include "stepping/overshoot.h"
 
 enum { TERMS = 1 + SPEED_TERMS };
 
@@ -165,33 +167,10 @@ double lookahead_heading(const Lookahead *lookahead, int32_t index)
     return expand(lookahead, lookahead->conditions[index]).f[1];
 }
 
-/* How far a variable may be from the truth. */
-static double doubt(const Lookahead *lookahead, int32_t variable)
-{
-    const Ode *ode = lookahead->ode;
-    const RoleKind role = ode->system->roles[variable].kind;
-    if (role == ROLE_STATE || role == ROLE_DEFINED)
-        return tolerance_at(settings_tolerance(ode->run->settings, ode->model, variable), ode->values[variable]);
-    return 1e6 * ode_tick(ode, ode->values[TIME_VARIABLE]) * fabs(lookahead->series[variable].c[1]);
-}
-
 static double time_to_move(const Lookahead *lookahead, int32_t variable)
 {
     const double *c = lookahead->series[variable].c;
-    return c[1] == 0 && c[2] == 0 ? INFINITY : quadratic_exit(0, c[1], c[2], doubt(lookahead, variable));
-}
-
-/* Whether a few tolerances in one operand would bring it back, as for sqrt(h) when a tank has emptied. */
-static bool is_near_domain(const Lookahead *lookahead, const Curve *curve)
-{
-    bool near = false;
-    for (int32_t k = 0; k < 2 * curve->slots && !near; k++) {
-        const int32_t variable = curve->term.row[k / 2];
-        lookahead->series[variable].c[0] += (k % 2 ? -10 : 10) * curve->slots * doubt(lookahead, variable);
-        near = expand(lookahead, curve->term).outside == 0;
-        lookahead->series[variable].c[0] = lookahead->ode->values[variable];
-    }
-    return near;
+    return c[1] == 0 && c[2] == 0 ? INFINITY : quadratic_exit(0, c[1], c[2], overshoot_doubt(lookahead->ode, variable));
 }
 
 static bool report_domain(const Ode *ode, int32_t variable, Position position)
@@ -213,7 +192,8 @@ static bool limit_by_curve(const Lookahead *lookahead, const Curve *curve, doubl
     const Expansion f = expand(lookahead, curve->term);
     *h = limit_by_speeds(f.speed, *h);
     /* A condition may belong to a branch that is not selected. */
-    return f.outside == 0 || curve->variable == NONE || is_near_domain(lookahead, curve) ||
+    return f.outside == 0 || curve->variable == NONE ||
+           overshoot_is_slight(lookahead->ode, curve->term, lookahead->series->c, TERMS) ||
            report_domain(lookahead->ode, curve->variable, curve->position);
 }
 
@@ -237,8 +217,15 @@ bool lookahead_limit(Lookahead *lookahead, double *h)
     for (int32_t k = 0; k < lookahead->curves.count; k++)
         if (!limit_by_curve(lookahead, &lookahead->curves.at[k], h))
             return false;
-    for (int32_t k = 0; k < ode->stages.count; k++)
-        if (ode->stages.at[k].block && !ode->stages.at[k].block->affine)
-            *h = limit_by_block(lookahead, &ode->stages.at[k], *h);
+    for (int32_t k = 0; k < ode->stages.count; k++) {
+        const Stage *stage = &ode->stages.at[k];
+        if (!stage->block)
+            continue;
+        if (stage->block->singular && !stage->block->fleeting &&
+            !open_spares_rates(ode->run, stage->definition, ode->values[TIME_VARIABLE]))
+            return point_report_open(ode->run->point, stage->definition);
+        if (!stage->block->affine)
+            *h = limit_by_block(lookahead, stage, *h);
+    }
     return true;
 }

@@ -1,5 +1,6 @@
 /* rk8pd and bdf, from GSL's odeiv2. GSL has no dense output, so each step gets a polynomial in Newton's form. */
 #include "stepping/jacobian.h"
+#include "stepping/overshoot.h"
 #include "stepping/stepper.h"
 
 #include "base/gsl.h"
@@ -24,8 +25,9 @@ typedef struct {
     double node_times[MOST_NODES], *differences[MOST_NODES];
     Jacobian *jacobian;     /* bdf */
     int order;              /* bdf: of the last step */
-    double held_rate;       /* bdf: the largest entry of the Jacobian that GSL was last given */
-    double *present;        /* bdf: room for a Jacobian, if that one can go stale; else NULL */
+    double *held, *present; /* bdf: the Jacobian that GSL was last given and room for another, if it can go stale */
+    double held_rate;       /* bdf: its largest entry */
+    EdgeTerms edges;
     gsl_odeiv2_step *inner; /* rk8pd: for points inside a step */
     double *error;
     bool eager; /* rk8pd: a nonlinear block remembers its solves, so rows may not decide which there are */
@@ -57,6 +59,8 @@ static int derivatives(double s, const double y[], double *dfdy, double dfdt[], 
     Odeiv *self = context;
     memset(dfdt, 0, self->size * sizeof *dfdt); /* msbdf does not read it */
     self->held_rate = fill_jacobian(self, s, y, dfdy);
+    if (self->held)
+        memcpy(self->held, dfdy, self->size * self->size * sizeof *dfdy);
     return GSL_SUCCESS;
 }
 
@@ -79,6 +83,9 @@ static int adjust_step(void *context, size_t size, unsigned int order, const dou
         const double ratio = fabs(error[k]) / tolerance_at(self->ode->tolerances[k], y[k]);
         worst = isfinite(ratio + y[k]) ? fmax(worst, ratio) : INFINITY;
     }
+    /* The rates were last computed at the end of the step. */
+    if (worst <= 1 && overshoot_rejects(self->ode, &self->edges, *h))
+        worst = INFINITY;
     if (worst > 1) {
         *h *= fmax(0.9 * pow(worst, -1.0 / order), 0.2);
         return GSL_ODEIV_HADJ_DEC;
@@ -164,6 +171,19 @@ static void fit(Odeiv *self)
     divide_differences(self);
 }
 
+/* With an entry that is far too steep, the iteration barely moves and is taken to have converged. */
+static bool is_stale(const Odeiv *self, double s, const double *y)
+{
+    if (!self->held || self->held_rate * self->h <= 1)
+        return false;
+    if (self->held_rate > 10 * fill_jacobian(self, s, y, self->present))
+        return true;
+    for (size_t k = 0; k < self->size * self->size; k += self->size + 1)
+        if (fabs(self->held[k]) > fmax(1 / self->h, 10 * fabs(self->present[k])))
+            return true;
+    return false;
+}
+
 static bool step(Stepper *stepper, double until, double *s, double *y)
 {
     Odeiv *self = (Odeiv *)stepper;
@@ -176,8 +196,7 @@ static bool step(Stepper *stepper, double until, double *s, double *y)
     if (self->eager)
         fit(self);
     /* Only a reset makes GSL ask for a new Jacobian. */
-    if (self->present && self->held_rate * self->h > 1 &&
-        self->held_rate > 10 * fill_jacobian(self, *s, y, self->present))
+    if (is_stale(self, *s, y))
         (void)gsl_odeiv2_step_reset(driver->s);
     return true;
 }
@@ -228,6 +247,7 @@ static Odeiv *odeiv_new(Ode *ode, const gsl_odeiv2_step_type *type)
     gsl_return_errors();
     *self = (Odeiv){.stepper = {restart, step, interpolate, NULL}, .ode = ode, .size = (size_t)ode->size};
     self->system = (gsl_odeiv2_system){rates, derivatives, self->size, self};
+    self->edges = overshoot_terms(ode);
     self->control = (gsl_odeiv2_control){&CONTROL, self};
     self->h = 1e-6 * (ode->run->settings->stop - ode->run->t);
     for (int k = 0; k < BDF_POINTS; k++)
@@ -264,6 +284,9 @@ Stepper *bdf_new(Ode *ode)
     Odeiv *self = odeiv_new(ode, gsl_odeiv2_step_msbdf);
     self->stepper.slopes = bdf_slopes;
     self->jacobian = jacobian_new(ode);
-    self->present = jacobian_goes_stale(ode) ? NEW(ode->arena, double, self->size * self->size) : NULL;
+    if (jacobian_goes_stale(ode) || self->edges.count > 0) {
+        self->held = NEW(ode->arena, double, self->size * self->size);
+        self->present = NEW(ode->arena, double, self->size * self->size);
+    }
     return &self->stepper;
 }

@@ -127,6 +127,43 @@ static Tensor without_events(Instancer *in, const Call *call)
     return value;
 }
 
+/* Marks the nodes that an expression is made of, by handle. */
+static const bool *nodes_behind(Instancer *in, int32_t root, int32_t count)
+{
+    bool *reached = TEMPORARY(in, bool, count);
+    spend(in, count / 8);
+    reached[root] = true;
+    for (int32_t k = root; k >= 0; k--) {
+        const Node node = builder_node(in->flat.builder, k);
+        const int32_t operands[] = {node.a, node.b, node.c};
+        for (int m = 0; reached[k] && node.op > OP_VARIABLE && m < 3 && operands[m] != NONE; m++)
+            reached[operands[m]] = true;
+    }
+    return reached;
+}
+
+/* The start moves a hidden weight from 1 to 0, and so goes from the simplified expression to the actual one. A
+ * simplified one that reads something new would change the structure of the run too, and is not used. */
+static Scalar blend(Instancer *in, Scalar actual, Scalar simplified)
+{
+    if (!scalar_varies(actual) || in->frame.mode == MODE_EVENT || simplified.kind > SCALAR_NODE)
+        return actual;
+    const int32_t own = scalar_handle(in, actual, 0), other = scalar_handle(in, simplified, 1);
+    const int32_t count = (own > other ? own : other) + 1;
+    const bool *in_actual = nodes_behind(in, own, count), *in_simplified = nodes_behind(in, other, count);
+    for (int32_t k = 0; k < count; k++) {
+        const Op op = builder_node(in->flat.builder, k).op;
+        if (in_simplified[k] && !in_actual[k] && (op == OP_VARIABLE || op == OP_DER))
+            return actual;
+    }
+    const Scalar weight = scalar_variable(hidden_variable(in, "homotopy", VARIABLE_DISCRETE));
+    const Scalar change = scalar_binary(in, OP_SUB, scalar_unary(in, OP_NOEVENT, simplified), actual);
+    const Scalar between = scalar_binary(in, OP_ADD, actual, scalar_binary(in, OP_MUL, weight, change));
+    const Scalar is_simple = scalar_binary(in, OP_GE, weight, scalar_literal(1));
+    return scalar_select(in, weight, scalar_select(in, is_simple, scalar_unary(in, OP_NOEVENT, simplified), between),
+                         actual);
+}
+
 /* smooth and homotopy only advise a solver. The variant is the place of the argument that counts. */
 static Tensor one_argument(Instancer *in, const Call *call)
 {
@@ -136,10 +173,12 @@ static Tensor one_argument(Instancer *in, const Call *call)
     const Term *advice = call_argument(call->term, !place, NAMES[place][!place]);
     if (!kept || !advice)
         fault(in, call->position, "%s() takes '%s' and '%s'", call->name, NAMES[place][0], NAMES[place][1]);
-    term_value(in, advice);
-    const Tensor value = term_value(in, kept);
+    const Tensor hint = term_value(in, advice);
+    Tensor value = term_value(in, kept);
     if (value.type.kind != TYPE_RECORD)
         type_require(in, (Type){TYPE_REAL, NULL}, value.type, "this argument");
+    if (place == 0 && value.type.kind == TYPE_REAL && type_is_number(hint.type) && !value.rank && !hint.rank)
+        value.one = blend(in, value.one, hint.one);
     return value;
 }
 

@@ -1,0 +1,283 @@
+/* Damped Newton's method. No step passes a pole, and a step counts only if the linear model foretold it (Deuflhard's
+ * natural monotonicity), so none jumps a fold. */
+#include "numeric/newton.h"
+
+#include "numeric/polynomial.h"
+#include "numeric/scalar.h"
+
+#include <string.h>
+
+enum { MOST_ITERATIONS = 400 };
+
+/* Newton's method squares the error, so after a step this small only rounding is left. */
+static const double LAST_STEP = 1e-9;
+
+/* A residual below this share of its terms is the rounding of an ill-conditioned solve. */
+static const double NEGLIGIBLE = 1e-11;
+
+typedef enum {
+    DAMPING_HALVES,  /* a step is halved until it is as foretold */
+    DAMPING_LONGEST, /* and then made as long as it can be, which ends it just past a kink, not ever closer before it */
+    DAMPING_NONE     /* it may jump a fold */
+} Damping;
+
+void newton_init(Newton *newton, Arena *arena)
+{
+    double **vectors[] = {&newton->g,    &newton->terms,     &newton->guess, &newton->from,
+                          &newton->step, &newton->next_step, &newton->peak};
+    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
+        *vectors[k] = NEW(arena, double, newton->size);
+    newton->arena = arena;
+    newton->jacobian = NEW(arena, double, newton->starts[newton->size] + 1);
+    newton->matrix = sparse_new(arena, newton->size, newton->starts, newton->columns);
+}
+
+bool newton_factor(Newton *newton)
+{
+    newton->open = 0;
+    if (sparse_factor(newton->matrix, newton->jacobian))
+        return true;
+    if (newton->size > RANK_LARGEST_SIZE)
+        return false;
+    if (!newton->singular)
+        newton->singular = rank_new(newton->arena, newton->size, newton->starts, newton->columns);
+    const int32_t open = rank_factor(newton->singular, newton->jacobian);
+    newton->open = open > 0 ? open : 0;
+    return open > 0;
+}
+
+bool newton_substitute(const Newton *newton, double *vector)
+{
+    if (newton->open > 0)
+        return rank_solve(newton->singular, vector);
+    sparse_solve(newton->matrix, vector);
+    return true;
+}
+
+bool newton_is_satisfied(const Newton *newton)
+{
+    for (int32_t k = 0; k < newton->size; k++)
+        if (!(fabs(newton->g[k]) <= NEGLIGIBLE * newton->terms[k] && newton->terms[k] < INFINITY))
+            return false;
+    return true;
+}
+
+void newton_move(const Newton *newton, double part)
+{
+    for (int32_t k = 0; k < newton->size; k++)
+        *newton_unknown(newton, k) = newton->from[k] + part * newton->step[k];
+}
+
+static void correction(const Newton *newton, double *step)
+{
+    for (int32_t k = 0; k < newton->size; k++)
+        step[k] = -newton->g[k];
+    (void)newton_substitute(newton, step);
+}
+
+/* Newton's step from the present unknowns. */
+static bool aim(Newton *newton)
+{
+    if (!newton_factor(newton))
+        return false;
+    correction(newton, newton->step);
+    double sum = 0;
+    for (int32_t k = 0; k < newton->size; k++) {
+        newton->from[k] = *newton_unknown(newton, k);
+        sum += newton->step[k];
+    }
+    newton->iterations++;
+    return isfinite(sum);
+}
+
+/* Each unknown is measured against its own size: now, or, once steps stop helping, the largest that it has had. */
+static bool step_is_small(const Newton *newton, bool stuck)
+{
+    for (int32_t k = 0; k < newton->size; k++)
+        if (fabs(newton->step[k]) >
+            LAST_STEP * (stuck ? greater(newton->peak[k], 1e-5) + fabs(newton->from[k]) : fabs(newton->from[k])))
+            return false;
+    return true;
+}
+
+/* Whether, after this part of the step, about the rest of it is what remains. */
+static bool as_foretold(const Newton *newton, double part)
+{
+    double surprise = 0, length = 0, largest = 0;
+    correction(newton, newton->next_step);
+    for (int32_t k = 0; k < newton->size; k++)
+        largest = greater(largest, fabs(newton->from[k]) + fabs(newton->step[k]));
+    for (int32_t k = 0; k < newton->size; k++) {
+        /* One that is 0 and stays 0 to first order has no size of its own. */
+        const double size = greater(newton->peak[k] + fabs(newton->from[k]) + fabs(newton->step[k]), 1e-3 * largest);
+        surprise = greater(surprise, fabs(newton->next_step[k] - (1 - part) * newton->step[k]) / size);
+        length = greater(length, fabs(newton->step[k]) / size);
+    }
+    return surprise <= 0.5 * part * length;
+}
+
+/* `slope` is that of a single equation before the step, whose sign must stay. */
+static bool try_part(Newton *newton, double part, double slope, Damping damping)
+{
+    newton_move(newton, part);
+    return newton->evaluate(newton) &&
+           (damping == DAMPING_NONE || ((newton->at_rounding || as_foretold(newton, part)) &&
+                                        (newton->size > 1 || slope * newton->jacobian[0] > 0)));
+}
+
+static bool lengthen(Newton *newton, double good, double bad, double slope)
+{
+    for (int round = 0; round < 40; round++) {
+        const double middle = (good + bad) / 2;
+        *(try_part(newton, middle, slope, DAMPING_LONGEST) ? &good : &bad) = middle;
+    }
+    return try_part(newton, good, slope, DAMPING_LONGEST);
+}
+
+static bool take_step(Newton *newton, Damping damping)
+{
+    const double slope = copysign(1, newton->jacobian[0]);
+    double part = newton->reach(newton), refused = 0;
+    for (int halvings = 0; halvings < 60; halvings++) {
+        if (try_part(newton, part, slope, damping))
+            return damping != DAMPING_LONGEST || refused == 0 || lengthen(newton, part, refused, slope);
+        if (step_is_small(newton, true))
+            break;
+        refused = part;
+        part /= halvings < 20 ? 2 : 16;
+    }
+    newton_move(newton, 0);
+    return false;
+}
+
+/* A singular Jacobian gives a small step also where the equations that it leaves over are not met. */
+static bool iterate(Newton *newton, Damping damping)
+{
+    if (!newton->evaluate(newton))
+        return false;
+    for (int iteration = 0; iteration < MOST_ITERATIONS && !newton->at_rounding; iteration++) {
+        if (!aim(newton))
+            return false;
+        if (step_is_small(newton, false)) {
+            newton_move(newton, 1);
+            return newton->open == 0 || (newton->evaluate(newton) && newton_is_satisfied(newton));
+        }
+        if (!take_step(newton, damping))
+            return step_is_small(newton, true) && newton->evaluate(newton) &&
+                   (newton->open == 0 || newton_is_satisfied(newton));
+    }
+    return newton->at_rounding;
+}
+
+/* Returns true, so that it can lead an attempt. */
+static bool restore(const Newton *newton)
+{
+    for (int32_t k = 0; k < newton->size; k++)
+        *newton_unknown(newton, k) = newton->guess[k];
+    return true;
+}
+
+/* Moves each unknown from its guess by about this share of its size, or of `least` if that is more. The offsets are
+ * unequal, since a symmetric guess is often a singular one. */
+static bool displace(const Newton *newton, double share, double least)
+{
+    for (int32_t k = 0; k < newton->size; k++) {
+        const double size = greater(fabs(newton->guess[k]), least);
+        *newton_unknown(newton, k) =
+            newton->guess[k] + share * (1 + 0.37 * (k % 5)) * (size > 0 ? size : greater(newton->peak[k], 1e-3));
+    }
+    return true;
+}
+
+/* Whether the residuals are no larger half way from the guess to the root just found than at the guess. Between two
+ * branches they would be. */
+static bool is_on_branch(Newton *newton)
+{
+    for (int32_t k = 0; k < newton->size; k++) {
+        newton->from[k] = *newton_unknown(newton, k);
+        newton->step[k] = newton->guess[k] - newton->from[k];
+    }
+    const bool is_defined = restore(newton) && newton->evaluate(newton);
+    memcpy(newton->next_step, newton->g, (size_t)newton->size * sizeof *newton->g);
+    newton_move(newton, 0.5);
+    bool level = is_defined && newton->evaluate(newton);
+    for (int32_t k = 0; k < newton->size; k++)
+        level &= fabs(newton->g[k]) <= fabs(newton->next_step[k]) + NEGLIGIBLE * newton->terms[k];
+    newton_move(newton, 0);
+    return level && newton->evaluate(newton);
+}
+
+/* Where the slope at the guess is 0 or infinite, as for q abs(q) = u from rest, or a removable 0/0 lies just ahead, the
+ * equations are regular close by. An unknown that is 0 but for rounding has no size to say what is close. */
+static bool recover(Newton *newton)
+{
+    static const double NUDGE = 1e-6;
+    const Damping damping = newton->has_kinks ? DAMPING_LONGEST : DAMPING_HALVES;
+    bool found = (newton->size == 1 && restore(newton) && scalar_march(newton)) ||
+                 (newton->has_kinks && restore(newton) && iterate(newton, damping));
+    for (int trial = 0; !found && trial < 4; trial++)
+        found = displace(newton, trial % 2 ? -NUDGE : NUDGE, trial >= 2) && iterate(newton, damping) &&
+                (trial < 2 || is_on_branch(newton));
+    return found;
+}
+
+static void note_root(Newton *newton)
+{
+    for (int32_t k = 0; k < newton->size; k++)
+        newton->peak[k] = greater(newton->peak[k], fabs(*newton_unknown(newton, k)));
+    newton->slope = newton->jacobian[0] != 0 ? newton->jacobian[0] : newton->slope;
+}
+
+static void note_guess(const Newton *newton)
+{
+    for (int32_t k = 0; k < newton->size; k++)
+        newton->guess[k] = *newton_unknown(newton, k);
+}
+
+static bool conclude(Newton *newton, bool found)
+{
+    if (found)
+        note_root(newton);
+    else
+        restore(newton);
+    return found;
+}
+
+bool newton_follow(Newton *newton, bool by_secant)
+{
+    note_guess(newton);
+    by_secant &= newton->size == 1;
+    return conclude(newton, (by_secant && scalar_secant(newton)) ||
+                                ((!by_secant || restore(newton)) && iterate(newton, DAMPING_HALVES)) ||
+                                recover(newton));
+}
+
+/* Guesses of both signs and of many sizes, from a sequence that fills space evenly and is the same in every run. */
+static void scatter(const Newton *newton, int trial)
+{
+    const double radius = pow(10, (trial % 8 - 3) * (trial % 16 < 8 ? 0.5 : 1.5));
+    for (int32_t k = 0; k < newton->size; k++) {
+        const double turn = (trial + 1) * sqrt(k + 0.5);
+        *newton_unknown(newton, k) =
+            newton->guess[k] + radius * (2 * (turn - floor(turn)) - 1) * greater(fabs(newton->guess[k]), 1);
+    }
+}
+
+/* The attempts that keep closest to the guess come first. */
+bool newton_search(Newton *newton)
+{
+    static const double OFFSETS[] = {1e-3, -1e-3, 1, -1, 0.3, -0.3, 10, -10, 1e3, -1e3};
+    const Damping damping = newton->has_kinks ? DAMPING_LONGEST : DAMPING_HALVES;
+    const int scattered = newton->size <= 20 ? 48 : newton->size <= 200 ? 8 : 0;
+    note_guess(newton);
+    bool found = iterate(newton, DAMPING_HALVES);
+    for (size_t trial = 0; !found && trial < sizeof OFFSETS / sizeof *OFFSETS; trial++)
+        found = displace(newton, OFFSETS[trial], 1) && iterate(newton, DAMPING_HALVES);
+    found = found || recover(newton) || (newton->size == 1 && restore(newton) && scalar_scan(newton)) ||
+            (restore(newton) && iterate(newton, DAMPING_NONE));
+    for (int trial = 0; !found && trial < scattered; trial++) {
+        scatter(newton, trial);
+        found = iterate(newton, trial / 16 == 1 ? DAMPING_NONE : damping);
+    }
+    return conclude(newton, found);
+}
