@@ -189,6 +189,7 @@ static double reach_for_newton(Newton *newton)
 bool block_expand(Block *block, int terms)
 {
     const BlockWork *work = block->work;
+    branch_restore(block);
     block->fleeting = !newton_factor(&block->work->newton);
     block->singular = work->newton.open > 0;
     for (int k = 0; k < SPEED_TERMS; k++)

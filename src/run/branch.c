@@ -71,14 +71,31 @@ static bool try_side(Block *block, const Switch *relation, double side)
     double kept[4] = {0};
     if (!place(block, relation, side, kept))
         return false;
-    if (newton_follow(newton, false) && side * value_of_g(block, relation) > 0)
+    if (newton_follow(newton, false) && side * value_of_g(block, relation) > 0) {
+        block->work->moved = relation;
+        block->work->side = side;
         return true;
+    }
     for (int32_t k = 0; k < newton->size; k++)
         block->unknowns[k].c[0] = newton->guess[k];
     for (int m = 0; m < switch_variable_count(relation); m++)
         if (jet_of(block, relation->variables[m]))
             jet_of(block, relation->variables[m])->c[0] = kept[m];
     return false;
+}
+
+bool branch_resume(Block *block)
+{
+    const Switch *relation = block->work->moved;
+    block->work->moved = NULL;
+    return relation && try_side(block, relation, block->work->side);
+}
+
+void branch_restore(const Block *block)
+{
+    double kept[4];
+    if (block->work->moved)
+        (void)place(block, block->work->moved, block->work->side, kept);
 }
 
 bool branch_search(Block *block)

@@ -25,6 +25,8 @@ struct BlockWork {
     double *gradients;             /* by entry of `rows` */
     int32_t entries;               /* of the Jacobian */
     double *values, *scratch;      /* for branch.c to evaluate a condition; made when first needed */
+    const Switch *moved;      /* the relation that the last root has on another side than its switch; or NULL */
+    double side;
     double *root;                  /* scratch, by unknown */
     double *shifts, largest_shift; /* what regularize.c adds to the Jacobian, while the largest is above 0 */
     int32_t strains;               /* solves in a row that were strained */
@@ -35,6 +37,10 @@ bool residuals_evaluate(Block *block);
 
 /* branch.c, for a block that has no root with its switches as they are. A success leaves one read changed. */
 bool branch_search(Block *block);
+/* Solves with the change that the last search made, if that is still a change and still agrees with the root. */
+bool branch_resume(Block *block);
+/* Makes that change again, in reads that have been filled afresh. */
+void branch_restore(const Block *block);
 
 /* regularize.c, for a linear block that is singular. Sets the unknowns to 0 and evaluates there; false if no switch
  * changes the matrix.

@@ -53,7 +53,7 @@ bool block_solve(Block *block)
     BlockWork *work = block->work;
     const bool found = work->definition->linear
                            ? solve_linear(block)
-                           : newton_follow(&work->newton, work->solver == LOOP_SECANT) || branch_search(block);
+                           : branch_resume(block) || newton_follow(&work->newton, work->solver == LOOP_SECANT) || branch_search(block);
     block->iterations = work->newton.iterations;
     return found;
 }

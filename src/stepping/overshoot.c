@@ -39,7 +39,8 @@ double overshoot_doubt(const Ode *ode, int32_t variable)
 static double *edge_operand(const Edge *edge, int32_t slot, double *doubt)
 {
     const TermEdge *at = (const TermEdge *)edge;
-    *doubt = 10 * overshoot_doubt(at->ode, at->term.row[slot]);
+    const int32_t variable = at->term.row[slot];
+    *doubt = fmax(10 * overshoot_doubt(at->ode, variable), at->ode->run->point->doubts[variable]);
     return &at->operands[(size_t)at->stride * (size_t)at->term.row[slot]];
 }
 
