@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-enum { MOST_ITERATIONS = 400 };
+enum { MOST_ITERATIONS = 400, MOST_SETBACKS = 12 };
 
 /* Newton's method squares the error, so after a step this small only rounding is left. */
 static const double LAST_STEP = 1e-9;
@@ -134,20 +134,21 @@ static bool lengthen(Newton *newton, double good, double bad, double slope)
     return try_part(newton, good, slope, DAMPING_LONGEST);
 }
 
-static bool take_step(Newton *newton, Damping damping)
+/* Returns the part of the step that it has taken, or 0 if none would do. */
+static double take_step(Newton *newton, Damping damping)
 {
     const double slope = copysign(1, newton->jacobian[0]);
     double part = newton->reach(newton), refused = 0;
     for (int halvings = 0; halvings < 60; halvings++) {
         if (try_part(newton, part, slope, damping))
-            return damping != DAMPING_LONGEST || refused == 0 || lengthen(newton, part, refused, slope);
+            return damping != DAMPING_LONGEST || refused == 0 || lengthen(newton, part, refused, slope) ? part : 0;
         if (step_is_small(newton, true))
             break;
         refused = part;
         part /= halvings < 20 ? 2 : 16;
     }
     newton_move(newton, 0);
-    return false;
+    return 0;
 }
 
 /* A singular Jacobian gives a small step also where the equations that it leaves over are not met. */
@@ -155,6 +156,8 @@ static bool iterate(Newton *newton, Damping damping)
 {
     if (!newton->evaluate(newton))
         return false;
+    double last_part = 1;
+    int32_t setbacks = 0;
     for (int iteration = 0; iteration < MOST_ITERATIONS && !newton->at_rounding; iteration++) {
         if (!aim(newton))
             return false;
@@ -162,7 +165,11 @@ static bool iterate(Newton *newton, Damping damping)
             newton_move(newton, 1);
             return newton->open == 0 || (newton->evaluate(newton) && newton_is_satisfied(newton));
         }
-        if (!take_step(newton, damping))
+        /* Toward a root ever more of each step can be taken. Along a fold with no root, hardly any can. */
+        const double part = take_step(newton, damping);
+        setbacks += part < 1e-2 && part < last_part;
+        last_part = part;
+        if (part == 0 || setbacks > MOST_SETBACKS + newton->size)
             return step_is_small(newton, true) && newton->evaluate(newton) &&
                    (newton->open == 0 || newton_is_satisfied(newton));
     }

@@ -21,10 +21,10 @@ struct BlockWork {
     LoopSolver solver;
     int32_t size;
     Residual *residuals;
-    int32_t *rows;                 /* operands count the unknowns first, then the reads */
-    double *gradients;             /* by entry of `rows` */
-    int32_t entries;               /* of the Jacobian */
-    double *values, *scratch;      /* for branch.c to evaluate a condition; made when first needed */
+    int32_t *rows;            /* operands count the unknowns first, then the reads */
+    double *gradients;        /* by entry of `rows` */
+    int32_t entries;          /* of the Jacobian */
+    double *values, *scratch; /* for branch.c to evaluate a condition; made when first needed */
     const Switch *moved;      /* the relation that the last root has on another side than its switch; or NULL */
     double side;
     double *root;                  /* scratch, by unknown */

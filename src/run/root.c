@@ -51,9 +51,10 @@ static bool solve_linear(Block *block)
 bool block_solve(Block *block)
 {
     BlockWork *work = block->work;
-    const bool found = work->definition->linear
-                           ? solve_linear(block)
-                           : branch_resume(block) || newton_follow(&work->newton, work->solver == LOOP_SECANT) || branch_search(block);
+    const bool found =
+        work->definition->linear
+            ? solve_linear(block)
+            : branch_resume(block) || newton_follow(&work->newton, work->solver == LOOP_SECANT) || branch_search(block);
     block->iterations = work->newton.iterations;
     return found;
 }

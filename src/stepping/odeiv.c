@@ -279,12 +279,21 @@ Stepper *rk8pd_new(Ode *ode)
     return &self->stepper;
 }
 
+/* Whether a rate holds a quotient or an exponential, whose slope can fall by decades, as that of y/t does. */
+static bool has_steep_rate(const Ode *ode)
+{
+    for (int32_t k = 0; k < ode->states; k++)
+        if (ode->rates[k].kernel->rescue)
+            return true;
+    return false;
+}
+
 Stepper *bdf_new(Ode *ode)
 {
     Odeiv *self = odeiv_new(ode, gsl_odeiv2_step_msbdf);
     self->stepper.slopes = bdf_slopes;
     self->jacobian = jacobian_new(ode);
-    if (jacobian_goes_stale(ode) || self->edges.count > 0) {
+    if (jacobian_goes_stale(ode) || self->edges.count > 0 || has_steep_rate(ode)) {
         self->held = NEW(ode->arena, double, self->size * self->size);
         self->present = NEW(ode->arena, double, self->size * self->size);
     }
