@@ -43,9 +43,10 @@ double horizon_of_cell(Engine *engine, const Cell *cell, const Expansion *f, Tru
     const double by_terms = horizon_of_terms(f->f, truncation, limit);
     if (cell->kernel->polynomial || truncation.terms == truncation.kept)
         return by_terms;
-    if (is_at_edge(f))
-        return domain_horizon(engine, id, by_terms);
     double h = horizon_of_speeds(f->speed, by_terms);
+    /* Beyond an edge the trust radius is the distance back to it, and on the edge there is none. */
+    if (is_at_edge(f) && !(h > 0 && h > domain_horizon(engine, id, by_terms)))
+        return domain_horizon(engine, id, by_terms);
     const double last = fabs(f->f[truncation.terms - 1]), before = fabs(f->f[truncation.terms - 2]);
     if (h == by_terms && 2 * h * last < before)
         return h;

@@ -328,7 +328,7 @@ static double block_update(Engine *engine, int32_t id)
     if (node->curved && !block->affine)
         h = lesser(h, horizon_of_silence(engine, id, limit));
     h = lesser(h, horizon_of_singular(engine, id, limit));
-    if (block->outside)
+    if (block->outside && !node->curved)
         h = domain_horizon(engine, id, h);
     if (block->strained && !domain_retreat(engine, id))
         h = 64 * engine_tick(engine);
