@@ -12,9 +12,6 @@ enum { MOST_ITERATIONS = 400, MOST_SETBACKS = 12 };
 /* Newton's method squares the error, so after a step this small only rounding is left. */
 static const double LAST_STEP = 1e-9;
 
-/* A residual below this share of its terms is the rounding of an ill-conditioned solve. */
-static const double NEGLIGIBLE = 1e-11;
-
 typedef enum {
     DAMPING_HALVES,  /* a step is halved until it is as foretold */
     DAMPING_LONGEST, /* and then made as long as it can be, which ends it just past a kink, not ever closer before it */
@@ -52,20 +49,6 @@ bool newton_substitute(const Newton *newton, double *vector)
         return rank_solve(newton->singular, vector);
     sparse_solve(newton->matrix, vector);
     return true;
-}
-
-bool newton_is_satisfied(const Newton *newton)
-{
-    for (int32_t k = 0; k < newton->size; k++)
-        if (!(fabs(newton->g[k]) <= NEGLIGIBLE * newton->terms[k] && newton->terms[k] < INFINITY))
-            return false;
-    return true;
-}
-
-void newton_move(const Newton *newton, double part)
-{
-    for (int32_t k = 0; k < newton->size; k++)
-        *newton_unknown(newton, k) = newton->from[k] + part * newton->step[k];
 }
 
 static void correction(const Newton *newton, double *step)
@@ -209,7 +192,7 @@ static bool is_on_branch(Newton *newton)
     newton_move(newton, 0.5);
     bool level = is_defined && newton->evaluate(newton);
     for (int32_t k = 0; k < newton->size; k++)
-        level &= fabs(newton->g[k]) <= fabs(newton->next_step[k]) + NEGLIGIBLE * newton->terms[k];
+        level &= fabs(newton->g[k]) <= fabs(newton->next_step[k]) + NEGLIGIBLE_RESIDUAL * newton->terms[k];
     newton_move(newton, 0);
     return level && newton->evaluate(newton);
 }

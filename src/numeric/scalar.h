@@ -2,7 +2,7 @@
 #ifndef QSOLVE_NUMERIC_SCALAR_H
 #define QSOLVE_NUMERIC_SCALAR_H
 
-#include "numeric/newton.h"
+#include "numeric/nonlinear.h"
 
 /* The loop breaker of Kofman (2003), section 4, which uses no derivative. It starts with the last root's slope. */
 bool scalar_secant(Newton *newton);
