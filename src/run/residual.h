@@ -1,4 +1,4 @@
-/* A block's own data, and its residuals' values: shared by block.c and root.c. */
+/* A block's own data, and its residuals' values, for the files that set it up and solve it. */
 #ifndef QSOLVE_RUN_RESIDUAL_H
 #define QSOLVE_RUN_RESIDUAL_H
 

@@ -1,7 +1,8 @@
 /* Sets a block up, evaluates its residuals, and differentiates its solution. */
+#include "run/residual.h"
+
 #include "base/map.h"
 #include "numeric/polynomial.h"
-#include "run/residual.h"
 
 #include <float.h>
 #include <string.h>
