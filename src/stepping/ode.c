@@ -158,6 +158,19 @@ void ode_load(Ode *ode, double t, const double *y, Need need)
         (void)slide_evaluate(ode->slides.at[k], events_probe(ode->run->events), &ode->loaded, fmin(t, ode->piece_end));
 }
 
+/* The limit of a rate that is 0/0 at this instant only, as y/t is at the origin. NaN if it is unbounded. */
+static double rate_just_ahead(const Ode *ode, int32_t state)
+{
+    double *time = &ode->values[TIME_VARIABLE];
+    const double t = *time;
+    *time = t + 4 * ode_tick(ode, t);
+    const double near = term_value(ode, ode->rates[state]);
+    *time = t + 64 * ode_tick(ode, t);
+    const double far = term_value(ode, ode->rates[state]);
+    *time = t;
+    return isfinite(far) && fabs(near) <= 2 * fabs(far) ? near : NAN;
+}
+
 bool ode_loaded_rates(Ode *ode, double *rates)
 {
     double sum = rates[0] = 0;
@@ -171,6 +184,8 @@ bool ode_loaded_rates(Ode *ode, double *rates)
             sum += rates[ode->slides.at[k]->states.at[m]] = ode->slides.at[k]->rates[m];
     for (int32_t k = 0; !isfinite(sum) && k < ode->states; k++) {
         if (!isfinite(rates[k])) {
+            if (isnan(rates[k]) && isfinite(rates[k] = rate_just_ahead(ode, k)))
+                continue;
             ode->failed_state = k;
             ode->failed_rate = rates[k];
             ode->failed_block = ode->unsolved;
