@@ -40,7 +40,7 @@ Simulation *simulation_prepare(const char *text, const char *options, ...)
     Arena *arena = arena_new(NULL);
     Simulation *simulation = NEW(arena, Simulation, 1);
     Report *report = report_new(arena, open_memstream(&simulation->messages, &simulation->message_length));
-    simulation->observer = (Observer){keep_row, keep_step, NULL};
+    simulation->observer = (Observer){keep_row, keep_step, NULL, NULL};
     simulation->job = (Job){.arena = arena, .report = report, .observer = &simulation->observer};
     simulation->job.kernels = kernels_new(arena, KERNELS_INTERPRETED);
     const Words words = split(arena, arena_format(arena, "model.dae %s", line));

@@ -39,7 +39,7 @@ typedef struct {
     const char *output, *model, *sweep_file, *shard, *stats_json;
     const char *plot;                       /* "" for the terminal */
     int format, loop_solver, show, kernels; /* a Format, a LoopSolver, a Show and a KernelMode */
-    bool verify, events, trace, final, bondgraph, stats, quiet, help, version;
+    bool verify, no_check, events, trace, final, bondgraph, stats, quiet, help, version;
 } Options;
 
 /* False after reporting what is wrong. The options point into the arguments and the arena. */

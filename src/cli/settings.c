@@ -106,6 +106,7 @@ bool settings_override(Model *model, const Options *options, Report *report)
 
 static bool choose_quanta(Settings *settings, const ModelOptions *own, Report *report)
 {
+    settings->accuracy = isnan(own->dq) && isnan(own->rel) ? fmax(fmin(own->tolerance, DEFAULT_REL), 1e-12) : 0;
     settings->rel_given = !isnan(own->rel);
     settings->rel = either(own->rel, isnan(own->dq) ? DEFAULT_REL : 0);
     settings->dq = either(own->dq, settings->rel_given ? own->rel / DQ_PER_REL : DEFAULT_DQ);
@@ -114,6 +115,15 @@ static bool choose_quanta(Settings *settings, const ModelOptions *own, Report *r
     const double finest = settings->dq / settings->refine;
     return (finest > 0 && isfinite(finest) && isfinite(settings->rel / settings->refine)) ||
            report_error(report, NOWHERE, "--refine %g takes the quantum out of the range of numbers", settings->refine);
+}
+
+/* Where every state has a quantum of its own, nothing is left to choose. */
+static bool has_state_to_choose_for(const System *system)
+{
+    for (int32_t i = 0; i < system->states.count; i++)
+        if (system->model->variables.at[system->states.at[i].variable].quantum == 0)
+            return true;
+    return system->states.count == 0;
 }
 
 static bool choose_grid(Settings *settings, const ModelOptions *own, Report *report)
@@ -207,6 +217,9 @@ bool settings_choose(Settings *settings, const System *system, const Options *op
     };
     if (!settings->method || !choose_quanta(settings, own, report) || !choose_grid(settings, own, report))
         return false;
+    if (!has_state_to_choose_for(system))
+        settings->accuracy = 0;
+    settings->checks = options->verify || (!options->no_check && !(options->quiet && settings->accuracy == 0));
     note_idle_quanta(system, options, report);
     return true;
 }

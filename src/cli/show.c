@@ -51,7 +51,7 @@ static void spell_out(Model *model, const Job *job)
         const double nominal = model_declaration(model, i)->nominal;
         const bool is_state = job->system->roles[i].kind == ROLE_STATE;
         variable->fixed &= job->system->initial != NULL;
-        if (is_state && nominal != 1 && variable->quantum == 0) {
+        if (is_state && settings->accuracy == 0 && nominal != 1 && variable->quantum == 0) {
             variable->quantum = settings->dq * nominal;
             model->options.dq = settings->dq;
             model->options.rel = settings->rel;

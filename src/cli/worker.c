@@ -126,6 +126,13 @@ static bool prepare_run(Worker *worker)
     return variants_prepare(&worker->variants, swept, job) && worker_check_columns(job, work->columns);
 }
 
+static double processors_allowed(const Work *work)
+{
+    cpu_set_t processors;
+    const double jobs = work->file->options->jobs;
+    return !isnan(jobs) ? jobs : sched_getaffinity(0, sizeof processors, &processors) == 0 ? CPU_COUNT(&processors) : 1;
+}
+
 static bool make_run(Worker *worker)
 {
     const Work *work = worker->work;
@@ -141,6 +148,9 @@ static bool make_run(Worker *worker)
     worker->names = NULL;
     if (!work->prepared && !prepare_run(worker))
         return false;
+    Settings settings = *job->settings;
+    settings.has_spare_core = work->prepared && processors_allowed(work) > 1;
+    job->settings = arena_duplicate(job->arena, &settings, sizeof settings);
     const double preparation_seconds = seconds_now() - began;
     worker->stop = job->settings->stop;
     const bool is_solved = solve(job);
@@ -238,10 +248,7 @@ static void *take_turns(void *object)
 
 static int32_t thread_count(const Work *work)
 {
-    cpu_set_t processors;
-    const int available = sched_getaffinity(0, sizeof processors, &processors) == 0 ? CPU_COUNT(&processors) : 1;
-    const double jobs = work->file->options->jobs;
-    return (int32_t)fmax(1, fmin(isnan(jobs) ? available : jobs, (double)work->sweep->turns));
+    return (int32_t)fmax(1, fmin(processors_allowed(work), (double)work->sweep->turns));
 }
 
 /* Returns how many workers there are, this thread included: fewer than wanted will do. */
@@ -266,8 +273,8 @@ bool workers_run(const Work *work, Arena *arena)
     CompilerTurn *compiler = NEW(arena, CompilerTurn, 1);
     Worker *workers = NEW(arena, Worker, wanted);
     for (int32_t i = 0; i < wanted; i++)
-        workers[i] =
-            (Worker){.observer = {on_row, on_step, on_progress}, .work = work, .order = order, .compiler = compiler};
+        workers[i] = (Worker){
+            .observer = {on_row, on_step, on_progress, NULL}, .work = work, .order = order, .compiler = compiler};
     const int32_t count = start_threads(workers, wanted);
     (void)take_turns(&workers[0]);
     bool has_failed = workers[0].has_failed;

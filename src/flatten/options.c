@@ -19,6 +19,7 @@ static const NumericOption NUMERIC[] = {
     {"samples", OPTION_INDEX(samples), RULE_COUNT},
     {"dq", OPTION_INDEX(dq), RULE_POSITIVE},
     {"rel", OPTION_INDEX(rel), RULE_NOT_NEGATIVE},
+    {"tolerance", OPTION_INDEX(tolerance), RULE_POSITIVE},
     {"hysteresis", OPTION_INDEX(hysteresis), RULE_NOT_NEGATIVE},
     {"seed", OPTION_INDEX(seed), RULE_WHOLE},
 };
@@ -94,6 +95,7 @@ void define_option(Flattener *f, const Item *item)
     for (size_t i = 0; i < sizeof NUMERIC / sizeof *NUMERIC; i++)
         suggestion_consider(&suggestion, NUMERIC[i].name);
     flatten_fail(f, item->position, "unknown option '%s'%s", item->name,
-                 suggestion.best ? suggestion_text(&suggestion, f->scratch)
-                                 : "; the options are start, stop, dt, samples, method, dq, rel, hysteresis and seed");
+                 suggestion.best
+                     ? suggestion_text(&suggestion, f->scratch)
+                     : "; the options are start, stop, dt, samples, method, dq, rel, tolerance, hysteresis and seed");
 }

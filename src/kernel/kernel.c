@@ -32,7 +32,7 @@ struct Kernels {
     int32_t job_end;
     Compiler compiler;
     Kernels *rare; /* or NULL */
-    CompilerTurn own_turn, *turn;
+    CompilerTurn own_turn, *turn, *shared_turn;
     bool (*is_cancelled)(void);
 };
 
@@ -248,7 +248,16 @@ static void check_job(Kernels *kernels)
 
 void kernels_take_turns(Kernels *kernels, CompilerTurn *turn)
 {
-    kernels->turn = turn;
+    kernels->turn = kernels->shared_turn = turn;
+}
+
+Kernels *kernels_fork(const Kernels *kernels, Arena *arena)
+{
+    Kernels *fork = kernels_new(arena, kernels->mode);
+    if (kernels->shared_turn)
+        kernels_take_turns(fork, kernels->shared_turn);
+    kernels_cancel_when(fork, kernels->is_cancelled);
+    return fork;
 }
 
 void kernels_cancel_when(Kernels *kernels, bool (*is_cancelled)(void))

@@ -70,6 +70,8 @@ Kernels *kernels_new(Arena *arena, KernelMode mode);
 /* kernels_prepare stops waiting for the compiler once this function returns true. */
 void kernels_cancel_when(Kernels *kernels, bool (*is_cancelled)(void));
 void kernels_take_turns(Kernels *kernels, CompilerTurn *turn);
+/* For another thread, which may call it: no kernels yet, but the same mode and the same turns. */
+Kernels *kernels_fork(const Kernels *kernels, Arena *arena);
 /* Equal requests give the same kernel, which lives as long as the arena. The shape and spec are copied. */
 const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec *spec);
 /* The same for one that is seldom called: it starts no compiler. */

@@ -19,7 +19,7 @@ Model *model_new(Arena *arena)
     model->arena = arena;
     model->shape_index = NEW(arena, ShapeIndex, 1);
     *model->shape_index = (ShapeIndex){NEW(arena, int32_t, FIRST_SLOTS), FIRST_SLOTS - 1, NONE};
-    model->options = (ModelOptions){NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NULL, NOWHERE};
+    model->options = (ModelOptions){NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NULL, NOWHERE};
     /* So that even an expression without slots has a row to point at. */
     model->operands.at = arena_grow(arena, NULL, 0, &model->operands.capacity, sizeof(int32_t));
     model_declare(model, "time", VARIABLE_TIME, 0, NULL, NOWHERE);

@@ -137,6 +137,7 @@ typedef struct {
 /* What the file's `option` statements say: NAN or NULL where they say nothing. */
 typedef struct {
     double start, stop, dt, samples, dq, rel, hysteresis, seed;
+    double tolerance; /* where the choice of quanta starts, if neither dq nor rel is given */
     const char *method;
     Position method_position;
 } ModelOptions;

@@ -304,7 +304,7 @@ static void print_options(const Printer *printer)
         double value;
     } options[] = {{"start", own->start},           {"stop", own->stop}, {"dt", own->dt},
                    {"samples", own->samples},       {"dq", own->dq},     {"rel", own->rel},
-                   {"hysteresis", own->hysteresis}, {"seed", own->seed}};
+                   {"hysteresis", own->hysteresis}, {"seed", own->seed}, {"tolerance", own->tolerance}};
     for (int32_t i = 0; i < model->variables.count; i++)
         if (model->variables.at[i].quantum > 0)
             print_setting(printer, "quantum", printer->names[i], model->variables.at[i].quantum);

@@ -16,15 +16,14 @@
 #include <float.h>
 
 typedef enum {
-    CELL_HORIZON = 1 << 0,  /* its time in the queue is a horizon, not a step */
-    CELL_MEETS = 1 << 1,    /* the step ends when x meets q */
-    CELL_FEEDS = 1 << 2,    /* nodes read its q */
-    CELL_WATCHED = 1 << 3,  /* twins or switches read its x */
-    CELL_REFRESH = 1 << 4,  /* its own step calls for an evaluation */
-    CELL_LOOPED = 1 << 5,   /* its rate may depend on itself through nodes */
-    CELL_MUTUAL = 1 << 6,   /* it may be one of a pair of states that read each other */
-    CELL_OBSERVED = 1 << 7, /* its steps are traced or probed */
-    CELL_TRACED = 1 << 8,
+    CELL_HORIZON = 1 << 0,      /* its time in the queue is a horizon, not a step */
+    CELL_MEETS = 1 << 1,        /* the step ends when x meets q */
+    CELL_FEEDS = 1 << 2,        /* nodes read its q */
+    CELL_WATCHED = 1 << 3,      /* twins or switches read its x */
+    CELL_REFRESH = 1 << 4,      /* its own step calls for an evaluation */
+    CELL_LOOPED = 1 << 5,       /* its rate may depend on itself through nodes */
+    CELL_MUTUAL = 1 << 6,       /* it may be one of a pair of states that read each other */
+    CELL_TRACED = 1 << 7,       /* its steps are traced */
     CELL_STALE = 1 << 9,        /* it is on a list of cells to bring up to date */
     CELL_VISITED = 1 << 10,     /* by the search in progress */
     CELL_RANGED = 1 << 11,      /* a state that only thresholds watch; or such a threshold */
@@ -69,10 +68,12 @@ typedef struct {
     int32_t variable; /* NONE for a term of a sum or the operand of a delay */
 } Cell;
 
-/* States of one declaration that share a tolerance. */
+/* Neighbouring states that share a tolerance. */
 typedef struct {
     Tolerance tolerance;
-    bool moved; /* by ten quanta */
+    bool is_plain;  /* it is given, and has no limit by digits */
+    bool is_chosen; /* its absolute part follows the range of the states */
+    uint8_t stride; /* that range is looked at in one step of this many, less 1 */
 } Group;
 
 typedef enum {
@@ -110,7 +111,6 @@ typedef struct Delays Delays;
 typedef struct Manifold Manifold;
 typedef struct Memos Memos;
 typedef struct Monitor Monitor;
-typedef struct Noise Noise;
 typedef struct Prefetch Prefetch;
 typedef struct Signals Signals;
 typedef struct Slides Slides;
@@ -159,7 +159,6 @@ struct Engine {
     Slides *slides; /* NULL until a surface slides */
     Prefetch *prefetch;
     Monitor *monitor;
-    Noise *noise;
     Memos *memos;
 
     /* Scratch, for any part until it calls another. */
@@ -211,9 +210,25 @@ static inline double tolerance_quantum(Tolerance tolerance, double value)
     return greater(tolerance.absolute, greater(tolerance.relative, 0x1p-40) * fabs(value));
 }
 
+/* A chosen quantum may be next to nothing at first. It is never less than x travels while time cannot be told apart,
+ * nor so small that its square underflows. */
+static inline double state_chosen_quantum(const Engine *engine, const Cell *state, Group *group)
+{
+    if (group->is_chosen && (state->steps & group->stride) == 0)
+        group->tolerance.absolute = scales_note(engine->run->settings->scales, cell_id(engine, state), state->x[0]);
+    double quantum = tolerance_quantum(group->tolerance, state->x[0]);
+    if (group->tolerance.digits > 0 && state->x[0] != 0)
+        quantum = lesser(quantum, greater(greater(group->tolerance.digits, 0x1p-40) * fabs(state->x[0]), 1e-130));
+    const double s = 64 * engine_tick(engine);
+    return greater(quantum, ((fabs(state->x[3]) * s + fabs(state->x[2])) * s + fabs(state->x[1])) * s);
+}
+
+/* x has been brought to the present. */
 static inline double state_own_quantum(const Engine *engine, const Cell *state)
 {
-    return tolerance_quantum(engine->groups[state->group].tolerance, state->x[0]);
+    Group *group = &engine->groups[state->group];
+    return RARELY(!group->is_plain) ? state_chosen_quantum(engine, state, group)
+                                    : tolerance_quantum(group->tolerance, state->x[0]);
 }
 
 /* Bounds on what a cubic adds to its first coefficient within the time s. */

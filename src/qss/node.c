@@ -35,17 +35,21 @@ static double node_quantum(const Engine *engine, int32_t id, double value, doubl
     const Settings *settings = engine->run->settings;
     node->least = lesser(node->least, value);
     node->most = greater(node->most, value);
-    if (node->kind == NODE_INPUT)
+    const bool is_chosen = settings->scales && settings->accuracy > 0;
+    if (node->kind == NODE_INPUT && !settings_chooses(settings, engine->model, engine->cells[id].variable))
         return tolerance_quantum(settings_tolerance(settings, engine->model, engine->cells[id].variable), value);
     if (engine->degrees[id] == 0 && !node->timed && inherited == 0)
         return 0;
     inherited = isfinite(inherited) ? inherited : 0;
-    if (node->timed || inherited == 0) {
-        const Tolerance general = {settings->dq / settings->refine, settings->rel / settings->refine};
+    /* One that sets out from 0 may double at first, or order 1 would take millions of turns to get it going. */
+    const bool sets_out = engine->order == 1 && engine->t - settings->start < 1e-7 * engine->span;
+    if (is_chosen && (node->timed || inherited == 0)) {
+        const double range = greater(node->most - node->least, 1e-3 * fabs(value));
+        inherited = greater(inherited, (sets_out ? 1 : settings->scales->accuracy) * range + LEAST_QUANTUM);
+    } else if (node->timed || inherited == 0) {
+        const Tolerance general = {settings->dq / settings->refine, settings->rel / settings->refine, 0};
         const double fraction = greater(general.relative, lesser(settings->dq, 1e-3) / settings->refine);
         const double size = greater(node->most, -node->least);
-        /* One that sets out from 0 may double at first, or order 1 would take millions of turns to get it going. */
-        const bool sets_out = engine->order == 1 && engine->t - settings->start < 1e-7 * engine->span;
         const double scaled = size > 0 ? (sets_out ? 1 : fraction) * size : 1e-6 * general.absolute;
         inherited = greater(inherited, lesser(tolerance_quantum(general, value), scaled));
     }

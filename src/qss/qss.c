@@ -4,7 +4,6 @@
 #include "qss/cell.h"
 #include "qss/manifold.h"
 #include "qss/monitor.h"
-#include "qss/noise.h"
 #include "qss/prefetch.h"
 #include "qss/propagate.h"
 #include "qss/signal.h"
@@ -16,15 +15,16 @@
 #include "run/runaway.h"
 
 /* How many turns of the step loop pass between samples, and how many samples between polls. */
-enum { SAMPLE_TURNS = 257, POLL_SAMPLES = 16, AUDIT_CREDIT = 4, LAST_AUDIT_CREDIT = 20000 };
+enum { SAMPLE_TURNS = 257, POLL_SAMPLES = 16, SETUP_WORK = 400, AUDIT_CREDIT = 4, LAST_AUDIT_CREDIT = 20000 };
 
 const Method *qss_choose(const Settings *settings)
 {
     if (settings->method->family != FAMILY_AUTO)
         return settings->method;
     /* With uniform quanta the size of the states is unknown, and is taken for 1. */
-    const double accuracy = (settings->rel > 0 ? settings->rel : settings->dq) / settings->refine;
-    return method_find(accuracy <= 1.000001e-6 ? "eliqss3" : "mlegqss2");
+    const double given = settings->rel > 0 ? settings->rel : settings->dq;
+    const double accuracy = settings->accuracy > 0 ? settings->accuracy * pow(0.1, settings->chosen_level) : given;
+    return method_find(accuracy / settings->refine <= 1.000001e-6 ? "eliqss3" : "mlegqss2");
 }
 
 static double engine_read(Integrator *integrator, int32_t variable, double t)
@@ -129,7 +129,6 @@ static void engine_start(Engine *engine)
 {
     engine->starting = true;
     signal_start(engine);
-    monitor_new(engine);
     quantize_all(engine);
     engine->starting = false;
     engine->partner_due = INFINITY;
@@ -184,7 +183,27 @@ typedef struct {
     int64_t samples, standing; /* in all, and since time last moved */
     int64_t steps;             /* at the last sample */
     double t;
+    Weights weights;
+    double work, counted; /* in Stats before this engine began, and what the counts there come to */
 } Pulse;
+
+/* The costs are those of compiled kernels on a model that fits the cache. */
+static double work_of_counts(const Engine *engine, const Pulse *pulse)
+{
+    const Stats *stats = engine->run->stats;
+    const double order = engine->order;
+    return (double)engine->steps * (10 + 12 * order) +
+           (double)engine->evaluations * (6 * order + 0.4 * order * pulse->weights.rate + 8) +
+           (double)stats->events * 350 +
+           (double)(stats->loop_solves * (2 + engine->order) + stats->loop_iterations) *
+               (40 + 2 * pulse->weights.loop) +
+           (double)pulse->samples * SAMPLE_TURNS * 15;
+}
+
+static void report_work(const Engine *engine, const Pulse *pulse)
+{
+    engine->run->stats->work = pulse->work + work_of_counts(engine, pulse) - pulse->counted;
+}
 
 /* Time stands still. If that is for a state on its way to a reset, takes it there. */
 static void carry_runaway(Engine *engine)
@@ -213,10 +232,11 @@ static bool audit(Engine *engine, int64_t credit)
 /* What is done each time the budget is spent. It depends on counts alone, so the rows asked for change nothing. */
 static Outcome take_stock(Engine *engine, Pulse *pulse)
 {
-    const int64_t limit = engine->run->settings->max_steps;
-    if (limit > 0 && engine->steps > limit)
+    const int64_t most = engine->run->settings->max_steps, limit = most - engine->run->stats->steps;
+    report_work(engine, pulse);
+    if (most > 0 && engine->steps > limit)
         return report_step_limit(engine);
-    engine->budget = limit > 0 && limit - engine->steps < SAMPLE_TURNS ? 1 : SAMPLE_TURNS;
+    engine->budget = most > 0 && limit - engine->steps < SAMPLE_TURNS ? 1 : SAMPLE_TURNS;
     /* A node on the edge of its domain can creep on by the least horizon, turn after turn, with no state stepping. */
     const double ticks = engine->steps == pulse->steps ? 8 * SAMPLE_TURNS : 16;
     pulse->standing = engine->t - pulse->t > ticks * engine_tick(engine) ? 0 : pulse->standing + engine->budget;
@@ -231,7 +251,9 @@ static Outcome take_stock(Engine *engine, Pulse *pulse)
     if (!audit(engine, AUDIT_CREDIT) || (++pulse->samples % POLL_SAMPLES == 0 && !run_poll(engine->run, engine->t)))
         return OUTCOME_FAILED;
     prefetch_sample(engine);
-    return monitor_sample(engine) && engine->instant == INFINITY ? OUTCOME_HANDOVER : OUTCOME_OK;
+    monitor_sample(engine);
+    const bool is_between = engine->instant == INFINITY && !engine->failed;
+    return is_between && run_must_hand_over(engine->run, engine->t) ? OUTCOME_HANDOVER : OUTCOME_OK;
 }
 
 /* What is due after the stop time only by rounding happens at the stop time. */
@@ -250,7 +272,10 @@ static Outcome integrate(Engine *engine)
 {
     Run *run = engine->run;
     StepLoop *advance = step_loop_for(engine->order, engine->rule);
-    Pulse pulse = {.t = engine->t};
+    Pulse pulse = {.t = engine->t,
+                   .weights = run_weights(run),
+                   .work = run->stats->work + SETUP_WORK * (double)engine->cell_count};
+    pulse.counted = work_of_counts(engine, &pulse);
     Outcome outcome = OUTCOME_OK;
     engine->budget = 1;
     while (outcome == OUTCOME_OK && !engine->failed) {
@@ -270,26 +295,8 @@ static Outcome integrate(Engine *engine)
             outcome = OUTCOME_FAILED;
         }
     }
+    report_work(engine, &pulse);
     return engine->failed ? OUTCOME_FAILED : outcome;
-}
-
-static void hand_over(const Engine *engine)
-{
-    Run *run = engine->run;
-    for (int32_t id = 0; id < engine->first_twin; id++) {
-        const Cell *cell = &engine->cells[id];
-        if (cell->variable != NONE)
-            run->point->values[cell->variable] = polynomial_value(cell->x, engine->order, engine->t - cell->tx);
-    }
-    run->t = engine->t;
-    events_detach(run->events);
-    noise_check_releases(engine);
-    if (engine->t - run->settings->start < 0.02 * engine->span)
-        return;
-    bool *stayed = NEW(run->arena, bool, engine->first_node);
-    for (int32_t id = 0; id < engine->first_node; id++)
-        stayed[id] = !engine->groups[engine->cells[id].group].moved;
-    run->stayed = stayed;
 }
 
 static void count_up(const Engine *engine)
@@ -299,13 +306,19 @@ static void count_up(const Engine *engine)
     stats->evaluations += engine->evaluations;
     for (int32_t id = 0; stats->steps_by_state && id < engine->first_node; id++)
         stats->steps_by_state[id] += engine->cells[id].steps;
+    for (int32_t id = 0; id < engine->first_node; id++) {
+        const Cell *state = &engine->cells[id];
+        if (engine->groups[state->group].is_chosen)
+            (void)scales_note(engine->run->settings->scales, id,
+                              polynomial_value(state->x, engine->order, engine->t - state->tx));
+    }
 }
 
-Outcome qss_integrate(Run *run)
+Outcome qss_integrate(Run *run, const Method *method)
 {
-    Engine *engine = engine_new(run, qss_choose(run->settings));
+    run_use_method(run, method);
+    Engine *engine = engine_new(run, method);
     engine->integrator = (Integrator){engine_read, engine_assign, engine_review, engine_is_inert, engine_frame_row};
-    run->stats->method = engine->method;
     run_begin(run, &engine->integrator, &SWITCHING);
     engine_start(engine);
     Outcome outcome = integrate(engine);
@@ -317,18 +330,16 @@ Outcome qss_integrate(Run *run)
             outcome = settle(engine);
     }
     if (outcome == OUTCOME_HANDOVER)
-        hand_over(engine);
+        run_hand_over(run, engine->t);
     else if (outcome != OUTCOME_FAILED && !run_finish(run, engine->t))
         outcome = OUTCOME_FAILED;
-    else if (outcome != OUTCOME_FAILED)
-        monitor_finish(engine);
     count_up(engine);
     run->point->integrator = NULL;
     arena_free(engine->arena);
     return outcome;
 }
 
-void qss_request_kernels(Run *run)
+void qss_request_kernels(Run *run, const Method *method)
 {
-    arena_free(engine_new(run, qss_choose(run->settings))->arena);
+    arena_free(engine_new(run, method)->arena);
 }

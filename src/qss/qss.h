@@ -4,11 +4,11 @@
 
 #include "run/run.h"
 
-/* The method that `auto` starts with; any other is its own answer. */
+/* The QSS method that `auto` takes; any other is its own answer. */
 const Method *qss_choose(const Settings *settings);
 /* Integrates from run->t to the stop time, run_finish included. */
-Outcome qss_integrate(Run *run);
+Outcome qss_integrate(Run *run, const Method *method);
 /* Only asks for the kernels that qss_integrate would use. */
-void qss_request_kernels(Run *run);
+void qss_request_kernels(Run *run, const Method *method);
 
 #endif

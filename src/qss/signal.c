@@ -37,16 +37,19 @@ static void state_assign(Engine *engine, int32_t id, double value)
 {
     Cell *state = &engine->cells[id];
     polynomial_shift(state->x, engine->order, engine->t - state->tx, state->x);
-    monitor_motion(engine, state);
+    if (engine->groups[state->group].is_chosen)
+        (void)scales_note(engine->run->settings->scales, id, state->x[0]);
     state->x[0] = value;
     state->tx = state->tq = engine->t;
-    state->quantum = state_own_quantum(engine, state);
     state->flags &= ~(uint32_t)CELL_MEETS;
     /* q keeps the old derivatives until the next step, unless they are those of a state that has run away. The slack
      * of its crossing, which is a few ticks' travel, then means nothing either. */
-    const bool has_run_away = fabs(state->x[1]) * engine_tick(engine) > state->quantum;
+    const bool has_run_away = fabs(state->x[1]) * engine_tick(engine) > state->quantum / 128;
+    if (has_run_away)
+        state->x[1] = state->x[2] = state->x[3] = 0;
+    state->quantum = state_own_quantum(engine, state);
     for (int k = 0; k < engine->order; k++)
-        state->q[k] = k > 0 && has_run_away ? 0 : state->x[k];
+        state->q[k] = state->x[k];
     for (int32_t k = state->readers; has_run_away && k < state[1].readers; k++)
         if (engine->readers[k] >= engine->first_switch)
             watch_of(engine, engine->readers[k])->slack = 0;

@@ -8,7 +8,6 @@
 #include "qss/methods/backward.h"
 #include "qss/methods/explicit.h"
 #include "qss/methods/implicit.h"
-#include "qss/monitor.h"
 #include "qss/sensitivity.h"
 
 // clang-format off
@@ -94,10 +93,7 @@ SPECIALIZED void requantize(Engine *engine, Cell *state, double t, int order, Ru
 {
     polynomial_shift(state->x, order, t - state->tx, state->x);
     state->tx = t;
-    Group *group = &engine->groups[state->group];
-    if (RARELY(!group->moved))
-        monitor_motion(engine, state);
-    state->quantum = tolerance_quantum(group->tolerance, state->x[0]);
+    state->quantum = state_own_quantum(engine, state);
     if (rule != RULE_EXPLICIT && RARELY(state->flags & CELL_LOOPED)) {
         const int32_t id = cell_id(engine, state);
         sensitivity(engine, id, &id, 1, &state->a);

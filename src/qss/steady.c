@@ -1,7 +1,6 @@
 #include "qss/steady.h"
 
 #include "qss/manifold.h"
-#include "qss/noise.h"
 #include "qss/sensitivity.h"
 #include "qss/switches.h"
 
@@ -172,18 +171,14 @@ static bool is_far_stiffer(const Engine *engine, double a, double other)
     return -a > 100 * fabs(other) && -a * engine->span > 1e3;
 }
 
-/* A switch that has just made a state stiff is uncertain before that can come to rest. One that has ended its stiffness
- * leaves it wherever the uncertainty had put it. */
-static void visit_movers(Engine *engine, int32_t state, bool is_stiff)
+/* A switch that has just made a state stiff is uncertain before that can become steady, and so are the others on it. */
+static void widen_switches(Engine *engine, int32_t state)
 {
     manifold_of(engine);
     const Switches switches = find_switches(engine, state);
-    for (int32_t k = 0; k < switches.count; k++) {
-        if (is_stiff)
+    for (int32_t k = 0; k < switches.count; k++)
+        if (!(engine->cells[switches.at[k]].flags & CELL_SLIDES))
             deadband_lapse(engine, switches.at[k], DBL_MIN);
-        else if (watch_of(engine, switches.at[k])->moved_at == engine->t)
-            noise_release(engine, state, switches.at[k]);
-    }
 }
 
 void steady_after_jump(Engine *engine, int32_t id, double a_before)
@@ -193,9 +188,7 @@ void steady_after_jump(Engine *engine, int32_t id, double a_before)
     if (state->flags & CELL_LOOPED)
         sensitivity(engine, id, &id, 1, &state->a);
     if (is_far_stiffer(engine, state->a, a_before))
-        visit_movers(engine, id, true);
-    else if (is_far_stiffer(engine, a_before, state->a) && noise_wants_release(engine))
-        visit_movers(engine, id, false);
+        widen_switches(engine, id);
     if (engine->manifold)
         forget(&engine->manifold->by_state[id], engine->t);
     state->flags &= ~(uint32_t)CELL_STEADY;

@@ -40,8 +40,8 @@ SPECIALIZED void step(Engine *engine, int32_t id, double t, int order, Rule rule
     if (rule != RULE_EXPLICIT)
         state->flags &= ~(uint32_t)CELL_STEADY;
     engine->steps++;
-    if (RARELY(state->flags & CELL_OBSERVED))
-        monitor_step(engine, state);
+    if (RARELY(state->flags & CELL_TRACED))
+        monitor_trace(engine, state);
 
     if (rule == RULE_PAIRS)
         engine->disturbed = NONE;

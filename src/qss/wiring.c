@@ -283,11 +283,30 @@ static void wire_nodes(Wiring *wiring)
             id = wire_definition(wiring, id, definition_at(engine, k));
 }
 
+static Group group_for(const Engine *engine, int32_t id)
+{
+    enum { MANY_STATES = 100 };
+    const Settings *settings = engine->run->settings;
+    const Tolerance tolerance = settings_tolerance(settings, engine->model, engine->cells[id].variable);
+    const bool is_chosen = settings_chooses(settings, engine->model, engine->cells[id].variable);
+    const bool is_shared =
+        is_chosen && engine->first_node > MANY_STATES && settings->scales->sizes->count < engine->first_node / 8;
+    return (Group){tolerance, !is_chosen && tolerance.digits == 0, is_chosen, is_shared ? 3 : 0};
+}
+
+/* Whether a state can join the group of the one before. */
+static bool can_share(const Engine *engine, const Group *last, const Group *own, int32_t id)
+{
+    const Scales *scales = engine->run->settings->scales;
+    return last->tolerance.absolute == own->tolerance.absolute && last->tolerance.relative == own->tolerance.relative &&
+           last->tolerance.digits == own->tolerance.digits && last->is_chosen == own->is_chosen &&
+           (!own->is_chosen || scales->sizes->group_of[id] == scales->sizes->group_of[id - 1]);
+}
+
 static void wire_states(Wiring *wiring)
 {
     Engine *engine = wiring->engine;
     VECTOR(Group) groups = {0};
-    int32_t declaration = NONE;
     for (int32_t id = 0; id < engine->first_node; id++) {
         Cell *state = &engine->cells[id];
         const Expr rate = cell_expr(engine, id);
@@ -300,12 +319,9 @@ static void wire_states(Wiring *wiring)
         if (own_slot != PARTIAL_NONE || state->kernel->terms > engine->order || engine->rule == RULE_BACKWARD)
             state->flags |= CELL_REFRESH;
 
-        const Tolerance tolerance = settings_tolerance(engine->run->settings, engine->model, state->variable);
-        const Group *last = groups.count ? &groups.at[groups.count - 1] : NULL;
-        if (!last || declaration != engine->model->variables.at[state->variable].declaration ||
-            last->tolerance.absolute != tolerance.absolute || last->tolerance.relative != tolerance.relative)
-            PUSH(engine->arena, groups, (Group){tolerance, false});
-        declaration = engine->model->variables.at[state->variable].declaration;
+        const Group group = group_for(engine, id);
+        if (!groups.count || !can_share(engine, &groups.at[groups.count - 1], &group, id))
+            PUSH(engine->arena, groups, group);
         state->group = groups.count - 1;
     }
     engine->groups = groups.at;

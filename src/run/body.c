@@ -2,7 +2,6 @@
 
 #include "model/evaluate.h"
 
-#include <gsl/gsl_randist.h>
 #include <math.h>
 
 typedef struct {
@@ -19,8 +18,8 @@ struct Bodies {
     Sliding *sliding;
     Report *report;
     Evaluator evaluator;
-    gsl_rng *rng;
-    uint64_t seed;
+    Draws *draws;
+    int32_t statement;      /* that is being run */
     VECTOR(Former) formers; /* of what has jumped at this instant */
     int32_t *former_of;     /* by variable: of `formers`, if that entry names it */
     double *pre;            /* by variable */
@@ -47,30 +46,17 @@ static double read_pre(void *context, int32_t variable)
     return ((const Bodies *)context)->pre[variable];
 }
 
-static void release_rng(void *rng)
-{
-    gsl_rng_free(rng);
-}
-
 static double draw(void *context, Op op, double a, double b)
 {
-    Bodies *bodies = context;
-    if (!bodies->rng) {
-        bodies->rng = gsl_rng_alloc(gsl_rng_mt19937);
-        if (!bodies->rng)
-            arena_exhausted(bodies->arena);
-        arena_defer(bodies->arena, release_rng, bodies->rng);
-        /* A stream apart from that of the parameters, which starts from the same seed. */
-        gsl_rng_set(bodies->rng, (unsigned long)((bodies->seed + 1) * UINT64_C(0x9E3779B97F4A7C15) >> 32));
-    }
-    return op == OP_UNIFORM ? gsl_ran_flat(bodies->rng, a, b) : a + gsl_ran_gaussian_ziggurat(bodies->rng, b);
+    const Bodies *bodies = context;
+    return draws_next(bodies->draws, bodies->statement, op, a, b);
 }
 
-Bodies *bodies_new(Arena *arena, const System *system, Point *point, Sliding *sliding, Report *report, uint64_t seed)
+Bodies *bodies_new(Arena *arena, const System *system, Point *point, Sliding *sliding, Report *report, Draws *draws)
 {
     const Model *model = system->model;
     Bodies *bodies = NEW(arena, Bodies, 1);
-    *bodies = (Bodies){{.read = read_past}, NULL, arena, system, point, sliding, report, .seed = seed};
+    *bodies = (Bodies){{.read = read_past}, NULL, arena, system, point, sliding, report, .draws = draws};
     bodies->evaluator =
         (Evaluator){model, point->values, NEW(arena, double, evaluate_scratch_count(model)), read_pre, draw, bodies};
     bodies->former_of = NEW(arena, int32_t, model->variables.count);
@@ -174,6 +160,7 @@ static Outcome run_body(Bodies *bodies, Span body, double t)
     Outcome outcome = OUTCOME_OK;
     for (int32_t k = body.first; k < body.first + body.count; k++) {
         const Statement *statement = &model->statements.at[k];
+        bodies->statement = k;
         const double value = statement_has_value(statement) ? evaluate(&bodies->evaluator, statement->value) : 0;
         if (!isfinite(value)) {
             const bool assigns = statement->kind == STATEMENT_ASSIGN;

@@ -2,13 +2,14 @@
 #ifndef QSOLVE_RUN_BODY_H
 #define QSOLVE_RUN_BODY_H
 
+#include "run/draws.h"
 #include "run/footprint.h"
 #include "run/outcome.h"
 #include "run/sliding.h"
 
 typedef struct Bodies Bodies;
 
-Bodies *bodies_new(Arena *arena, const System *system, Point *point, Sliding *sliding, Report *report, uint64_t seed);
+Bodies *bodies_new(Arena *arena, const System *system, Point *point, Sliding *sliding, Report *report, Draws *draws);
 void bodies_begin_instant(Bodies *bodies);
 /* Makes a state or a discrete jump. */
 void bodies_assign(Bodies *bodies, int32_t variable, double value);

@@ -33,7 +33,9 @@ Events *events_new(Arena *arena, const System *system, const Settings *settings,
     events->for_rows = probe_new(arena, system, settings, point, dependence);
     events->sliding = sliding_new(arena, events->probe, events->for_rows);
     events->accumulations = accumulations_new(arena, events->probe, report);
-    events->bodies = bodies_new(arena, system, point, events->sliding, report, settings->seed);
+    Draws *draws = settings->draws ? settings->draws : draws_new(arena, system->model, settings->seed, false);
+    draws_begin_run(draws);
+    events->bodies = bodies_new(arena, system, point, events->sliding, report, draws);
     events->conditions = conditions_new(arena, system, point, report);
     events->positions = positions_new(arena, events->probe, events->sliding, events->accumulations, events->bodies,
                                       events->conditions, report);

@@ -38,4 +38,10 @@ static inline bool method_steps_in_time(const Method *method)
     return method->family >= FAMILY_RK8PD;
 }
 
+/* The refinement of the quanta that about triples its work. */
+static inline double method_level_factor(const Method *method)
+{
+    return method->order > 5 ? 1000 : method->order > 3 ? 100 : method->order == 3 ? 30 : method->order == 2 ? 10 : 4;
+}
+
 #endif

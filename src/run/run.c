@@ -1,9 +1,13 @@
 #include "run/run.h"
 
 #include "base/clock.h"
+#include "run/sampler.h"
 
 #include <float.h>
 #include <math.h>
+
+/* The digits that a state which seeds keeps beside given quanta, before those are refined. */
+static const double SEED_ACCURACY = 1e-3;
 
 struct RunWork {
     int64_t rows;      /* of the grid, so far */
@@ -14,7 +18,19 @@ struct RunWork {
     double next_row; /* INFINITY if there is none */
     double deadline; /* as events_deadline last said */
     Numbers held;    /* the rows that wait for a trial to end: a time, then the columns */
+    const Settings *asked;
+    Settings in_force; /* with the quanta of the present method */
 };
+
+static double next_sample(const Run *run)
+{
+    return run->settings->sampler ? sampler_next_time(run->settings->sampler) : INFINITY;
+}
+
+static void find_next_due(Run *run)
+{
+    run->next_due = fmin(fmin(run->work->next_row, run->work->deadline), next_sample(run));
+}
 
 /* The last row is not on this list: run_finish writes it. */
 static void schedule_row(Run *run)
@@ -23,7 +39,7 @@ static void schedule_row(Run *run)
     const double t = settings->start + (double)run->work->rows * settings->dt;
     const bool is_last = run->work->rows > 0 && t >= settings->stop - 1e-9 * settings->dt;
     run->work->next_row = settings->rows != ROWS_GRID || is_last || t >= settings->stop ? INFINITY : t;
-    run->next_due = fmin(run->work->next_row, run->work->deadline);
+    find_next_due(run);
 }
 
 Run *run_new(Arena *arena, const System *system, const Settings *settings, Kernels *kernels, Report *report,
@@ -36,9 +52,30 @@ Run *run_new(Arena *arena, const System *system, const Settings *settings, Kerne
     run->work = NEW(arena, RunWork, 1);
     *run->work =
         (RunWork){0, -INFINITY, NEW(arena, double, settings->column_count), seconds_now(), .deadline = INFINITY};
-    run->point = point_new(arena, system, settings, kernels, report);
+    run->work->asked = settings;
+    run->work->in_force = *settings;
+    run->settings = &run->work->in_force;
+    run->point = point_new(arena, system, run->settings, kernels, report);
     schedule_row(run);
     return run;
+}
+
+void run_use_method(Run *run, const Method *method)
+{
+    const Settings *asked = run->work->asked;
+    const double factor = method_level_factor(method);
+    /* A step's error adds up over the steps, while a quantum's does not. */
+    const bool is_tightened = method_steps_in_time(method) && (asked->accuracy > 0 || method != asked->method);
+    const double common = asked->refine * (is_tightened ? 10 : 1);
+    const bool obeys = method == asked->method;
+    run->work->in_force.refine = (obeys ? asked->refine : common) * pow(factor, asked->given_level);
+    if (asked->scales)
+        asked->scales->accuracy =
+            (asked->accuracy > 0 ? asked->accuracy : SEED_ACCURACY) / common / pow(factor, asked->chosen_level);
+    const double scale = 1 / common / pow(factor, asked->accuracy > 0 ? asked->chosen_level : asked->given_level);
+    run->stats->coarsest = fmax(run->stats->coarsest, scale);
+    run->stats->finest = run->stats->finest > 0 ? fmin(run->stats->finest, scale) : scale;
+    run->stats->method = method;
 }
 
 void run_begin(Run *run, Integrator *integrator, const Switching *switching)
@@ -67,6 +104,18 @@ static void frame_row(const Run *run, bool begins)
         integrator->frame_row(integrator, begins);
 }
 
+/* A state that fades may end within its quantum of 0, on either side. It is shown on its own. */
+static double column_value(const Run *run, int32_t variable)
+{
+    const double value = events_average(run->events, variable);
+    const Scales *scales = run->settings->scales;
+    const Role role = run->system->roles[variable];
+    const bool has_crossed = scales && role.kind == ROLE_STATE && scales->sizes->kinds[role.index] == STATE_FADES &&
+                             value * scales->starts[role.index] < 0 &&
+                             settings_chooses(run->settings, run->system->model, variable);
+    return has_crossed ? 0 : value;
+}
+
 static bool deliver_row(Run *run, double t)
 {
     RunWork *work = run->work;
@@ -83,7 +132,7 @@ static bool update_deadline(Run *run)
 {
     RunWork *work = run->work;
     work->deadline = events_deadline(run->events);
-    run->next_due = fmin(work->next_row, work->deadline);
+    find_next_due(run);
     if (work->deadline < INFINITY)
         return true;
     for (int32_t at = 0; at < work->held.count; at += 1 + run->settings->column_count)
@@ -104,10 +153,20 @@ static bool write_row(Run *run, double t, double values_at)
     bool is_whole = true;
     for (int32_t k = 0; is_whole && k < settings->column_count; k++) {
         is_whole = point_compute(run->point, settings->columns[k]);
-        run->work->values[k] = is_whole ? events_average(run->events, settings->columns[k]) : NAN;
+        run->work->values[k] = is_whole ? column_value(run, settings->columns[k]) : NAN;
     }
     frame_row(run, false);
+    run->stats->has_failed_row |= !is_whole;
     return is_whole && deliver_row(run, t);
+}
+
+static void take_sample(Run *run, double t, bool is_end)
+{
+    point_move(run->point, t);
+    frame_row(run, true);
+    sampler_take(run->settings->sampler, run->system, run->point, run->events, run->settings->start, is_end);
+    frame_row(run, false);
+    find_next_due(run);
 }
 
 static double rounding(const Run *run, double t)
@@ -120,6 +179,10 @@ bool run_rows_before(Run *run, double t)
     enum { POLL_ROWS = 1024 };
     RunWork *work = run->work;
     while (run->next_due < t - rounding(run, t)) {
+        if (run->next_due == next_sample(run)) {
+            take_sample(run, fmax(run->next_due, work->settled_at), false);
+            continue;
+        }
         if (work->deadline < work->next_row) {
             if (!events_judge(run->events, fmax(work->deadline, work->settled_at), false) || !update_deadline(run))
                 return false;
@@ -166,18 +229,82 @@ bool run_poll(Run *run, double t)
 
 bool run_finish(Run *run, double t)
 {
-    return run_rows_before(run, t) && events_judge(run->events, t, true) && update_deadline(run) &&
-           write_row(run, t, t);
+    if (!run_rows_before(run, t) || !events_judge(run->events, t, true) || !update_deadline(run))
+        return false;
+    if (run->settings->sampler)
+        take_sample(run, t, true);
+    return write_row(run, t, t);
 }
 
-void run_warn_coarse(const Run *run, int32_t variable, double motion, double quantum)
+static void read_engine(const Run *run, double t, double *values)
 {
-    const Model *model = run->system->model;
-    const Declaration *declaration = model_declaration(model, variable);
-    const double advice = motion / 1000;
-    if (run->stats->advice)
-        run->stats->advice[model->variables.at[variable].declaration] = advice;
-    report_warning(run->report, declaration->position,
-                   "'%s' moved, but never by ten of its quanta of %.3g, so it may be mostly error; try --dq %s=%.0e",
-                   declaration->name, quantum, declaration->name, advice);
+    const System *system = run->system;
+    Integrator *integrator = run->point->integrator;
+    for (int32_t variable = 0; variable < system->model->variables.count; variable++) {
+        const Role role = system->roles[variable];
+        if (role.kind == ROLE_STATE || role.kind == ROLE_DELAY ||
+            (role.kind == ROLE_DEFINED && system->definitions.at[role.index].kind == DEFINITION_BLOCK))
+            values[variable] = integrator->read(integrator, variable, t);
+    }
+}
+
+void run_hand_over(Run *run, double t)
+{
+    events_detach(run->events);
+    read_engine(run, t, run->point->values);
+    run->t = t;
+}
+
+static bool drop_row(Observer *observer, double t, const double *values)
+{
+    (void)observer, (void)t, (void)values;
+    return true;
+}
+
+Run *run_fork(Run *run, Arena *arena, double t, Stats *stats)
+{
+    Settings settings = *run->work->asked;
+    settings.rows = ROWS_FINAL;
+    settings.column_count = 0;
+    settings.draws = NULL;
+    settings.sampler = NULL;
+    settings.max_steps = 0;
+    settings.scales = settings.scales ? scales_copy(arena, settings.scales) : NULL;
+    Observer *observer = NEW(arena, Observer, 1);
+    observer->row = drop_row;
+    Run *fork = run_new(arena, run->system, arena_duplicate(arena, &settings, sizeof settings), run->kernels,
+                        report_new(arena, NULL), observer, stats);
+    memcpy(fork->point->values, run->point->values, (size_t)run->system->model->variables.count * sizeof(double));
+    read_engine(run, t, fork->point->values);
+    fork->t = t;
+    point_move(fork->point, t);
+    fork->events = events_new(arena, run->system, fork->settings, fork->point, fork->report, stats);
+    return fork;
+}
+
+static double operations(const Model *model, Expr expr)
+{
+    const Shape *shape = expr_shape(model, expr);
+    double count = 0;
+    for (int32_t k = 0; k < shape->node_count; k++)
+        count += shape->nodes[k].op >= OP_POW && shape->nodes[k].op <= OP_ERF ? 12 : 1;
+    return count;
+}
+
+Weights run_weights(const Run *run)
+{
+    enum { MOST_SAMPLES = 64 };
+    const System *system = run->system;
+    double rates = 0, samples = 0, loops = 0, blocks = 0;
+    for (int32_t k = 0; k < system->states.count; k += 1 + system->states.count / MOST_SAMPLES, samples++)
+        rates += operations(system->model, system->states.at[k].rate);
+    for (int32_t k = 0; k < system->definitions.count; k++) {
+        const Definition *definition = &system->definitions.at[k];
+        if (definition->kind != DEFINITION_BLOCK)
+            continue;
+        blocks++;
+        for (int32_t m = 0; m < definition->exprs.count; m++)
+            loops += 20 + operations(system->model, system->exprs.at[definition->exprs.first + m]);
+    }
+    return (Weights){rates / fmax(samples, 1), loops / fmax(blocks, 1)};
 }

@@ -10,8 +10,17 @@ enum { MANY_READERS = 32 };
 enum { LARGE_MODEL = 10000 }; /* variables */
 
 typedef struct RunWork RunWork;
+typedef struct Run Run;
 
-typedef struct {
+/* Whoever chooses the engine. An engine holds no opinion on that, and only reports its work. */
+typedef struct Referee Referee;
+struct Referee {
+    double due; /* the value of Stats.work at which it wants to look again */
+    /* Called between instants, when the integrator can be read at t. True makes the engine hand the run over. */
+    bool (*review)(Referee *referee, Run *run, double t);
+};
+
+struct Run {
     Arena *arena;
     const System *system;
     const Settings *settings;
@@ -24,16 +33,16 @@ typedef struct {
     /* An integrator starts at time t from point->values, which then holds every state, discrete and block unknown,
      * and each delay. One that hands over leaves the same behind. */
     double t;
-    double next_due;      /* run_rows_before has nothing to do up to this time */
-    bool can_hand_over;   /* a time-stepping method stands ready to take the run on */
-    double handover_cost; /* in QSS steps, beyond what any such method costs */
-    const bool *stayed; /* after a handover, NULL or by state: QSS took a real part of the run and hardly saw it move */
+    double next_due;  /* run_rows_before has nothing to do up to this time */
+    Referee *referee; /* or NULL */
     RunWork *work;
-} Run;
+};
 
 /* It has no values until start_run. */
 Run *run_new(Arena *arena, const System *system, const Settings *settings, Kernels *kernels, Report *report,
              Observer *observer, Stats *stats);
+/* Sets the quanta for the method that is about to run. */
+void run_use_method(Run *run, const Method *method);
 /* An integrator calls this once it has all its kernels: set-up ends, and the integration's clock starts. */
 void run_begin(Run *run, Integrator *integrator, const Switching *switching);
 /* Stops that clock. */
@@ -48,7 +57,23 @@ Outcome run_settle(Run *run, double t);
 bool run_poll(Run *run, double t);
 /* Writes the rows up to t and a last one at t, the stop time or that of `terminate`. */
 bool run_finish(Run *run, double t);
-/* Warns that a variable, or its array, has moved by no more than `motion`, and notes a quantum in Stats.advice. */
-void run_warn_coarse(const Run *run, int32_t variable, double motion, double quantum);
+
+static inline bool run_must_hand_over(Run *run, double t)
+{
+    return run->referee && run->stats->work >= run->referee->due && run->referee->review(run->referee, run, t);
+}
+
+/* What a unit of each count adds to Stats.work, for the model's own expressions. */
+typedef struct {
+    double rate; /* the mean number of operations in one */
+    double loop; /* in one iteration of an algebraic loop */
+} Weights;
+
+Weights run_weights(const Run *run);
+
+/* Leaves the integrator's values at t in the point, for the next engine. */
+void run_hand_over(Run *run, double t);
+/* A run of its own that starts where this one is at t, with no rows and no messages, to try another engine on. */
+Run *run_fork(Run *run, Arena *arena, double t, Stats *stats);
 
 #endif

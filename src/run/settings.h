@@ -2,11 +2,14 @@
 #ifndef QSOLVE_RUN_SETTINGS_H
 #define QSOLVE_RUN_SETTINGS_H
 
-#include "model/model.h"
+#include "run/draws.h"
 #include "run/method.h"
+#include "run/scales.h"
 
 typedef enum { LOOP_NEWTON, LOOP_SECANT } LoopSolver;
 typedef enum { ROWS_GRID, ROWS_FINAL, ROWS_TRACE } RowChoice;
+
+typedef struct Sampler Sampler;
 
 typedef struct {
     const Method *method;
@@ -26,19 +29,43 @@ typedef struct {
     uint64_t seed;
     double error; /* --error, or 0 */
     bool verify;
+    bool checks;     /* the run is checked by another */
+    double accuracy; /* 0 if dq and rel were given. Otherwise quanta are chosen, from this part of each range */
+    bool has_spare_core;
+
+    /* The rest is set by src/solve, for each of the runs that it makes. */
+    int chosen_level, given_level; /* each refines those quanta by a factor that about triples the work */
+    bool keeps_digits;             /* a state that seeds keeps its digits, even beside given quanta */
+    bool ignores_given;            /* even a variable with a quantum of its own gets a chosen one */
+    Scales *scales;                /* NULL if no quantum is chosen, and none is held to the size of its state */
+    Draws *draws;                  /* NULL if the run has its own */
+    const Method *opening;         /* NULL, or the method that `auto` is to begin with, never to go back to the start */
+    Sampler *sampler;              /* or NULL */
 } Settings;
 
-/* A variable's quantum is the greater of absolute and relative * abs(value). */
-typedef struct {
-    double absolute, relative;
-} Tolerance;
+/* 0 if it has none. */
+static inline double settings_own_quantum(const Settings *settings, const Model *model, int32_t variable)
+{
+    return settings->ignores_given ? 0
+           : settings->quanta      ? settings->quanta[variable]
+                                   : model->variables.at[variable].quantum;
+}
 
+static inline bool settings_chooses(const Settings *settings, const Model *model, int32_t variable)
+{
+    return settings->scales && settings->accuracy > 0 && settings_own_quantum(settings, model, variable) == 0;
+}
+
+/* A chosen one is as it stands now. */
 static inline Tolerance settings_tolerance(const Settings *settings, const Model *model, int32_t variable)
 {
-    const double own = settings->quanta ? settings->quanta[variable] : model->variables.at[variable].quantum;
+    if (settings_chooses(settings, model, variable) && settings->scales->system->roles[variable].kind == ROLE_STATE)
+        return scales_tolerance(settings->scales, variable);
+    const double own = settings_own_quantum(settings, model, variable);
     const double absolute = own > 0 ? own : settings->dq * model_declaration(model, variable)->nominal;
     const double relative = own > 0 && !settings->rel_given ? 0 : settings->rel;
-    return (Tolerance){absolute / settings->refine, relative / settings->refine};
+    const double digits = settings->scales && settings->accuracy == 0 ? scales_digits(settings->scales, variable) : 0;
+    return (Tolerance){absolute / settings->refine, relative / settings->refine, digits};
 }
 
 /* Embed it first in a struct of your own. A function returns false to end the run, having reported why if need be. */
@@ -47,13 +74,19 @@ struct Observer {
     bool (*row)(Observer *observer, double t, const double *values); /* one finite value for each column */
     bool (*step)(Observer *observer, double t, int32_t variable, double x, double q); /* under ROWS_TRACE */
     bool (*progress)(Observer *observer, double t); /* about every millisecond; may be NULL */
+    /* Forgets the rows so far, if it still can, for a run that starts again. May be NULL. */
+    bool (*rewind)(Observer *observer);
 };
 
 typedef struct {
     const Method *method; /* the one used last */
     int64_t steps, evaluations, events, loop_solves, loop_iterations;
     int64_t *steps_by_state; /* by index of System.states */
-    double *advice;          /* NULL; or by declaration, a finer quantum where a warning gave one */
+    double
+        work; /* about the nanoseconds that compiled kernels would take, but from counts alone. It is kept up to date */
+    double coarsest, finest; /* of its methods' quanta, relative to those asked for */
+    const Method *opening;   /* NULL, or the method with which it went back to the start */
+    bool has_failed_row;     /* a column had no value */
     bool native;
     double setup_seconds, run_seconds;   /* the solver's own share of the set-up; the integration with its rows */
     double *error_estimate, *error_time; /* by column; NULL without --verify or --error. A bound's time is NAN */

@@ -245,6 +245,8 @@ bool start_run(Run *run)
     const Model *model = run->system->model;
     if (!start_values(run))
         return false;
+    if (run->settings->scales)
+        scales_start(run->settings->scales, run->point->values);
     run->events = events_new(run->arena, run->system, run->settings, run->point, run->report, run->stats);
     for (int32_t k = 0; k < model->sources.count; k++)
         if (source_ticks_at_start(model, &model->sources.at[k], run->settings->start, run->settings->stop))

@@ -105,7 +105,7 @@ const Bound *bound_for_error(const Job *job, Settings *settings, int32_t most_st
 {
     Settings uniform = *settings;
     uniform.dq = settings->error;
-    uniform.rel = 0;
+    uniform.rel = uniform.accuracy = 0;
     uniform.rel_given = false;
     Job own = *job;
     own.settings = &uniform;

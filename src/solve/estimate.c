@@ -1,7 +1,9 @@
 #include "solve/estimate.h"
 
-#include "qss/qss.h"
 #include "solve/bound.h"
+#include "solve/check.h"
+#include "solve/choice.h"
+#include "solve/once.h"
 #include "solve/spool.h"
 
 #include <math.h>
@@ -19,19 +21,21 @@ static const int64_t COSTLY = 3000000;
 static const double MARGIN = 2;
 
 typedef struct {
+    Study *study;
     const Job *job;
     Arena *arena;
     Spool *spool;
     Report *quiet; /* for trial runs, whose warnings would repeat the real one's */
     Settings settings;
     int32_t *columns;         /* the job's, then the states if they are measured */
+    double scale;             /* of the last trials' coarser quanta, as in Stats */
     double finer;             /* of the last trial */
     bool costly;              /* the last trial was */
     int failures, agreements; /* of trials in all; and in a row at about the same time */
     double failed_at;
-    int rounds;                /* of taking advice */
-    double *advice;            /* as in Stats, from the coarse runs */
-    const Method *last_method; /* of the last trial */
+    int rounds;       /* of taking advice */
+    double *advice;   /* by declaration: a finer quantum for what a coarse run has hidden, or 0 */
+    bool has_stepped; /* in time, in the last trial */
 } Trials;
 
 /* How much finer the second run is: at most ten times the steps. */
@@ -46,11 +50,47 @@ static double resolution(const Settings *settings)
     return method_steps_in_time(settings->method) ? 0x1p-47 : 0x1p-40;
 }
 
+/* Gives settings the ranges and the draws of one run, in the arena. */
+static void equip(const Trials *trials, Settings *settings, Arena *arena)
+{
+    const Study *study = trials->study;
+    settings->draws = study->draws;
+    settings->sampler = NULL;
+    settings->scales = NULL;
+    if (settings->accuracy > 0 || settings->keeps_digits)
+        settings->scales = scales_new(arena, study->job->system, &study->sizes, NEW(arena, Extent, study->sizes.count));
+}
+
+/* Notes the arrays, and lone states, that have moved, but never by ten of their given quanta. */
+static void find_hidden(const Trials *trials, const Settings *settings, const Sampler *sampler)
+{
+    const System *system = trials->job->system;
+    const Model *model = system->model;
+    for (int32_t place = 0; place < sampler->variable_count; place++) {
+        const int32_t variable = sampler->variables[place];
+        double *advice = &trials->advice[model->variables.at[variable].declaration], low = INFINITY, high = -INFINITY;
+        if (system->roles[variable].kind != ROLE_STATE || settings_chooses(settings, model, variable))
+            continue;
+        for (int32_t time = 0; time < sampler->taken; time++) {
+            low = fmin(low, sampler_row(sampler, time)[place]);
+            high = fmax(high, sampler_row(sampler, time)[place]);
+        }
+        const Tolerance tolerance = settings_tolerance(settings, model, variable);
+        const bool has_moved = high - low >= 10 * fmax(tolerance.absolute, tolerance.relative * fabs(high));
+        if (has_moved || (*advice >= 0 && high - low > 1e-12 * fabs(high)))
+            *advice = has_moved ? -1 : fmax(*advice, (high - low) / 1000);
+    }
+}
+
 /* Runs on the grid into the spool. */
 static bool try_run(Trials *trials, double finer)
 {
     Settings settings = trials->settings;
-    Stats stats = {.advice = finer == 1 ? trials->advice : NULL};
+    Stats stats = {0};
+    Arena *arena = arena_child(trials->arena);
+    settings.keeps_digits |= finer > 1;
+    equip(trials, &settings, arena);
+    settings.sampler = finer == 1 ? survey_sampler(&trials->study->survey, arena, trials->job->system) : NULL;
     settings.refine *= finer;
     settings.event_rows = false;
     settings.columns = trials->columns;
@@ -61,7 +101,7 @@ static bool try_run(Trials *trials, double finer)
     if (settings.rows == ROWS_TRACE || settings.error > 0)
         settings.rows = ROWS_GRID;
     trials->finer = finer;
-    const Job trial = {.arena = arena_child(trials->arena),
+    const Job trial = {.arena = arena,
                        .system = trials->job->system,
                        .settings = &settings,
                        .kernels = trials->job->kernels,
@@ -70,8 +110,11 @@ static bool try_run(Trials *trials, double finer)
                        .stats = &stats};
     const int32_t errors = trials->quiet->errors;
     const bool done = solve_once(&trial);
-    arena_free(trial.arena);
-    trials->last_method = stats.method;
+    if (done && settings.sampler)
+        find_hidden(trials, &settings, settings.sampler);
+    arena_free(arena);
+    trials->has_stepped = method_steps_in_time(stats.method) || stats.finest != stats.coarsest;
+    trials->scale = stats.finest * finer;
     trials->costly = stats.evaluations + stats.events > COSTLY;
     if (trials->quiet->stream && trials->quiet->errors > errors && finer > 1)
         report_note(trials->job->report, NOWHERE, "that was in the finer run, with --refine %g", settings.refine);
@@ -138,9 +181,13 @@ static bool try_fine(Trials *trials)
     return true;
 }
 
-static bool trials_open(Trials *trials, const Job *job)
+static bool trials_open(Trials *trials, Study *study)
 {
-    *trials = (Trials){.job = job, .arena = arena_child(job->arena), .settings = *job->settings};
+    const Job *job = study->job;
+    if (!study->survey.times)
+        study->survey = survey_new(study->arena, job->system, job->settings);
+    study_measure(study);
+    *trials = (Trials){.study = study, .job = job, .arena = arena_child(job->arena), .settings = *job->settings};
     trials->quiet = report_fork(job->report, trials->arena);
     trials->quiet->quiet = true;
     trials->advice = NEW(trials->arena, double, job->system->model->declarations.count);
@@ -182,6 +229,9 @@ static double coarseness(const Trials *trials, int32_t state, double size)
 {
     const System *system = trials->job->system;
     const Tolerance tolerance = settings_tolerance(&trials->settings, system->model, system->states.at[state].variable);
+    if (trials->settings.accuracy > 0 &&
+        settings_own_quantum(&trials->settings, system->model, system->states.at[state].variable) == 0)
+        return trials->settings.accuracy * trials->scale;
     return size > 0 ? fmax(tolerance.relative, tolerance.absolute / size) : 0;
 }
 
@@ -219,9 +269,16 @@ static bool verify(Trials *trials)
     const bool on_grid = !job.settings->event_rows && job.settings->rows != ROWS_TRACE;
     spool_record(trials->spool, true);
     job.observer = on_grid ? &trials->spool->observer : job.observer;
-    job.stats->advice = trials->advice;
-    const bool done = solve_once(&job) && (on_grid || try_coarse(trials));
-    job.stats->advice = NULL;
+    trials->study->job = &job;
+    const Trial *delivered = check_and_deliver(trials->study);
+    trials->study->job = trials->job;
+    if (!delivered)
+        return false;
+    trials->settings.chosen_level = delivered->settings.chosen_level;
+    if (delivered->extents)
+        trials->study->sizes = delivered->sizes;
+    find_hidden(trials, &delivered->settings, delivered->settings.sampler);
+    const bool done = on_grid || try_coarse(trials);
     (void)take_advice(trials);
     if (!done || !try_fine(trials))
         return false;
@@ -232,10 +289,10 @@ static bool verify(Trials *trials)
     return true;
 }
 
-bool solve_and_verify(const Job *job)
+bool solve_and_verify(Study *study)
 {
     Trials trials;
-    const bool done = trials_open(&trials, job) && verify(&trials);
+    const bool done = trials_open(&trials, study) && verify(&trials);
     arena_free(trials.arena);
     return done;
 }
@@ -365,12 +422,15 @@ static bool choose_quanta(Trials *trials)
 {
     const Job *job = trials->job;
     const Bound *bound = bound_for_error(job, &trials->settings, MOST_BOUNDED_STATES, report_new(trials->arena, NULL));
+    if (trials->settings.accuracy > 0)
+        trial_free(choice_pilot(trials->study, &trials->settings));
+    trials->settings.keeps_digits = !bound;
     if (!bound || !is_guaranteed(job, &trials->settings) || is_lost_in_rounding(trials))
         return refine(trials);
     if (!try_coarse(trials))
         return false;
-    /* The bound does not cover a run that is handed over to time stepping. */
-    if (method_steps_in_time(trials->last_method) || is_lost_in_rounding(trials))
+    /* The bound does not cover time stepping, at any time of the run. */
+    if (trials->has_stepped || is_lost_in_rounding(trials))
         return refine(trials);
     allocate_estimates(job);
     for (int32_t k = 0; k < job->settings->column_count; k++) {
@@ -382,12 +442,17 @@ static bool choose_quanta(Trials *trials)
     return true;
 }
 
-bool solve_within_error(const Job *job)
+bool solve_within_error(Study *study)
 {
     Trials trials;
-    Job chosen = *job;
+    Job chosen = *study->job;
     chosen.settings = &trials.settings;
-    const bool done = trials_open(&trials, job) && choose_quanta(&trials) && solve_once(&chosen);
+    chosen.stats->steps_by_state = NEW(chosen.arena, int64_t, chosen.system->states.count);
+    bool done = trials_open(&trials, study) && choose_quanta(&trials);
+    if (done) {
+        equip(&trials, &trials.settings, trials.arena);
+        done = solve_once(&chosen);
+    }
     arena_free(trials.arena);
     return done;
 }

@@ -3,11 +3,11 @@
 #ifndef QSOLVE_SOLVE_ESTIMATE_H
 #define QSOLVE_SOLVE_ESTIMATE_H
 
-#include "solve/job.h"
+#include "solve/trial.h"
 
 /* Runs the job, then a finer run to compare it with. */
-bool solve_and_verify(const Job *job);
+bool solve_and_verify(Study *study);
 /* Finds quanta that hold every column within the settings' error, and only then writes rows. */
-bool solve_within_error(const Job *job);
+bool solve_within_error(Study *study);
 
 #endif

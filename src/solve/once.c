@@ -1,8 +1,8 @@
 #include "solve/once.h"
 
-#include "qss/qss.h"
+#include "run/sampler.h"
 #include "run/start.h"
-#include "stepping/stepping.h"
+#include "solve/race.h"
 
 Run *job_start(const Job *job, Arena *arena)
 {
@@ -10,33 +10,68 @@ Run *job_start(const Job *job, Arena *arena)
     return start_run(run) ? run : NULL;
 }
 
-static Outcome integrate(Run *run)
+/* Where QSS has lost a race, it may have spent its steps on the noise of its own quanta, and the states are then far
+ * worse than a quantum. So the run goes back to its start, if no row has been written yet. */
+static bool goes_back(const Run *run, const Method *loser)
 {
-    const Method *method = run->settings->method;
-    if (method_steps_in_time(method))
-        return stepping_integrate(run, method);
-    const Method *successor = method->family == FAMILY_AUTO ? stepping_successor(run->system, run->settings) : NULL;
-    run->can_hand_over = successor != NULL;
-    const double states = run->system->states.count;
-    /* Some twenty dense factorings. */
-    run->handover_cost = successor && successor->family == FAMILY_BDF ? states * states * states / 10 : 0;
-    const Outcome outcome = qss_integrate(run);
-    if (outcome != OUTCOME_HANDOVER || !successor)
-        return outcome;
-    report_note(run->report, NOWHERE, "QSS wastes its steps on this model, so %s takes over at t = %.10g",
-                successor->name, run->t);
-    return stepping_integrate(run, successor);
+    Observer *observer = run->observer;
+    return !method_steps_in_time(loser) && !run->settings->opening && run->stats->work <= HELD_WORK &&
+           observer->rewind && observer->rewind(observer);
 }
 
-bool solve_once(const Job *job)
+/* Returns OUTCOME_HANDOVER if the run is to start again, with the method in Stats.opening. */
+static Outcome integrate(Run *run)
+{
+    const Method *method = race_opening(run->system, run->settings);
+    Race *race = race_new(run, method);
+    for (;;) {
+        const Outcome outcome = race_integrate(run, method);
+        if (outcome != OUTCOME_HANDOVER)
+            return outcome;
+        const Method *winner = race_winner(race, run);
+        if (goes_back(run, method)) {
+            run->stats->opening = winner;
+            return OUTCOME_HANDOVER;
+        }
+        method = winner;
+    }
+}
+
+static Outcome attempt(const Job *job)
 {
     Arena *arena = arena_child(job->arena);
-    job->stats->method = qss_choose(job->settings);
-    job->stats->steps_by_state = NEW(job->arena, int64_t, job->system->states.count);
     Run *run = job_start(job, arena);
     const Outcome outcome = run ? integrate(run) : OUTCOME_FAILED;
     if (run)
         run_end(run);
     arena_free(arena);
-    return outcome != OUTCOME_FAILED;
+    return outcome;
+}
+
+static void forget_attempt(const Job *job)
+{
+    Stats *stats = job->stats;
+    const Settings *settings = job->settings;
+    *stats = (Stats){stats->opening, .steps_by_state = stats->steps_by_state, .opening = stats->opening,
+                     .setup_seconds = stats->setup_seconds, .run_seconds = stats->run_seconds};
+    if (stats->steps_by_state)
+        memset(stats->steps_by_state, 0, (size_t)job->system->states.count * sizeof *stats->steps_by_state);
+    if (settings->scales)
+        memset(settings->scales->extents, 0, (size_t)settings->scales->sizes->count * sizeof(Extent));
+    if (settings->sampler)
+        sampler_rewind(settings->sampler);
+}
+
+bool solve_once(const Job *job)
+{
+    job->stats->method = race_opening(job->system, job->settings);
+    const Outcome outcome = attempt(job);
+    if (outcome != OUTCOME_HANDOVER)
+        return outcome != OUTCOME_FAILED;
+    Settings settings = *job->settings;
+    Job again = *job;
+    settings.opening = job->stats->opening;
+    again.settings = &settings;
+    forget_attempt(job);
+    return attempt(&again) != OUTCOME_FAILED;
 }

@@ -1,8 +1,12 @@
 #include "solve/solve.h"
 
+#include "base/clock.h"
 #include "qss/qss.h"
 #include "solve/bound.h"
+#include "solve/check.h"
 #include "solve/estimate.h"
+#include "solve/once.h"
+#include "solve/race.h"
 #include "stepping/stepping.h"
 
 bool solve_check(const Job *job)
@@ -12,19 +16,25 @@ bool solve_check(const Job *job)
 
 bool solve(const Job *job)
 {
-    if (job->settings->error > 0)
-        return solve_within_error(job);
-    return job->settings->verify ? solve_and_verify(job) : solve_once(job);
+    Study study = study_open(job);
+    const Settings *settings = job->settings;
+    const bool is_done = settings->error > 0 ? solve_within_error(&study)
+                         : settings->verify  ? solve_and_verify(&study)
+                                             : check_and_deliver(&study) != NULL;
+    job->stats->run_seconds = seconds_now() - study.seconds - job->stats->setup_seconds;
+    arena_free(study.arena);
+    return is_done;
 }
 
 bool solve_show_kernels(const Job *job, FILE *stream)
 {
     Arena *arena = arena_child(job->arena);
     Run *run = job_start(job, arena);
-    if (run && method_steps_in_time(job->settings->method))
-        stepping_request_kernels(run, job->settings->method);
+    const Method *method = race_opening(job->system, job->settings);
+    if (run && method_steps_in_time(method))
+        stepping_request_kernels(run, method);
     else if (run)
-        qss_request_kernels(run);
+        qss_request_kernels(run, method);
     if (run)
         kernels_write(job->kernels, stream);
     arena_free(arena);

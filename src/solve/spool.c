@@ -1,5 +1,7 @@
 #include "solve/spool.h"
 
+#include "base/temporary.h"
+
 #include <errno.h>
 #include <math.h>
 #include <string.h>
@@ -62,12 +64,11 @@ static bool pass_progress(Observer *observer, double t)
 Spool *spool_new(Arena *arena, const Job *job, int32_t extras)
 {
     Spool *spool = NEW(arena, Spool, 1);
-    *spool = (Spool){.observer.progress = pass_progress, .job = job, .extras = extras, .file = tmpfile()};
+    *spool = (Spool){.observer.progress = pass_progress, .job = job, .extras = extras, .file = temporary_file(arena)};
     if (!spool->file) {
         (void)report_file_fault(job);
         return NULL;
     }
-    arena_defer_close(arena, spool->file);
     double **vectors[] = {&spool->differences, &spool->times, &spool->sizes, &spool->row};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = NEW(arena, double, job->settings->column_count + extras);

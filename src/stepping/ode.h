@@ -90,7 +90,11 @@ static inline double term_value(const Ode *ode, Term term)
 static inline double tolerance_at(Tolerance tolerance, double value)
 {
     const double relative = (tolerance.relative > 0x1p-47 ? tolerance.relative : 0x1p-47) * fabs(value);
-    return relative > tolerance.absolute ? relative : tolerance.absolute;
+    const double allowed = relative > tolerance.absolute ? relative : tolerance.absolute;
+    if (tolerance.digits == 0 || value == 0)
+        return allowed;
+    const double digits = (tolerance.digits > 0x1p-47 ? tolerance.digits : 0x1p-47) * fabs(value) + LEAST_SEED;
+    return digits < allowed ? digits : allowed;
 }
 
 /* The resolution of time at t. */

@@ -6,9 +6,11 @@
 #include "run/runaway.h"
 #include "stepping/crossing.h"
 #include "stepping/positivity.h"
+#include "stepping/tolerances.h"
 
 enum {
     MOST_DENSE_STATES = 2000,
+    SETUP_WORK = 150, /* for each variable */
     MOST_STANDING_STEPS = 2000,
     POLL_WORK = 20000 /* steps times variables */
 };
@@ -21,16 +23,19 @@ typedef struct {
     Stepper *stepper;
     Guard *guards;
     Search *search;
+    Tolerances *tolerances;
+    const Method *method;
+    Weights weights;
+    double counted;         /* what the counts in Stats came to when they were last added to its work */
     double t, *y;           /* the present */
     double s, end, *y_end;  /* the end of the last step, in the stepper's time and in the model's */
     double h, *y_start;     /* its length, and the states at its start */
     double t_read, *y_read; /* what a row is reading */
     double *slopes, *bends; /* by state */
-    double *lows, *highs;   /* by state, at the ends of steps */
     double reach, horizon;  /* the next step is no longer than either */
     double breakpoint;      /* the next of any source, or the stop time */
     bool changed;           /* the stepper must start again */
-    bool was_carried;       /* a state has just been taken to its reset */
+    bool was_carried;       /* a standstill has just been mended, so there is no step to search */
     int64_t steps, work, standing;
     int64_t projections; /* of states that crossed 0 against their equations */
 } Driver;
@@ -242,6 +247,15 @@ static bool carry_runaway(Driver *driver)
     return driver->was_carried;
 }
 
+/* The same, if it is for a chosen tolerance that is still next to nothing. */
+static bool loosen(Driver *driver)
+{
+    driver->was_carried = tolerances_loosen(driver->tolerances);
+    driver->changed |= driver->was_carried;
+    driver->standing = driver->was_carried ? 0 : driver->standing;
+    return driver->was_carried;
+}
+
 /* Blames a rate that could not be computed, or else the state that moves fastest for its tolerance. */
 static bool report_standstill(const Driver *driver)
 {
@@ -259,10 +273,28 @@ static bool report_standstill(const Driver *driver)
                           model_name(ode->model, ode->variables[fastest], ode->arena), driver->y[fastest]);
 }
 
+/* The costs are those of compiled kernels on a model that fits the cache. */
+static double work_of_counts(const Driver *driver)
+{
+    const Stats *stats = driver->run->stats;
+    const Ode *ode = driver->ode;
+    const bool is_implicit = driver->method->family != FAMILY_RK8PD;
+    const double states = ode->states, switches = ode->system->switches.count;
+    const double step = (is_implicit ? 1500 + 70 * states : 300 + 30 * states) + 60 * switches +
+                        30 * ode->stages.count +
+                        (driver->method->family == FAMILY_BDF ? states * states * (2 + states / 100) : 0);
+    return (double)driver->steps * step + (double)stats->evaluations * (3 + 0.3 * driver->weights.rate) +
+           (double)stats->events * (1500 + 60 * states + 150 * switches) +
+           (double)(stats->loop_solves + stats->loop_iterations) * (40 + 2 * driver->weights.loop);
+}
+
 static bool count_step(Driver *driver)
 {
     Run *run = driver->run;
     driver->steps++;
+    const double counted = work_of_counts(driver);
+    run->stats->work += counted - driver->counted;
+    driver->counted = counted;
     if (++run->stats->steps > run->settings->max_steps && run->settings->max_steps > 0)
         return report_failure(run->report, NOWHERE, driver->t,
                               "raise --max-steps, or try a larger tolerance or another method",
@@ -288,7 +320,7 @@ static bool take_step(Driver *driver)
     ode->failed_state = driver->standing ? ode->failed_state : NONE;
     if (until > start &&
         (!driver->stepper->step(driver->stepper, until, &driver->s, driver->y_end) || driver->s <= start))
-        return carry_runaway(driver) || report_standstill(driver);
+        return carry_runaway(driver) || loosen(driver) || report_standstill(driver);
     driver->h = driver->s - start;
     driver->end = driver->s >= last ? driver->breakpoint : fmin(ode->origin + driver->s, driver->breakpoint);
     driver->t_read = NAN;
@@ -304,10 +336,7 @@ static bool arrive(Driver *driver, double t)
     Ode *ode = driver->ode;
     states_at(driver, t, driver->y);
     driver->t = t;
-    for (int32_t k = 0; k < ode->states; k++) {
-        driver->lows[k] = lesser(driver->y[k], driver->lows[k]);
-        driver->highs[k] = greater(driver->y[k], driver->highs[k]);
-    }
+    tolerances_follow(driver->tolerances, t, driver->y, driver->h);
     if (!lookahead_is_curved(driver->lookahead))
         return true;
     const bool at_end = t == driver->end && driver->h > 0;
@@ -357,7 +386,8 @@ static Outcome integrate(Driver *driver)
 {
     Outcome outcome = hold_instant(driver);
     while (outcome == OUTCOME_OK && driver->t < driver->run->settings->stop) {
-        if (driver->t >= driver->end && !(driver->standing % 16 == 15 && carry_runaway(driver)) && !take_step(driver))
+        if (driver->t >= driver->end && !(driver->standing % 16 == 15 && (carry_runaway(driver) || loosen(driver))) &&
+            !take_step(driver))
             return OUTCOME_FAILED;
         if (driver->was_carried) {
             outcome = hold_instant(driver);
@@ -375,37 +405,14 @@ static Outcome integrate(Driver *driver)
             keep_to_surfaces(driver, CAUSE_STEP, 32);
         if (t == crossing || t >= driver->breakpoint || driver->changed || events_pending(driver->run->events))
             outcome = hold_instant(driver);
+        if (outcome == OUTCOME_OK && driver->t >= driver->end && driver->t < driver->run->settings->stop &&
+            run_must_hand_over(driver->run, driver->t))
+            return OUTCOME_HANDOVER;
         /* What follows a crossing counts as a step, since one step may hold more of them than can be waited for. */
         if (outcome == OUTCOME_OK && driver->t < driver->end && !count_step(driver))
             return OUTCOME_FAILED;
     }
     return outcome;
-}
-
-/* As it was given, and not as a handover has tightened it. */
-static double own_tolerance(const Driver *driver, int32_t state)
-{
-    const Ode *ode = driver->ode;
-    return tolerance_at(settings_tolerance(ode->run->settings, ode->model, ode->variables[state]), driver->y[state]);
-}
-
-/* Warns of each declaration whose states all stayed within ten tolerances, and yet moved by more than rounding. */
-static void check_motion(const Driver *driver)
-{
-    const Ode *ode = driver->ode;
-    const bool *stayed = driver->run->stayed;
-    for (int32_t first = 0, k = 0; first < ode->states; first = k) {
-        const Declaration *declaration = model_declaration(ode->model, ode->variables[first]);
-        double motion = 0;
-        bool moved = false;
-        for (; k < ode->states && model_declaration(ode->model, ode->variables[k]) == declaration; k++) {
-            const double range = driver->highs[k] - driver->lows[k];
-            moved |= range >= 10 * own_tolerance(driver, k) || (stayed && !stayed[k]);
-            motion = range > 1e-12 * fabs(driver->y[k]) ? fmax(motion, range) : motion;
-        }
-        if (!moved && motion > 0 && !declaration->hidden)
-            run_warn_coarse(driver->run, ode->variables[first], motion, own_tolerance(driver, first));
-    }
 }
 
 static Stepper *stepper_new(Ode *ode, const Method *method)
@@ -417,33 +424,24 @@ static Stepper *stepper_new(Ode *ode, const Method *method)
     return method->family == FAMILY_RK8PD ? rk8pd_new(ode) : bdf_new(ode);
 }
 
-/* Quanta were chosen for QSS, whose error does not add up over steps and which lets a small state rest at 0. Backward
- * differences let it wander by its absolute tolerance, and a concentration that falls below 0 can run away. */
-static void tighten_for_handover(const Ode *ode)
-{
-    for (int32_t k = 0; k < ode->states; k++) {
-        ode->tolerances[k].absolute /= ode->tolerances[k].relative > 0 ? 1e4 : 10;
-        ode->tolerances[k].relative /= 10;
-    }
-}
-
 static Driver *driver_new(Arena *arena, Run *run, const Method *method)
 {
     Driver *driver = NEW(arena, Driver, 1);
     Ode *ode = ode_new(arena, run);
     *driver = (Driver){{driver_read, driver_assign, driver_review, NULL, NULL}, run, ode, .changed = true};
-    if (method != run->settings->method)
-        tighten_for_handover(ode);
+    driver->tolerances = tolerances_new(ode, method);
+    driver->method = method;
+    driver->weights = run_weights(run);
     driver->lookahead = lookahead_new(ode);
     driver->stepper = stepper_new(ode, method);
     driver->guards = guards_new(ode);
     driver->search = search_new(ode, driver->stepper, driver->guards);
-    double **vectors[] = {&driver->y,      &driver->y_end, &driver->y_start, &driver->y_read,
-                          &driver->slopes, &driver->bends, &driver->lows,    &driver->highs};
+    double **vectors[] = {&driver->y,      &driver->y_end,  &driver->y_start,
+                          &driver->y_read, &driver->slopes, &driver->bends};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = NEW(arena, double, ode->size);
     for (int32_t k = 0; k < ode->states; k++)
-        driver->y[k] = driver->lows[k] = driver->highs[k] = ode->values[ode->variables[k]];
+        driver->y[k] = ode->values[ode->variables[k]];
     driver->t = driver->breakpoint = run->t;
     driver->reach = fmax(1e-7 * (run->settings->stop - run->t), 64 * ode_tick(ode, run->t));
     return driver;
@@ -452,14 +450,16 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
 Outcome stepping_integrate(Run *run, const Method *method)
 {
     Arena *arena = arena_child(run->arena);
+    run_use_method(run, method);
     Driver *driver = driver_new(arena, run, method);
-    run->stats->method = method;
+    driver->counted = work_of_counts(driver);
+    run->stats->work += SETUP_WORK * (double)driver->ode->model->variables.count;
     run_begin(run, &driver->integrator, &SWITCHING);
     Outcome outcome = integrate(driver);
-    if (outcome != OUTCOME_FAILED && !run_finish(run, driver->t))
+    if (outcome == OUTCOME_HANDOVER)
+        run_hand_over(run, driver->t);
+    else if (outcome != OUTCOME_FAILED && !run_finish(run, driver->t))
         outcome = OUTCOME_FAILED;
-    if (outcome != OUTCOME_FAILED && (method == run->settings->method || run->stayed))
-        check_motion(driver);
     for (int32_t k = 0; run->stats->steps_by_state && k < driver->ode->states; k++)
         run->stats->steps_by_state[k] += driver->steps;
     run->point->integrator = NULL;
@@ -474,7 +474,7 @@ void stepping_request_kernels(Run *run, const Method *method)
     arena_free(arena);
 }
 
-static bool has_cvode(void)
+bool stepping_has_cvode(void)
 {
 #ifdef HAVE_SUNDIALS
     return true;
@@ -486,7 +486,7 @@ static bool has_cvode(void)
 bool stepping_check(const System *system, const Settings *settings, Report *report)
 {
     const Method *method = settings->method;
-    if (method->family == FAMILY_CVODE && !has_cvode())
+    if (method->family == FAMILY_CVODE && !stepping_has_cvode())
         return report_error(report, NOWHERE,
                             "this qsolve was built without cvode; install SUNDIALS 6 (libsundials-dev on Debian) and "
                             "run ./configure and make again, or use --method bdf");
@@ -503,11 +503,16 @@ bool stepping_check(const System *system, const Settings *settings, Report *repo
     return true;
 }
 
-const Method *stepping_successor(const System *system, const Settings *settings)
+const Method *stepping_explicit(const System *system)
 {
-    if (system->delays.count > 0 || settings->rows == ROWS_TRACE)
+    return system->delays.count > 0 ? NULL : method_find("rk8pd");
+}
+
+const Method *stepping_implicit(const System *system)
+{
+    if (system->delays.count > 0)
         return NULL;
-    if (has_cvode())
+    if (stepping_has_cvode())
         return method_find("cvode");
     return system->states.count <= MOST_DENSE_STATES ? method_find("bdf") : NULL;
 }

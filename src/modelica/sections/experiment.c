@@ -144,7 +144,7 @@ void experiment_read(Instancer *in)
     read_number(in, "StopTime", false, OPTION_INDEX(stop));
     read_number(in, "Interval", true, OPTION_INDEX(dt));
     read_number(in, "MMO_Period", true, OPTION_INDEX(dt));
-    read_number(in, "Tolerance", true, OPTION_INDEX(rel));
+    read_number(in, "Tolerance", true, in->is_dialect ? OPTION_INDEX(rel) : OPTION_INDEX(tolerance));
     read_number(in, "AbsTolerance", true, OPTION_INDEX(dq));
     read_solver(in);
     read_outputs(in);

@@ -76,6 +76,15 @@ SPECIALIZED void implicit_requantize(const Engine *engine, Cell *state, int orde
     }
     const double toward = order == 2 ? r : -r;
     state->flags &= ~(uint32_t)CELL_MEETS;
+    /* A state that grows is r / a^n from where its equation would hold it, and runs away from there. A q that is a
+     * quantum off could lie on the other side, and send it the wrong way, so near that place q is x. */
+    if (RARELY(state->a > 0) && fabs(r) < 10 * quantum *
+                                              (order == 1   ? state->a
+                                               : order == 2 ? state->a * state->a
+                                                            : state->a * state->a * state->a)) {
+        implicit_place(state, u, POWER_COURSE[order].c, 0, 0, order);
+        return;
+    }
     if (fabs(r) <= reach * quantum) {
         implicit_place(state, u, POWER_COURSE[order].c, r == 0 ? 0 : toward / reach, 0, order);
         return;

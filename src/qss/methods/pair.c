@@ -3,6 +3,7 @@
 #include "qss/methods/pair.h"
 
 #include "qss/agenda.h"
+#include "qss/monitor.h"
 #include "qss/propagate.h"
 #include "qss/state.h"
 

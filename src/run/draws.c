@@ -1,0 +1,68 @@
+#include "run/draws.h"
+
+#include <gsl/gsl_randist.h>
+
+typedef struct {
+    Numbers variates; /* uniform in [0, 1), or standard normal */
+    int32_t used;     /* in the present run */
+} Log;
+
+struct Draws {
+    Arena *arena;
+    uint64_t seed;
+    gsl_rng *rng;
+    Log *logs; /* by statement; NULL if it is not shared */
+    int32_t count;
+};
+
+Draws *draws_new(Arena *arena, const Model *model, uint64_t seed, bool is_shared)
+{
+    Draws *draws = NEW(arena, Draws, 1);
+    *draws = (Draws){arena, seed, .count = is_shared ? model->statements.count : 0};
+    draws->logs = is_shared ? NEW(arena, Log, draws->count) : NULL;
+    return draws;
+}
+
+bool model_draws(const Model *model)
+{
+    for (int32_t k = 0; model->statements.count > 0 && k < model->shapes.count; k++)
+        for (int32_t node = 0; node < model->shapes.at[k].node_count; node++)
+            if (model->shapes.at[k].nodes[node].op >= OP_UNIFORM)
+                return true;
+    return false;
+}
+
+void draws_begin_run(Draws *draws)
+{
+    for (int32_t k = 0; k < draws->count; k++)
+        draws->logs[k].used = 0;
+}
+
+static void release_rng(void *rng)
+{
+    gsl_rng_free(rng);
+}
+
+static double new_variate(Draws *draws, Op op)
+{
+    if (!draws->rng) {
+        draws->rng = gsl_rng_alloc(gsl_rng_mt19937);
+        if (!draws->rng)
+            arena_exhausted(draws->arena);
+        arena_defer(draws->arena, release_rng, draws->rng);
+        /* A stream apart from that of the parameters, which starts from the same seed. */
+        gsl_rng_set(draws->rng, (unsigned long)((draws->seed + 1) * UINT64_C(0x9E3779B97F4A7C15) >> 32));
+    }
+    return op == OP_UNIFORM ? gsl_rng_uniform(draws->rng) : gsl_ran_gaussian_ziggurat(draws->rng, 1);
+}
+
+double draws_next(Draws *draws, int32_t statement, Op op, double a, double b)
+{
+    Log *log = draws->logs ? &draws->logs[statement] : NULL;
+    if (log && log->used == log->variates.count) {
+        const double made = new_variate(draws, op);
+        PUSH(draws->arena, log->variates, made);
+    }
+    const double variate = log ? log->variates.at[log->used++] : new_variate(draws, op);
+    return op == OP_UNIFORM ? a * (1 - variate) + b * variate : a + b * variate;
+}

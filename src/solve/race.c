@@ -1,0 +1,179 @@
+#include "solve/race.h"
+
+#include "qss/qss.h"
+#include "solve/sizes.h"
+#include "stepping/stepping.h"
+
+#include <math.h>
+
+typedef enum { LANE_QSS, LANE_EXPLICIT, LANE_IMPLICIT, LANE_COUNT } Lane;
+
+/* The least work that tells anything of each engine: a fixed part, and one for each variable. A stepper starts with
+ * short steps, and the implicit one at order 1. */
+static const double LEAST_WORK[LANE_COUNT][2] = {{4e4, 2500}, {2e4, 1200}, {1e5, 6000}};
+
+/* Heats may take this share of the work that the run is expected to need. */
+static const double HEAT_SHARE = 0.05;
+
+/* The reviews are this factor of work apart, and a rival wins if it is better by the second. */
+static const double REVIEW_GROWTH = 2.5, CLEAR_LEAD = 1.25;
+
+/* How far a rival got. */
+typedef struct {
+    Referee referee;
+    double t, work;
+} Heat;
+
+struct Race {
+    Referee referee;
+    const Method *methods[LANE_COUNT]; /* NULL if it cannot run */
+    Lane running, rival;               /* the rival is the one that is running if no heat is open */
+    double goal;                       /* the time that the rival reached */
+    double t, work;                    /* at the last review */
+    double spent;                      /* on heats */
+    double next_heat[LANE_COUNT];      /* the run's work before which a lane is not tried again */
+    bool has_warned;
+};
+
+Outcome race_integrate(Run *run, const Method *method)
+{
+    return method_steps_in_time(method) ? stepping_integrate(run, method) : qss_integrate(run, method);
+}
+
+static bool keeps_to_qss(const Settings *settings)
+{
+    return settings->rows == ROWS_TRACE;
+}
+
+/* Whether a step of one state would evaluate so many rates that it might as well move them all. */
+static bool is_dense(const System *system)
+{
+    int64_t operands = 0;
+    for (int32_t k = 0; k < system->states.count; k++)
+        operands += expr_shape(system->model, system->states.at[k].rate)->variable_slots;
+    return operands > (int64_t)MANY_READERS * system->states.count;
+}
+
+const Method *race_opening(const System *system, const Settings *settings)
+{
+    if (settings->method->family != FAMILY_AUTO)
+        return settings->method;
+    if (settings->opening)
+        return settings->opening;
+    const Method *stepper = keeps_to_qss(settings) ? NULL : stepping_explicit(system);
+    const bool wants_digits = settings->accuracy > 0 || system->switches.count == 0;
+    const bool steps = (system->states.count <= SMALL_MODEL && wants_digits) || is_dense(system);
+    return stepper && steps ? stepper : qss_choose(settings);
+}
+
+static bool end_heat(Referee *referee, Run *run, double t)
+{
+    (void)referee, (void)run, (void)t;
+    return true;
+}
+
+/* A rival that fails has not moved. */
+static Heat run_heat(Run *run, const Method *method, double t, double budget)
+{
+    Arena *arena = arena_child(run->arena);
+    Stats stats = {0};
+    Heat heat = {{budget, end_heat}, t, budget};
+    Run *fork = run_fork(run, arena, t, &stats);
+    fork->referee = &heat.referee;
+    const Outcome outcome = race_integrate(fork, method);
+    heat.t = outcome == OUTCOME_FAILED ? t : outcome == OUTCOME_HANDOVER ? fork->t : run->settings->stop;
+    heat.work = stats.work;
+    arena_free(arena);
+    return heat;
+}
+
+static double least_work(const Run *run, Lane lane)
+{
+    const System *system = run->system;
+    return LEAST_WORK[lane][0] + LEAST_WORK[lane][1] * (system->states.count + system->switches.count);
+}
+
+/* Where the run is slow, and the engine for stiff models is missing. */
+static void warn_of_missing_engine(Race *race, Run *run, double to_come)
+{
+    if (race->has_warned || stepping_has_cvode() || run->system->states.count <= SMALL_MODEL ||
+        run->stats->work < 1e9 || to_come < 1e10)
+        return;
+    race->has_warned = true;
+    report_note(
+        run->report, NOWHERE,
+        "this run is slow, and if the model is stiff, cvode would be far faster; this qsolve was built without it, so "
+        "install SUNDIALS ('make deps') and run ./configure and make again");
+}
+
+/* Tries the rivals that are worth it, and lets the running engine go for as much work as the best of them took. */
+static void hold_heats(Race *race, Run *run, double t)
+{
+    const double work = run->stats->work, pace = (work - race->work) / (t - race->t);
+    const double to_come = fmin(pace * (run->settings->stop - t), 1000 * work);
+    double best = 1 / pace / 4;
+    warn_of_missing_engine(race, run, to_come);
+    race->referee.due = REVIEW_GROWTH * work;
+    for (Lane lane = 0; lane < LANE_COUNT; lane++) {
+        const double least = least_work(run, lane), room = HEAT_SHARE * (work + to_come) - race->spent;
+        if (lane == race->running || !race->methods[lane] || work < race->next_heat[lane] ||
+            least > fmin(room, 2 * work))
+            continue;
+        const Heat heat = run_heat(run, race->methods[lane], t, fmax(least, fmin(HEAT_SHARE * work, room)));
+        const double speed = (heat.t - t) / heat.work;
+        race->spent += heat.work;
+        /* One that is far behind is left out of the next review. */
+        race->next_heat[lane] = speed < 1 / pace / 16 ? 1.1 * REVIEW_GROWTH * work : 0;
+        if (speed > best) {
+            best = speed;
+            race->rival = lane;
+            race->goal = heat.t;
+            race->referee.due = work + CLEAR_LEAD * heat.work;
+        }
+    }
+    race->t = t;
+    race->work = work;
+}
+
+static bool review(Referee *referee, Run *run, double t)
+{
+    Race *race = (Race *)referee;
+    /* A new engine would know nothing of an accumulation that is on trial. */
+    if (events_deadline(run->events) < INFINITY)
+        return false;
+    if (race->rival == race->running) {
+        hold_heats(race, run, t);
+        return false;
+    }
+    /* The review may have come late, so the goal is moved on to match. */
+    const double lateness = (run->stats->work - race->work) / (race->referee.due - race->work);
+    if (t - race->t < lateness * (race->goal - race->t))
+        return true;
+    race->rival = race->running;
+    race->referee.due = fmax(REVIEW_GROWTH * race->work, 1.5 * run->stats->work);
+    return false;
+}
+
+Race *race_new(Run *run, const Method *opening)
+{
+    const Settings *settings = run->settings;
+    Race *race = NEW(run->arena, Race, 1);
+    *race = (Race){{0, review},
+                   {qss_choose(settings), stepping_explicit(run->system), stepping_implicit(run->system)},
+                   .t = run->t};
+    for (Lane lane = 0; lane < LANE_COUNT; lane++)
+        race->running = race->rival = race->methods[lane] == opening ? lane : race->running;
+    race->referee.due = 3 * least_work(run, race->running);
+    if (settings->method->family == FAMILY_AUTO && !keeps_to_qss(settings))
+        run->referee = &race->referee;
+    return race;
+}
+
+const Method *race_winner(Race *race, const Run *run)
+{
+    race->running = race->rival;
+    race->t = run->t;
+    race->work = run->stats->work;
+    race->referee.due = 1.5 * race->work + least_work(run, race->running);
+    return race->methods[race->running];
+}

@@ -1,0 +1,21 @@
+/* `auto` chooses its engine by cost: QSS, an explicit stepper or an implicit one. No formula foretells which is
+ * cheapest, so they race. Now and then a rival is tried from the present state, for a small share of the work, and its
+ * result is thrown away. If the engine that is running then needs clearly more work to get as far, it hands over. All
+ * of this goes by counts, never by the clock. */
+#ifndef QSOLVE_SOLVE_RACE_H
+#define QSOLVE_SOLVE_RACE_H
+
+#include "run/run.h"
+
+typedef struct Race Race;
+
+/* The method that `auto` begins with, from the model's structure. */
+const Method *race_opening(const System *system, const Settings *settings);
+/* Makes itself the run's referee, unless there is no rival. */
+Race *race_new(Run *run, const Method *opening);
+/* After an engine has handed over: the method that takes the run on. */
+const Method *race_winner(Race *race, const Run *run);
+/* With the engine of that method, from run->t. */
+Outcome race_integrate(Run *run, const Method *method);
+
+#endif

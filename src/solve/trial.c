@@ -1,0 +1,124 @@
+#include "solve/trial.h"
+
+#include "base/clock.h"
+#include "solve/once.h"
+
+#include <math.h>
+
+Study study_open(const Job *job)
+{
+    const Model *model = job->system->model;
+    Study study = {job, arena_child(job->arena), .seconds = seconds_now()};
+    if (job->settings->checks)
+        study.survey = survey_new(study.arena, job->system, job->settings);
+    if (model_draws(model))
+        study.draws = draws_new(study.arena, model, job->settings->seed, true);
+    return study;
+}
+
+void study_measure(Study *study)
+{
+    if (!study->survey.kindreds.members)
+        study->survey.kindreds = kindreds_find(study->arena, study->job->system->model);
+    if (!study->sizes.group_of)
+        study->sizes = sizes_first(study->arena, study->job->system, &study->survey.kindreds);
+}
+
+void study_learn(Study *study, const Trial *trial)
+{
+    study->sizes =
+        sizes_learn(study->arena, study->job->system, &study->survey.kindreds, &trial->sizes, trial->extents);
+}
+
+static Trial *equip(Study *study, const Job *job, const Settings *settings, Sizes sizes, Holding holding, double budget)
+{
+    Arena *arena = arena_child(job->arena);
+    Trial *trial = NEW(arena, Trial, 1);
+    *trial = (Trial){*job, *settings, .sizes = sizes, .holding = holding, .budget = budget};
+    trial->settings.draws = study->draws;
+    trial->settings.sampler = study->survey.times ? survey_sampler(&study->survey, arena, job->system) : NULL;
+    trial->settings.scales = NULL;
+    if (settings->accuracy > 0 || settings->keeps_digits) {
+        trial->extents = NEW(arena, Extent, sizes.count);
+        trial->settings.scales = scales_new(arena, job->system, &trial->sizes, trial->extents);
+    }
+    trial->holdback = holdback_new(arena, job, &trial->stats, holding, budget);
+    trial->job = (Job){arena,
+                       job->system,
+                       &trial->settings,
+                       job->kernels,
+                       holdback_report(trial->holdback),
+                       holdback_observer(trial->holdback),
+                       &trial->stats};
+    return trial;
+}
+
+Trial *trial_new(Study *study, const Job *job, const Settings *settings, Holding holding, double budget)
+{
+    const bool has_too_many = holding != HOLD_NOTHING && !holdback_can_hold(settings);
+    Trial *trial = equip(study, job, settings, study->sizes, has_too_many ? HOLD_NO_ROWS : holding, budget);
+    trial->holding = holding;
+    if (has_too_many && settings->rows == ROWS_GRID)
+        trial->settings.rows = ROWS_FINAL;
+    trial->stats.steps_by_state = NEW(trial->job.arena, int64_t, job->system->states.count);
+    return trial;
+}
+
+Trial *trial_for_comparison(Study *study, const Job *job, const Settings *settings, double budget)
+{
+    Trial *trial = equip(study, job, settings, study->sizes, HOLD_NO_ROWS, budget);
+    trial->settings.column_count = 0;
+    trial->settings.rows = settings->rows == ROWS_TRACE ? ROWS_TRACE : ROWS_FINAL;
+    return trial;
+}
+
+Trial *trial_run(Trial *trial)
+{
+    const bool is_done = solve_once(&trial->job);
+    const int64_t most = trial->settings.max_steps;
+    /* A run may pass its budget between two polls, and its ending must not depend on that. */
+    const bool is_cut = trial->holding > HOLD_ROWS && trial->stats.work > trial->budget;
+    trial->ending = holdback_was_refused(trial->holdback)   ? ENDING_REFUSED
+                    : is_cut                                ? ENDING_CUT
+                    : is_done                               ? ENDING_DONE
+                    : trial->job.report->errors == 0        ? ENDING_CUT
+                    : most > 0 && trial->stats.steps > most ? ENDING_LIMIT
+                                                            : ENDING_FAILED;
+    return trial;
+}
+
+void trial_free(Trial *trial)
+{
+    arena_free(trial ? trial->job.arena : NULL);
+}
+
+bool trial_is_committed(const Trial *trial)
+{
+    return trial->holding == HOLD_NOTHING || (trial->holding == HOLD_ROWS && trial->stats.work > trial->budget);
+}
+
+Trial *trial_deliver(Study *study, Trial *trial)
+{
+    const Job *job = study->job;
+    if (holdback_is_incomplete(trial->holdback) && trial->ending != ENDING_REFUSED) {
+        Settings settings = trial->settings;
+        settings.rows = job->settings->rows;
+        settings.opening = trial->stats.opening;
+        Trial *again = equip(study, job, &settings, trial->sizes, HOLD_NOTHING, INFINITY);
+        again->stats.steps_by_state = NEW(again->job.arena, int64_t, job->system->states.count);
+        trial_free(trial);
+        trial = trial_run(again);
+    } else if (!holdback_is_incomplete(trial->holdback) && !holdback_deliver(trial->holdback)) {
+        trial->ending = ENDING_REFUSED;
+    }
+    *job->stats = trial->stats;
+    return trial;
+}
+
+bool trials_fail_alike(const Trial *trial, const Trial *other)
+{
+    if (!other || trial->ending != ENDING_FAILED || other->ending != ENDING_FAILED)
+        return false;
+    const double t = trial->job.report->failed_at;
+    return fabs(t - other->job.report->failed_at) <= 0.02 * (t - trial->settings.start);
+}

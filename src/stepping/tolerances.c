@@ -1,0 +1,92 @@
+#include "stepping/tolerances.h"
+
+#include "numeric/polynomial.h"
+
+/* In steps: the noise is measured at each power of two, and then this far apart. */
+enum { FIRST_NOISE = 8, NOISE_INTERVAL = 256 };
+
+struct Tolerances {
+    Ode *ode;
+    Scales *scales; /* NULL if none is chosen */
+    bool *is_chosen;
+    double *floors; /* by state, against noise */
+    double least;   /* of all */
+    int64_t steps;
+    double *nudged, *rates, *other_rates;
+};
+
+Tolerances *tolerances_new(Ode *ode, const Method *method)
+{
+    const Settings *settings = ode->run->settings;
+    Tolerances *tolerances = NEW(ode->arena, Tolerances, 1);
+    *tolerances = (Tolerances){ode, .is_chosen = NEW(ode->arena, bool, ode->size), .least = LEAST_QUANTUM};
+    for (int32_t k = 0; k < ode->states; k++) {
+        tolerances->is_chosen[k] = settings_chooses(settings, ode->model, ode->variables[k]);
+        if (tolerances->is_chosen[k])
+            tolerances->scales = settings->scales;
+        /* Under `auto`, given quanta were meant for QSS, which lets a small state rest at 0. A step lets it wander by
+         * its absolute tolerance, and a concentration that falls below 0 can run away. */
+        else if (method != settings->method && ode->tolerances[k].relative > 0)
+            ode->tolerances[k].absolute /= 1e3;
+    }
+    double **vectors[] = {&tolerances->floors, &tolerances->nudged, &tolerances->rates, &tolerances->other_rates};
+    for (size_t k = 0; tolerances->scales && k < sizeof vectors / sizeof *vectors; k++)
+        *vectors[k] = NEW(ode->arena, double, ode->size);
+    return tolerances;
+}
+
+/* Nudging every state in its last digits shows the rounding in each rate. Where all that a state has done could be that
+ * rounding, its tolerance is raised until it no longer holds the steps back. */
+static void measure_noise(const Tolerances *tolerances, double t, const double *y, double h)
+{
+    Ode *ode = tolerances->ode;
+    const Scales *scales = tolerances->scales;
+    const double elapsed = t - ode->run->settings->start;
+    for (int32_t k = 0; k < ode->states; k++) {
+        const uint32_t hash = (uint32_t)(k + 77 * tolerances->steps) * 0x9E3779B9U;
+        tolerances->nudged[k] = y[k] * (1 + ((double)(hash >> 28) - 7.5) * DBL_EPSILON);
+    }
+    const int32_t failed_state = ode->failed_state;
+    ode_load(ode, t * (1 - 4 * DBL_EPSILON), tolerances->nudged, NEED_RATES);
+    bool is_finite = ode_loaded_rates(ode, tolerances->other_rates);
+    ode_load(ode, t, y, NEED_RATES);
+    is_finite &= ode_loaded_rates(ode, tolerances->rates);
+    ode->failed_state = failed_state;
+    for (int32_t k = 0; is_finite && k < ode->states; k++) {
+        const Extent extent = scales->extents[scales->sizes->group_of[k]];
+        const double noise = fabs(tolerances->other_rates[k] - tolerances->rates[k]),
+                     range = extent.above - extent.below;
+        const double floor = lesser(noise * greater(10 * h, elapsed / 10), range);
+        tolerances->floors[k] =
+            range < 1e7 * greater(noise * elapsed, tolerances->floors[k]) ? greater(floor, tolerances->floors[k]) : 0;
+    }
+}
+
+void tolerances_follow(Tolerances *tolerances, double t, const double *y, double h)
+{
+    Ode *ode = tolerances->ode;
+    if (!tolerances->scales)
+        return;
+    const int64_t steps = ++tolerances->steps;
+    if (steps >= FIRST_NOISE && ((steps & (steps - 1)) == 0 || steps % NOISE_INTERVAL == 0))
+        measure_noise(tolerances, t, y, h);
+    for (int32_t k = 0; k < ode->states; k++)
+        if (tolerances->is_chosen[k])
+            ode->tolerances[k].absolute =
+                greater(scales_note(tolerances->scales, k, y[k]), greater(tolerances->floors[k], tolerances->least));
+}
+
+bool tolerances_loosen(Tolerances *tolerances)
+{
+    Ode *ode = tolerances->ode;
+    const double least = 1e4 * tolerances->least;
+    bool has_changed = false;
+    for (int32_t k = 0; tolerances->scales && least < 1e-5 && k < ode->states; k++) {
+        if (tolerances->is_chosen[k] && ode->tolerances[k].absolute < least) {
+            ode->tolerances[k].absolute = least;
+            has_changed = true;
+        }
+    }
+    tolerances->least = has_changed ? least : tolerances->least;
+    return has_changed;
+}
