@@ -70,6 +70,9 @@ void mark_x_readers(Engine *engine, int32_t id, double certain)
     const int32_t *first = engine->readers + engine->cells[id].readers;
     const int32_t *end = engine->readers + engine->cells[id + 1].readers;
     const int32_t first_switch = engine->first_switch;
+    /* A twin that a threshold reads is its level, so the safe range of its state is void. */
+    for (const int32_t *at = end; RARELY(id >= engine->first_twin) && at > first && at[-1] >= first_switch; at--)
+        engine->cells[at[-1]].flags &= ~(uint32_t)CELL_RANGE_KNOWN;
     for (; end > first && end[-1] >= first_switch; end--)
         mark_switch(engine, end[-1], certain);
     for (; end > first && end[-1] >= engine->first_twin; end--)

@@ -23,7 +23,7 @@ const Method *qss_choose(const Settings *settings)
         return settings->method;
     /* With uniform quanta the size of the states is unknown, and is taken for 1. */
     const double given = settings->rel > 0 ? settings->rel : settings->dq;
-    const double accuracy = settings->accuracy > 0 ? settings->accuracy * pow(0.1, settings->chosen_level) : given;
+    const double accuracy = settings->accuracy > 0 ? settings->accuracy * pow(0.01, settings->chosen_level) : given;
     return method_find(accuracy / settings->refine <= 1.000001e-6 ? "eliqss3" : "mlegqss2");
 }
 

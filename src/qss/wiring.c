@@ -285,12 +285,11 @@ static void wire_nodes(Wiring *wiring)
 
 static Group group_for(const Engine *engine, int32_t id)
 {
-    enum { MANY_STATES = 100 };
     const Settings *settings = engine->run->settings;
     const Tolerance tolerance = settings_tolerance(settings, engine->model, engine->cells[id].variable);
     const bool is_chosen = settings_chooses(settings, engine->model, engine->cells[id].variable);
     const bool is_shared =
-        is_chosen && engine->first_node > MANY_STATES && settings->scales->sizes->count < engine->first_node / 8;
+        is_chosen && engine->first_node > SMALL_MODEL && settings->scales->sizes->count < engine->first_node / 8;
     return (Group){tolerance, !is_chosen && tolerance.digits == 0, is_chosen, is_shared ? 3 : 0};
 }
 

@@ -17,6 +17,7 @@ struct ProbeWork {
     Support **supports;       /* by switch */
     int32_t *cursors;         /* by source */
     Numbers scratch;
+    Evaluator evaluator;
 };
 
 static double read_loaded(Integrator *integrator, int32_t variable, double t)
@@ -41,6 +42,8 @@ static void equip(Probe *probe)
         point_new(work->arena, probe->system, probe->settings, probe->kernels, report_new(work->arena, NULL));
     probe->point->integrator = &work->own;
     probe->slopes = NEW(work->arena, double, model->variables.count);
+    work->evaluator =
+        (Evaluator){model, probe->point->values, .scratch = NEW(work->arena, double, evaluate_scratch_count(model))};
     work->gradients = NEW(work->arena, const Kernel *, model->shapes.count);
     work->blocks = NEW(work->arena, Block *, probe->system->definitions.count);
     work->cursors = NEW(work->arena, int32_t, model->sources.count);
@@ -198,8 +201,7 @@ static double size_of_sides(Probe *probe, Expr g)
 {
     const Shape *shape = expr_shape(probe->system->model, g);
     const Node root = shape->nodes[shape->node_count - 1];
-    const Evaluator evaluator = {probe->system->model, probe->point->values,
-                                 .scratch = scratch_for(probe->work, shape->node_count)};
+    const Evaluator evaluator = probe->work->evaluator;
     const double value = evaluate(&evaluator, g);
     return fabs(root.op == OP_SUB || root.op == OP_ADD ? evaluator.scratch[root.a] : value);
 }

@@ -64,6 +64,8 @@ void run_use_method(Run *run, const Method *method)
 {
     const Settings *asked = run->work->asked;
     const double factor = method_level_factor(method);
+    /* The engines that `auto` chooses from must be about as accurate as each other, at the finer levels too. */
+    const double chosen_factor = method != asked->method && asked->chosen_level > 0 ? 100 : factor;
     /* A step's error adds up over the steps, while a quantum's does not. */
     const bool is_tightened = method_steps_in_time(method) && (asked->accuracy > 0 || method != asked->method);
     const double common = asked->refine * (is_tightened ? 10 : 1);
@@ -71,10 +73,15 @@ void run_use_method(Run *run, const Method *method)
     run->work->in_force.refine = (obeys ? asked->refine : common) * pow(factor, asked->given_level);
     if (asked->scales)
         asked->scales->accuracy =
-            (asked->accuracy > 0 ? asked->accuracy : SEED_ACCURACY) / common / pow(factor, asked->chosen_level);
-    const double scale = 1 / common / pow(factor, asked->accuracy > 0 ? asked->chosen_level : asked->given_level);
-    run->stats->coarsest = fmax(run->stats->coarsest, scale);
-    run->stats->finest = run->stats->finest > 0 ? fmin(run->stats->finest, scale) : scale;
+            (asked->accuracy > 0 ? asked->accuracy : SEED_ACCURACY) / common / pow(chosen_factor, asked->chosen_level);
+    if (asked->scales)
+        asked->scales->follows_decay =
+            method_steps_in_time(method) && asked->chosen_level > 0 && run->system->states.count <= SMALL_MODEL;
+    const double scale =
+        1 / common / (asked->accuracy > 0 ? pow(chosen_factor, asked->chosen_level) : pow(factor, asked->given_level));
+    run->stats->mean_scale += (scale - run->stats->scale) * (asked->stop - run->t) / (asked->stop - asked->start);
+    run->stats->scale = scale;
+    run->stats->has_stepped_in_time |= method_steps_in_time(method);
     run->stats->method = method;
 }
 

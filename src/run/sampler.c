@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { NOISE_INTERVAL = 24, MOST_PLACED_STATES = 1000 };
+enum { NOISE_INTERVAL = 32, MOST_PLACED_STATES = 1000 };
 
 Sampler *sampler_new(Arena *arena, const System *system, const double *times, int32_t time_count,
                      const int32_t *variables, int32_t variable_count)
@@ -12,6 +12,7 @@ Sampler *sampler_new(Arena *arena, const System *system, const double *times, in
     *sampler = (Sampler){times, variables, time_count, .variable_count = variable_count};
     sampler->values = NEW(arena, double, (size_t)(time_count + 1) * (size_t)variable_count);
     sampler->noise = NEW(arena, double, variable_count);
+    sampler->peaks = NEW(arena, double, variable_count);
     if (system->states.count > MOST_PLACED_STATES)
         return sampler;
     sampler->place_of = NEW(arena, int32_t, system->states.count);
@@ -27,6 +28,7 @@ void sampler_rewind(Sampler *sampler)
 {
     sampler->taken = 0;
     memset(sampler->noise, 0, (size_t)sampler->variable_count * sizeof *sampler->noise);
+    memset(sampler->peaks, 0, (size_t)sampler->variable_count * sizeof *sampler->peaks);
 }
 
 double sampler_next_time(const Sampler *sampler)
@@ -51,7 +53,7 @@ static double read_nudged(Integrator *integrator, int32_t variable, double t)
         return value;
     const Sampler *sampler = nudged->sampler;
     const int32_t place = sampler->place_of ? sampler->place_of[role.index] : NONE;
-    const bool is_noise = place != NONE && fabs(value) < 100 * sampler->noise[place];
+    const bool is_noise = place != NONE && fmax(fabs(value), sampler->peaks[place]) < 100 * sampler->noise[place];
     const uint32_t hash = ((uint32_t)variable + 77U * (uint32_t)sampler->taken) * 0x9E3779B9U;
     return value + ((double)(hash >> 24) - 127.5) / 64 * (is_noise ? value : 8 * DBL_EPSILON * value);
 }
@@ -86,9 +88,11 @@ void sampler_take(Sampler *sampler, const System *system, Point *point, Events *
         sampler->values + (size_t)(is_end ? sampler->time_count : sampler->taken) * (size_t)sampler->variable_count;
     if (!is_end && sampler->taken % NOISE_INTERVAL == NOISE_INTERVAL - 1)
         measure_noise(sampler, system, point, point->t - start);
-    for (int32_t k = 0; k < sampler->variable_count; k++)
+    for (int32_t k = 0; k < sampler->variable_count; k++) {
         row[k] =
             isfinite(point_value(point, sampler->variables[k])) ? events_average(events, sampler->variables[k]) : NAN;
+        sampler->peaks[k] = fabs(row[k]) > sampler->peaks[k] ? fabs(row[k]) : sampler->peaks[k];
+    }
     sampler->taken += !is_end;
     sampler->has_end = is_end;
     sampler->end = point->t;

@@ -16,6 +16,7 @@ struct Sampler {
     double end;        /* its last time */
     double *values;    /* by time, then variable; the end's come after all the times. NaN where there is none */
     double *noise;     /* by variable */
+    double *peaks;     /* by variable: its largest size so far */
     int32_t *place_of; /* by state: its place among the variables, or NONE. NULL in a large model */
 };
 

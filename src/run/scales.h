@@ -5,6 +5,7 @@
 #define QSOLVE_RUN_SCALES_H
 
 #include "analysis/system.h"
+#include "numeric/polynomial.h"
 
 /* A variable's quantum is `absolute`, or `relative` times its size if that is more. If `digits` is not 0, it is never
  * above that part of its size. */
@@ -33,10 +34,14 @@ typedef struct {
 typedef struct {
     const System *system;
     const Sizes *sizes;
-    double accuracy; /* the fraction, for the engine that is running */
-    double *starts;  /* by state */
-    Extent *extents; /* by group */
+    double accuracy;    /* the fraction, for the engine that is running */
+    bool follows_decay; /* a state near 0 keeps three digits for four more decades, where that is cheap */
+    double *starts;     /* by state */
+    Extent *extents;    /* by group */
 } Scales;
+
+/* Up to this many states, digits are cheap. */
+enum { SMALL_MODEL = 100 };
 
 /* A quantum from which any range can grow. Only time stepping can follow a state that seeds to the second. */
 static const double LEAST_QUANTUM = 1e-30, LEAST_SEED = 1e-280;
@@ -55,8 +60,10 @@ static inline double scales_note(Scales *scales, int32_t state, double x)
     const double way = x - scales->starts[state], floor = scales->sizes->floors[group];
     extent->below = way < extent->below ? way : extent->below;
     extent->above = way > extent->above ? way : extent->above;
-    const double range = extent->above - extent->below;
-    return scales->accuracy * (range > floor ? range : floor) + LEAST_QUANTUM;
+    const double range = greater(extent->above - extent->below, floor), quantum = scales->accuracy * range;
+    if (!scales->follows_decay)
+        return quantum + LEAST_QUANTUM;
+    return lesser(quantum, greater(1e-3 * fabs(x), greater(1e-4 * quantum, 1e-13 * range))) + LEAST_QUANTUM;
 }
 
 /* Of a variable that is a state. */

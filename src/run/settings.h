@@ -84,9 +84,10 @@ typedef struct {
     int64_t *steps_by_state; /* by index of System.states */
     double
         work; /* about the nanoseconds that compiled kernels would take, but from counts alone. It is kept up to date */
-    double coarsest, finest; /* of its methods' quanta, relative to those asked for */
-    const Method *opening;   /* NULL, or the method with which it went back to the start */
-    bool has_failed_row;     /* a column had no value */
+    double scale, mean_scale; /* of the quanta, relative to those asked for: under the last method, and over the run */
+    bool has_stepped_in_time;
+    const Method *opening; /* NULL, or the method with which it went back to the start */
+    bool has_failed_row;   /* a column had no value */
     bool native;
     double setup_seconds, run_seconds;   /* the solver's own share of the set-up; the integration with its rows */
     double *error_estimate, *error_time; /* by column; NULL without --verify or --error. A bound's time is NAN */

@@ -2,7 +2,7 @@
 
 #include "solve/choice.h"
 #include "solve/companion.h"
-#include "solve/once.h"
+#include "solve/race.h"
 
 #include <math.h>
 

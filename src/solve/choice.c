@@ -1,13 +1,14 @@
 #include "solve/choice.h"
 
-#include "solve/once.h"
+#include "solve/race.h"
 
 #include <math.h>
 
 enum { PILOT_LEVEL = -1, MOST_PILOTS = 5, MOST_ROUNDS = 8 };
 
-/* A pilot of up to this work is followed by a run that is one level finer than the aim needs; and then two levels. */
-static const double CHEAP_SMALL_PILOT = 3e7, CHEAP_PILOT = 3e6, TRIFLING_PILOT = 4e5;
+/* A pilot of up to this work is followed by a run that is one level finer than the aim needs, as in any small model;
+ * and then two levels. */
+static const double CHEAP_PILOT = 3e6, TRIFLING_PILOT = 4e5;
 
 /* Of a range. Below this, rounding is as large as the quantum. */
 static const double FINEST_ACCURACY = 3e-14;
@@ -19,6 +20,19 @@ static bool is_small(const Study *study)
     return study->job->system->states.count <= SMALL_MODEL;
 }
 
+/* What a run covers on its way to a fault is no measure, so it is made again, to a little before. */
+static void learn_before_failure(Study *study, const Trial *pilot, double budget)
+{
+    Settings shorter = pilot->settings;
+    shorter.stop = shorter.start + 0.9 * (pilot->job.report->failed_at - shorter.start);
+    if (!(shorter.stop > shorter.start + 1e-9 * (pilot->settings.stop - shorter.start)))
+        return;
+    Trial *trial = trial_run(trial_for_comparison(study, study->job, &shorter, budget));
+    if (trial->ending == ENDING_DONE)
+        study_learn(study, trial);
+    trial_free(trial);
+}
+
 Trial *choice_pilot(Study *study, const Settings *settings)
 {
     Settings coarse = *settings;
@@ -27,7 +41,8 @@ Trial *choice_pilot(Study *study, const Settings *settings)
     const double budget = fmax(HELD_WORK / 3, 2e4 * study->job->system->states.count);
     for (int round = 1;; round++) {
         Trial *pilot = trial_run(trial_for_comparison(study, study->job, &coarse, budget));
-        /* What a run has covered on its way to a fault is no measure. */
+        if (pilot->ending == ENDING_FAILED)
+            learn_before_failure(study, pilot, budget);
         if (pilot->ending == ENDING_FAILED || pilot->ending == ENDING_REFUSED)
             return pilot;
         study_learn(study, pilot);
@@ -41,9 +56,7 @@ Trial *choice_pilot(Study *study, const Settings *settings)
 Settings choice_first(const Study *study, const Settings *settings, const Trial *pilot)
 {
     const double work = pilot->stats.work;
-    const int cheap = pilot->ending == ENDING_CUT
-                          ? 0
-                          : (work < (is_small(study) ? CHEAP_SMALL_PILOT : CHEAP_PILOT)) + (work < TRIFLING_PILOT);
+    const int cheap = (is_small(study) || work < CHEAP_PILOT) + (work < TRIFLING_PILOT);
     /* What a model's own tolerance has added is not added again. */
     int level = cheap - (int)lround(log10(ORDINARY_ACCURACY / settings->accuracy) / 2);
     while (level > 0 && settings->max_steps > 0 &&
@@ -102,7 +115,7 @@ static Verdict judge(Search *search)
 /* How many levels are left above rounding. */
 static double levels_left(const Trial *trial)
 {
-    return log(trial->settings.accuracy * trial->stats.finest / FINEST_ACCURACY) /
+    return log(trial->settings.accuracy * trial->stats.scale / FINEST_ACCURACY) /
            log(method_level_factor(trial->stats.method));
 }
 
@@ -178,7 +191,7 @@ Choice choice_refine(Study *study, Trial *pilot)
         const bool is_met =
             verdict.worst <= AIM && !sizes_were_too_large(&choice->trial->sizes, choice->trial->extents);
         /* What is all error may be a small signal under it. One more level tells, where that is cheap. */
-        if (is_met && (!verdict.dwindles || search.rounds > 0 || choice->trial->stats.work > CHEAP_SMALL_PILOT))
+        if (is_met && (!verdict.dwindles || search.rounds > 0 || choice->trial->stats.work > 10 * CHEAP_PILOT))
             break;
         choice->is_final = !is_met && (!has_helped(&search, &verdict) || levels_left(choice->trial) < 1);
         search.last = verdict;

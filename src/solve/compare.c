@@ -2,10 +2,13 @@
 
 #include "numeric/polynomial.h"
 
-enum { FEW_MEMBERS = 16, MOST_OUTLIERS = 16, LEAST_EVEN_TIMES = 24 };
+enum { FEW_MEMBERS = 16, LEAST_EVEN_TIMES = 40 };
 
 /* What happens only in the first moments counts this little toward a range, since the rows may well not show it. */
 static const double EARLY_SHARE = 1e-4;
+
+/* Of the range. A lone difference above this is taken for a jump. */
+static const double LEAST_JUMP = 0.1;
 
 static int32_t common_times(const Comparison *comparison)
 {
@@ -20,7 +23,7 @@ static int32_t first_counted(const Comparison *comparison)
     const int32_t common = common_times(comparison);
     if (!survey->may_terminate || common >= survey->first_even + LEAST_EVEN_TIMES)
         return survey->first_even;
-    return common > 2 * LEAST_EVEN_TIMES ? common - 2 * LEAST_EVEN_TIMES : 1;
+    return common > 2 * LEAST_EVEN_TIMES ? (common - 2 * LEAST_EVEN_TIMES) | 1 : 1;
 }
 
 /* The end is the sample after the last. NaN where either run has no value. */
@@ -30,9 +33,24 @@ static double difference_at(const Comparison *comparison, int32_t time, int32_t 
     return fabs(sampler_row(comparison->finer, row)[place] - sampler_row(comparison->coarser, row)[place]);
 }
 
-static int32_t end_of_times(const Comparison *comparison)
+/* What both samples of the pair that begins at this time show. */
+static double pair_difference(const Comparison *comparison, int32_t time, int32_t place)
 {
-    return common_times(comparison) + (comparison->finer->has_end && comparison->coarser->has_end);
+    if (time < first_counted(comparison) || time + 1 >= common_times(comparison))
+        return 0;
+    return lesser(greater(difference_at(comparison, time, place), 0),
+                  greater(difference_at(comparison, time + 1, place), 0));
+}
+
+/* Whether the difference at a pair is that of a jump, a spike or a front that is slightly early. */
+static bool is_lone(const Comparison *comparison, int32_t time, int32_t place, double range)
+{
+    const double difference = pair_difference(comparison, time, place);
+    const double motion =
+        fabs(sampler_row(comparison->finer, time + 1)[place] - sampler_row(comparison->finer, time)[place]);
+    return (difference > LEAST_JUMP * range || (motion > LEAST_JUMP * range && difference < motion)) &&
+           difference >
+               8 * greater(pair_difference(comparison, time - 2, place), pair_difference(comparison, time + 2, place));
 }
 
 typedef struct {
@@ -68,25 +86,24 @@ static double width(Hull hull)
     return greater(hull.high - hull.low, 0);
 }
 
-static double lasting_difference(const Comparison *comparison, int32_t place)
+static double lasting_difference(const Comparison *comparison, int32_t place, double range)
 {
-    const int32_t first = first_counted(comparison), end = end_of_times(comparison);
-    const int32_t outliers = (end - first) / 20 < MOST_OUTLIERS ? (end - first) / 20 + 1 : MOST_OUTLIERS;
-    double largest[MOST_OUTLIERS + 1] = {0}, lasting = 0, before = 0;
-    for (int32_t time = first; time < end; time++) {
-        const double difference = greater(difference_at(comparison, time, place), 0);
-        lasting = greater(lesser(before, difference), lasting);
-        before = difference;
-        int32_t rank = outliers;
-        if (difference <= largest[rank])
-            continue;
-        for (; rank > 0 && largest[rank - 1] < difference; rank--)
-            largest[rank] = largest[rank - 1];
-        largest[rank] = difference;
+    const int32_t first = first_counted(comparison), end = common_times(comparison);
+    double lasting = 0, lone = 0, before = 0;
+    int32_t lone_count = 0;
+    for (int32_t time = first; time + 1 < end; time += 2) {
+        before = pair_difference(comparison, time, place);
+        const bool is_jump = before > 1e-4 * range && is_lone(comparison, time, place, range);
+        lone_count += is_jump;
+        *(is_jump ? &lone : &lasting) = greater(before, is_jump ? lone : lasting);
     }
-    /* The end of a run that terminates has no neighbour, and is what the run is for. */
-    const bool ends_count = comparison->survey->may_terminate && end > common_times(comparison);
-    return greater(greater(lasting, largest[outliers]), ends_count ? before : 0);
+    /* A run that terminates is made for its end. Any other may have a jump just there. */
+    const double last = comparison->finer->has_end && comparison->coarser->has_end
+                            ? greater(difference_at(comparison, end, place), 0)
+                            : 0;
+    if (comparison->survey->may_terminate || last < greater(LEAST_JUMP * range, 8 * before))
+        lasting = greater(lasting, last);
+    return 40 * lone_count > end - first ? greater(lone, lasting) : lasting;
 }
 
 /* Leaves the difference itself in Gap.part. What is only a flag, or only rounding, has none. */
@@ -103,7 +120,7 @@ static Gap measure(const Comparison *comparison, int32_t place)
     const bool is_flag =
         fine.is_two_valued && coarse.is_two_valued && fine.low == coarse.low && fine.high == coarse.high;
     if (!is_flag && greater(width(fine), width(coarse)) > noise) {
-        gap.part = lasting_difference(comparison, place);
+        gap.part = lasting_difference(comparison, place, gap.range);
         gap.part = gap.part > 1e-11 * size ? gap.part : 0;
     }
     return gap;
@@ -137,16 +154,15 @@ Comparison compare(Arena *arena, const System *system, const Survey *survey, con
 
 double comparison_parting(const Comparison *comparison, int32_t place, double part)
 {
-    const double least = part * comparison->gaps[place].range;
-    const int32_t end = end_of_times(comparison);
-    double lone = INFINITY;
-    for (int32_t time = first_counted(comparison); time < end; time++) {
-        if (!(difference_at(comparison, time, place) >= least))
+    const double range = comparison->gaps[place].range;
+    double lone = comparison->finer->end;
+    for (int32_t time = first_counted(comparison); time + 1 < common_times(comparison); time += 2) {
+        const double difference = pair_difference(comparison, time, place);
+        if (difference < part * range || difference == 0)
             continue;
-        const double t = time < common_times(comparison) ? comparison->survey->times[time] : comparison->finer->end;
-        if (time + 1 < end && difference_at(comparison, time + 1, place) >= least)
-            return t;
-        lone = lesser(lone, t);
+        if (!is_lone(comparison, time, place, range))
+            return comparison->survey->times[time];
+        lone = lesser(lone, comparison->survey->times[time]);
     }
     return lone;
 }

@@ -113,8 +113,8 @@ static bool try_run(Trials *trials, double finer)
     if (done && settings.sampler)
         find_hidden(trials, &settings, settings.sampler);
     arena_free(arena);
-    trials->has_stepped = method_steps_in_time(stats.method) || stats.finest != stats.coarsest;
-    trials->scale = stats.finest * finer;
+    trials->has_stepped = stats.has_stepped_in_time;
+    trials->scale = stats.scale * finer;
     trials->costly = stats.evaluations + stats.events > COSTLY;
     if (trials->quiet->stream && trials->quiet->errors > errors && finer > 1)
         report_note(trials->job->report, NOWHERE, "that was in the finer run, with --refine %g", settings.refine);

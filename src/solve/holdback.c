@@ -129,8 +129,10 @@ Holdback *holdback_new(Arena *arena, const Job *job, const Stats *stats, Holding
     holdback->report->stream = open_memstream(&holdback->errors, &holdback->error_length);
     if (!holdback->report->stream)
         arena_exhausted(arena);
-    if (holding == HOLD_NOTHING)
+    if (holding == HOLD_NOTHING) {
+        holdback->observer.rewind = NULL;
         stop_holding(holdback);
+    }
     return holdback;
 }
 

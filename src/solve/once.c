@@ -14,9 +14,8 @@ Run *job_start(const Job *job, Arena *arena)
  * worse than a quantum. So the run goes back to its start, if no row has been written yet. */
 static bool goes_back(const Run *run, const Method *loser)
 {
-    Observer *observer = run->observer;
-    return !method_steps_in_time(loser) && !run->settings->opening && run->stats->work <= HELD_WORK &&
-           observer->rewind && observer->rewind(observer);
+    return (!method_steps_in_time(loser) || run->system->delays.count > 0) && race_can_go_back(run) &&
+           run->observer->rewind(run->observer);
 }
 
 /* Returns OUTCOME_HANDOVER if the run is to start again, with the method in Stats.opening. */

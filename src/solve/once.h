@@ -4,10 +4,6 @@
 
 #include "solve/job.h"
 
-/* In the units of Stats.work, so about a second. Until then a run may hold its rows back, to be refined or started
- * again. */
-static const double HELD_WORK = 1e9;
-
 /* The job's run at its start, in `arena`. NULL after reporting a failure. */
 Run *job_start(const Job *job, Arena *arena);
 /* Stats.steps_by_state is filled in unless it is NULL. False if the run failed, which has been reported. */

@@ -40,6 +40,11 @@ Outcome race_integrate(Run *run, const Method *method)
     return method_steps_in_time(method) ? stepping_integrate(run, method) : qss_integrate(run, method);
 }
 
+bool race_can_go_back(const Run *run)
+{
+    return !run->settings->opening && run->stats->work <= HELD_WORK && run->observer->rewind;
+}
+
 static bool keeps_to_qss(const Settings *settings)
 {
     return settings->rows == ROWS_TRACE;
@@ -61,8 +66,7 @@ const Method *race_opening(const System *system, const Settings *settings)
     if (settings->opening)
         return settings->opening;
     const Method *stepper = keeps_to_qss(settings) ? NULL : stepping_explicit(system);
-    const bool wants_digits = settings->accuracy > 0 || system->switches.count == 0;
-    const bool steps = (system->states.count <= SMALL_MODEL && wants_digits) || is_dense(system);
+    const bool steps = (system->states.count <= SMALL_MODEL && settings->accuracy > 0) || is_dense(system);
     return stepper && steps ? stepper : qss_choose(settings);
 }
 
@@ -138,8 +142,8 @@ static void hold_heats(Race *race, Run *run, double t)
 static bool review(Referee *referee, Run *run, double t)
 {
     Race *race = (Race *)referee;
-    /* A new engine would know nothing of an accumulation that is on trial. */
-    if (events_deadline(run->events) < INFINITY)
+    /* A new engine would know nothing of an accumulation that is on trial, nor of the past that a delay replays. */
+    if (events_deadline(run->events) < INFINITY || (run->system->delays.count > 0 && !race_can_go_back(run)))
         return false;
     if (race->rival == race->running) {
         hold_heats(race, run, t);

@@ -7,6 +7,10 @@
 
 #include "run/run.h"
 
+/* In the units of Stats.work, so about a second. Until then a run may hold its rows back, to be refined or started
+ * again. */
+static const double HELD_WORK = 1e9;
+
 typedef struct Race Race;
 
 /* The method that `auto` begins with, from the model's structure. */
@@ -15,6 +19,8 @@ const Method *race_opening(const System *system, const Settings *settings);
 Race *race_new(Run *run, const Method *opening);
 /* After an engine has handed over: the method that takes the run on. */
 const Method *race_winner(Race *race, const Run *run);
+/* Whether the run may still start again with another method. */
+bool race_can_go_back(const Run *run);
 /* With the engine of that method, from run->t. */
 Outcome race_integrate(Run *run, const Method *method);
 

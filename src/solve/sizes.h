@@ -6,9 +6,6 @@
 
 #include "run/scales.h"
 
-/* Up to this many states, digits are cheap. */
-enum { SMALL_MODEL = 100 };
-
 /* The states of one array, which in Modelica may be spread over an array of components: C[1].v and C[2].v. */
 typedef struct {
     int32_t count;

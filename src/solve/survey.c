@@ -3,14 +3,17 @@
 #include <math.h>
 
 enum {
-    MOST_TIMES = 160,
-    LEAST_TIMES = 48,
-    EARLY_TIMES = 8,
-    EARLY_TIMES_TO_TERMINATE = 160,
+    MOST_TIMES = 120,
+    LEAST_TIMES = 40,
+    EARLY_TIMES = 4,
+    EARLY_TIMES_TO_TERMINATE = 120,
     MOST_VARIABLES = 600,
-    MOST_VALUES = 32000,
+    MOST_VALUES = 24000,
     MOST_EXTRA_COLUMNS = 200
 };
+
+/* Of the span: the two times of a pair are this far apart. */
+static const double SLIGHT_SHIFT = 4e-4;
 
 static bool is_watched(const System *system, int32_t variable)
 {
@@ -87,24 +90,29 @@ static void add_columns(Survey *survey, Arena *arena, const System *system, cons
     }
 }
 
+static void add_pair(Survey *survey, const Settings *settings, double part, double shift)
+{
+    survey->times[survey->time_count++] = settings->start + (settings->stop - settings->start) * part;
+    survey->times[survey->time_count++] = settings->start + (settings->stop - settings->start) * (part + shift);
+}
+
 /* Each even time is displaced within its interval by the golden ratio's sequence, so that no period of the model can
  * keep in step with them, and none falls on a round time, where jumps are. */
 static void choose_times(Survey *survey, Arena *arena, const Settings *settings)
 {
-    const double span = settings->stop - settings->start;
     const int32_t even = (int32_t)fmax(LEAST_TIMES, fmin(MOST_TIMES, (double)MOST_VALUES / (survey->decisive + 1)));
     const int32_t early = survey->may_terminate ? EARLY_TIMES_TO_TERMINATE : EARLY_TIMES;
-    survey->times = NEW(arena, double, 1 + early + even);
+    survey->times = NEW(arena, double, 1 + 2 * (early + even));
     survey->times[survey->time_count++] = settings->start;
     const double ratio = pow(1e9, 1.0 / early);
     double part = 0.1e-9 / even;
     for (int32_t k = 0; k < early; k++, part *= ratio)
-        survey->times[survey->time_count++] = settings->start + span * part;
+        add_pair(survey, settings, part, part * SLIGHT_SHIFT);
     survey->first_even = survey->time_count;
     double turn = 0;
     for (int32_t k = 0; k < even; k++) {
         turn += turn < 0.381966011250105 ? 0.618033988749895 : -0.381966011250105;
-        survey->times[survey->time_count++] = settings->start + span * (k + 0.1 + 0.8 * turn) / even;
+        add_pair(survey, settings, (k + 0.1 + 0.8 * turn) / even, SLIGHT_SHIFT);
     }
 }
 

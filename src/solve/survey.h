@@ -9,7 +9,7 @@
 
 typedef struct {
     Kindreds kindreds;
-    double *times;
+    double *times; /* the start, then close pairs */
     int32_t time_count;
     int32_t first_even; /* the times before this one are spaced geometrically, and only show how large things get */
     bool may_terminate; /* so the early times may be all there are */

@@ -24,8 +24,28 @@ void study_measure(Study *study)
         study->sizes = sizes_first(study->arena, study->job->system, &study->survey.kindreds);
 }
 
+/* A hidden state may be a conserved sum, which moves only by its error. What matters is the variable that it stands
+ * for. */
+static void add_stand_ins(const Study *study, const Trial *trial)
+{
+    const System *system = trial->job.system;
+    const Sampler *sampler = trial->settings.sampler;
+    for (int32_t place = 0; sampler && system->stand_ins.count && place < study->survey.decisive; place++) {
+        const int32_t variable = sampler->variables[place];
+        const Role role = system->roles[system_integrated(system, variable)];
+        if (role.kind != ROLE_STATE || system->states.at[role.index].variable == variable)
+            continue;
+        Extent *extent = &trial->extents[trial->sizes.group_of[role.index]];
+        for (int32_t time = 1; time < sampler->taken; time++) {
+            const double way = sampler_row(sampler, time)[place] - sampler_row(sampler, 0)[place];
+            *extent = (Extent){fmin(extent->below, way), fmax(extent->above, way)};
+        }
+    }
+}
+
 void study_learn(Study *study, const Trial *trial)
 {
+    add_stand_ins(study, trial);
     study->sizes =
         sizes_learn(study->arena, study->job->system, &study->survey.kindreds, &trial->sizes, trial->extents);
 }

@@ -28,7 +28,7 @@ static double parting_of(const Verdict *verdict, int32_t place)
 
 static Verdict conclude(const Study *study, const Trial *trial, const Trial *finer, const Trial *coarser, double gain)
 {
-    Verdict verdict = {trial,
+    Verdict verdict = {trial, finer,
                        compare(trial->job.arena, trial->job.system, &study->survey, finer->settings.sampler,
                                coarser->settings.sampler),
                        gain, .parting = INFINITY};
@@ -47,7 +47,7 @@ static Verdict conclude(const Study *study, const Trial *trial, const Trial *fin
 /* The error of QSS goes nearly as the quantum. That of time stepping follows its tolerance less closely. */
 Verdict verdict_by_coarser(const Study *study, const Trial *trial, const Trial *coarser)
 {
-    const double ratio = coarser->stats.finest / trial->stats.coarsest;
+    const double ratio = coarser->stats.mean_scale / trial->stats.mean_scale;
     const double gain = pow(ratio, method_steps_in_time(trial->stats.method) ? 0.65 : 0.87);
     return conclude(study, trial, trial, coarser, fmin(fmax(gain, 1), 100));
 }
@@ -116,22 +116,35 @@ static const char *advice_for(const Study *study, const Verdict *verdict, int32_
     return arena_format(study->arena, "try --refine %g%s", finer * settings->refine, or_chosen);
 }
 
+/* A state's spikes may fall between the samples, but not between the steps, so a run with chosen quanta knows its
+ * range. */
+static double error_to_warn_of(const Study *study, const Verdict *verdict, int32_t place)
+{
+    const Role role = study->job->system->roles[study->survey.variables.at[place]];
+    const double error = is_excused(verdict, place) || !study->survey.is_shown[place] ? 0 : error_of(verdict, place);
+    if (role.kind != ROLE_STATE || !verdict->finer->extents || error == 0)
+        return error;
+    const Extent extent = verdict->finer->extents[verdict->finer->sizes.group_of[role.index]];
+    return error * fmin(1, 10 * verdict->comparison.gaps[place].range / (extent.above - extent.below));
+}
+
 void verdict_warn(const Study *study, const Verdict *verdict, bool is_final)
 {
     const Survey *survey = &study->survey;
     int32_t worst = NONE, others = -1;
+    double most = NOTABLE_ERROR;
     for (int32_t place = 0; place < survey->variables.count; place++) {
-        if (!survey->is_shown[place] || is_excused(verdict, place) || !(error_of(verdict, place) > NOTABLE_ERROR))
-            continue;
-        others++;
-        worst = worst == NONE || error_of(verdict, place) > error_of(verdict, worst) ? place : worst;
+        const double error = error_to_warn_of(study, verdict, place);
+        others += error > NOTABLE_ERROR;
+        worst = error > most ? place : worst;
+        most = fmax(most, error);
     }
     if (worst == NONE)
         return;
     const Model *model = study->job->system->model;
     const int32_t variable = survey->variables.at[worst];
     const double part = verdict->comparison.gaps[worst].part;
-    const double percent = 100 * fmin(part < SATURATED ? error_of(verdict, worst) : part, 100);
+    const double percent = 100 * fmin(part < SATURATED ? most : most * part / error_of(verdict, worst), 100);
     const double t = fmin(parting_of(verdict, worst), verdict->trial->settings.stop);
     const Settings *settings = study->job->settings;
     const int digits = 3 + (int)fmin(log10(1 + fabs(settings->start) / (settings->stop - settings->start)), 12);

@@ -11,7 +11,7 @@
 static const double AIM = 1e-3;
 
 typedef struct {
-    const Trial *trial;
+    const Trial *trial, *finer; /* the second is the finer of the two, which may be the same */
     Comparison comparison;
     double gain;    /* the difference, over the error */
     double worst;   /* the largest error in the variables that decide, as a part of the range */

@@ -102,7 +102,7 @@ START_TEST(a_pendulum_keeps_its_energy)
 {
     Simulation *run = SIMULATE("var x = 1, y, vx, vy = 8, T; x' = vx; y' = vy; vx' = -T*x; vy' = -T*y - 9.81\n"
                                "x^2 + y^2 = 1; let E = (vx^2 + vy^2)/2 + 9.81*y",
-                               "--final --stop 100 -m qss3");
+                               "--final --stop 100 -m qss3 --rel 1e-4 -q");
     ck_assert_double_eq_tol(simulation_value(run, -1, "E"), 32, 0.5);
     simulation_free(run);
 }

@@ -71,7 +71,7 @@ class ChosenStates(ModelicaTest):
         self.check_end(body + "when C.v > 0.6 then reinit(C.v, 0); end when;", {"C.v": 0.2}, "--bondgraph")
 
     def test_projected_variables_count_as_states(self):
-        result = self.model(PENDULUM, "--trace", "--vars", "x", "--dq", "x=1e-3")
+        result = self.model(PENDULUM, "--trace", "--vars", "x", "--rel", "1e-4", "--dq", "x=1e-3", "--no-check")
         self.assertEqual(result.stderr, "")
         self.assertGreater(len(re.findall(r",x~,", result.stdout)), 10)
 

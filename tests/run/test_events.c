@@ -38,6 +38,7 @@ static const Example EXAMPLES[] = {
     /* A threshold that moves away from a state, and one that comes to it. */
     {"var y; discrete x, h = 5; y' = 1; when t > 0.2 then h := 0.6 end; when y > h then x := t end", 0.6},
     {"var y; discrete x, h = 0.3; y' = 1; when t > 0.2 then h := 0.6 end; when 2*h < 2*y then x := t end", 0.6},
+    {"input h = 0.3 + 0.3*step(0.1); var y = 1; discrete x; y' = -y; when y < h then x := t end", 0.510825624},
     /* A condition inside a branch that is not selected, outside its domain. */
     {"var x; x' = if t > 0.5 then (if log(t - 0.5) > log(0.25) then 1 else 0) else 0", 0.25},
     /* A timer set to less than a billionth of the time. */

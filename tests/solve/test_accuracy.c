@@ -180,7 +180,7 @@ START_TEST(verify_tells_the_true_error)
 
 START_TEST(verify_sees_a_state_that_its_quantum_hides)
 {
-    Simulation *run = SIMULATE("var x = 1e-12; x' = -x", "-m qss2 --stop 5 --verify");
+    Simulation *run = SIMULATE("var x = 1e-12; x' = -x", "-m qss2 --dq 1e-6 --stop 5 --verify");
     const double error = fabs(simulation_value(run, -1, "x") - 1e-12 * exp(-5));
     ck_assert_double_gt(error, 1e-12);
     ck_assert_double_eq_tol(run->job.stats->error_estimate[0], error, 0.2 * error);

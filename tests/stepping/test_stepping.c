@@ -148,7 +148,7 @@ START_TEST(auto_hands_diffusion_over)
                  "end",
                  "--rel 1e-6 --stop 0.5 --vars u[50]");
     ck_assert(method_steps_in_time(run->job.stats->method));
-    assert_says(run, "takes over");
+    ck_assert_str_eq(run->messages, "");
     ck_assert_int_eq(run->times.count, 1001);
     ck_assert_double_le(simulation_error(run, "u[50]", slowest_mode), 1e-4);
     simulation_free(run);

@@ -76,8 +76,8 @@ START_TEST(a_mild_filter_does_not)
 }
 END_TEST
 
-Suite *noise_suite(void);
-Suite *noise_suite(void)
+Suite *check_suite(void);
+Suite *check_suite(void)
 {
     Suite *suite = suite_create("noise");
     TCase *all = tcase_create("all");
