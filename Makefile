@@ -4,7 +4,8 @@
 # make install    also uninstall, dist, distcheck make bench      also fuzz, papers
 
 BUILD = build
-PACKAGES = gcc libc6-dev flex bison autoconf pkg-config libgsl-dev libsuitesparse-dev check python3 gnuplot-nox
+PACKAGES = gcc libc6-dev flex bison autoconf pkg-config libgsl-dev libsuitesparse-dev libsundials-dev check python3 \
+           gnuplot-nox
 
 .PHONY: all deps demo check lint sanitize bench papers fuzz install uninstall dist distcheck clean distclean
 .DELETE_ON_ERROR:
@@ -24,8 +25,8 @@ deps:
 	    $$sudo apt-get update -qq && \
 	    $$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $$missing; \
 	else \
-	    echo "Install a C compiler, flex, bison, autoconf, pkg-config, GSL and SuiteSparse, with their headers."; \
-	    echo "The tests need Check and Python 3, --plot needs gnuplot, and --method cvode needs SUNDIALS 6."; \
+	    echo "Install a C compiler, flex, bison, autoconf, pkg-config, GSL, SuiteSparse and SUNDIALS 6 or 7,"; \
+	    echo "with their headers. The tests need Check and Python 3, and --plot needs gnuplot."; \
 	fi
 
 clean:
@@ -51,8 +52,9 @@ configure: configure.ac
 config.mk: configure config.mk.in
 	if test -x config.status; then ./config.status --recheck -q && ./config.status -q; else ./configure -q; fi
 
-# Without contraction, the interpreter and the native kernels give the same bits.
-LANGUAGE = -std=c11 -D_GNU_SOURCE -DQSOLVE_VERSION='"$(VERSION)"' -Isrc -isystem $(GRAMMAR)/.. $(CPPFLAGS)
+# Without contraction, the interpreter and the native kernels give the same bits. Of OpenMP, only the mark on a loop
+# that may be vectorized is used, which needs no library.
+LANGUAGE = -std=c11 -fopenmp-simd -D_GNU_SOURCE -DQSOLVE_VERSION='"$(VERSION)"' -Isrc -isystem $(GRAMMAR)/.. $(CPPFLAGS)
 COMPILE = $(CC) $(LANGUAGE) -ffp-contract=off -fno-math-errno -pthread $(CFLAGS) $(EXTRA_CFLAGS) -MMD -MP
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes $(WERROR)
 LINK = $(CC) -pthread $(CFLAGS) $(EXTRA_CFLAGS) $(LDFLAGS)

@@ -24,11 +24,22 @@ AC_SEARCH_LIBS([klu_factor], [klu], [], [AC_MSG_ERROR([SuiteSparse's KLU is need
 
 AC_ARG_WITH([sundials], [AS_HELP_STRING([--without-sundials], [leave out the cvode method])], [], [with_sundials=check])
 AS_IF([test "$with_sundials" != no], [
-    AC_CHECK_HEADER([sunlinsol/sunlinsol_klu.h], [
-        AC_CHECK_LIB([sundials_cvode], [SUNContext_Create], [
-            FEATURES=-DHAVE_SUNDIALS
-            LIBS="-lsundials_cvode -lsundials_sunlinsolklu $LIBS"])])
-    AS_IF([test "$with_sundials" = yes && test -z "$FEATURES"], [AC_MSG_ERROR([SUNDIALS 6 with KLU was not found])])])
+    # Version 7 keeps its core in a library of its own, and the types in its headers differ from those of version 6.
+    AC_CHECK_HEADER([cvode/cvode.h], [
+        AC_MSG_CHECKING([for SUNDIALS 6 or 7])
+        other_libs=$LIBS
+        for sundials_libs in "-lsundials_cvode" "-lsundials_cvode -lsundials_core"; do
+            LIBS="$sundials_libs $other_libs"
+            AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <cvode/cvode.h>
+#include <nvector/nvector_serial.h>]], [[SUNContext context = 0;
+return !N_VNew_Serial(1, context) || !CVodeCreate(CV_BDF, context) || SUNContext_Free(&context);]])],
+                [FEATURES=-DHAVE_SUNDIALS; break], [LIBS=$other_libs; sundials_libs=no])
+        done
+        AC_MSG_RESULT([$sundials_libs])])
+    AS_IF([test -n "$FEATURES"], [], [test "$with_sundials" = yes], [AC_MSG_ERROR([SUNDIALS 6 or 7 was not found])],
+          [AC_MSG_WARN([SUNDIALS 6 or 7 was not found, so there will be no cvode method.
+Stiff models of more than a few hundred states can then take a thousand times as long.
+To have it, run 'make deps distclean' and build again.])])])
 AC_SUBST([FEATURES])
 
 AS_IF([pkg-config --exists check 2>/dev/null],

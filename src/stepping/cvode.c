@@ -147,16 +147,39 @@ static void release(void *object)
     (void)SUNContext_Free(&self->context);
 }
 
+/* The driver reports failures in the model's own terms, so SUNDIALS must print nothing. */
+#if SUNDIALS_VERSION_MAJOR >= 7
+static bool create_context(Cvode *self)
+{
+    return !SUNContext_Create(SUN_COMM_NULL, &self->context) && !SUNContext_ClearErrHandlers(self->context);
+}
+
+static bool silence(const Cvode *self)
+{
+    return self->memory && !CVodeSetMaxHnilWarns(self->memory, -1);
+}
+#else
+static bool create_context(Cvode *self)
+{
+    return !SUNContext_Create(NULL, &self->context);
+}
+
+static bool silence(const Cvode *self)
+{
+    return self->memory && !CVodeSetErrFile(self->memory, NULL);
+}
+#endif
+
 static bool allocate(Cvode *self)
 {
-    if (SUNContext_Create(NULL, &self->context))
+    if (!create_context(self))
         return false;
     self->y = N_VNew_Serial(self->ode->size, self->context);
     self->view = N_VNewEmpty_Serial(self->ode->size, self->context);
     self->matrix = SUNMatNewEmpty(self->context);
     self->solver = SUNLinSolNewEmpty(self->context);
     self->memory = CVodeCreate(CV_BDF, self->context);
-    return self->y && self->view && self->matrix && self->solver && self->memory;
+    return self->y && self->view && self->matrix && self->solver && silence(self);
 }
 
 /* With a matrix that was factored for another step, the iteration stops nearly a tolerance short, and across an ideal
@@ -180,8 +203,8 @@ static bool configure(Cvode *self)
     vector_tune(self->view);
     N_VConst(0, self->y);
     /* A first step after an event may have to shrink by many powers of ten, so failures get more tries than usual. */
-    return !(CVodeSetErrFile(self->memory, NULL) || CVodeInit(self->memory, rates, 0, self->y) ||
-             CVodeSetUserData(self->memory, self) || CVodeWFtolerances(self->memory, weights) ||
+    return !(CVodeInit(self->memory, rates, 0, self->y) || CVodeSetUserData(self->memory, self) ||
+             CVodeWFtolerances(self->memory, weights) ||
              CVodeSetLinearSolver(self->memory, self->solver, self->matrix) || CVodeSetLinSysFn(self->memory, factor) ||
              CVodeSetMaxErrTestFails(self->memory, 40) || CVodeSetMaxConvFails(self->memory, 60));
 }

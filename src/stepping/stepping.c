@@ -488,7 +488,7 @@ bool stepping_check(const System *system, const Settings *settings, Report *repo
     const Method *method = settings->method;
     if (method->family == FAMILY_CVODE && !stepping_has_cvode())
         return report_error(report, NOWHERE,
-                            "this qsolve was built without cvode; install SUNDIALS 6 (libsundials-dev on Debian) and "
+                            "this qsolve was built without cvode; install SUNDIALS 6 or 7 ('make deps') and "
                             "run ./configure and make again, or use --method bdf");
     if (system->delays.count > 0)
         return report_error(report, system->delays.at[0].position,
