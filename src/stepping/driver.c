@@ -1,0 +1,141 @@
+/* The driver's loop: step, search the step for a crossing, write its rows, and hold an instant where something
+ * happens. */
+#include "stepping/driver.h"
+
+#include "numeric/polynomial.h"
+#include "run/nonfinite.h"
+#include "stepping/instant.h"
+#include "stepping/positivity.h"
+#include "stepping/standstill.h"
+#include "stepping/work.h"
+
+enum {
+    MOST_STANDING_STEPS = 2000,
+    POLL_WORK = 20000 /* steps times variables */
+};
+
+static bool count_step(Driver *driver)
+{
+    Run *run = driver->run;
+    driver->steps++;
+    const double counted = work_of_counts(driver);
+    run->stats->work += counted - driver->counted;
+    driver->counted = counted;
+    if (++run->stats->steps > run->settings->max_steps && run->settings->max_steps > 0)
+        return report_failure(run->report, NOWHERE, driver->t,
+                              "raise --max-steps, or try a larger tolerance or another method",
+                              "the limit of %lld steps is passed", (long long)run->settings->max_steps);
+    driver->standing = driver->h > 16 * ode_tick(driver->ode, driver->t) ? 0 : driver->standing + 1;
+    if (driver->standing > MOST_STANDING_STEPS)
+        return standstill_report(driver);
+    driver->work += driver->ode->model->variables.count + 20;
+    if (driver->work < POLL_WORK)
+        return true;
+    driver->work = 0;
+    return run_poll(run, driver->t);
+}
+
+static bool take_step(Driver *driver)
+{
+    Ode *ode = driver->ode;
+    /* Horizons close in on the edge of a domain without end, so there is a least one, which passes it. */
+    const double horizon = fmin(fmax(driver->horizon, 0x1p16 * ode_tick(ode, driver->t)), driver->reach);
+    const double start = driver->s, last = driver->breakpoint - ode->origin;
+    const double until = start + 1.1 * horizon < last ? start + horizon : last;
+    driver_copy(driver, driver->y_start, driver->y_end);
+    ode->failed_state = driver->standing ? ode->failed_state : NONE;
+    if (until > start &&
+        (!driver->stepper->step(driver->stepper, until, &driver->s, driver->y_end) || driver->s <= start))
+        return standstill_mend(driver) || standstill_report(driver);
+    driver->h = driver->s - start;
+    driver->end = driver->s >= last ? driver->breakpoint : fmin(ode->origin + driver->s, driver->breakpoint);
+    driver->t_read = NAN;
+    /* A horizon is drawn from the last step, and is good only for a few times its length. */
+    driver->reach = fmax(10 * driver->h, driver->s >= last ? driver->reach : ode_tick(ode, driver->t));
+    driver->horizon = driver->reach;
+    return count_step(driver);
+}
+
+/* At the end of a step, or at a crossing in it. */
+static bool arrive(Driver *driver, double t)
+{
+    Ode *ode = driver->ode;
+    instant_states_at(driver, t, driver->y);
+    driver->t = t;
+    tolerances_follow(driver->tolerances, t, driver->y, driver->h);
+    if (!lookahead_is_curved(driver->lookahead))
+        return true;
+    const bool at_end = t == driver->end && driver->h > 0;
+    if (at_end)
+        driver->stepper->slopes(driver->stepper, driver->slopes);
+    ode_load(ode, t, driver->y, NEED_ALL);
+    if (!ode_accept(ode) || !at_end)
+        return !ode->unsolved;
+    for (int32_t k = 0; k < ode->states; k++)
+        driver->bends[k] = (driver->slopes[k] - (driver->y[k] - driver->y_start[k]) / driver->h) / driver->h;
+    lookahead_expand(driver->lookahead, driver->slopes, driver->bends, driver->h);
+    return lookahead_limit(driver->lookahead, &driver->horizon);
+}
+
+/* Each projection starts the stepper again, and the tail of a front changes sign at every step. So after the first few,
+ * they may only be as many as the logarithm of the steps. */
+static bool check_signs(Driver *driver)
+{
+    enum { FREE_PROJECTIONS = 8 };
+    const bool may_project = driver->projections < FREE_PROJECTIONS + ilogb((double)driver->steps);
+    const Signs signs =
+        may_project ? positivity_restore(driver->ode, driver->t, driver->y_start, driver->y) : SIGNS_KEPT;
+    driver->projections += signs == SIGNS_RESTORED;
+    driver->changed |= signs == SIGNS_RESTORED;
+    return signs != SIGNS_THROUGH_POLE || ode_report(driver->ode, driver->t);
+}
+
+/* A condition may leave its domain only where it decides nothing, as in a branch that is not selected. */
+static bool check_domains(const Driver *driver)
+{
+    const Run *run = driver->run;
+    const System *system = run->system;
+    point_move(run->point, driver->t);
+    for (int32_t k = 0; k < system->switches.count; k++) {
+        if (!driver->guards[k].has_edge || !point_is_outside(run->point, system->switches.at[k].g))
+            continue;
+        bool decides = events_decides_condition(run->events, k);
+        for (int32_t m = 0; !decides && m < system->states.count; m++)
+            decides = events_decides(run->events, k, system->states.at[m].rate);
+        if (decides)
+            return run_report_value(run, system->switches.at[k].position, driver->t, NAN, "a condition");
+    }
+    return true;
+}
+
+Outcome driver_integrate(Driver *driver)
+{
+    Outcome outcome = instant_hold(driver);
+    while (outcome == OUTCOME_OK && driver->t < driver->run->settings->stop) {
+        if (driver->t >= driver->end && !(driver->standing % 16 == 15 && standstill_mend(driver)) && !take_step(driver))
+            return OUTCOME_FAILED;
+        if (driver->was_carried) {
+            outcome = instant_hold(driver);
+            continue;
+        }
+        const double crossing = search_crossing(driver->search, driver->t, driver->end, driver->y_end);
+        const double t = fmin(crossing, driver->end);
+        if (!run_rows_before(driver->run, t) || !arrive(driver, t))
+            return OUTCOME_FAILED;
+        if (t != crossing && (!check_signs(driver) ||
+                              ((t < driver->breakpoint || t >= driver->run->settings->stop) && !check_domains(driver))))
+            return OUTCOME_FAILED;
+        /* A projection starts the stepper again, and the first steps after that drift most. */
+        if (t != crossing)
+            instant_keep_to_surfaces(driver, CAUSE_STEP, 32);
+        if (t == crossing || t >= driver->breakpoint || driver->changed || events_pending(driver->run->events))
+            outcome = instant_hold(driver);
+        if (outcome == OUTCOME_OK && driver->t >= driver->end && driver->t < driver->run->settings->stop &&
+            run_must_hand_over(driver->run, driver->t))
+            return OUTCOME_HANDOVER;
+        /* What follows a crossing counts as a step, since one step may hold more of them than can be waited for. */
+        if (outcome == OUTCOME_OK && driver->t < driver->end && !count_step(driver))
+            return OUTCOME_FAILED;
+    }
+    return outcome;
+}

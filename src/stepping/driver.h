@@ -1,0 +1,41 @@
+/* What the parts of the time-stepping driver share: the present, the last step, and the limits on the next. */
+#ifndef QSOLVE_STEPPING_DRIVER_H
+#define QSOLVE_STEPPING_DRIVER_H
+
+#include "stepping/crossing.h"
+#include "stepping/tolerances.h"
+
+typedef struct {
+    Integrator integrator;
+    Run *run;
+    Ode *ode;
+    Lookahead *lookahead;
+    Stepper *stepper;
+    Guard *guards;
+    Search *search;
+    Tolerances *tolerances;
+    const Method *method;
+    Weights weights;
+    double counted;         /* what the counts in Stats came to when they were last added to its work */
+    double t, *y;           /* the present */
+    double s, end, *y_end;  /* the end of the last step, in the stepper's time and in the model's */
+    double h, *y_start;     /* its length, and the states at its start */
+    double t_read, *y_read; /* what a row is reading */
+    double *slopes, *bends; /* by state */
+    double reach, horizon;  /* the next step is no longer than either */
+    double breakpoint;      /* the next of any source, or the stop time */
+    bool changed;           /* the stepper must start again */
+    bool was_carried;       /* a standstill has just been mended, so there is no step to search */
+    int64_t steps, work, standing;
+    int64_t projections; /* of states that crossed 0 against their equations */
+} Driver;
+
+static inline void driver_copy(const Driver *driver, double *to, const double *from)
+{
+    memcpy(to, from, (size_t)driver->ode->size * sizeof *to);
+}
+
+/* Steps from the present to the stop time, a failure or a handover. */
+Outcome driver_integrate(Driver *driver);
+
+#endif

@@ -1,0 +1,175 @@
+#include "stepping/instant.h"
+
+void instant_states_at(const Driver *driver, double t, double *y)
+{
+    if (t >= driver->end)
+        driver_copy(driver, y, driver->y_end);
+    else
+        driver->stepper->interpolate(driver->stepper, t - driver->ode->origin, y);
+}
+
+static double driver_read(Integrator *integrator, int32_t variable, double t)
+{
+    Driver *driver = (Driver *)integrator;
+    const Role role = driver->ode->system->roles[variable];
+    if (role.kind != ROLE_STATE)
+        return driver->ode->anchor[variable];
+    if (t <= driver->t)
+        return driver->y[role.index];
+    if (t != driver->t_read)
+        instant_states_at(driver, t, driver->y_read);
+    driver->t_read = t;
+    return driver->y_read[role.index];
+}
+
+static void driver_assign(Integrator *integrator, int32_t variable, double value)
+{
+    Driver *driver = (Driver *)integrator;
+    Ode *ode = driver->ode;
+    const Role role = ode->system->roles[variable];
+    if (role.kind == ROLE_STATE)
+        driver->y[role.index] = value;
+    else if (role.index != NONE && ode->system->switches.at[role.index].variable == variable)
+        guard_place(ode, driver->guards, role.index, value);
+    ode->values[variable] = value;
+    driver->changed |= ode->drives[variable];
+}
+
+static double driver_quantum(Integrator *integrator, int32_t variable)
+{
+    const Driver *driver = (const Driver *)integrator;
+    const int32_t state = driver->ode->system->roles[variable].index;
+    return tolerance_at(driver->ode->tolerances[state], driver->y[state]);
+}
+
+static void driver_hold(Integrator *integrator, int32_t index, double deadband)
+{
+    guard_hold(&((Driver *)integrator)->guards[index], deadband);
+}
+
+static void driver_begin_slide(Integrator *integrator, Slide *slide)
+{
+    Driver *driver = (Driver *)integrator;
+    Ode *ode = driver->ode;
+    PUSH(ode->arena, ode->slides, slide);
+    for (int32_t k = 0; k < slide->support.bases.count; k++)
+        ode->drives[slide->support.bases.at[k]] = true;
+    guard_slide(ode, driver->guards, slide, true);
+    ode->regroupings++;
+    driver->changed = true;
+}
+
+static void driver_end_slide(Integrator *integrator, Slide *slide)
+{
+    Driver *driver = (Driver *)integrator;
+    Ode *ode = driver->ode;
+    for (int32_t k = 0; k < ode->slides.count; k++)
+        if (ode->slides.at[k] == slide)
+            ode->slides.at[k] = ode->slides.at[--ode->slides.count];
+    guard_slide(ode, driver->guards, slide, false);
+    ode->regroupings++;
+    driver->changed = true;
+}
+
+const Switching INSTANT_SWITCHING = {driver_quantum, driver_hold, driver_begin_slide, driver_end_slide};
+
+void instant_keep_to_surfaces(Driver *driver, Cause cause, double most)
+{
+    Ode *ode = driver->ode;
+    Probe *probe = events_probe(driver->run->events);
+    for (int32_t k = 0; k < ode->slides.count; k++) {
+        Slide *slide = ode->slides.at[k];
+        const Drift drift = slide_drift(slide, probe, driver->t);
+        if (drift.largest > (cause == CAUSE_JUMP ? 2 : 1000)) {
+            events_switch(driver->run->events, drift.move);
+        } else if (drift.largest > most && slide_evaluate(slide, probe, &driver->integrator, driver->t)) {
+            slide_project(slide);
+            for (int32_t m = 0; m < slide->driven; m++)
+                driver->y[slide->states.at[m]] += slide->shifts[m];
+            driver->changed = true;
+        }
+    }
+}
+
+bool instant_look_ahead(const Driver *driver)
+{
+    ode_load(driver->ode, driver->t, driver->y, NEED_ALL);
+    const bool finite = ode_loaded_rates(driver->ode, driver->slopes);
+    if (!finite)
+        memset(driver->slopes, 0, (size_t)driver->ode->size * sizeof(double));
+    lookahead_expand(driver->lookahead, driver->slopes, NULL, 0);
+    return finite;
+}
+
+static void review(Driver *driver, Cause cause)
+{
+    if (driver->ode->system->switches.count == 0)
+        return;
+    instant_keep_to_surfaces(driver, cause, 0.5);
+    (void)instant_look_ahead(driver);
+    if (guards_review(driver->ode, driver->lookahead, driver->guards, cause) == VERDICT_DISPUTED) {
+        driver->reach = fmax(driver->h / 10, ode_tick(driver->ode, driver->t));
+        driver->changed = true;
+    }
+}
+
+static bool driver_review(Integrator *integrator)
+{
+    review((Driver *)integrator, CAUSE_JUMP);
+    return true;
+}
+
+const Integrator INSTANT_INTEGRATOR = {driver_read, driver_assign, driver_review, NULL, NULL};
+
+/* Moves the sources that are due on to their next pieces. Returns whether one jumped. */
+static bool renew_sources(Driver *driver)
+{
+    Ode *ode = driver->ode;
+    const double t = driver->t, tick = ode_tick(ode, t), stop = driver->run->settings->stop;
+    bool jumped = false;
+    driver->breakpoint = stop;
+    for (int32_t k = 0; k < ode->model->sources.count; k++) {
+        const Source *source = &ode->model->sources.at[k];
+        Feed *feed = &ode->feeds[k];
+        if (feed->piece.until <= t + 4 * tick) {
+            const Piece old = feed->piece;
+            const double before = old.value + old.slope * (old.until - feed->since);
+            feed->piece = source_piece(ode->model, source, old.until, stop, &feed->cursor);
+            feed->since = old.until;
+            jumped |= fabs(feed->piece.value - before) > 16 * (tick * fabs(old.slope) + DBL_EPSILON * fabs(old.value));
+            driver->changed |= ode->drives[source->variable];
+            if (source->kind == SOURCE_SAMPLE)
+                events_tick(driver->run->events, source->variable);
+        }
+        driver->breakpoint = fmin(driver->breakpoint, feed->piece.until);
+    }
+    ode->piece_end = nextafter(driver->breakpoint, -INFINITY);
+    return jumped;
+}
+
+static bool restart(Driver *driver)
+{
+    if (!instant_look_ahead(driver))
+        return ode_report(driver->ode, driver->t);
+    driver->ode->origin = driver->end = driver->t;
+    driver->s = 0;
+    driver->changed = false;
+    driver->horizon = driver->reach;
+    driver_copy(driver, driver->y_end, driver->y);
+    driver->stepper->restart(driver->stepper, driver->y);
+    return ode_accept(driver->ode) && lookahead_limit(driver->lookahead, &driver->horizon);
+}
+
+Outcome instant_hold(Driver *driver)
+{
+    Run *run = driver->run;
+    const bool jumped = driver->t >= driver->breakpoint && renew_sources(driver);
+    Outcome outcome = OUTCOME_OK;
+    review(driver, jumped || driver->steps == 0 || driver->was_carried ? CAUSE_JUMP : CAUSE_STEP);
+    driver->was_carried = false;
+    if (jumped || events_pending(run->events))
+        outcome = run_before_events(run, driver->t) ? run_settle(run, driver->t) : OUTCOME_FAILED;
+    if (outcome == OUTCOME_OK && driver->changed && driver->t < run->settings->stop && !restart(driver))
+        return OUTCOME_FAILED;
+    return outcome;
+}
