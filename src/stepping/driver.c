@@ -38,6 +38,8 @@ static bool count_step(Driver *driver)
 static bool take_step(Driver *driver)
 {
     Ode *ode = driver->ode;
+    if (driver->recording)
+        recording_limit(driver->recording, driver->t, &driver->horizon);
     /* Horizons close in on the edge of a domain without end, so there is a least one, which passes it. */
     const double horizon = fmin(fmax(driver->horizon, 0x1p16 * ode_tick(ode, driver->t)), driver->reach);
     const double start = driver->s, last = driver->breakpoint - ode->origin;
@@ -52,6 +54,9 @@ static bool take_step(Driver *driver)
     driver->t_read = NAN;
     /* A horizon is drawn from the last step, and is good only for a few times its length. */
     driver->reach = fmax(10 * driver->h, driver->s >= last ? driver->reach : ode_tick(ode, driver->t));
+    if (driver->recording &&
+        !recording_accept(driver->recording, driver->t, driver->end, driver->y_end, &driver->reach))
+        driver->was_carried = driver->changed = true;
     driver->horizon = driver->reach;
     return count_step(driver);
 }
@@ -120,6 +125,8 @@ Outcome driver_integrate(Driver *driver)
         }
         const double crossing = search_crossing(driver->search, driver->t, driver->end, driver->y_end);
         const double t = fmin(crossing, driver->end);
+        if (driver->recording)
+            recording_add(driver->recording, driver->t, t);
         if (!run_rows_before(driver->run, t) || !arrive(driver, t))
             return OUTCOME_FAILED;
         if (t != crossing && (!check_signs(driver) ||

@@ -3,6 +3,7 @@
 #define QSOLVE_STEPPING_DRIVER_H
 
 #include "stepping/crossing.h"
+#include "stepping/recording.h"
 #include "stepping/tolerances.h"
 
 typedef struct {
@@ -14,6 +15,7 @@ typedef struct {
     Guard *guards;
     Search *search;
     Tolerances *tolerances;
+    Recording *recording; /* or NULL */
     const Method *method;
     Weights weights;
     double counted;         /* what the counts in Stats came to when they were last added to its work */
@@ -23,9 +25,9 @@ typedef struct {
     double t_read, *y_read; /* what a row is reading */
     double *slopes, *bends; /* by state */
     double reach, horizon;  /* the next step is no longer than either */
-    double breakpoint;      /* the next of any source, or the stop time */
+    double breakpoint;      /* the next of any source or delay, or the stop time */
     bool changed;           /* the stepper must start again */
-    bool was_carried;       /* a standstill has just been mended, so there is no step to search */
+    bool was_carried;       /* a standstill has just been mended or a step undone, so there is no step to search */
     int64_t steps, work, standing;
     int64_t projections; /* of states that crossed 0 against their equations */
 } Driver;

@@ -1,5 +1,9 @@
 #include "stepping/instant.h"
 
+#include "numeric/polynomial.h"
+
+#include <limits.h>
+
 void instant_states_at(const Driver *driver, double t, double *y)
 {
     if (t >= driver->end)
@@ -12,6 +16,8 @@ static double driver_read(Integrator *integrator, int32_t variable, double t)
 {
     Driver *driver = (Driver *)integrator;
     const Role role = driver->ode->system->roles[variable];
+    if (role.kind == ROLE_DELAY)
+        return history_value(&driver->ode->histories[role.index], t);
     if (role.kind != ROLE_STATE)
         return driver->ode->anchor[variable];
     if (t <= driver->t)
@@ -38,8 +44,9 @@ static void driver_assign(Integrator *integrator, int32_t variable, double value
 static double driver_quantum(Integrator *integrator, int32_t variable)
 {
     const Driver *driver = (const Driver *)integrator;
-    const int32_t state = driver->ode->system->roles[variable].index;
-    return tolerance_at(driver->ode->tolerances[state], driver->y[state]);
+    const Role role = driver->ode->system->roles[variable];
+    return role.kind == ROLE_DELAY ? recording_tolerance(driver->recording, role.index)
+                                   : tolerance_at(driver->ode->tolerances[role.index], driver->y[role.index]);
 }
 
 static void driver_hold(Integrator *integrator, int32_t index, double deadband)
@@ -127,7 +134,6 @@ static bool renew_sources(Driver *driver)
     Ode *ode = driver->ode;
     const double t = driver->t, tick = ode_tick(ode, t), stop = driver->run->settings->stop;
     bool jumped = false;
-    driver->breakpoint = stop;
     for (int32_t k = 0; k < ode->model->sources.count; k++) {
         const Source *source = &ode->model->sources.at[k];
         Feed *feed = &ode->feeds[k];
@@ -141,9 +147,31 @@ static bool renew_sources(Driver *driver)
             if (source->kind == SOURCE_SAMPLE)
                 events_tick(driver->run->events, source->variable);
         }
-        driver->breakpoint = fmin(driver->breakpoint, feed->piece.until);
     }
+    return jumped;
+}
+
+static void find_breakpoint(Driver *driver)
+{
+    Ode *ode = driver->ode;
+    driver->breakpoint =
+        lesser(driver->recording ? recording_due(driver->recording) : INFINITY, driver->run->settings->stop);
+    for (int32_t k = 0; k < ode->model->sources.count; k++)
+        driver->breakpoint = lesser(ode->feeds[k].piece.until, driver->breakpoint);
     ode->piece_end = nextafter(driver->breakpoint, -INFINITY);
+}
+
+/* Moves the sources and delays on. Returns whether one jumped, and lowers *generation as in recording.h. */
+static bool pass_breakpoint(Driver *driver, int *generation)
+{
+    const bool had_changed = driver->changed;
+    driver->changed = false;
+    bool jumped = renew_sources(driver);
+    *generation = driver->changed ? 0 : *generation;
+    if (driver->recording)
+        jumped |= recording_pass(driver->recording, driver->t, generation);
+    driver->changed |= had_changed || *generation <= SMOOTH_GENERATION;
+    find_breakpoint(driver);
     return jumped;
 }
 
@@ -163,13 +191,20 @@ static bool restart(Driver *driver)
 Outcome instant_hold(Driver *driver)
 {
     Run *run = driver->run;
-    const bool jumped = driver->t >= driver->breakpoint && renew_sources(driver);
+    int generation = driver->steps == 0 ? 0 : INT_MAX;
+    const bool jumped = driver->t >= driver->breakpoint && pass_breakpoint(driver, &generation);
     Outcome outcome = OUTCOME_OK;
     review(driver, jumped || driver->steps == 0 || driver->was_carried ? CAUSE_JUMP : CAUSE_STEP);
     driver->was_carried = false;
-    if (jumped || events_pending(run->events))
+    if (jumped || events_pending(run->events)) {
+        generation = events_pending(run->events) ? 0 : generation;
         outcome = run_before_events(run, driver->t) ? run_settle(run, driver->t) : OUTCOME_FAILED;
-    if (outcome == OUTCOME_OK && driver->changed && driver->t < run->settings->stop && !restart(driver))
-        return OUTCOME_FAILED;
-    return outcome;
+    }
+    if (outcome != OUTCOME_OK || !driver->changed || driver->t >= run->settings->stop)
+        return outcome;
+    if (driver->recording) {
+        recording_break(driver->recording, driver->t, driver->y, generation);
+        find_breakpoint(driver);
+    }
+    return restart(driver) ? OUTCOME_OK : OUTCOME_FAILED;
 }

@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     Term term;
     int32_t slots;
-    int32_t variable; /* the state whose rate it is, the unknown that it defines, or NONE for a condition */
+    int32_t variable; /* the state whose rate it is, the unknown or delay that it defines, or NONE for a condition */
     Position position;
 } Curve;
 
@@ -99,6 +99,9 @@ Lookahead *lookahead_new(Ode *ode)
         (void)add_term(lookahead, system->states.at[k].rate, ode->variables[k], system->states.at[k].position);
     for (int32_t k = 0; k < system->switches.count; k++)
         lookahead->conditions[k] = add_term(lookahead, system->switches.at[k].g, NONE, system->switches.at[k].position);
+    for (int32_t k = 0; k < system->delays.count; k++)
+        (void)add_term(lookahead, system->delays.at[k].value, system->delays.at[k].variable,
+                       system->delays.at[k].position);
     return lookahead;
 }
 
@@ -148,6 +151,10 @@ void lookahead_expand(Lookahead *lookahead, const double *slopes, const double *
     series[TIME_VARIABLE].c[1] = 1;
     for (int32_t k = 0; k < ode->model->sources.count; k++)
         series[ode->model->sources.at[k].variable].c[1] = ode->feeds[k].piece.slope;
+    for (int32_t k = 0; k < ode->system->delays.count; k++) {
+        double *c = series[ode->system->delays.at[k].variable].c;
+        history_slopes(&ode->histories[k], ode->values[TIME_VARIABLE], &c[1], &c[2]);
+    }
     expand_states(lookahead, slopes, bends, h);
     const Term *formula = lookahead->formulas.at;
     for (int32_t k = 0; k < ode->stages.count; k++) {

@@ -36,12 +36,18 @@ static void find_needs(Ode *ode)
         mark_operands(ode->model, system->states.at[k].rate, ode->drives);
     for (int32_t k = 0; k < system->switches.count; k++)
         mark_operands(ode->model, system->switches.at[k].g, watched);
+    bool *delayed = NEW(ode->arena, bool, ode->model->variables.count);
+    for (int32_t k = 0; k < system->delays.count; k++)
+        mark_operands(ode->model, system->delays.at[k].value, delayed);
     for (int32_t k = ode->stages.count - 1; k >= 0; k--) {
+        ode->stages.at[k].for_delays = pass_marks(&ode->stages.at[k], delayed);
         ode->stages.at[k].for_rates = pass_marks(&ode->stages.at[k], ode->drives);
         ode->stages.at[k].for_switches = pass_marks(&ode->stages.at[k], watched);
     }
     for (int32_t k = 0; k < ode->states; k++)
         ode->drives[ode->variables[k]] = true;
+    for (int32_t k = 0; k < ode->model->variables.count; k++)
+        ode->drives[k] |= delayed[k];
 }
 
 static void add_stage(Ode *ode, const Definition *definition, const Kernel **cache)
@@ -71,6 +77,9 @@ static void add_terms(Ode *ode)
         ode->rates[k] = ode_term(ode, system->states.at[k].rate, &VALUE, cache);
     for (int32_t k = 0; k < system->switches.count; k++)
         ode->conditions[k] = ode_term(ode, system->switches.at[k].g, &VALUE, cache);
+    ode->delayed = NEW(ode->arena, Term, system->delays.count);
+    for (int32_t k = 0; k < system->delays.count; k++)
+        ode->delayed[k] = ode_term(ode, system->delays.at[k].value, &VALUE, cache);
     for (int32_t k = 0; k < system->definitions.count; k++)
         if (system->definitions.at[k].live)
             add_stage(ode, &system->definitions.at[k], cache);
@@ -79,8 +88,10 @@ static void add_terms(Ode *ode)
 static double read_loaded(Integrator *integrator, int32_t variable, double t)
 {
     const Ode *ode = (const Ode *)integrator;
-    (void)t;
-    return ode->system->roles[variable].kind == ROLE_DEFINED ? ode->anchor[variable] : ode->values[variable];
+    const Role role = ode->system->roles[variable];
+    if (role.kind == ROLE_DELAY)
+        return history_value(&ode->histories[role.index], t);
+    return role.kind == ROLE_DEFINED ? ode->anchor[variable] : ode->values[variable];
 }
 
 Ode *ode_new(Arena *arena, Run *run)
@@ -106,6 +117,11 @@ Ode *ode_new(Arena *arena, Run *run)
         Feed *feed = &ode->feeds[k];
         feed->piece = source_piece(model, &model->sources.at[k], run->t, run->settings->stop, &feed->cursor);
         feed->since = run->t;
+    }
+    ode->histories = NEW(arena, History, run->system->delays.count);
+    for (int32_t k = 0; k < run->system->delays.count; k++) {
+        const Delay *delay = &run->system->delays.at[k];
+        ode->histories[k] = history_new(arena, delay->tau, run->t, ode->values[delay->variable]);
     }
     add_terms(ode);
     find_needs(ode);
@@ -140,10 +156,14 @@ void ode_load(Ode *ode, double t, const double *y, Need need)
         const Feed *feed = &ode->feeds[k];
         values[ode->model->sources.at[k].variable] = feed->piece.value + feed->piece.slope * (t - feed->since);
     }
+    for (int32_t k = 0; k < ode->system->delays.count; k++)
+        values[ode->system->delays.at[k].variable] = history_value(&ode->histories[k], t);
     ode->unsolved = NULL;
     for (int32_t k = 0; k < ode->stages.count; k++) {
         const Stage *stage = &ode->stages.at[k];
-        if (need != NEED_ALL && !(need == NEED_RATES ? stage->for_rates : stage->for_switches))
+        if (need != NEED_ALL && !(need == NEED_RATES      ? stage->for_rates
+                                  : need == NEED_SWITCHES ? stage->for_switches
+                                                          : stage->for_delays))
             continue;
         if (stage->block) {
             solve_stage(ode, stage);

@@ -1,11 +1,13 @@
-/* The system as y' = f(t, y), with its switches held still and its sources on their present pieces, so that f is
- * smooth. Blocks are solved from the last accepted point, so a wild trial step cannot move them to another branch. */
+/* The system as y' = f(t, y), with its switches held still and its sources and delays on their present pieces, so that
+ * f is smooth. Blocks are solved from the last accepted point, so a wild trial step cannot move them to another branch.
+ */
 #ifndef QSOLVE_STEPPING_ODE_H
 #define QSOLVE_STEPPING_ODE_H
 
 #include "run/block.h"
 #include "run/run.h"
 #include "run/source.h"
+#include "stepping/history.h"
 
 #include <float.h>
 #include <math.h>
@@ -22,7 +24,7 @@ typedef struct {
     const int32_t *unknowns, *reads;
     Block *block; /* or NULL */
     Term *terms;  /* of one that is no block */
-    bool for_rates, for_switches;
+    bool for_rates, for_switches, for_delays;
 } Stage;
 
 typedef struct {
@@ -40,11 +42,12 @@ typedef struct {
     int32_t states, size; /* y has at least one element, which rests if there is no state */
     int32_t *variables;   /* by state */
     Tolerance *tolerances;
-    double *values; /* by variable, at the point last loaded */
-    double *anchor; /* by variable: a block's unknown at the last accepted point */
-    double *trial;  /* scratch, by state */
-    bool *drives;   /* by variable: a step under way is void once it jumps */
-    Term *rates, *conditions;
+    double *values;                     /* by variable, at the point last loaded */
+    double *anchor;                     /* by variable: a block's unknown at the last accepted point */
+    double *trial;                      /* scratch, by state */
+    bool *drives;                       /* by variable: a step under way is void once it jumps */
+    Term *rates, *conditions, *delayed; /* by state, by switch and by delay */
+    History *histories;                 /* by delay */
     VECTOR(Stage) stages;
     Feed *feeds;          /* by source */
     double origin;        /* steppers count time from here, so that they can resolve a fast start late in a run */
@@ -57,7 +60,7 @@ typedef struct {
     int64_t regroupings;    /* how often the slides have changed */
 } Ode;
 
-typedef enum { NEED_RATES, NEED_SWITCHES, NEED_ALL } Need;
+typedef enum { NEED_RATES, NEED_SWITCHES, NEED_DELAYS, NEED_ALL } Need;
 
 /* Starts from the run's point. */
 Ode *ode_new(Arena *arena, Run *run);

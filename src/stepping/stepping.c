@@ -28,6 +28,7 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
     driver->weights = run_weights(run);
     driver->lookahead = lookahead_new(ode);
     driver->stepper = stepper_new(ode, method);
+    driver->recording = recording_new(ode, driver->stepper);
     driver->guards = guards_new(ode);
     driver->search = search_new(ode, driver->stepper, driver->guards);
     double **vectors[] = {&driver->y,      &driver->y_end,  &driver->y_start,
@@ -84,9 +85,6 @@ bool stepping_check(const System *system, const Settings *settings, Report *repo
         return report_error(report, NOWHERE,
                             "this qsolve was built without cvode; install SUNDIALS 6 or 7 ('make deps') and "
                             "run ./configure and make again, or use --method bdf");
-    if (system->delays.count > 0)
-        return report_error(report, system->delays.at[0].position,
-                            "%s cannot follow a delay; use a method of the QSS family, such as qss3", method->name);
     if (settings->rows == ROWS_TRACE)
         return report_error(report, NOWHERE, "--trace shows the steps of q, and %s has no q; use a QSS method",
                             method->name);
@@ -99,13 +97,12 @@ bool stepping_check(const System *system, const Settings *settings, Report *repo
 
 const Method *stepping_explicit(const System *system)
 {
-    return system->delays.count > 0 ? NULL : method_find("rk8pd");
+    (void)system;
+    return method_find("rk8pd");
 }
 
 const Method *stepping_implicit(const System *system)
 {
-    if (system->delays.count > 0)
-        return NULL;
     if (stepping_has_cvode())
         return method_find("cvode");
     return system->states.count <= MOST_DENSE_STATES ? method_find("bdf") : NULL;

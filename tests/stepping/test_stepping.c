@@ -1,19 +1,10 @@
 /* Events, failures and refusals under time stepping, and the handover to it. */
+#include "stepping/steppers.h"
 #include "support.h"
 
 #include <gsl/gsl_randist.h>
 #include <stdlib.h>
 #include <string.h>
-
-static const char *const STEPPERS[] = {
-    "rk8pd",
-    "bdf",
-#ifdef HAVE_SUNDIALS
-    "cvode",
-#endif
-};
-
-enum { STEPPER_COUNT = sizeof STEPPERS / sizeof *STEPPERS };
 
 /* A model, and the value of `a` at t = 4. */
 typedef struct {
@@ -105,7 +96,6 @@ START_TEST(a_bounce_is_one_pair_of_rows)
 START_TEST(refuses_what_it_cannot_do)
 {
     static const char *const CASES[][3] = {
-        {"var x = 1; x' = -delay(x, 1)", "-m rk8pd", "delay"},
         {"var x = 1; x' = -x", "-m bdf --trace", "--trace"},
         {"var x[2001]; for k in 1:2001; x[k]' = 1; end", "-m bdf", "limit of 2000"},
     };
@@ -240,7 +230,7 @@ Suite *stepping_suite(void)
     tcase_add_loop_test(all, ends_at_the_known_value, 0, COUNT(ENDINGS) * STEPPER_COUNT);
     tcase_add_loop_test(all, fails_at_the_known_time, 0, COUNT(FAILURES) * STEPPER_COUNT);
     tcase_add_loop_test(all, a_bounce_is_one_pair_of_rows, 0, STEPPER_COUNT);
-    tcase_add_loop_test(all, refuses_what_it_cannot_do, 0, 3);
+    tcase_add_loop_test(all, refuses_what_it_cannot_do, 0, 2);
     tcase_add_loop_test(all, stops_at_the_step_limit, 0, STEPPER_COUNT);
     tcase_add_loop_test(all, a_pendulum_of_index_3_comes_back, 0, STEPPER_COUNT);
     tcase_add_test(all, auto_takes_robertson_to_the_end);
