@@ -112,6 +112,10 @@ static void restart(Stepper *stepper, const double *y)
     Odeiv *self = (Odeiv *)stepper;
     (void)gsl_odeiv2_evolve_reset(self->driver.e);
     (void)gsl_odeiv2_step_reset(self->driver.s);
+    /* Backward differences start at order 1, which may lose a whole tolerance, and so all of a bounce that is lower
+     * than that. The last stretch is the best guess at the next, and the order must have risen early in it. */
+    if (self->jacobian && self->points > 1)
+        self->h = fmin(self->h, 1e-3 * self->times[0]);
     self->points = 0;
     remember(self, 0, y);
 }
