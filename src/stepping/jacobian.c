@@ -11,6 +11,9 @@ typedef struct {
 
 struct Jacobian {
     Ode *ode;
+    Arena *arena; /* of all that follows, which is made again when the slides change */
+    int64_t regroupings;
+    Slide **slide_of; /* by state: the one that gives its rate, or NULL */
     int32_t size;
     int32_t *column_of; /* by variable, or NONE. Rows are numbered as columns */
     VECTOR(Part) parts;
@@ -27,7 +30,7 @@ static int32_t entry_for(Jacobian *jacobian, int32_t column)
 {
     if (jacobian->entry_of[column] < jacobian->starts.at[jacobian->starts.count - 1]) {
         jacobian->entry_of[column] = jacobian->columns.count;
-        PUSH(jacobian->ode->arena, jacobian->columns, column);
+        PUSH(jacobian->arena, jacobian->columns, column);
     }
     return jacobian->entry_of[column];
 }
@@ -38,17 +41,17 @@ static void add_part(Jacobian *jacobian, Expr expr, double sign)
     const Ode *ode = jacobian->ode;
     const Part part = {ode_term(ode, expr, &GRADIENT, jacobian->cache), expr_shape(ode->model, expr)->variable_slots,
                        sign};
-    PUSH(ode->arena, jacobian->parts, part);
+    PUSH(jacobian->arena, jacobian->parts, part);
     for (int32_t k = 0; k < part.slots; k++) {
         const int32_t column = jacobian->column_of[part.term.row[k]];
         const int32_t place = column == NONE ? NONE : entry_for(jacobian, column);
-        PUSH(ode->arena, jacobian->places, place);
+        PUSH(jacobian->arena, jacobian->places, place);
     }
 }
 
 static void end_row(Jacobian *jacobian)
 {
-    PUSH(jacobian->ode->arena, jacobian->starts, jacobian->columns.count);
+    PUSH(jacobian->arena, jacobian->starts, jacobian->columns.count);
 }
 
 static void add_stage(Jacobian *jacobian, const Stage *stage)
@@ -56,7 +59,7 @@ static void add_stage(Jacobian *jacobian, const Stage *stage)
     const Span exprs = stage->definition->exprs;
     if (!stage->block) {
         const int32_t diagonal = entry_for(jacobian, jacobian->column_of[stage->unknowns[0]]);
-        PUSH(jacobian->ode->arena, jacobian->formulas, diagonal);
+        PUSH(jacobian->arena, jacobian->formulas, diagonal);
     }
     for (int32_t k = 0; k < exprs.count; k++) {
         add_part(jacobian, jacobian->ode->system->exprs.at[exprs.first + k], -1);
@@ -68,29 +71,45 @@ static void add_stage(Jacobian *jacobian, const Stage *stage)
 static void number_columns(Jacobian *jacobian)
 {
     const Ode *ode = jacobian->ode;
-    jacobian->column_of = NEW(ode->arena, int32_t, ode->model->variables.count);
+    jacobian->column_of = NEW(jacobian->arena, int32_t, ode->model->variables.count);
     for (int32_t k = 0; k < ode->model->variables.count; k++)
         jacobian->column_of[k] = ode->system->roles[k].kind == ROLE_STATE ? ode->system->roles[k].index : NONE;
     jacobian->size = ode->size;
     for (int32_t k = 0; k < ode->stages.count; k++)
         for (int32_t m = 0; ode->stages.at[k].for_rates && m < ode->stages.at[k].definition->unknowns.count; m++)
             jacobian->column_of[ode->stages.at[k].unknowns[m]] = jacobian->size++;
-    jacobian->entry_of = NEW(ode->arena, int32_t, jacobian->size);
+    jacobian->entry_of = NEW(jacobian->arena, int32_t, jacobian->size);
     for (int32_t k = 0; k < jacobian->size; k++)
         jacobian->entry_of[k] = NONE;
 }
 
-Jacobian *jacobian_new(Ode *ode)
+static int32_t state_of(const Ode *ode, int32_t variable)
 {
-    Arena *arena = ode->arena;
-    Jacobian *jacobian = NEW(arena, Jacobian, 1);
-    jacobian->ode = ode;
-    jacobian->cache = NEW(arena, const Kernel *, ode->model->shapes.count);
+    return ode->system->roles[variable].kind == ROLE_STATE ? ode->system->roles[variable].index : NONE;
+}
+
+/* A rate that a slide gives depends on every state that the slide reads. */
+static void add_sliding_row(Jacobian *jacobian, const Slide *slide)
+{
+    for (int32_t k = 0; k < slide->support.bases.count; k++)
+        if (state_of(jacobian->ode, slide->support.bases.at[k]) != NONE)
+            (void)entry_for(jacobian, state_of(jacobian->ode, slide->support.bases.at[k]));
+}
+
+static void make_pattern(Jacobian *jacobian, Ode *ode, const Kernel **cache)
+{
+    Arena *arena = arena_child(ode->arena);
+    *jacobian = (Jacobian){ode, arena, ode->regroupings, NEW(arena, Slide *, ode->size), .cache = cache};
+    for (int32_t k = 0; k < ode->slides.count; k++)
+        for (int32_t m = 0; m < ode->slides.at[k]->driven; m++)
+            jacobian->slide_of[ode->slides.at[k]->states.at[m]] = ode->slides.at[k];
     number_columns(jacobian);
     end_row(jacobian);
     for (int32_t k = 0; k < ode->size; k++) {
         (void)entry_for(jacobian, k);
-        if (k < ode->states)
+        if (jacobian->slide_of[k])
+            add_sliding_row(jacobian, jacobian->slide_of[k]);
+        else if (k < ode->states)
             add_part(jacobian, ode->system->states.at[k].rate, 1);
         end_row(jacobian);
     }
@@ -102,11 +121,51 @@ Jacobian *jacobian_new(Ode *ode)
     jacobian->gradient = NEW(arena, double, ode->model->variables.count);
     jacobian->vector = NEW(arena, double, jacobian->size);
     jacobian->matrix = sparse_new(arena, jacobian->size, jacobian->starts.at, jacobian->columns.at);
+}
+
+Jacobian *jacobian_new(Ode *ode)
+{
+    Jacobian *jacobian = NEW(ode->arena, Jacobian, 1);
+    make_pattern(jacobian, ode, NEW(ode->arena, const Kernel *, ode->model->shapes.count));
     return jacobian;
+}
+
+/* From the change of the slide's rates since they were put in `vector`. */
+static void set_column(const Jacobian *jacobian, const Slide *slide, int32_t column, double weight)
+{
+    for (int32_t k = 0; k < slide->driven; k++) {
+        int32_t at = jacobian->starts.at[slide->states.at[k]];
+        while (jacobian->columns.at[at] != column)
+            at++;
+        const double change = weight * (slide->rates[k] - jacobian->vector[k]);
+        jacobian->derivatives[at] = isfinite(change) ? change : 0;
+    }
+}
+
+/* The fractions move with the states, so the mixture is differenced as a whole. */
+static void difference_slide(const Jacobian *jacobian, Slide *slide)
+{
+    Ode *ode = jacobian->ode;
+    memcpy(jacobian->vector, slide->rates, (size_t)slide->driven * sizeof(double));
+    for (int32_t k = 0; k < slide->support.bases.count; k++) {
+        const int32_t variable = slide->support.bases.at[k], state = state_of(ode, variable);
+        if (state == NONE)
+            continue;
+        const double value = ode->values[variable];
+        ode->values[variable] += fmax(1e-8 * fabs(value), tolerance_at(ode->tolerances[state], value));
+        if (ode_evaluate_slide(ode, slide))
+            set_column(jacobian, slide, state, 1 / (ode->values[variable] - value));
+        ode->values[variable] = value;
+    }
+    (void)ode_evaluate_slide(ode, slide);
 }
 
 void jacobian_update(Jacobian *jacobian)
 {
+    if (jacobian->regroupings != jacobian->ode->regroupings) {
+        arena_free(jacobian->arena);
+        make_pattern(jacobian, jacobian->ode, jacobian->cache);
+    }
     const int32_t *place = jacobian->places.at;
     memset(jacobian->derivatives, 0, (size_t)jacobian->columns.count * sizeof(double));
     for (int32_t k = 0; k < jacobian->formulas.count; k++)
@@ -119,6 +178,8 @@ void jacobian_update(Jacobian *jacobian)
             if (*place != NONE && isfinite(jacobian->gradient[slot]))
                 jacobian->derivatives[*place] += part->sign * jacobian->gradient[slot];
     }
+    for (int32_t k = 0; k < jacobian->ode->slides.count; k++)
+        difference_slide(jacobian, jacobian->ode->slides.at[k]);
 }
 
 bool jacobian_factor(Jacobian *jacobian, double gamma)

@@ -3,7 +3,8 @@
  *     | I - gamma f_y   -gamma f_z |
  *     |      g_y            g_z    |
  *
- * This is as sparse as the equations themselves, where df/dy would be full behind a mean field or a large block. */
+ * This is as sparse as the equations themselves, where df/dy would be full behind a mean field or a large block. The
+ * rows of states that slide are differences. */
 #ifndef QSOLVE_STEPPING_JACOBIAN_H
 #define QSOLVE_STEPPING_JACOBIAN_H
 

@@ -146,6 +146,12 @@ static void solve_stage(Ode *ode, const Stage *stage)
     ode->run->stats->loop_iterations += block->iterations - iterations;
 }
 
+bool ode_evaluate_slide(Ode *ode, Slide *slide)
+{
+    return slide_evaluate(slide, events_probe(ode->run->events), &ode->loaded,
+                          fmin(ode->values[TIME_VARIABLE], ode->piece_end));
+}
+
 void ode_load(Ode *ode, double t, const double *y, Need need)
 {
     double *values = ode->values;
@@ -175,7 +181,7 @@ void ode_load(Ode *ode, double t, const double *y, Need need)
         values[stage->unknowns[0]] = total;
     }
     for (int32_t k = 0; k < ode->slides.count; k++)
-        (void)slide_evaluate(ode->slides.at[k], events_probe(ode->run->events), &ode->loaded, fmin(t, ode->piece_end));
+        (void)ode_evaluate_slide(ode, ode->slides.at[k]);
 }
 
 /* The limit of a rate that is 0/0 at this instant only, as y/t is at the origin. NaN if it is unbounded. */

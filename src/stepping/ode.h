@@ -68,6 +68,8 @@ Ode *ode_new(Arena *arena, Run *run);
 Term ode_term(const Ode *ode, Expr expr, const KernelSpec *spec, const Kernel **cache);
 /* Fills in `values`. What cannot be computed is not finite. */
 void ode_load(Ode *ode, double t, const double *y, Need need);
+/* Part of that: finds the fractions and rates of one slide, from `values`. False if a rate is not finite. */
+bool ode_evaluate_slide(Ode *ode, Slide *slide);
 /* At the point loaded. False if a rate is not finite. */
 bool ode_loaded_rates(Ode *ode, double *rates);
 /* The same at time origin + s. */

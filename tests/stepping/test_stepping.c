@@ -163,6 +163,16 @@ START_TEST(a_loose_tolerance_does_not_spoil_robertson)
     simulation_free(run);
 }
 
+/* Neither side is stiff, but on the surface the motion is y' = 5e5 (sin(t) - y). */
+START_TEST(stiff_sliding_takes_long_steps)
+{
+    Simulation *run = SIMULATE("var x, y; let u = if x > 0 then -1 else 1; x' = u + (y - sin(t))/2; y' = 1e6*u",
+                               "-m %s --dq 1e-7 --stop 10 --final --no-check", STEPPERS[_i]);
+    ck_assert_double_eq_tol(simulation_value(run, -1, "y"), sin(10 - 2e-6), 1e-6);
+    ck_assert_int_lt(run->job.stats->steps, 3000);
+    simulation_free(run);
+}
+
 /* The spring magnifies each step of x into hundreds of v's quanta. */
 START_TEST(auto_hands_a_stiff_spring_over)
 {
@@ -237,6 +247,7 @@ Suite *stepping_suite(void)
     tcase_add_test(all, auto_hands_diffusion_over);
     tcase_add_test(all, auto_hands_a_stiff_spring_over);
     tcase_add_loop_test(all, a_loose_tolerance_does_not_spoil_robertson, 1, STEPPER_COUNT);
+    tcase_add_loop_test(all, stiff_sliding_takes_long_steps, 1, STEPPER_COUNT);
     tcase_add_loop_test(all, no_method_passes_a_pole, 0, 4);
     tcase_add_loop_test(all, random_switching_systems_have_the_events_of_qss3, 0, 30);
     suite_add_tcase(suite, all);
