@@ -59,6 +59,9 @@ COMPILE = $(CC) $(LANGUAGE) -ffp-contract=off -fno-math-errno -pthread $(CFLAGS)
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes $(WERROR)
 LINK = $(CC) -pthread $(CFLAGS) $(EXTRA_CFLAGS) $(LDFLAGS)
 
+# No value depends on it, and it lets a loop with a choice in it be vectorized.
+$(BUILD)/src/stepping/%.o: LANGUAGE += -fno-trapping-math
+
 GRAMMAR = $(if $(wildcard grammar/parser.c),grammar,build/grammar)
 SOURCES = $(sort $(wildcard src/*/*.c src/*/*/*.c))
 TOOL_SOURCES = $(wildcard tests/bench/*.c) tests/fuzz/fuzzer.c

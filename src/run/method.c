@@ -21,7 +21,8 @@ const Method METHODS[] = {
     {"legqss3", FAMILY_LEGQSS, 3, false, 1.001, "Legendre, order 3"},
     {"mlegqss2", FAMILY_LEGQSS, 2, true, 1.001, "legqss2 with pair steps"},
     {"mliqss2", FAMILY_LIQSS, 2, true, 2, "liqss2 with pair steps, for stiffness between two states"},
-    {"rk8pd", FAMILY_RK8PD, 8, false, 0, "time stepping: explicit Runge-Kutta"},
+    {"dopri", FAMILY_DOPRI, 5, false, 0, "time stepping: explicit Runge-Kutta, order 5"},
+    {"rk8pd", FAMILY_RK8PD, 8, false, 0, "time stepping: explicit Runge-Kutta, order 8"},
     {"bdf", FAMILY_BDF, 5, false, 0, "time stepping: backward differences, dense"},
     {"cvode", FAMILY_CVODE, 5, false, 0, "time stepping: SUNDIALS' backward differences, sparse"},
 };

@@ -13,6 +13,7 @@ typedef enum {
     FAMILY_ELIQSS,
     FAMILY_CHEQSS,
     FAMILY_LEGQSS,
+    FAMILY_DOPRI,
     FAMILY_RK8PD,
     FAMILY_BDF,
     FAMILY_CVODE
@@ -35,7 +36,7 @@ const Method *method_find(const char *name);
 
 static inline bool method_steps_in_time(const Method *method)
 {
-    return method->family >= FAMILY_RK8PD;
+    return method->family >= FAMILY_DOPRI;
 }
 
 /* The refinement of the quanta that about triples its work. */

@@ -28,18 +28,17 @@ Search *search_new(Ode *ode, Stepper *stepper, Guard *guards)
     return search;
 }
 
-/* Sets g[place] of the suspects from `first` on. */
-static void measure(const Search *search, int32_t first, int place, double t, const double *y)
+/* Sets g[place] of the suspects from `first` on, at the point loaded. */
+static void measure(const Search *search, int32_t first, int place)
 {
-    ode_load(search->ode, t, y, NEED_SWITCHES);
     for (int32_t k = first; k < search->stack.count; k++)
         search->stack.at[k].g[place] = guard_measure(search->ode, search->guards, search->stack.at[k].index);
 }
 
 static void sample(const Search *search, int32_t first, int place, double t)
 {
-    search->stepper->interpolate(search->stepper, t - search->ode->origin, search->y);
-    measure(search, first, place, t, search->y);
+    stepper_load(search->stepper, search->ode, t, NEED_SWITCHES, search->y);
+    measure(search, first, place);
 }
 
 static bool is_crossed(const Search *search, const Suspect *suspect, int place)
@@ -155,7 +154,8 @@ double search_crossing(Search *search, double from, double to, const double *y)
         return INFINITY;
     for (int32_t k = 0; k < count; k++)
         search->stack.at[k].g[0] = search->guards[k].g;
-    measure(search, 0, PARTS, to, y);
+    ode_load(search->ode, to, y, NEED_SWITCHES);
+    measure(search, 0, PARTS);
     const double found = search_span(search, 0, from, to, 0);
     for (int32_t k = 0; found == INFINITY && k < count; k++) {
         Guard *guard = &search->guards[k];

@@ -1,4 +1,5 @@
 /* cvode: SUNDIALS' backward differences, with Newton's iteration on the exact sparse Jacobian, factored by KLU. */
+#include "numeric/simd.h"
 #include "stepping/jacobian.h"
 #include "stepping/overshoot.h"
 #include "stepping/stepper.h"
@@ -7,9 +8,6 @@
 #ifdef HAVE_SUNDIALS
 
 #include <cvode/cvode.h>
-#ifdef __SSE2__
-#include <xmmintrin.h>
-#endif
 
 typedef struct {
     Stepper stepper;
@@ -42,7 +40,7 @@ static int weights(N_Vector y, N_Vector weight, void *context)
     const double *values = NV_DATA_S(y);
     double *out = NV_DATA_S(weight);
     for (int32_t k = 0; k < ode->size; k++)
-        out[k] = 1 / tolerance_at(ode->tolerances[k], values[k]);
+        out[k] = 1 / tolerance_at(&ode->tolerances[k], values[k]);
     return 0;
 }
 
@@ -90,26 +88,18 @@ static N_Vector view(const Cvode *self, double *values)
     return self->view;
 }
 
-static void restart(Stepper *stepper, const double *y)
+static void restart(Stepper *stepper, const double *y, const double *slopes)
 {
     const Cvode *self = (const Cvode *)stepper;
+    (void)slopes;
     memcpy(NV_DATA_S(self->y), y, (size_t)self->ode->size * sizeof *y);
     (void)CVodeReInit(self->memory, 0, self->y);
 }
 
-/* An implicit step spreads a front into a tail of subnormal numbers, each a hundred times slower to work on. */
-static void flush_subnormals(bool flush)
-{
-#ifdef __SSE2__
-    _MM_SET_FLUSH_ZERO_MODE(flush ? _MM_FLUSH_ZERO_ON : _MM_FLUSH_ZERO_OFF);
-#else
-    (void)flush;
-#endif
-}
-
-static bool step(Stepper *stepper, double until, double *s, double *y)
+static bool step(Stepper *stepper, double until, double *s, const double *from, double *y)
 {
     const Cvode *self = (const Cvode *)stepper;
+    (void)from;
     flush_subnormals(true);
     const bool done = CVodeSetStopTime(self->memory, until) == CV_SUCCESS &&
                       CVode(self->memory, until, view(self, y), s, CV_ONE_STEP) >= 0;
@@ -212,7 +202,8 @@ static bool configure(Cvode *self)
 Stepper *cvode_new(Ode *ode)
 {
     Cvode *self = NEW(ode->arena, Cvode, 1);
-    *self = (Cvode){.stepper = {restart, step, interpolate, slopes_at_end}, .ode = ode, .jacobian = jacobian_new(ode)};
+    *self = (Cvode){
+        .stepper = {restart, step, interpolate, NULL, slopes_at_end}, .ode = ode, .jacobian = jacobian_new(ode)};
     self->edges = overshoot_terms(ode);
     arena_defer(ode->arena, release, self);
     if (!allocate(self) || !configure(self) || !keeps_jacobian_fresh(self))

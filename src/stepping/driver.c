@@ -44,10 +44,14 @@ static bool take_step(Driver *driver)
     const double horizon = fmin(fmax(driver->horizon, 0x1p16 * ode_tick(ode, driver->t)), driver->reach);
     const double start = driver->s, last = driver->breakpoint - ode->origin;
     const double until = start + 1.1 * horizon < last ? start + horizon : last;
-    driver_copy(driver, driver->y_start, driver->y_end);
+    double *from = driver->y_end;
+    driver->y_end = driver->y_start;
+    driver->y_start = from;
+    if (until <= start)
+        driver_copy(driver, driver->y_end, from);
     ode->failed_state = driver->standing ? ode->failed_state : NONE;
     if (until > start &&
-        (!driver->stepper->step(driver->stepper, until, &driver->s, driver->y_end) || driver->s <= start))
+        (!driver->stepper->step(driver->stepper, until, &driver->s, from, driver->y_end) || driver->s <= start))
         return standstill_mend(driver) || standstill_report(driver);
     driver->h = driver->s - start;
     driver->end = driver->s >= last ? driver->breakpoint : fmin(ode->origin + driver->s, driver->breakpoint);
@@ -65,7 +69,10 @@ static bool take_step(Driver *driver)
 static bool arrive(Driver *driver, double t)
 {
     Ode *ode = driver->ode;
-    instant_states_at(driver, t, driver->y);
+    if (t >= driver->end)
+        driver_copy(driver, driver->y, driver->y_end);
+    else
+        driver->stepper->interpolate(driver->stepper, t - ode->origin, driver->y);
     driver->t = t;
     tolerances_follow(driver->tolerances, t, driver->y, driver->h);
     if (!lookahead_is_curved(driver->lookahead))

@@ -4,14 +4,6 @@
 
 #include <limits.h>
 
-void instant_states_at(const Driver *driver, double t, double *y)
-{
-    if (t >= driver->end)
-        driver_copy(driver, y, driver->y_end);
-    else
-        driver->stepper->interpolate(driver->stepper, t - driver->ode->origin, y);
-}
-
 static double driver_read(Integrator *integrator, int32_t variable, double t)
 {
     Driver *driver = (Driver *)integrator;
@@ -22,8 +14,13 @@ static double driver_read(Integrator *integrator, int32_t variable, double t)
         return driver->ode->anchor[variable];
     if (t <= driver->t)
         return driver->y[role.index];
-    if (t != driver->t_read)
-        instant_states_at(driver, t, driver->y_read);
+    if (t >= driver->end)
+        return driver->y_end[role.index];
+    Stepper *stepper = driver->stepper;
+    if (stepper->pick)
+        stepper->pick(stepper, t - driver->ode->origin, &role.index, 1, driver->y_read);
+    else if (t != driver->t_read)
+        stepper->interpolate(stepper, t - driver->ode->origin, driver->y_read);
     driver->t_read = t;
     return driver->y_read[role.index];
 }
@@ -46,7 +43,7 @@ static double driver_quantum(Integrator *integrator, int32_t variable)
     const Driver *driver = (const Driver *)integrator;
     const Role role = driver->ode->system->roles[variable];
     return role.kind == ROLE_DELAY ? recording_tolerance(driver->recording, role.index)
-                                   : tolerance_at(driver->ode->tolerances[role.index], driver->y[role.index]);
+                                   : tolerance_at(&driver->ode->tolerances[role.index], driver->y[role.index]);
 }
 
 static void driver_hold(Integrator *integrator, int32_t index, double deadband)
@@ -184,7 +181,7 @@ static bool restart(Driver *driver)
     driver->changed = false;
     driver->horizon = driver->reach;
     driver_copy(driver, driver->y_end, driver->y);
-    driver->stepper->restart(driver->stepper, driver->y);
+    driver->stepper->restart(driver->stepper, driver->y, driver->slopes);
     return ode_accept(driver->ode) && lookahead_limit(driver->lookahead, &driver->horizon);
 }
 

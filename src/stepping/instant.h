@@ -11,8 +11,6 @@ extern const Switching INSTANT_SWITCHING;
 
 /* Settles whatever happens at the present time, and leaves the stepper ready. */
 Outcome instant_hold(Driver *driver);
-/* The states at a time in the last step. */
-void instant_states_at(const Driver *driver, double t, double *y);
 /* Loads the present and its rates. Returns whether those are finite, which they need not be until the switches have
  * settled. */
 bool instant_look_ahead(const Driver *driver);

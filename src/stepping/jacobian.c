@@ -152,7 +152,7 @@ static void difference_slide(const Jacobian *jacobian, Slide *slide)
         if (state == NONE)
             continue;
         const double value = ode->values[variable];
-        ode->values[variable] += fmax(1e-8 * fabs(value), tolerance_at(ode->tolerances[state], value));
+        ode->values[variable] += fmax(1e-8 * fabs(value), tolerance_at(&ode->tolerances[state], value));
         if (ode_evaluate_slide(ode, slide))
             set_column(jacobian, slide, state, 1 / (ode->values[variable] - value));
         ode->values[variable] = value;

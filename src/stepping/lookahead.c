@@ -135,7 +135,7 @@ static void expand_states(const Lookahead *lookahead, const double *slopes, cons
         double *c = lookahead->series[ode->variables[k]].c;
         const Tolerance tolerance = ode->tolerances[k];
         const double bend = bends ? bends[k] : 0, travel = (fabs(slopes[k]) + fabs(bend) * h) * h;
-        if (bends && travel < (fabs(c[0]) < tolerance.absolute ? 1 : 1e-3) * tolerance_at(tolerance, c[0]))
+        if (bends && travel < (fabs(c[0]) < tolerance.absolute ? 1 : 1e-3) * tolerance_at(&tolerance, c[0]))
             continue;
         c[1] = slopes[k];
         c[2] = bend;

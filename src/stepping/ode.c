@@ -44,8 +44,13 @@ static void find_needs(Ode *ode)
         ode->stages.at[k].for_rates = pass_marks(&ode->stages.at[k], ode->drives);
         ode->stages.at[k].for_switches = pass_marks(&ode->stages.at[k], watched);
     }
-    for (int32_t k = 0; k < ode->states; k++)
+    for (int32_t k = 0; k < ode->states; k++) {
         ode->drives[ode->variables[k]] = true;
+        if (watched[ode->variables[k]])
+            PUSH(ode->arena, ode->needed[NEED_SWITCHES], k);
+        if (delayed[ode->variables[k]])
+            PUSH(ode->arena, ode->needed[NEED_DELAYS], k);
+    }
     for (int32_t k = 0; k < ode->model->variables.count; k++)
         ode->drives[k] |= delayed[k];
 }
@@ -94,6 +99,16 @@ static double read_loaded(Integrator *integrator, int32_t variable, double t)
     return role.kind == ROLE_DEFINED ? ode->anchor[variable] : ode->values[variable];
 }
 
+static void find_spans(Ode *ode)
+{
+    for (int32_t k = 0; k < ode->states; k++) {
+        if (k == 0 || ode->variables[k] != ode->variables[k - 1] + 1)
+            PUSH(ode->arena, ode->spans, (Span){ode->variables[k], 0});
+        ode->spans.at[ode->spans.count - 1].count++;
+    }
+    ode->argument = ode->spans.count == 1 ? ode->values + ode->variables[0] : NEW(ode->arena, double, ode->size);
+}
+
 Ode *ode_new(Arena *arena, Run *run)
 {
     const Model *model = run->system->model;
@@ -123,6 +138,8 @@ Ode *ode_new(Arena *arena, Run *run)
         const Delay *delay = &run->system->delays.at[k];
         ode->histories[k] = history_new(arena, delay->tau, run->t, ode->values[delay->variable]);
     }
+    ode->least_time = 1e-12 * (run->settings->stop - run->settings->start);
+    find_spans(ode);
     add_terms(ode);
     find_needs(ode);
     return ode;
@@ -152,12 +169,29 @@ bool ode_evaluate_slide(Ode *ode, Slide *slide)
                           fmin(ode->values[TIME_VARIABLE], ode->piece_end));
 }
 
+static void load_states(const Ode *ode, const double *y, const Indices *states)
+{
+    enum { WORTH_A_CALL = 8 };
+    double *values = ode->values;
+    if (ode->spans.count == 1 && y == ode->argument)
+        return;
+    if (states && states->count < ode->states) {
+        for (int32_t k = 0; k < states->count; k++)
+            values[ode->variables[states->at[k]]] = y[states->at[k]];
+    } else if (ode->states < WORTH_A_CALL * ode->spans.count) {
+        for (int32_t k = 0; k < ode->states; k++)
+            values[ode->variables[k]] = y[k];
+    } else {
+        for (int32_t k = 0; k < ode->spans.count; y += ode->spans.at[k++].count)
+            memcpy(values + ode->spans.at[k].first, y, (size_t)ode->spans.at[k].count * sizeof *y);
+    }
+}
+
 void ode_load(Ode *ode, double t, const double *y, Need need)
 {
     double *values = ode->values;
     values[TIME_VARIABLE] = t;
-    for (int32_t k = 0; k < ode->states; k++)
-        values[ode->variables[k]] = y[k];
+    load_states(ode, y, ode_states_for(ode, need));
     for (int32_t k = 0; k < ode->model->sources.count; k++) {
         const Feed *feed = &ode->feeds[k];
         values[ode->model->sources.at[k].variable] = feed->piece.value + feed->piece.slope * (t - feed->since);

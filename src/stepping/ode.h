@@ -4,6 +4,7 @@
 #ifndef QSOLVE_STEPPING_ODE_H
 #define QSOLVE_STEPPING_ODE_H
 
+#include "numeric/polynomial.h"
 #include "run/block.h"
 #include "run/run.h"
 #include "run/source.h"
@@ -17,6 +18,8 @@ typedef struct {
     const Kernel *kernel;
     const int32_t *row;
 } Term;
+
+typedef enum { NEED_RATES, NEED_SWITCHES, NEED_DELAYS, NEED_ALL } Need;
 
 /* A live definition. */
 typedef struct {
@@ -42,7 +45,10 @@ typedef struct {
     int32_t states, size; /* y has at least one element, which rests if there is no state */
     int32_t *variables;   /* by state */
     Tolerance *tolerances;
-    double *values;                     /* by variable, at the point last loaded */
+    double *values;     /* by variable, at the point last loaded */
+    double *argument;   /* by state: scratch for ode_load's y, which it need not copy if this is a part of `values` */
+    VECTOR(Span) spans; /* the states' variables, in stretches of neighbours */
+    Indices needed[NEED_ALL];           /* by Need: the states that it depends on */
     double *anchor;                     /* by variable: a block's unknown at the last accepted point */
     double *trial;                      /* scratch, by state */
     bool *drives;                       /* by variable: a step under way is void once it jumps */
@@ -51,6 +57,7 @@ typedef struct {
     VECTOR(Stage) stages;
     Feed *feeds;          /* by source */
     double origin;        /* steppers count time from here, so that they can resolve a fast start late in a run */
+    double least_time;    /* below this, time is resolved no better */
     int32_t failed_state; /* whose rate was last found not finite, or NONE */
     double failed_rate;
     const Block *failed_block; /* the block, if any, that had no solution then */
@@ -59,8 +66,6 @@ typedef struct {
     double piece_end;       /* the last time at which all the sources are on their present pieces */
     int64_t regroupings;    /* how often the slides have changed */
 } Ode;
-
-typedef enum { NEED_RATES, NEED_SWITCHES, NEED_DELAYS, NEED_ALL } Need;
 
 /* Starts from the run's point. */
 Ode *ode_new(Arena *arena, Run *run);
@@ -79,6 +84,12 @@ bool ode_accept(Ode *ode);
 /* Reports why the last rate that failed did. Returns false. */
 bool ode_report(const Ode *ode, double t);
 
+/* The only states that ode_load reads for a need; NULL if it reads them all. */
+static inline const Indices *ode_states_for(const Ode *ode, Need need)
+{
+    return need == NEED_RATES || need == NEED_ALL || ode->slides.count > 0 ? NULL : &ode->needed[need];
+}
+
 static inline void term_expand(const Ode *ode, Term term, const double *operands, Expansion *out, double *gradient)
 {
     term.kernel->function(term.kernel, operands, term.row, ode->model->constants.at, 0, out, gradient);
@@ -92,20 +103,19 @@ static inline double term_value(const Ode *ode, Term term)
 }
 
 /* The error allowed in a step, which rounding keeps above a few dozen units in the last place. */
-static inline double tolerance_at(Tolerance tolerance, double value)
+static inline double tolerance_at(const Tolerance *tolerance, double value)
 {
-    const double relative = (tolerance.relative > 0x1p-47 ? tolerance.relative : 0x1p-47) * fabs(value);
-    const double allowed = relative > tolerance.absolute ? relative : tolerance.absolute;
-    if (tolerance.digits == 0 || value == 0)
-        return allowed;
-    const double digits = (tolerance.digits > 0x1p-47 ? tolerance.digits : 0x1p-47) * fabs(value) + LEAST_SEED;
-    return digits < allowed ? digits : allowed;
+    const double size = fabs(value), absolute = tolerance->absolute, part = tolerance->digits;
+    const double relative = (tolerance->relative > 0x1p-47 ? tolerance->relative : 0x1p-47) * size;
+    const double allowed = relative > absolute ? relative : absolute;
+    const double digits = (part > 0x1p-47 ? part : 0x1p-47) * size + LEAST_SEED;
+    return (part != 0) & (size != 0) & (digits < allowed) ? digits : allowed;
 }
 
 /* The resolution of time at t. */
 static inline double ode_tick(const Ode *ode, double t)
 {
-    return DBL_EPSILON * fmax(fabs(t), 1e-12 * (ode->run->settings->stop - ode->run->settings->start));
+    return DBL_EPSILON * greater(fabs(t), ode->least_time);
 }
 
 #endif

@@ -68,7 +68,7 @@ static int allowed_error(void *context, const double y, const double dydt, const
                          double *level)
 {
     (void)dydt, (void)h;
-    *level = tolerance_at(((const Odeiv *)context)->ode->tolerances[index], y);
+    *level = tolerance_at(&((const Odeiv *)context)->ode->tolerances[index], y);
     return GSL_SUCCESS;
 }
 
@@ -80,7 +80,7 @@ static int adjust_step(void *context, size_t size, unsigned int order, const dou
     double worst = DBL_MIN;
     (void)dydt;
     for (size_t k = 0; k < size; k++) {
-        const double ratio = fabs(error[k]) / tolerance_at(self->ode->tolerances[k], y[k]);
+        const double ratio = fabs(error[k]) / tolerance_at(&self->ode->tolerances[k], y[k]);
         worst = isfinite(ratio + y[k]) ? fmax(worst, ratio) : INFINITY;
     }
     /* The rates were last computed at the end of the step. */
@@ -107,9 +107,10 @@ static void remember(Odeiv *self, double s, const double *y)
     self->nodes = 0;
 }
 
-static void restart(Stepper *stepper, const double *y)
+static void restart(Stepper *stepper, const double *y, const double *slopes)
 {
     Odeiv *self = (Odeiv *)stepper;
+    (void)slopes;
     (void)gsl_odeiv2_evolve_reset(self->driver.e);
     (void)gsl_odeiv2_step_reset(self->driver.s);
     /* Backward differences start at order 1, which may lose a whole tolerance, and so all of a bounce that is lower
@@ -188,9 +189,10 @@ static bool is_stale(const Odeiv *self, double s, const double *y)
     return false;
 }
 
-static bool step(Stepper *stepper, double until, double *s, double *y)
+static bool step(Stepper *stepper, double until, double *s, const double *from, double *y)
 {
     Odeiv *self = (Odeiv *)stepper;
+    memcpy(y, from, self->size * sizeof *y);
     const gsl_odeiv2_driver *driver = &self->driver;
     if (gsl_odeiv2_evolve_apply(driver->e, driver->c, driver->s, &self->system, s, until, &self->h, y) != GSL_SUCCESS)
         return false;
@@ -213,6 +215,18 @@ static void interpolate(Stepper *stepper, double s, double *y)
     for (int k = self->nodes - 2; k >= 0; k--)
         for (size_t m = 0; m < self->size; m++)
             y[m] = y[m] * (s - self->node_times[k]) + self->differences[k][m];
+}
+
+static void pick(Stepper *stepper, double s, const int32_t *states, int32_t count, double *y)
+{
+    Odeiv *self = (Odeiv *)stepper;
+    fit(self);
+    for (int32_t m = 0; m < count; m++) {
+        double value = self->differences[self->nodes - 1][states[m]];
+        for (int k = self->nodes - 2; k >= 0; k--)
+            value = value * (s - self->node_times[k]) + self->differences[k][states[m]];
+        y[states[m]] = value;
+    }
 }
 
 static void rk8pd_slopes(Stepper *stepper, double *slopes)
@@ -249,7 +263,7 @@ static Odeiv *odeiv_new(Ode *ode, const gsl_odeiv2_step_type *type)
     static const gsl_odeiv2_control_type CONTROL = {"quanta", .hadjust = adjust_step, .errlevel = allowed_error};
     Odeiv *self = NEW(ode->arena, Odeiv, 1);
     gsl_return_errors();
-    *self = (Odeiv){.stepper = {restart, step, interpolate, NULL}, .ode = ode, .size = (size_t)ode->size};
+    *self = (Odeiv){.stepper = {restart, step, interpolate, pick, NULL}, .ode = ode, .size = (size_t)ode->size};
     self->system = (gsl_odeiv2_system){rates, derivatives, self->size, self};
     self->edges = overshoot_terms(ode);
     self->control = (gsl_odeiv2_control){&CONTROL, self};

@@ -30,8 +30,10 @@ EdgeTerms overshoot_terms(const Ode *ode)
 double overshoot_doubt(const Ode *ode, int32_t variable)
 {
     const Role role = ode->system->roles[variable];
-    if (role.kind == ROLE_STATE || role.kind == ROLE_DEFINED || role.kind == ROLE_DELAY)
-        return tolerance_at(settings_tolerance(ode->run->settings, ode->model, variable), ode->values[variable]);
+    if (role.kind == ROLE_STATE || role.kind == ROLE_DEFINED || role.kind == ROLE_DELAY) {
+        const Tolerance tolerance = settings_tolerance(ode->run->settings, ode->model, variable);
+        return tolerance_at(&tolerance, ode->values[variable]);
+    }
     const double slope = role.kind == ROLE_SOURCE ? ode->feeds[role.index].piece.slope : role.kind == ROLE_TIME;
     return 1e6 * ode_tick(ode, ode->values[TIME_VARIABLE]) * fabs(slope);
 }

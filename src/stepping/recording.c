@@ -48,10 +48,12 @@ double recording_tolerance(const Recording *recording, int32_t index)
     const Settings *settings = ode->run->settings;
     const Operand *operand = &recording->operands[index];
     const int32_t variable = ode->system->delays.at[index].variable;
-    if (!settings_chooses(settings, ode->model, variable))
-        return tolerance_at(settings_tolerance(settings, ode->model, variable), ode->values[variable]);
+    if (!settings_chooses(settings, ode->model, variable)) {
+        const Tolerance given = settings_tolerance(settings, ode->model, variable);
+        return tolerance_at(&given, ode->values[variable]);
+    }
     const Tolerance chosen = {.absolute = settings->scales->accuracy * (operand->high - operand->low) + LEAST_QUANTUM};
-    return tolerance_at(chosen, fmax(-operand->low, operand->high));
+    return tolerance_at(&chosen, fmax(-operand->low, operand->high));
 }
 
 /* At the point loaded. */
@@ -98,9 +100,7 @@ static double sample(const Recording *recording, double from, double to)
 {
     Ode *ode = recording->ode;
     for (int node = 0; node < NODES; node++) {
-        const double t = segment_node(from, to, node);
-        recording->stepper->interpolate(recording->stepper, t - ode->origin, recording->y);
-        ode_load(ode, t, recording->y, NEED_DELAYS);
+        stepper_load(recording->stepper, ode, segment_node(from, to, node), NEED_DELAYS, recording->y);
         for (int32_t k = 0; k < recording->count; k++)
             recording->operands[k].values[node] = measure(recording, k);
     }

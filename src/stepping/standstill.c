@@ -9,7 +9,7 @@ static int32_t fastest_state(const Driver *driver)
     int32_t fastest = NONE;
     double most = 0;
     for (int32_t k = 0; k < driver->ode->states; k++) {
-        const double speed = fabs(driver->slopes[k]) / tolerance_at(driver->ode->tolerances[k], driver->y[k]);
+        const double speed = fabs(driver->slopes[k]) / tolerance_at(&driver->ode->tolerances[k], driver->y[k]);
         fastest = speed > most ? k : fastest;
         most = fmax(most, speed);
     }

@@ -15,7 +15,9 @@ static Stepper *stepper_new(Ode *ode, const Method *method)
     if (method->family == FAMILY_CVODE)
         return cvode_new(ode);
 #endif
-    return method->family == FAMILY_RK8PD ? rk8pd_new(ode) : bdf_new(ode);
+    return method->family == FAMILY_DOPRI   ? dopri_new(ode)
+           : method->family == FAMILY_RK8PD ? rk8pd_new(ode)
+                                            : bdf_new(ode);
 }
 
 static Driver *driver_new(Arena *arena, Run *run, const Method *method)
@@ -98,7 +100,7 @@ bool stepping_check(const System *system, const Settings *settings, Report *repo
 const Method *stepping_explicit(const System *system)
 {
     (void)system;
-    return method_find("rk8pd");
+    return method_find("dopri");
 }
 
 const Method *stepping_implicit(const System *system)

@@ -1,4 +1,4 @@
-/* Time stepping on the same model, kernels and event semantics as QSS: rk8pd, bdf and cvode. */
+/* Time stepping on the same model, kernels and event semantics as QSS: dopri, rk8pd, bdf and cvode. */
 #ifndef QSOLVE_STEPPING_STEPPING_H
 #define QSOLVE_STEPPING_STEPPING_H
 

@@ -5,7 +5,7 @@ double work_of_counts(const Driver *driver)
 {
     const Stats *stats = driver->run->stats;
     const Ode *ode = driver->ode;
-    const bool is_implicit = driver->method->family != FAMILY_RK8PD;
+    const bool is_implicit = driver->method->family >= FAMILY_BDF;
     const double states = ode->states, switches = ode->system->switches.count;
     const double step = (is_implicit ? 1500 + 70 * states : 300 + 30 * states) + 60 * switches +
                         30 * ode->stages.count +

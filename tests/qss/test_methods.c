@@ -129,7 +129,8 @@ START_TEST(rows_change_no_step)
 START_TEST(implicit_methods_stride_over_stiffness)
 {
     const Method *method = &METHODS[_i];
-    if (!is_built(method) || method->family == FAMILY_QSS || method->family == FAMILY_RK8PD)
+    if (!is_built(method) || method->family == FAMILY_QSS || method->family == FAMILY_DOPRI ||
+        method->family == FAMILY_RK8PD)
         return;
     Simulation *run =
         SIMULATE("var y = 1, x; y' = -y/100; x' = 1e4*(y - x)", "-m %s --dq 1e-3 --stop 100", method->name);

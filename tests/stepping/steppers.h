@@ -3,6 +3,7 @@
 #define QSOLVE_TESTS_STEPPING_STEPPERS_H
 
 static const char *const STEPPERS[] = {
+    "dopri",
     "rk8pd",
     "bdf",
 #ifdef HAVE_SUNDIALS
@@ -10,6 +11,6 @@ static const char *const STEPPERS[] = {
 #endif
 };
 
-enum { STEPPER_COUNT = sizeof STEPPERS / sizeof *STEPPERS };
+enum { FIRST_IMPLICIT = 2, STEPPER_COUNT = sizeof STEPPERS / sizeof *STEPPERS };
 
 #endif

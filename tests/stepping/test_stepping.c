@@ -246,8 +246,8 @@ Suite *stepping_suite(void)
     tcase_add_test(all, auto_takes_robertson_to_the_end);
     tcase_add_test(all, auto_hands_diffusion_over);
     tcase_add_test(all, auto_hands_a_stiff_spring_over);
-    tcase_add_loop_test(all, a_loose_tolerance_does_not_spoil_robertson, 1, STEPPER_COUNT);
-    tcase_add_loop_test(all, stiff_sliding_takes_long_steps, 1, STEPPER_COUNT);
+    tcase_add_loop_test(all, a_loose_tolerance_does_not_spoil_robertson, FIRST_IMPLICIT, STEPPER_COUNT);
+    tcase_add_loop_test(all, stiff_sliding_takes_long_steps, FIRST_IMPLICIT, STEPPER_COUNT);
     tcase_add_loop_test(all, no_method_passes_a_pole, 0, 4);
     tcase_add_loop_test(all, random_switching_systems_have_the_events_of_qss3, 0, 30);
     suite_add_tcase(suite, all);
