@@ -7,6 +7,8 @@
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <sys/utsname.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -54,17 +56,69 @@ static void add_words(Arena *arena, Words *words, const char *text)
         PUSH(arena, *words, word);
 }
 
-static char **command_line(const Compiler *compiler, Arena *arena)
+/* Not -march=native, which would allow fused operations, and could not be told from a cache on another machine. */
+static const char *vector_option(void)
+{
+#ifdef __x86_64__
+    return __builtin_cpu_supports("avx2") ? "-mavx2" : __builtin_cpu_supports("avx") ? "-mavx" : "";
+#else
+    return "";
+#endif
+}
+
+static Words compiler_words(Arena *arena)
 {
     const char *name = getenv("CC");
     Words words = {0};
     add_words(arena, &words, name ? name : "");
     if (words.count == 0)
         add_words(arena, &words, "cc");
-    /* The same bits as the interpreter: nothing fused or reordered, and every function left to the C library. */
+    /* The same bits as the interpreter: nothing fused or reordered, and every function left to the C library. Only the
+     * loops that are marked are vectorized. */
     add_words(arena, &words,
-              "-O2 -fno-fast-math -ffp-contract=off -fno-math-errno -fno-builtin -fno-tree-vectorize -w -pipe -fPIC "
-              "-shared -o");
+              "-fno-fast-math -ffp-contract=off -fno-math-errno -fno-trapping-math -fno-builtin "
+              "-fno-tree-slp-vectorize -fopenmp-simd -w -pipe -fPIC -shared");
+    add_words(arena, &words, vector_option());
+    return words;
+}
+
+/* As posix_spawnp would. */
+static bool find_program(Arena *arena, const char *name, struct stat *status)
+{
+    if (strchr(name, '/'))
+        return stat(name, status) == 0;
+    for (const char *path = getenv("PATH") ? getenv("PATH") : "/bin:/usr/bin";; path++) {
+        const int length = (int)strcspn(path, ":");
+        if (stat(arena_format(arena, "%.*s%s%s", length, path, length ? "/" : "", name), status) == 0 &&
+            S_ISREG(status->st_mode) && status->st_mode & (S_IXUSR | S_IXGRP | S_IXOTH))
+            return true;
+        path += length;
+        if (!*path)
+            return false;
+    }
+}
+
+Digest compiler_identity(Arena *parent)
+{
+    Arena *arena = arena_child(parent);
+    const Words words = compiler_words(arena);
+    struct utsname system;
+    const char *text = uname(&system) == 0 ? system.machine : "";
+    for (int32_t k = 0; k < words.count; k++) {
+        struct stat status;
+        text = arena_format(arena, "%s %s", text, words.at[k]);
+        if (words.at[k][0] != '-' && find_program(arena, words.at[k], &status))
+            text = arena_format(arena, "%s %lld %lld", text, (long long)status.st_size, (long long)status.st_mtime);
+    }
+    const Digest digest = digest_add((Digest){0, 0}, (const unsigned char *)text, strlen(text));
+    arena_free(arena);
+    return digest;
+}
+
+static char **command_line(const Compiler *compiler, Arena *arena, bool in_haste)
+{
+    Words words = compiler_words(arena);
+    add_words(arena, &words, in_haste ? "-O1 -o" : "-O2 -o");
     PUSH(arena, words, arena_format(arena, "%s", compiler->object));
     PUSH(arena, words, arena_format(arena, "%s", compiler->source));
     add_words(arena, &words, "-lm");
@@ -84,11 +138,11 @@ static char **environment(const Compiler *compiler, Arena *arena)
     return words.at;
 }
 
-bool compiler_start(Compiler *compiler, Arena *arena, FILE *source)
+bool compiler_start(Compiler *compiler, Arena *arena, FILE *source, bool in_haste)
 {
     if (fclose(source) != 0)
         return false;
-    char **arguments = command_line(compiler, arena), **variables = environment(compiler, arena);
+    char **arguments = command_line(compiler, arena, in_haste), **variables = environment(compiler, arena);
     posix_spawn_file_actions_t files;
     posix_spawnattr_t attributes;
     if (posix_spawn_file_actions_init(&files) != 0)

@@ -1,5 +1,7 @@
 #include "kernel/emit.h"
 
+#include "kernel/loop.h"
+
 #include <ctype.h>
 #include <math.h>
 
@@ -46,27 +48,114 @@ static void emit_value(FILE *stream, const Tape *tape, const Instruction *instru
         emit_arithmetic(stream, instruction);
 }
 
-void emit_kernel(FILE *stream, const Tape *tape, int32_t number)
+static void emit_rescue(FILE *stream)
+{
+    (void)fputs("        (*(Rescue *const *)kernel)(kernel, operands, row, constants, t, out, gradient);\n", stream);
+}
+
+static void emit_body(FILE *stream, const Tape *tape, const char *indent)
+{
+    for (int32_t k = 0; k < tape->length; k++) {
+        (void)fprintf(stream, "%sconst double v%d = ", indent, k);
+        emit_value(stream, tape, &tape->instructions[k]);
+        (void)fputs(";\n", stream);
+    }
+}
+
+static void emit_single(FILE *stream, const Tape *tape)
+{
+    emit_body(stream, tape, "    ");
+    for (int32_t k = 0; k < tape->result_count; k++) {
+        const Result result = tape->results[k];
+        (void)fprintf(stream, "    %s[%d] = v%d;\n", result.place < 0 ? "gradient" : "out",
+                      result.place < 0 ? -1 - result.place : result.place, result.value);
+    }
+    if (tape->alarm != ZERO) {
+        (void)fprintf(stream, "    if (__builtin_expect(!__builtin_isfinite(v%d), 0))\n", tape->alarm);
+        emit_rescue(stream);
+    }
+}
+
+static bool is_load(const Instruction *instruction)
+{
+    return instruction->code == CODE_OPERAND || instruction->code == CODE_CONSTANT;
+}
+
+/* Writes the instructions that differ from row to row, or else those that do not. */
+static void emit_regular_part(FILE *stream, const Tape *tape, const bool *varies, bool inside)
+{
+    for (int32_t k = 0; k < tape->length; k++) {
+        const Instruction *at = &tape->instructions[k];
+        const char *table = at->code == CODE_OPERAND ? "operands" : "constants";
+        if (is_load(at) && !inside)
+            (void)fprintf(stream, "    const double *const p%d = %s + row[%d];\n", k, table, 2 + at->a);
+        if (varies[k] != inside)
+            continue;
+        (void)fprintf(stream, "%sconst double v%d = ", inside ? "        " : "    ", k);
+        if (is_load(at) && inside)
+            (void)fprintf(stream, "p%d[%d * i]", k, tape->loop->steps[1 + at->a]);
+        else if (is_load(at))
+            (void)fprintf(stream, "*p%d", k);
+        else
+            emit_value(stream, tape, at);
+        (void)fputs(";\n", stream);
+    }
+}
+
+static void emit_regular_start(FILE *stream, Arena *scratch, const Tape *tape)
+{
+    bool *varies = NEW(scratch, bool, tape->length);
+    for (int32_t k = 0; k < tape->length; k++) {
+        const Instruction *at = &tape->instructions[k];
+        varies[k] = is_load(at) ? tape->loop->steps[1 + at->a] != 0
+                                : at->code >= CODE_NEG && (varies[at->a] || varies[at->b] || varies[at->c]);
+    }
+    emit_regular_part(stream, tape, varies, false);
+    (void)fputs("    double *const results = gradient + row[1];\n"
+                "#pragma omp simd reduction(| : failed)\n"
+                "    for (long i = 0; i < count; i++) {\n",
+                stream);
+    emit_regular_part(stream, tape, varies, true);
+    (void)fprintf(stream, "        results[%d * i] = ", tape->loop->steps[0]);
+}
+
+static void emit_listed_start(FILE *stream, const Tape *tape)
+{
+    (void)fprintf(stream,
+                  "    const int *const rows = row + 2;\n"
+                  "    for (long i = 0; i < count; i++) {\n"
+                  "        const int *const row = rows + %d * i;\n",
+                  1 + tape->loop->element->slots);
+    emit_body(stream, tape, "        ");
+    (void)fputs("        gradient[row[-1]] = ", stream);
+}
+
+static void emit_loop(FILE *stream, Arena *scratch, const Tape *tape)
+{
+    const Value value = tape->results[0].value;
+    (void)fputs("    const long count = row[0];\n    long failed = 0;\n", stream);
+    if (tape->loop->steps)
+        emit_regular_start(stream, scratch, tape);
+    else
+        emit_listed_start(stream, tape);
+    (void)fprintf(stream,
+                  "0.0 + v%d;\n"
+                  "        failed |= __builtin_fabs(v%d) <= __DBL_MAX__ ? 0L : -1L;\n"
+                  "    }\n    out[0] = 0;\n    if (failed)\n",
+                  value, value);
+    emit_rescue(stream);
+}
+
+void emit_kernel(FILE *stream, Arena *scratch, const Tape *tape, int32_t number)
 {
     (void)fprintf(
         stream,
         "\nvoid kernel_%d(const void *kernel, const double *operands, const int *row, const double *constants,\n"
         "    double t, double *out, double *gradient)\n{\n",
         number);
-    for (int32_t k = 0; k < tape->length; k++) {
-        (void)fprintf(stream, "    const double v%d = ", k);
-        emit_value(stream, tape, &tape->instructions[k]);
-        (void)fputs(";\n", stream);
-    }
-    for (int32_t k = 0; k < tape->result_count; k++) {
-        const Result result = tape->results[k];
-        (void)fprintf(stream, "    %s[%d] = v%d;\n", result.place < 0 ? "gradient" : "out",
-                      result.place < 0 ? -1 - result.place : result.place, result.value);
-    }
-    if (tape->alarm != ZERO)
-        (void)fprintf(stream,
-                      "    if (__builtin_expect(!__builtin_isfinite(v%d), 0))\n"
-                      "        (*(Rescue *const *)kernel)(kernel, operands, row, constants, t, out, gradient);\n",
-                      tape->alarm);
+    if (tape->loop)
+        emit_loop(stream, scratch, tape);
+    else
+        emit_single(stream, tape);
     (void)fputs("}\n", stream);
 }

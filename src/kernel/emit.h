@@ -6,6 +6,6 @@
 
 void emit_preamble(FILE *stream);
 /* A KernelFunction called kernel_NUMBER. */
-void emit_kernel(FILE *stream, const Tape *tape, int32_t number);
+void emit_kernel(FILE *stream, Arena *scratch, const Tape *tape, int32_t number);
 
 #endif

@@ -49,6 +49,7 @@ struct Kernel {
     bool polynomial;               /* those terms are the whole series, and no domain can be left */
     int32_t variable_slots, slots; /* of its row: those for variables, and all */
     Tape *tape;
+    int32_t number; /* among its thread's kernels */
 };
 
 /* A shape's degree in time, given its slots'; MAX_TERMS if it is that or more, or no polynomial. */
@@ -76,11 +77,13 @@ Kernels *kernels_fork(const Kernels *kernels, Arena *arena);
 const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec *spec);
 /* The same for one that is seldom called: it starts no compiler. */
 const Kernel *kernels_get_rare(Kernels *kernels, const Shape *shape, const KernelSpec *spec);
-/* Call when a run has all its kernels. KERNELS_NATIVE compiles them now, or warns that it cannot; KERNELS_AUTO takes
- * them from the cache if they are there. */
+/* A loop over a kernel from kernels_get, with these steps: see loop.h. */
+const Kernel *kernels_get_loop(Kernels *kernels, const Kernel *element, const int32_t *steps);
+/* Call when an engine has all its kernels, having asked first for those that it calls most. It takes from the cache
+ * whichever are there. KERNELS_NATIVE compiles the others now, as far as one batch goes, or warns that it cannot. */
 void kernels_prepare(Kernels *kernels, Report *report);
-/* Call about every millisecond. Under KERNELS_AUTO it starts the compiler once the work has lasted, and swaps the
- * functions when it is done. */
+/* Call about every millisecond. Once the work has lasted, it starts the compiler on the kernels that are hot, and swaps
+ * the functions when that is done. */
 void kernels_poll(Kernels *kernels);
 bool kernels_are_native(const Kernels *kernels);
 /* The C text of all the kernels so far. */

@@ -132,7 +132,7 @@ Tape *recorder_finish(const Recorder *recorder, Arena *arena, int32_t stride)
     Instruction *kept = NEW(arena, Instruction, length);
     Result *results = NEW(arena, Result, recorder->results.count);
     Tape *tape = NEW(arena, Tape, 1);
-    *tape = (Tape){kept, results, 0, recorder->results.count, stride, 0, NEW(arena, double, length), ZERO, NULL};
+    *tape = (Tape){kept, results, 0, recorder->results.count, stride, 0, NEW(arena, double, length), .alarm = ZERO};
     for (int numbers = 1; numbers >= 0; numbers--) {
         tape->first_work = tape->length;
         for (int32_t k = 0; k < count; k++) {
@@ -158,6 +158,7 @@ void tape_run(const Kernel *kernel, const double *operands, const int32_t *row, 
 {
     const Tape *tape = kernel->tape;
     double *r = tape->registers;
+    kernel->tape->calls++;
     for (int32_t k = tape->first_work; k < tape->length; k++) {
         const Instruction *at = &tape->instructions[k];
 #define AS_STEP(name, text)                                                                                            \

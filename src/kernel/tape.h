@@ -43,6 +43,7 @@ typedef struct {
 #define PLACE(member) ((int32_t)(offsetof(Expansion, member) / sizeof(double)))
 
 typedef struct Rescue Rescue;
+typedef struct Loop Loop;
 
 struct Tape {
     const Instruction *instructions;
@@ -52,6 +53,9 @@ struct Tape {
     double *registers;
     Value alarm; /* the kernel calls its rescue if this is not finite; ZERO for never */
     Rescue *rescue;
+    const Loop *loop; /* NULL unless it is the body of one */
+    int64_t calls;    /* by the interpreter */
+    bool is_native;
 };
 
 /* Builds a tape, folding zeros and ones and sharing equal instructions. */

@@ -15,14 +15,18 @@ struct Search {
     Ode *ode;
     Stepper *stepper;
     Guard *guards;
-    double *y;
+    double *y, *g;         /* scratch, by state and by switch */
     VECTOR(Suspect) stack; /* all the switches, then the suspects of each depth */
 };
 
 Search *search_new(Ode *ode, Stepper *stepper, Guard *guards)
 {
     Search *search = NEW(ode->arena, Search, 1);
-    *search = (Search){.ode = ode, .stepper = stepper, .guards = guards, .y = NEW(ode->arena, double, ode->size)};
+    *search = (Search){.ode = ode,
+                       .stepper = stepper,
+                       .guards = guards,
+                       .y = NEW(ode->arena, double, ode->size),
+                       .g = NEW(ode->arena, double, ode->system->switches.count)};
     for (int32_t k = 0; k < ode->system->switches.count; k++)
         PUSH(ode->arena, search->stack, (Suspect){.index = k});
     return search;
@@ -31,6 +35,13 @@ Search *search_new(Ode *ode, Stepper *stepper, Guard *guards)
 /* Sets g[place] of the suspects from `first` on, at the point loaded. */
 static void measure(const Search *search, int32_t first, int place)
 {
+    const Ode *ode = search->ode;
+    if (first == 0 && ode->slides.count == 0) {
+        (void)batch_run(ode->batch, ode->rate_calls, ode->condition_calls, ode->values, search->g);
+        for (int32_t k = 0; k < search->stack.count; k++)
+            search->stack.at[k].g[place] = search->g[k];
+        return;
+    }
     for (int32_t k = first; k < search->stack.count; k++)
         search->stack.at[k].g[place] = guard_measure(search->ode, search->guards, search->stack.at[k].index);
 }

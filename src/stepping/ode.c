@@ -1,6 +1,7 @@
 #include "stepping/ode.h"
 
 #include "run/nonfinite.h"
+#include "stepping/passes.h"
 
 static const KernelSpec VALUE = {1, 0, -1, NULL, 1, false, true, PARTIAL_NONE, false};
 
@@ -142,6 +143,7 @@ Ode *ode_new(Arena *arena, Run *run)
     find_spans(ode);
     add_terms(ode);
     find_needs(ode);
+    passes_plan(ode);
     return ode;
 }
 
@@ -161,6 +163,15 @@ static void solve_stage(Ode *ode, const Stage *stage)
         ode->unsolved = block;
     ode->run->stats->loop_solves++;
     ode->run->stats->loop_iterations += block->iterations - iterations;
+}
+
+static void sum_stage(const Ode *ode, const Pass *pass)
+{
+    double total = 0;
+    (void)batch_run(ode->batch, pass->first, pass->end, ode->values, ode->addends);
+    for (int32_t k = 0; k < pass->stage->definition->exprs.count; k++)
+        total += ode->addends[k];
+    ode->values[pass->stage->unknowns[0]] = total;
 }
 
 bool ode_evaluate_slide(Ode *ode, Slide *slide)
@@ -199,20 +210,17 @@ void ode_load(Ode *ode, double t, const double *y, Need need)
     for (int32_t k = 0; k < ode->system->delays.count; k++)
         values[ode->system->delays.at[k].variable] = history_value(&ode->histories[k], t);
     ode->unsolved = NULL;
-    for (int32_t k = 0; k < ode->stages.count; k++) {
-        const Stage *stage = &ode->stages.at[k];
-        if (need != NEED_ALL && !(need == NEED_RATES      ? stage->for_rates
-                                  : need == NEED_SWITCHES ? stage->for_switches
-                                                          : stage->for_delays))
+    ode->loads[need]++;
+    for (int32_t k = 0; k < ode->passes.count; k++) {
+        const Pass *pass = &ode->passes.at[k];
+        if (!(pass->needs >> need & 1))
             continue;
-        if (stage->block) {
-            solve_stage(ode, stage);
-            continue;
-        }
-        double total = 0;
-        for (int32_t m = 0; m < stage->definition->exprs.count; m++)
-            total += term_value(ode, stage->terms[m]);
-        values[stage->unknowns[0]] = total;
+        if (!pass->stage)
+            (void)batch_run(ode->batch, pass->first, pass->end, values, values);
+        else if (pass->stage->block)
+            solve_stage(ode, pass->stage);
+        else
+            sum_stage(ode, pass);
     }
     for (int32_t k = 0; k < ode->slides.count; k++)
         (void)ode_evaluate_slide(ode, ode->slides.at[k]);
@@ -233,16 +241,18 @@ static double rate_just_ahead(const Ode *ode, int32_t state)
 
 bool ode_loaded_rates(Ode *ode, double *rates)
 {
-    double sum = rates[0] = 0;
+    rates[0] = 0;
     ode->run->stats->evaluations += ode->states;
-    for (int32_t k = 0; k < ode->states; k++) {
-        rates[k] = term_value(ode, ode->rates[k]);
-        sum += rates[k];
+    ode->rate_sweeps++;
+    bool is_finite = batch_run(ode->batch, 0, ode->rate_calls, ode->values, rates);
+    for (int32_t k = 0; k < ode->slides.count; k++) {
+        const Slide *slide = ode->slides.at[k];
+        for (int32_t m = 0; m < slide->driven; m++) {
+            rates[slide->states.at[m]] = slide->rates[m];
+            is_finite &= isfinite(slide->rates[m]) != 0;
+        }
     }
-    for (int32_t k = 0; k < ode->slides.count; k++)
-        for (int32_t m = 0; m < ode->slides.at[k]->driven; m++)
-            sum += rates[ode->slides.at[k]->states.at[m]] = ode->slides.at[k]->rates[m];
-    for (int32_t k = 0; !isfinite(sum) && k < ode->states; k++) {
+    for (int32_t k = 0; !is_finite && k < ode->states; k++) {
         if (!isfinite(rates[k])) {
             if (isnan(rates[k]) && isfinite(rates[k] = rate_just_ahead(ode, k)))
                 continue;

@@ -4,6 +4,7 @@
 #ifndef QSOLVE_STEPPING_ODE_H
 #define QSOLVE_STEPPING_ODE_H
 
+#include "kernel/batch.h"
 #include "numeric/polynomial.h"
 #include "run/block.h"
 #include "run/run.h"
@@ -30,6 +31,13 @@ typedef struct {
     bool for_rates, for_switches, for_delays;
 } Stage;
 
+/* Stages that are computed together: formulas that serve the same needs, or one sum, or one block. */
+typedef struct {
+    unsigned needs;     /* a bit for each Need */
+    int32_t first, end; /* the calls of Ode.batch */
+    const Stage *stage; /* the sum or block; NULL for formulas */
+} Pass;
+
 typedef struct {
     Piece piece;
     double since;
@@ -55,6 +63,12 @@ typedef struct {
     Term *rates, *conditions, *delayed; /* by state, by switch and by delay */
     History *histories;                 /* by delay */
     VECTOR(Stage) stages;
+    Batch *batch;                        /* the calls for the rates, then for the conditions, then for the passes */
+    int32_t rate_calls, condition_calls; /* where the first two end */
+    VECTOR(Pass) passes;
+    double *addends; /* scratch, for the longest sum */
+    int64_t loads[NEED_ALL + 1],
+        rate_sweeps;      /* how often it has loaded a point for each need, and computed the rates */
     Feed *feeds;          /* by source */
     double origin;        /* steppers count time from here, so that they can resolve a fast start late in a run */
     double least_time;    /* below this, time is resolved no better */

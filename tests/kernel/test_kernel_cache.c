@@ -76,13 +76,14 @@ static Outcome prepare(KernelMode mode)
     return outcome;
 }
 
-START_TEST(the_cache_serves_a_later_run_without_a_compiler)
+START_TEST(the_cache_serves_a_later_run_with_the_same_compiler)
 {
     ck_assert_int_eq(prepare(KERNELS_AUTO), INTERPRETED);
     ck_assert_int_eq(prepare(KERNELS_NATIVE), NATIVE);
-    setenv("CC", "false", 1);
     ck_assert_int_eq(prepare(KERNELS_AUTO), NATIVE);
     ck_assert_int_eq(prepare(KERNELS_INTERPRETED), INTERPRETED);
+    setenv("CC", "cc -g", 1);
+    ck_assert_int_eq(prepare(KERNELS_AUTO), INTERPRETED);
 }
 END_TEST
 
@@ -141,11 +142,26 @@ START_TEST(polling_swaps_native_code_in)
     KernelFunction *const interpreter = kernel->function;
     while (!kernels_are_native(kernels) && !(_i && find("qsolve/qsolve-*"))) {
         usleep(1000);
+        for (int k = 0; k < 100; k++)
+            assert_squares(kernel);
         kernels_poll(kernels);
     }
     ck_assert((kernel->function == interpreter) == _i);
     assert_squares(kernel);
     arena_free(own);
+}
+END_TEST
+
+START_TEST(a_kernel_that_is_seldom_called_starts_no_compiler)
+{
+    Kernels *kernels = kernels_new(arena, KERNELS_AUTO);
+    const Kernel *kernel = kernels_get(kernels, &SQUARE, &VALUE);
+    for (int k = 0; k < 30; k++) {
+        usleep(1000);
+        assert_squares(kernel);
+        kernels_poll(kernels);
+    }
+    ck_assert_ptr_null(find("qsolve/*"));
 }
 END_TEST
 
@@ -155,12 +171,13 @@ Suite *kernel_cache_suite(void)
     Suite *suite = suite_create("kernel_cache");
     TCase *cases = tcase_create("cache");
     tcase_add_checked_fixture(cases, set_up, tear_down);
-    tcase_add_test(cases, the_cache_serves_a_later_run_without_a_compiler);
+    tcase_add_test(cases, the_cache_serves_a_later_run_with_the_same_compiler);
     tcase_add_loop_test(cases, a_damaged_or_shared_entry_is_replaced, 0, 4);
     tcase_add_loop_test(cases, a_directory_that_others_can_write_to_is_not_used, 0, 2);
     tcase_add_loop_test(cases, without_a_working_compiler_kernels_are_interpreted, 0, 3);
     tcase_add_loop_test(cases, without_a_cache_kernels_are_still_compiled, 0, 2);
     tcase_add_loop_test(cases, polling_swaps_native_code_in, 0, 2);
+    tcase_add_test(cases, a_kernel_that_is_seldom_called_starts_no_compiler);
     suite_add_tcase(suite, cases);
     return suite;
 }

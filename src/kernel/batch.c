@@ -1,0 +1,189 @@
+#include "kernel/batch.h"
+
+#include <math.h>
+
+enum {
+    LEAST_ROWS = 8, /* that repay a loop */
+    /* A step is part of the loop's code. A longer one is likely to be the size of an array, and gains nothing. */
+    LONGEST_STEP = 32,
+    END = -1
+};
+
+typedef struct {
+    const Kernel *kernel;
+    const int32_t *row;
+    const double *constants;
+    int32_t target; /* END for a loop */
+    bool is_regular;
+} Call;
+
+typedef struct {
+    const Kernel *kernel;
+    const int32_t *row;
+    int32_t target;
+    int32_t next; /* the next item with this kernel, or END */
+} Item;
+
+struct Batch {
+    Arena *arena;
+    Kernels *kernels;
+    const double *constants;
+    VECTOR(Call) calls;
+    VECTOR(Item) items;  /* of the open group */
+    Indices heads;       /* its first item for each kernel */
+    Indices tails;       /* by the kernel's number: its last item, or END */
+    Indices steps, rest; /* scratch */
+};
+
+Batch *batch_new(Arena *arena, Kernels *kernels, const double *constants)
+{
+    Batch *batch = NEW(arena, Batch, 1);
+    *batch = (Batch){arena, kernels, .constants = constants};
+    return batch;
+}
+
+void batch_add(Batch *batch, const Kernel *kernel, const int32_t *row, int32_t target)
+{
+    while (batch->tails.count <= kernel->number)
+        PUSH(batch->arena, batch->tails, END);
+    int32_t *tail = &batch->tails.at[kernel->number];
+    if (*tail == END)
+        PUSH(batch->arena, batch->heads, batch->items.count);
+    else
+        batch->items.at[*tail].next = batch->items.count;
+    *tail = batch->items.count;
+    PUSH(batch->arena, batch->items, (Item){kernel, row, target, END});
+}
+
+/* Place 0 is the target, and the others are the slots. */
+static int32_t index_at(const Item *item, int32_t place)
+{
+    return place ? item->row[place - 1] : item->target;
+}
+
+/* How many items from this one on have targets and variables that move by fixed steps. Leaves those steps. */
+static int32_t measure_stretch(Batch *batch, const Item *item)
+{
+    const int32_t places = 1 + item->kernel->variable_slots;
+    int32_t count = 1;
+    batch->steps.count = 0;
+    for (; item->next != END; item = &batch->items.at[item->next], count++) {
+        for (int32_t k = 0; k < places; k++) {
+            const int32_t step = index_at(&batch->items.at[item->next], k) - index_at(item, k);
+            if (count == 1)
+                PUSH(batch->arena, batch->steps, step);
+            if (step != batch->steps.at[k] || step > LONGEST_STEP || step < -LONGEST_STEP)
+                return count;
+        }
+    }
+    return count;
+}
+
+static bool has_one_value(const Batch *batch, const Item *item, int32_t count, int32_t slot)
+{
+    const double first = batch->constants[item->row[slot]];
+    for (int32_t k = 1; k < count; k++) {
+        item = &batch->items.at[item->next];
+        const double own = batch->constants[item->row[slot]];
+        if (own != first || !signbit(own) != !signbit(first))
+            return false;
+    }
+    return true;
+}
+
+/* The loop gets a table of its own, in which each constant is there once, or once for each row in turn. */
+static void add_regular_loop(Batch *batch, const Item *first, int32_t count)
+{
+    const Kernel *element = first->kernel;
+    int32_t *row = NEW(batch->arena, int32_t, 2 + element->slots), size = 0;
+    row[0] = count;
+    for (int32_t k = 0; k <= element->variable_slots; k++)
+        row[1 + k] = index_at(first, k);
+    for (int32_t slot = element->variable_slots; slot < element->slots; slot++) {
+        const bool is_shared = has_one_value(batch, first, count, slot);
+        PUSH(batch->arena, batch->steps, !is_shared);
+        row[2 + slot] = size;
+        size += is_shared ? 1 : count;
+    }
+    double *constants = NEW(batch->arena, double, size);
+    const Item *item = first;
+    for (int32_t k = 0; k < count; k++) {
+        item = k ? &batch->items.at[item->next] : item;
+        for (int32_t slot = element->variable_slots; slot < element->slots; slot++)
+            constants[row[2 + slot] + k * batch->steps.at[1 + slot]] = batch->constants[item->row[slot]];
+    }
+    const Kernel *loop = kernels_get_loop(batch->kernels, element, batch->steps.at);
+    PUSH(batch->arena, batch->calls, (Call){loop, row, constants, END, true});
+}
+
+static void add_listed_loop(Batch *batch, const Kernel *element)
+{
+    const size_t width = 1 + (size_t)element->slots;
+    int32_t *row = NEW(batch->arena, int32_t, 1 + width * (size_t)batch->rest.count), *next = row + 1;
+    row[0] = batch->rest.count;
+    for (int32_t k = 0; k < batch->rest.count; k++)
+        for (int32_t place = 0; place <= element->slots; place++)
+            *next++ = index_at(&batch->items.at[batch->rest.at[k]], place);
+    const Kernel *loop = kernels_get_loop(batch->kernels, element, NULL);
+    PUSH(batch->arena, batch->calls, (Call){loop, row, batch->constants, END, false});
+}
+
+static void add_calls(Batch *batch, int32_t head)
+{
+    const Item *items = batch->items.at;
+    batch->rest.count = 0;
+    for (int32_t at = head; at != END;) {
+        const int32_t count = measure_stretch(batch, &items[at]);
+        if (count >= LEAST_ROWS)
+            add_regular_loop(batch, &items[at], count);
+        else
+            PUSH(batch->arena, batch->rest, at);
+        for (int32_t k = count >= LEAST_ROWS ? count : 1; k > 0; k--)
+            at = items[at].next;
+    }
+    if (batch->rest.count >= LEAST_ROWS) {
+        add_listed_loop(batch, items[head].kernel);
+        return;
+    }
+    for (int32_t k = 0; k < batch->rest.count; k++) {
+        const Item *item = &items[batch->rest.at[k]];
+        PUSH(batch->arena, batch->calls, (Call){item->kernel, item->row, batch->constants, item->target, false});
+    }
+}
+
+int32_t batch_close(Batch *batch)
+{
+    for (int32_t k = 0; k < batch->heads.count; k++) {
+        add_calls(batch, batch->heads.at[k]);
+        batch->tails.at[batch->items.at[batch->heads.at[k]].kernel->number] = END;
+    }
+    batch->heads.count = batch->items.count = 0;
+    return batch->calls.count;
+}
+
+bool batch_run(const Batch *batch, int32_t first, int32_t end, const double *operands, double *results)
+{
+    bool is_finite = true;
+    for (int32_t k = first; k < end; k++) {
+        const Call *call = &batch->calls.at[k];
+        Expansion out;
+        call->kernel->function(call->kernel, operands, call->row, call->constants, 0, &out, results);
+        if (call->target != END)
+            results[call->target] = 0.0 + out.f[0];
+        is_finite &= call->target == END ? out.f[0] == 0 : isfinite(out.f[0]) != 0;
+    }
+    return is_finite;
+}
+
+BatchSize batch_size(const Batch *batch, int32_t first, int32_t end)
+{
+    BatchSize size = {.calls = end - first};
+    for (int32_t k = first; k < end; k++) {
+        const Call *call = &batch->calls.at[k];
+        if (call->target == END) {
+            size.loops++;
+            *(call->is_regular ? &size.regular : &size.listed) += call->row[0];
+        }
+    }
+    return size;
+}

@@ -1,0 +1,21 @@
+/* A loop is a kernel that gives the values of another kernel, its element, for many rows in one call. Native code can
+ * then keep the rows' common parts out of the loop, and use vectors where the rows are regular, as on a stencil.
+ *
+ * A loop's own row starts with the count. A regular loop's goes on with the first target and the first row, and each of
+ * those moves by a fixed step. A listed loop's goes on with every target and row in turn. The values go to their
+ * targets in `gradient`, which none of the rows may read, and f[0] is 0 if they are all finite. */
+#ifndef QSOLVE_KERNEL_LOOP_H
+#define QSOLVE_KERNEL_LOOP_H
+
+#include "kernel/tape.h"
+
+struct Loop {
+    const Kernel *element;
+    const int32_t *steps; /* of the target, then of each slot; NULL if the rows are listed */
+    int32_t *row;         /* scratch */
+};
+
+/* The element gives only a value, from operands with a stride of 1. The steps are copied. */
+void loop_build(Kernel *kernel, Arena *arena, const Kernel *element, const int32_t *steps);
+
+#endif

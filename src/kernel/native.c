@@ -1,0 +1,285 @@
+/* Replaces the interpreter with native code, where that pays. Compiling a kernel takes as long as some 20,000 calls of
+ * its tape, and a large model has thousands of kernels that are seldom called. So the interpreter counts its calls, and
+ * the hottest kernels go to the compiler in the background, a batch at a time. Each batch is a library in the cache. */
+#include "kernel/kernels.h"
+
+#include "base/clock.h"
+#include "kernel/emit.h"
+#include "kernel/loop.h"
+
+#include <dlfcn.h>
+#include <time.h>
+
+/* In instructions. The compiler takes about a second for 20,000, and longer than linear on one large function. Below a
+ * small batch, most of its time goes on starting it. */
+enum { LONGEST_NATIVE = 8000, SMALL_BATCH = 5000, LARGEST_BATCH = 50000 };
+
+/* The calls that make a kernel hot. It is well short of what repays the compiler, which has a core of its own. */
+enum { HOT = 1000 };
+
+/* A run shorter than the first would end before the compiler did; a compiler slower than the second has hung. */
+static const double WORTH_COMPILING = 0.01, COMPILER_PATIENCE = 30;
+
+static bool can_compile(const Tape *tape)
+{
+    return tape->length <= LONGEST_NATIVE;
+}
+
+static bool is_waiting(const Tape *tape)
+{
+    return can_compile(tape) && !tape->is_native;
+}
+
+static Tape *tape_at(const Kernels *kernels, int32_t index)
+{
+    return kernels->all.at[index]->tape;
+}
+
+void kernels_write(const Kernels *kernels, FILE *stream)
+{
+    emit_preamble(stream);
+    for (int32_t k = 0; k < kernels->all.count; k++)
+        if (can_compile(tape_at(kernels, k)))
+            emit_kernel(stream, kernels->arena, tape_at(kernels, k), k);
+}
+
+static Digest digest_tape(Digest digest, const Tape *tape)
+{
+    const Loop *loop = tape->loop;
+    const int32_t sizes[] = {
+        tape->length,       tape->result_count, tape->stride, tape->alarm, loop ? 1 + loop->element->slots : 0,
+        loop && loop->steps};
+    digest = digest_add(digest, (const unsigned char *)sizes, sizeof sizes);
+    if (!can_compile(tape))
+        return digest;
+    if (loop && loop->steps)
+        digest = digest_add(digest, (const unsigned char *)loop->steps, (size_t)sizes[4] * sizeof(int32_t));
+    digest = digest_add(digest, (const unsigned char *)tape->instructions, (size_t)sizes[0] * sizeof(Instruction));
+    return digest_add(digest, (const unsigned char *)tape->results, (size_t)sizes[1] * sizeof(Result));
+}
+
+static const char *next_entry(Arena *arena, const char *directory, const Generation *generation)
+{
+    const Digest digest =
+        digest_add(generation->digest, (const unsigned char *)&generation->libraries, sizeof(int32_t));
+    return cache_entry(arena, directory, digest);
+}
+
+static void close_library(void *library)
+{
+    (void)dlclose(library);
+}
+
+static bool load_library(Kernels *kernels, Generation *generation, const char *path)
+{
+    void *library = cache_is_sound(path) ? dlopen(path, RTLD_NOW | RTLD_LOCAL) : NULL;
+    if (!library)
+        return false;
+    arena_defer(kernels->arena, close_library, library);
+    for (int32_t k = generation->first; k < generation->end; k++) {
+        char name[32];
+        (void)snprintf(name, sizeof name, "kernel_%d", k - generation->first);
+        const void *symbol = is_waiting(tape_at(kernels, k)) ? dlsym(library, name) : NULL;
+        if (!symbol)
+            continue;
+        /* ISO C has no cast from an object pointer to a function pointer. */
+        memcpy(&kernels->all.at[k]->function, &symbol, sizeof symbol);
+        kernels->native = tape_at(kernels, k)->is_native = true;
+    }
+    generation->libraries++;
+    return true;
+}
+
+static void load_from_cache(Kernels *kernels, Generation *generation)
+{
+    Arena *scratch = arena_child(kernels->arena);
+    const char *directory = cache_directory(scratch, false);
+    while (directory && load_library(kernels, generation, next_entry(scratch, directory, generation)))
+        continue;
+    arena_free(scratch);
+}
+
+/* The digest is of all that the libraries are made from, the emitter's own version included. */
+static void close_generation(Kernels *kernels)
+{
+#define AS_RULE(name, text) #text ";"
+    static const unsigned char RULES[] = "3;" ARITHMETIC(AS_RULE);
+    const int32_t count = kernels->generations.count, first = count ? kernels->generations.at[count - 1].end : 0;
+    if (first == kernels->all.count)
+        return;
+    if (count == 0)
+        kernels->compiler_identity = compiler_identity(kernels->arena);
+    Generation generation = {first, kernels->all.count, digest_add(kernels->compiler_identity, RULES, sizeof RULES), 0};
+    for (int32_t k = first; k < generation.end; k++)
+        generation.digest = digest_tape(generation.digest, tape_at(kernels, k));
+    load_from_cache(kernels, &generation);
+    PUSH(kernels->arena, kernels->generations, generation);
+}
+
+/* Of the kernels that are still interpreted. */
+static int64_t most_calls(const Kernels *kernels, const Generation *generation)
+{
+    int64_t most = 0;
+    for (int32_t k = generation->first; k < generation->end; k++)
+        if (is_waiting(tape_at(kernels, k)) && tape_at(kernels, k)->calls > most)
+            most = tape_at(kernels, k)->calls;
+    return most;
+}
+
+static int32_t count_waiting(const Kernels *kernels, const Generation *generation)
+{
+    int32_t count = 0;
+    for (int32_t k = generation->first; k < generation->end; k++)
+        count += is_waiting(tape_at(kernels, k));
+    return count;
+}
+
+/* -1 if none has a hot kernel. */
+static int32_t hottest_generation(const Kernels *kernels)
+{
+    int32_t hottest = -1;
+    int64_t most = HOT - 1;
+    for (int32_t k = 0; k < kernels->generations.count; k++) {
+        const int64_t calls = most_calls(kernels, &kernels->generations.at[k]);
+        hottest = calls > most ? k : hottest;
+        most = calls > most ? calls : most;
+    }
+    return hottest;
+}
+
+/* Writes the kernels that are nearly as hot as the hottest, and fills a small batch up with others. Returns its size.
+ */
+static int32_t write_batch(const Kernels *kernels, const Generation *generation, FILE *stream)
+{
+    const int64_t most = most_calls(kernels, generation), least = most / 4 > HOT ? most / 4 : HOT;
+    int32_t size = 0;
+    emit_preamble(stream);
+    for (int hot = 1; hot >= 0; hot--) {
+        for (int32_t k = generation->first; k < generation->end && size < (hot ? LARGEST_BATCH : SMALL_BATCH); k++) {
+            Tape *tape = tape_at(kernels, k);
+            if (is_waiting(tape) && (tape->calls >= least) == hot) {
+                emit_kernel(stream, kernels->job, tape, k - generation->first);
+                size += tape->length;
+            }
+        }
+    }
+    return size;
+}
+
+static void end_job(Kernels *kernels, bool succeeded)
+{
+    if (!succeeded)
+        atomic_store(&kernels->turn->has_failed, true);
+    arena_free(kernels->job);
+    kernels->job = NULL;
+    kernels->given_up = !succeeded;
+    kernels->since = seconds_now();
+}
+
+static void pass_turn(void *object)
+{
+    Kernels *kernels = object;
+    if (kernels->has_turn)
+        atomic_store(&kernels->turn->is_taken, false);
+    kernels->has_turn = false;
+}
+
+/* False if another thread has it, or has done the work. Without a cache each must compile for itself. */
+static bool take_turn(Kernels *kernels, Generation *generation)
+{
+    Arena *job = arena_child(kernels->arena);
+    if (!cache_directory(job, true))
+        kernels->turn = &kernels->own_turn;
+    arena_defer(job, pass_turn, kernels);
+    kernels->has_turn = !atomic_exchange(&kernels->turn->is_taken, true);
+    if (kernels->has_turn) {
+        kernels->given_up = atomic_load(&kernels->turn->has_failed);
+        load_from_cache(kernels, generation);
+    }
+    if (kernels->has_turn && !kernels->given_up && most_calls(kernels, generation) >= HOT)
+        kernels->job = job;
+    else
+        arena_free(job);
+    return kernels->job != NULL;
+}
+
+static void start_job(Kernels *kernels)
+{
+    kernels->since = seconds_now();
+    kernels->job_generation = hottest_generation(kernels);
+    if (kernels->job_generation < 0)
+        return;
+    Generation *generation = &kernels->generations.at[kernels->job_generation];
+    if (!take_turn(kernels, generation))
+        return;
+    FILE *source = compiler_open(&kernels->compiler, kernels->job, cache_directory(kernels->job, true));
+    const bool is_large = source && write_batch(kernels, generation, source) > LARGEST_BATCH / 2;
+    if (!source || !compiler_start(&kernels->compiler, kernels->job, source, is_large))
+        end_job(kernels, false);
+}
+
+static void check_job(Kernels *kernels)
+{
+    const CompilerStatus status = compiler_status(&kernels->compiler);
+    if (status == COMPILER_BUSY && seconds_now() - kernels->since < COMPILER_PATIENCE)
+        return;
+    Generation *generation = &kernels->generations.at[kernels->job_generation];
+    const char *object = kernels->compiler.object, *directory = cache_directory(kernels->job, false);
+    const char *entry = directory ? next_entry(kernels->job, directory, generation) : NULL;
+    const int32_t waiting = count_waiting(kernels, generation);
+    const bool loaded = status == COMPILER_DONE && cache_seal(object) && load_library(kernels, generation, object) &&
+                        count_waiting(kernels, generation) < waiting;
+    if (loaded && entry)
+        (void)rename(object, entry);
+    end_job(kernels, loaded);
+}
+
+/* An engine asks first for the kernels that it calls most. One batch of them is taken for hot without a count. */
+static void presume_hot(const Kernels *kernels, const Generation *generation)
+{
+    int32_t size = 0;
+    for (int32_t k = generation->first; k < generation->end && size < LARGEST_BATCH; k++) {
+        Tape *tape = tape_at(kernels, k);
+        tape->calls = tape->calls > HOT ? tape->calls : HOT;
+        size += can_compile(tape) ? tape->length : 0;
+    }
+}
+
+void kernels_prepare(Kernels *kernels, Report *report)
+{
+    if (kernels->given_up)
+        return;
+    close_generation(kernels);
+    if (kernels->mode != KERNELS_NATIVE)
+        return;
+    for (int32_t k = 0; k < kernels->generations.count; k++)
+        presume_hot(kernels, &kernels->generations.at[k]);
+    while (!kernels->given_up && (kernels->job || hottest_generation(kernels) >= 0)) {
+        if (kernels->is_cancelled && kernels->is_cancelled())
+            return;
+        if (kernels->job)
+            check_job(kernels);
+        else
+            start_job(kernels);
+        (void)nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+    }
+    if (kernels->given_up)
+        report_warning(
+            report, NOWHERE,
+            "the kernels could not be compiled, so they are interpreted; install a C compiler, or name one in CC");
+}
+
+void kernels_poll(Kernels *kernels)
+{
+    if (kernels->job) {
+        check_job(kernels);
+    } else if (!kernels->given_up && seconds_now() - kernels->since > WORTH_COMPILING) {
+        close_generation(kernels);
+        start_job(kernels);
+    }
+}
+
+bool kernels_are_native(const Kernels *kernels)
+{
+    return kernels->native;
+}

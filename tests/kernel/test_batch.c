@@ -1,0 +1,61 @@
+/* Loops, interpreted or native, give the bits of a call for each row. */
+#include "kernel/batch.h"
+
+#include <check.h>
+#include <math.h>
+
+enum { ROWS = 45, OPERANDS = 200 };
+
+/* c sin(a) / a / b, with slots for a, b and then c. */
+static const Node NODES[] = {{OP_VARIABLE, 0, -1, -1, 0}, {OP_VARIABLE, 1, -1, -1, 0}, {OP_CONSTANT, 0, -1, -1, 0},
+                             {OP_SIN, 0, -1, -1, 0},      {OP_MUL, 2, 3, -1, 0},       {OP_DIV, 4, 0, -1, 0},
+                             {OP_DIV, 5, 1, -1, 0}};
+static const Shape SHAPE = {NODES, 7, 2, 1, 0};
+static const KernelSpec VALUE = {.stride = 1, .origin = -1, .terms = 1, .lenient = true, .partial = PARTIAL_NONE};
+
+/* The operands are 0 at index 7, where a has a limit and b a pole. */
+static void make_row(int pattern, int32_t k, int32_t *row)
+{
+    const int32_t rows[][3] = {
+        {k + 8, k + 9, 0}, {3 * k, 150 - 2 * k, k}, {k * k % 91 + 8, 9, k % 3}, {k, k + 8, 1}, {k + 8, k, 2}};
+    memcpy(row, rows[pattern], sizeof *rows);
+}
+
+START_TEST(loops_give_the_values_of_single_calls)
+{
+    const int pattern = _i / 2;
+    Arena *arena = arena_new(NULL);
+    Kernels *kernels = kernels_new(arena, _i % 2 ? KERNELS_NATIVE : KERNELS_INTERPRETED);
+    const Kernel *element = kernels_get(kernels, &SHAPE, &VALUE);
+    const Kernel *plain = kernels_get(kernels_new(arena, KERNELS_INTERPRETED), &SHAPE, &VALUE);
+    double operands[OPERANDS], constants[ROWS], results[ROWS];
+    int32_t rows[ROWS][3];
+    for (int k = 0; k < OPERANDS; k++)
+        operands[k] = constants[k % ROWS] = (k - 7) / 3.0;
+    Batch *batch = batch_new(arena, kernels, constants);
+    for (int32_t k = 0; k < ROWS; k++) {
+        make_row(pattern, k, rows[k]);
+        batch_add(batch, element, rows[k], ROWS - 1 - k);
+    }
+    ck_assert_int_eq(batch_close(batch), 1);
+    ck_assert_int_eq(batch_size(batch, 0, 1).listed, pattern == 2 ? ROWS : 0);
+    kernels_prepare(kernels, report_new(arena, stderr));
+    ck_assert(kernels_are_native(kernels) == _i % 2);
+    ck_assert(batch_run(batch, 0, 1, operands, results) == (pattern != 4));
+    for (int32_t k = 0; k < ROWS; k++) {
+        Expansion out;
+        plain->function(plain, operands, rows[k], constants, 0, &out, NULL);
+        ck_assert(results[ROWS - 1 - k] == out.f[0]);
+    }
+    arena_free(arena);
+}
+
+Suite *batch_suite(void);
+Suite *batch_suite(void)
+{
+    Suite *suite = suite_create("batch");
+    TCase *all = tcase_create("all");
+    tcase_add_loop_test(all, loops_give_the_values_of_single_calls, 0, 10);
+    suite_add_tcase(suite, all);
+    return suite;
+}
