@@ -1,4 +1,5 @@
 /* cvode: SUNDIALS' backward differences, with Newton's iteration on the exact sparse Jacobian, factored by KLU. */
+#include "numeric/simd.h"
 #include "stepping/jacobian.h"
 #include "stepping/overshoot.h"
 #include "stepping/stepper.h"
@@ -7,9 +8,6 @@
 #ifdef HAVE_SUNDIALS
 
 #include <cvode/cvode.h>
-#ifdef __SSE2__
-#include <xmmintrin.h>
-#endif
 
 typedef struct {
     Stepper stepper;
@@ -42,7 +40,7 @@ static int weights(N_Vector y, N_Vector weight, void *context)
     const double *values = NV_DATA_S(y);
     double *out = NV_DATA_S(weight);
     for (int32_t k = 0; k < ode->size; k++)
-        out[k] = 1 / tolerance_at(ode->tolerances[k], values[k]);
+        out[k] = 1 / tolerance_at(&ode->tolerances[k], values[k]);
     return 0;
 }
 
@@ -90,26 +88,18 @@ static N_Vector view(const Cvode *self, double *values)
     return self->view;
 }
 
-static void restart(Stepper *stepper, const double *y)
+static void restart(Stepper *stepper, const double *y, const double *slopes)
 {
     const Cvode *self = (const Cvode *)stepper;
+    (void)slopes;
     memcpy(NV_DATA_S(self->y), y, (size_t)self->ode->size * sizeof *y);
     (void)CVodeReInit(self->memory, 0, self->y);
 }
 
-/* An implicit step spreads a front into a tail of subnormal numbers, each a hundred times slower to work on. */
-static void flush_subnormals(bool flush)
-{
-#ifdef __SSE2__
-    _MM_SET_FLUSH_ZERO_MODE(flush ? _MM_FLUSH_ZERO_ON : _MM_FLUSH_ZERO_OFF);
-#else
-    (void)flush;
-#endif
-}
-
-static bool step(Stepper *stepper, double until, double *s, double *y)
+static bool step(Stepper *stepper, double until, double *s, const double *from, double *y)
 {
     const Cvode *self = (const Cvode *)stepper;
+    (void)from;
     flush_subnormals(true);
     const bool done = CVodeSetStopTime(self->memory, until) == CV_SUCCESS &&
                       CVode(self->memory, until, view(self, y), s, CV_ONE_STEP) >= 0;
@@ -147,16 +137,39 @@ static void release(void *object)
     (void)SUNContext_Free(&self->context);
 }
 
+/* The driver reports failures in the model's own terms, so SUNDIALS must print nothing. */
+#if SUNDIALS_VERSION_MAJOR >= 7
+static bool create_context(Cvode *self)
+{
+    return !SUNContext_Create(SUN_COMM_NULL, &self->context) && !SUNContext_ClearErrHandlers(self->context);
+}
+
+static bool silence(const Cvode *self)
+{
+    return self->memory && !CVodeSetMaxHnilWarns(self->memory, -1);
+}
+#else
+static bool create_context(Cvode *self)
+{
+    return !SUNContext_Create(NULL, &self->context);
+}
+
+static bool silence(const Cvode *self)
+{
+    return self->memory && !CVodeSetErrFile(self->memory, NULL);
+}
+#endif
+
 static bool allocate(Cvode *self)
 {
-    if (SUNContext_Create(NULL, &self->context))
+    if (!create_context(self))
         return false;
     self->y = N_VNew_Serial(self->ode->size, self->context);
     self->view = N_VNewEmpty_Serial(self->ode->size, self->context);
     self->matrix = SUNMatNewEmpty(self->context);
     self->solver = SUNLinSolNewEmpty(self->context);
     self->memory = CVodeCreate(CV_BDF, self->context);
-    return self->y && self->view && self->matrix && self->solver && self->memory;
+    return self->y && self->view && self->matrix && self->solver && silence(self);
 }
 
 /* With a matrix that was factored for another step, the iteration stops nearly a tolerance short, and across an ideal
@@ -180,8 +193,8 @@ static bool configure(Cvode *self)
     vector_tune(self->view);
     N_VConst(0, self->y);
     /* A first step after an event may have to shrink by many powers of ten, so failures get more tries than usual. */
-    return !(CVodeSetErrFile(self->memory, NULL) || CVodeInit(self->memory, rates, 0, self->y) ||
-             CVodeSetUserData(self->memory, self) || CVodeWFtolerances(self->memory, weights) ||
+    return !(CVodeInit(self->memory, rates, 0, self->y) || CVodeSetUserData(self->memory, self) ||
+             CVodeWFtolerances(self->memory, weights) ||
              CVodeSetLinearSolver(self->memory, self->solver, self->matrix) || CVodeSetLinSysFn(self->memory, factor) ||
              CVodeSetMaxErrTestFails(self->memory, 40) || CVodeSetMaxConvFails(self->memory, 60));
 }
@@ -189,7 +202,8 @@ static bool configure(Cvode *self)
 Stepper *cvode_new(Ode *ode)
 {
     Cvode *self = NEW(ode->arena, Cvode, 1);
-    *self = (Cvode){.stepper = {restart, step, interpolate, slopes_at_end}, .ode = ode, .jacobian = jacobian_new(ode)};
+    *self = (Cvode){
+        .stepper = {restart, step, interpolate, NULL, slopes_at_end}, .ode = ode, .jacobian = jacobian_new(ode)};
     self->edges = overshoot_terms(ode);
     arena_defer(ode->arena, release, self);
     if (!allocate(self) || !configure(self) || !keeps_jacobian_fresh(self))

@@ -1,6 +1,7 @@
 #include "stepping/ode.h"
 
 #include "run/nonfinite.h"
+#include "stepping/passes.h"
 
 static const KernelSpec VALUE = {1, 0, -1, NULL, 1, false, true, PARTIAL_NONE, false};
 
@@ -36,12 +37,23 @@ static void find_needs(Ode *ode)
         mark_operands(ode->model, system->states.at[k].rate, ode->drives);
     for (int32_t k = 0; k < system->switches.count; k++)
         mark_operands(ode->model, system->switches.at[k].g, watched);
+    bool *delayed = NEW(ode->arena, bool, ode->model->variables.count);
+    for (int32_t k = 0; k < system->delays.count; k++)
+        mark_operands(ode->model, system->delays.at[k].value, delayed);
     for (int32_t k = ode->stages.count - 1; k >= 0; k--) {
+        ode->stages.at[k].for_delays = pass_marks(&ode->stages.at[k], delayed);
         ode->stages.at[k].for_rates = pass_marks(&ode->stages.at[k], ode->drives);
         ode->stages.at[k].for_switches = pass_marks(&ode->stages.at[k], watched);
     }
-    for (int32_t k = 0; k < ode->states; k++)
+    for (int32_t k = 0; k < ode->states; k++) {
         ode->drives[ode->variables[k]] = true;
+        if (watched[ode->variables[k]])
+            PUSH(ode->arena, ode->needed[NEED_SWITCHES], k);
+        if (delayed[ode->variables[k]])
+            PUSH(ode->arena, ode->needed[NEED_DELAYS], k);
+    }
+    for (int32_t k = 0; k < ode->model->variables.count; k++)
+        ode->drives[k] |= delayed[k];
 }
 
 static void add_stage(Ode *ode, const Definition *definition, const Kernel **cache)
@@ -71,6 +83,9 @@ static void add_terms(Ode *ode)
         ode->rates[k] = ode_term(ode, system->states.at[k].rate, &VALUE, cache);
     for (int32_t k = 0; k < system->switches.count; k++)
         ode->conditions[k] = ode_term(ode, system->switches.at[k].g, &VALUE, cache);
+    ode->delayed = NEW(ode->arena, Term, system->delays.count);
+    for (int32_t k = 0; k < system->delays.count; k++)
+        ode->delayed[k] = ode_term(ode, system->delays.at[k].value, &VALUE, cache);
     for (int32_t k = 0; k < system->definitions.count; k++)
         if (system->definitions.at[k].live)
             add_stage(ode, &system->definitions.at[k], cache);
@@ -79,8 +94,20 @@ static void add_terms(Ode *ode)
 static double read_loaded(Integrator *integrator, int32_t variable, double t)
 {
     const Ode *ode = (const Ode *)integrator;
-    (void)t;
-    return ode->system->roles[variable].kind == ROLE_DEFINED ? ode->anchor[variable] : ode->values[variable];
+    const Role role = ode->system->roles[variable];
+    if (role.kind == ROLE_DELAY)
+        return history_value(&ode->histories[role.index], t);
+    return role.kind == ROLE_DEFINED ? ode->anchor[variable] : ode->values[variable];
+}
+
+static void find_spans(Ode *ode)
+{
+    for (int32_t k = 0; k < ode->states; k++) {
+        if (k == 0 || ode->variables[k] != ode->variables[k - 1] + 1)
+            PUSH(ode->arena, ode->spans, (Span){ode->variables[k], 0});
+        ode->spans.at[ode->spans.count - 1].count++;
+    }
+    ode->argument = ode->spans.count == 1 ? ode->values + ode->variables[0] : NEW(ode->arena, double, ode->size);
 }
 
 Ode *ode_new(Arena *arena, Run *run)
@@ -107,8 +134,16 @@ Ode *ode_new(Arena *arena, Run *run)
         feed->piece = source_piece(model, &model->sources.at[k], run->t, run->settings->stop, &feed->cursor);
         feed->since = run->t;
     }
+    ode->histories = NEW(arena, History, run->system->delays.count);
+    for (int32_t k = 0; k < run->system->delays.count; k++) {
+        const Delay *delay = &run->system->delays.at[k];
+        ode->histories[k] = history_new(arena, delay->tau, run->t, ode->values[delay->variable]);
+    }
+    ode->least_time = 1e-12 * (run->settings->stop - run->settings->start);
+    find_spans(ode);
     add_terms(ode);
     find_needs(ode);
+    passes_plan(ode);
     return ode;
 }
 
@@ -130,32 +165,65 @@ static void solve_stage(Ode *ode, const Stage *stage)
     ode->run->stats->loop_iterations += block->iterations - iterations;
 }
 
+static void sum_stage(const Ode *ode, const Pass *pass)
+{
+    double total = 0;
+    (void)batch_run(ode->batch, pass->first, pass->end, ode->values, ode->addends);
+    for (int32_t k = 0; k < pass->stage->definition->exprs.count; k++)
+        total += ode->addends[k];
+    ode->values[pass->stage->unknowns[0]] = total;
+}
+
+bool ode_evaluate_slide(Ode *ode, Slide *slide)
+{
+    return slide_evaluate(slide, events_probe(ode->run->events), &ode->loaded,
+                          fmin(ode->values[TIME_VARIABLE], ode->piece_end));
+}
+
+static void load_states(const Ode *ode, const double *y, const Indices *states)
+{
+    enum { WORTH_A_CALL = 8 };
+    double *values = ode->values;
+    if (ode->spans.count == 1 && y == ode->argument)
+        return;
+    if (states && states->count < ode->states) {
+        for (int32_t k = 0; k < states->count; k++)
+            values[ode->variables[states->at[k]]] = y[states->at[k]];
+    } else if (ode->states < WORTH_A_CALL * ode->spans.count) {
+        for (int32_t k = 0; k < ode->states; k++)
+            values[ode->variables[k]] = y[k];
+    } else {
+        for (int32_t k = 0; k < ode->spans.count; y += ode->spans.at[k++].count)
+            memcpy(values + ode->spans.at[k].first, y, (size_t)ode->spans.at[k].count * sizeof *y);
+    }
+}
+
 void ode_load(Ode *ode, double t, const double *y, Need need)
 {
     double *values = ode->values;
     values[TIME_VARIABLE] = t;
-    for (int32_t k = 0; k < ode->states; k++)
-        values[ode->variables[k]] = y[k];
+    load_states(ode, y, ode_states_for(ode, need));
     for (int32_t k = 0; k < ode->model->sources.count; k++) {
         const Feed *feed = &ode->feeds[k];
         values[ode->model->sources.at[k].variable] = feed->piece.value + feed->piece.slope * (t - feed->since);
     }
+    for (int32_t k = 0; k < ode->system->delays.count; k++)
+        values[ode->system->delays.at[k].variable] = history_value(&ode->histories[k], t);
     ode->unsolved = NULL;
-    for (int32_t k = 0; k < ode->stages.count; k++) {
-        const Stage *stage = &ode->stages.at[k];
-        if (need != NEED_ALL && !(need == NEED_RATES ? stage->for_rates : stage->for_switches))
+    ode->loads[need]++;
+    for (int32_t k = 0; k < ode->passes.count; k++) {
+        const Pass *pass = &ode->passes.at[k];
+        if (!(pass->needs >> need & 1))
             continue;
-        if (stage->block) {
-            solve_stage(ode, stage);
-            continue;
-        }
-        double total = 0;
-        for (int32_t m = 0; m < stage->definition->exprs.count; m++)
-            total += term_value(ode, stage->terms[m]);
-        values[stage->unknowns[0]] = total;
+        if (!pass->stage)
+            (void)batch_run(ode->batch, pass->first, pass->end, values, values);
+        else if (pass->stage->block)
+            solve_stage(ode, pass->stage);
+        else
+            sum_stage(ode, pass);
     }
     for (int32_t k = 0; k < ode->slides.count; k++)
-        (void)slide_evaluate(ode->slides.at[k], events_probe(ode->run->events), &ode->loaded, fmin(t, ode->piece_end));
+        (void)ode_evaluate_slide(ode, ode->slides.at[k]);
 }
 
 /* The limit of a rate that is 0/0 at this instant only, as y/t is at the origin. NaN if it is unbounded. */
@@ -173,16 +241,18 @@ static double rate_just_ahead(const Ode *ode, int32_t state)
 
 bool ode_loaded_rates(Ode *ode, double *rates)
 {
-    double sum = rates[0] = 0;
+    rates[0] = 0;
     ode->run->stats->evaluations += ode->states;
-    for (int32_t k = 0; k < ode->states; k++) {
-        rates[k] = term_value(ode, ode->rates[k]);
-        sum += rates[k];
+    ode->rate_sweeps++;
+    bool is_finite = batch_run(ode->batch, 0, ode->rate_calls, ode->values, rates);
+    for (int32_t k = 0; k < ode->slides.count; k++) {
+        const Slide *slide = ode->slides.at[k];
+        for (int32_t m = 0; m < slide->driven; m++) {
+            rates[slide->states.at[m]] = slide->rates[m];
+            is_finite &= isfinite(slide->rates[m]) != 0;
+        }
     }
-    for (int32_t k = 0; k < ode->slides.count; k++)
-        for (int32_t m = 0; m < ode->slides.at[k]->driven; m++)
-            sum += rates[ode->slides.at[k]->states.at[m]] = ode->slides.at[k]->rates[m];
-    for (int32_t k = 0; !isfinite(sum) && k < ode->states; k++) {
+    for (int32_t k = 0; !is_finite && k < ode->states; k++) {
         if (!isfinite(rates[k])) {
             if (isnan(rates[k]) && isfinite(rates[k] = rate_just_ahead(ode, k)))
                 continue;

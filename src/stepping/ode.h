@@ -1,11 +1,15 @@
-/* The system as y' = f(t, y), with its switches held still and its sources on their present pieces, so that f is
- * smooth. Blocks are solved from the last accepted point, so a wild trial step cannot move them to another branch. */
+/* The system as y' = f(t, y), with its switches held still and its sources and delays on their present pieces, so that
+ * f is smooth. Blocks are solved from the last accepted point, so a wild trial step cannot move them to another branch.
+ */
 #ifndef QSOLVE_STEPPING_ODE_H
 #define QSOLVE_STEPPING_ODE_H
 
+#include "kernel/batch.h"
+#include "numeric/polynomial.h"
 #include "run/block.h"
 #include "run/run.h"
 #include "run/source.h"
+#include "stepping/history.h"
 
 #include <float.h>
 #include <math.h>
@@ -16,14 +20,23 @@ typedef struct {
     const int32_t *row;
 } Term;
 
+typedef enum { NEED_RATES, NEED_SWITCHES, NEED_DELAYS, NEED_ALL } Need;
+
 /* A live definition. */
 typedef struct {
     const Definition *definition;
     const int32_t *unknowns, *reads;
     Block *block; /* or NULL */
     Term *terms;  /* of one that is no block */
-    bool for_rates, for_switches;
+    bool for_rates, for_switches, for_delays;
 } Stage;
+
+/* Stages that are computed together: formulas that serve the same needs, or one sum, or one block. */
+typedef struct {
+    unsigned needs;     /* a bit for each Need */
+    int32_t first, end; /* the calls of Ode.batch */
+    const Stage *stage; /* the sum or block; NULL for formulas */
+} Pass;
 
 typedef struct {
     Piece piece;
@@ -40,14 +53,25 @@ typedef struct {
     int32_t states, size; /* y has at least one element, which rests if there is no state */
     int32_t *variables;   /* by state */
     Tolerance *tolerances;
-    double *values; /* by variable, at the point last loaded */
-    double *anchor; /* by variable: a block's unknown at the last accepted point */
-    double *trial;  /* scratch, by state */
-    bool *drives;   /* by variable: a step under way is void once it jumps */
-    Term *rates, *conditions;
+    double *values;     /* by variable, at the point last loaded */
+    double *argument;   /* by state: scratch for ode_load's y, which it need not copy if this is a part of `values` */
+    VECTOR(Span) spans; /* the states' variables, in stretches of neighbours */
+    Indices needed[NEED_ALL];           /* by Need: the states that it depends on */
+    double *anchor;                     /* by variable: a block's unknown at the last accepted point */
+    double *trial;                      /* scratch, by state */
+    bool *drives;                       /* by variable: a step under way is void once it jumps */
+    Term *rates, *conditions, *delayed; /* by state, by switch and by delay */
+    History *histories;                 /* by delay */
     VECTOR(Stage) stages;
+    Batch *batch;                        /* the calls for the rates, then for the conditions, then for the passes */
+    int32_t rate_calls, condition_calls; /* where the first two end */
+    VECTOR(Pass) passes;
+    double *addends; /* scratch, for the longest sum */
+    int64_t loads[NEED_ALL + 1],
+        rate_sweeps;      /* how often it has loaded a point for each need, and computed the rates */
     Feed *feeds;          /* by source */
     double origin;        /* steppers count time from here, so that they can resolve a fast start late in a run */
+    double least_time;    /* below this, time is resolved no better */
     int32_t failed_state; /* whose rate was last found not finite, or NONE */
     double failed_rate;
     const Block *failed_block; /* the block, if any, that had no solution then */
@@ -57,14 +81,14 @@ typedef struct {
     int64_t regroupings;    /* how often the slides have changed */
 } Ode;
 
-typedef enum { NEED_RATES, NEED_SWITCHES, NEED_ALL } Need;
-
 /* Starts from the run's point. */
 Ode *ode_new(Arena *arena, Run *run);
 /* The kernel for a shape under one spec, by way of `cache`, which has a place for each shape. */
 Term ode_term(const Ode *ode, Expr expr, const KernelSpec *spec, const Kernel **cache);
 /* Fills in `values`. What cannot be computed is not finite. */
 void ode_load(Ode *ode, double t, const double *y, Need need);
+/* Part of that: finds the fractions and rates of one slide, from `values`. False if a rate is not finite. */
+bool ode_evaluate_slide(Ode *ode, Slide *slide);
 /* At the point loaded. False if a rate is not finite. */
 bool ode_loaded_rates(Ode *ode, double *rates);
 /* The same at time origin + s. */
@@ -73,6 +97,12 @@ bool ode_rates(Ode *ode, double s, const double *y, double *rates);
 bool ode_accept(Ode *ode);
 /* Reports why the last rate that failed did. Returns false. */
 bool ode_report(const Ode *ode, double t);
+
+/* The only states that ode_load reads for a need; NULL if it reads them all. */
+static inline const Indices *ode_states_for(const Ode *ode, Need need)
+{
+    return need == NEED_RATES || need == NEED_ALL || ode->slides.count > 0 ? NULL : &ode->needed[need];
+}
 
 static inline void term_expand(const Ode *ode, Term term, const double *operands, Expansion *out, double *gradient)
 {
@@ -87,20 +117,19 @@ static inline double term_value(const Ode *ode, Term term)
 }
 
 /* The error allowed in a step, which rounding keeps above a few dozen units in the last place. */
-static inline double tolerance_at(Tolerance tolerance, double value)
+static inline double tolerance_at(const Tolerance *tolerance, double value)
 {
-    const double relative = (tolerance.relative > 0x1p-47 ? tolerance.relative : 0x1p-47) * fabs(value);
-    const double allowed = relative > tolerance.absolute ? relative : tolerance.absolute;
-    if (tolerance.digits == 0 || value == 0)
-        return allowed;
-    const double digits = (tolerance.digits > 0x1p-47 ? tolerance.digits : 0x1p-47) * fabs(value) + LEAST_SEED;
-    return digits < allowed ? digits : allowed;
+    const double size = fabs(value), absolute = tolerance->absolute, part = tolerance->digits;
+    const double relative = (tolerance->relative > 0x1p-47 ? tolerance->relative : 0x1p-47) * size;
+    const double allowed = relative > absolute ? relative : absolute;
+    const double digits = (part > 0x1p-47 ? part : 0x1p-47) * size + LEAST_SEED;
+    return (part != 0) & (size != 0) & (digits < allowed) ? digits : allowed;
 }
 
 /* The resolution of time at t. */
 static inline double ode_tick(const Ode *ode, double t)
 {
-    return DBL_EPSILON * fmax(fabs(t), 1e-12 * (ode->run->settings->stop - ode->run->settings->start));
+    return DBL_EPSILON * greater(fabs(t), ode->least_time);
 }
 
 #endif

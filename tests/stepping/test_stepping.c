@@ -1,19 +1,10 @@
 /* Events, failures and refusals under time stepping, and the handover to it. */
+#include "stepping/steppers.h"
 #include "support.h"
 
 #include <gsl/gsl_randist.h>
 #include <stdlib.h>
 #include <string.h>
-
-static const char *const STEPPERS[] = {
-    "rk8pd",
-    "bdf",
-#ifdef HAVE_SUNDIALS
-    "cvode",
-#endif
-};
-
-enum { STEPPER_COUNT = sizeof STEPPERS / sizeof *STEPPERS };
 
 /* A model, and the value of `a` at t = 4. */
 typedef struct {
@@ -105,7 +96,6 @@ START_TEST(a_bounce_is_one_pair_of_rows)
 START_TEST(refuses_what_it_cannot_do)
 {
     static const char *const CASES[][3] = {
-        {"var x = 1; x' = -delay(x, 1)", "-m rk8pd", "delay"},
         {"var x = 1; x' = -x", "-m bdf --trace", "--trace"},
         {"var x[2001]; for k in 1:2001; x[k]' = 1; end", "-m bdf", "limit of 2000"},
     };
@@ -170,6 +160,16 @@ START_TEST(a_loose_tolerance_does_not_spoil_robertson)
                                "-m %s --dq 1e-4 --stop 1e11 --final", STEPPERS[_i]);
     ck_assert_double_eq_tol(simulation_value(run, -1, "a"), 0, 1e-3);
     ck_assert_double_eq_tol(simulation_value(run, -1, "c"), 1, 1e-3);
+    simulation_free(run);
+}
+
+/* Neither side is stiff, but on the surface the motion is y' = 5e5 (sin(t) - y). */
+START_TEST(stiff_sliding_takes_long_steps)
+{
+    Simulation *run = SIMULATE("var x, y; let u = if x > 0 then -1 else 1; x' = u + (y - sin(t))/2; y' = 1e6*u",
+                               "-m %s --dq 1e-7 --stop 10 --final --no-check", STEPPERS[_i]);
+    ck_assert_double_eq_tol(simulation_value(run, -1, "y"), sin(10 - 2e-6), 1e-6);
+    ck_assert_int_lt(run->job.stats->steps, 3000);
     simulation_free(run);
 }
 
@@ -240,13 +240,14 @@ Suite *stepping_suite(void)
     tcase_add_loop_test(all, ends_at_the_known_value, 0, COUNT(ENDINGS) * STEPPER_COUNT);
     tcase_add_loop_test(all, fails_at_the_known_time, 0, COUNT(FAILURES) * STEPPER_COUNT);
     tcase_add_loop_test(all, a_bounce_is_one_pair_of_rows, 0, STEPPER_COUNT);
-    tcase_add_loop_test(all, refuses_what_it_cannot_do, 0, 3);
+    tcase_add_loop_test(all, refuses_what_it_cannot_do, 0, 2);
     tcase_add_loop_test(all, stops_at_the_step_limit, 0, STEPPER_COUNT);
     tcase_add_loop_test(all, a_pendulum_of_index_3_comes_back, 0, STEPPER_COUNT);
     tcase_add_test(all, auto_takes_robertson_to_the_end);
     tcase_add_test(all, auto_hands_diffusion_over);
     tcase_add_test(all, auto_hands_a_stiff_spring_over);
-    tcase_add_loop_test(all, a_loose_tolerance_does_not_spoil_robertson, 1, STEPPER_COUNT);
+    tcase_add_loop_test(all, a_loose_tolerance_does_not_spoil_robertson, FIRST_IMPLICIT, STEPPER_COUNT);
+    tcase_add_loop_test(all, stiff_sliding_takes_long_steps, FIRST_IMPLICIT, STEPPER_COUNT);
     tcase_add_loop_test(all, no_method_passes_a_pole, 0, 4);
     tcase_add_loop_test(all, random_switching_systems_have_the_events_of_qss3, 0, 30);
     suite_add_tcase(suite, all);
