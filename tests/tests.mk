@@ -38,6 +38,17 @@ $(BUILD)/bench/%: tests/bench/%.c
 bench: $(BUILD)/qsolve $(BENCH_PROGRAMS)
 	BUILD=$(BUILD) python3 -B tests/bench/run.py $(BENCH)
 
+# Random everyday models with independent solutions. Making them needs NumPy and SciPy (python3-scipy on Debian).
+CENSUS_SEED = 1
+CENSUS_PYTHON = /usr/bin/python3
+
+census: $(BUILD)/qsolve
+	test -d build/census/$(CENSUS_SEED) || { $(CENSUS_PYTHON) -B tests/census/census.py make build/census/new --seed $(CENSUS_SEED) --count 20 && \
+	    mv build/census/new build/census/$(CENSUS_SEED); }
+	python3 -B tests/census/census.py run build/census/$(CENSUS_SEED) --qsolve $(BUILD)/qsolve --list $(CENSUS)
+
+.PHONY: census
+
 include tests/papers/papers.mk
 
 # Runs each of FUZZ_TARGETS for FUZZ_SECONDS. The corpus, and any input that fails, stay in build/fuzz.

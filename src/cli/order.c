@@ -3,13 +3,14 @@
 #include "base/clock.h"
 #include "cli/interrupt.h"
 #include "cli/progress.h"
+#include "cli/sweep/likeness.h"
 
 #include <inttypes.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { BATCHES_AHEAD_PER_THREAD = 256, HELD_BYTES_PER_THREAD = 16 << 20, MOST_ADVISED = 20 };
+enum { BATCHES_AHEAD_PER_THREAD = 256, HELD_BYTES_PER_THREAD = 16 << 20 };
 
 static const double REFRESH_SECONDS = 0.1;
 
@@ -39,7 +40,7 @@ struct Order {
     Slot *slots;           /* a ring, by batch */
     int64_t slot_count;
     size_t held, room;
-    int64_t advised, advised_until; /* how many turns had advice, and the one after the last of them */
+    Likeness likeness;
     bool has_failed, has_gap;
 };
 
@@ -90,16 +91,10 @@ static void flush(Order *order)
         order->has_failed = true;
 }
 
-static bool admit_advice(Order *order, int64_t turn)
-{
-    order->advised += turn >= order->advised_until;
-    order->advised_until = turn + 1;
-    return order->advised <= MOST_ADVISED;
-}
-
 static void pass_on(Order *order, const Piece *label, const char *bytes)
 {
-    if (order->has_gap || order->has_failed || (label->channel == CHANNEL_ADVICE && !admit_advice(order, label->turn)))
+    if (order->has_gap || order->has_failed ||
+        (label->channel == CHANNEL_ADVICE && !likeness_admit(&order->likeness, bytes, label->length)))
         return;
     if (label->channel != CHANNEL_ROWS) {
         progress_erase(&order->progress);
@@ -193,10 +188,7 @@ void order_finish(Order *order, Batch batch, bool is_cut_short)
 bool order_end(Order *order, Report *report)
 {
     progress_erase(&order->progress);
-    if (order->advised > MOST_ADVISED && !interrupt_pending())
-        report_warning(report, NOWHERE,
-                       "the warnings and notes of %" PRId64
-                       " more runs are left out; a run made alone with --set shows its own",
-                       order->advised - MOST_ADVISED);
+    if (!interrupt_pending())
+        likeness_report(&order->likeness, report);
     return order->taken == order->turns && !order->has_gap;
 }

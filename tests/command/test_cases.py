@@ -27,7 +27,7 @@ def value_of(formula, **names):
 class Case(support.CommandTest):
     def try_out(self, model, kind, command, claims):
         self.model, self.command, self.verbs = model, command, dict(claims)
-        if support.SANITIZED and (model.parent.name == "scale" or "ulimit -v" in command):
+        if support.SANITIZED and (model.parent.name in ("scale", "published") or "ulimit -v" in command):
             self.skipTest("too large for the sanitizers")
         if model.stem == "classic_baseline" and "built without" in self.qsolve(model, "-m", "cvode", status=None).stderr:
             self.skipTest("built without SUNDIALS")
@@ -37,6 +37,8 @@ class Case(support.CommandTest):
             counts = ["--stats-json", "stats.json"] if "stat" in self.verbs else []
             self.result = self.qsolve(model, *shlex.split(command), *counts, status=None)
         self.assertNotRegex(self.result.stdout, r"(?im)(^|,)-?(nan|inf)(,|$)")
+        if self.has_warned_as_allowed():
+            return
         if self.has_stopped_as_allowed():
             claims = [(verb, text) for verb, text in claims if verb == "exact"]
         elif "exit" not in self.verbs:
@@ -48,6 +50,10 @@ class Case(support.CommandTest):
     def has_stopped_as_allowed(self):
         excuse = self.verbs.get("or-stops")
         return excuse and self.result.status in (1, 2) and re.search(excuse, self.result.stderr, re.DOTALL)
+
+    def has_warned_as_allowed(self):
+        excuse = self.verbs.get("or-warns")
+        return excuse and self.result.status == 0 and re.search(f"warning:.*{excuse}", self.result.stderr)
 
     def row_at(self, time):
         rows = self.result.rows
@@ -77,6 +83,9 @@ class Case(support.CommandTest):
 
     def claim_or_stops(self, _):
         """or-stops REGEX: the run may instead fail with this message, if its rows so far are exact."""
+
+    def claim_or_warns(self, _):
+        """A warning that matches is as good as the other claims."""
 
     def claim_seconds(self, _):
         """seconds N: how long it may take on an idle machine. Tests are not timed."""

@@ -185,8 +185,8 @@ class Jobs(support.CommandTest):
 
     def test_repeated_warnings_are_counted(self):
         lines = self.simulate(DECAY, "--sweep", "k=1:100", "--dq", 0.5, "--final").stderr.splitlines()
-        self.assertEqual(len(lines), 21)
-        self.assertIn("80 more runs", lines[-1])
+        self.assertEqual(len(lines), 2)
+        self.assertIn("99 more like", lines[-1])
 
     @support.needs_memory_cap
     def test_memory_grows_neither_with_runs_nor_with_rows_that_wait(self):
