@@ -118,7 +118,7 @@ Digest compiler_identity(Arena *parent)
 static char **command_line(const Compiler *compiler, Arena *arena, bool in_haste)
 {
     Words words = compiler_words(arena);
-    add_words(arena, &words, in_haste ? "-O1 -o" : "-O2 -o");
+    add_words(arena, &words, in_haste ? "-Og -o" : "-O2 -o");
     PUSH(arena, words, arena_format(arena, "%s", compiler->object));
     PUSH(arena, words, arena_format(arena, "%s", compiler->source));
     add_words(arena, &words, "-lm");

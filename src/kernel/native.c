@@ -12,7 +12,7 @@
 
 /* In instructions. The compiler takes about a second for 20,000, and longer than linear on one large function. Below a
  * small batch, most of its time goes on starting it. */
-enum { LONGEST_NATIVE = 8000, SMALL_BATCH = 5000, LARGEST_BATCH = 50000 };
+enum { LONGEST_NATIVE = 8000, SMALL_BATCH = 5000, LARGEST_BATCH = 30000 };
 
 /* The calls that make a kernel hot. It is well short of what repays the compiler, which has a core of its own. */
 enum { HOT = 1000 };
@@ -147,23 +147,32 @@ static int32_t hottest_generation(const Kernels *kernels)
     return hottest;
 }
 
-/* Writes the kernels that are nearly as hot as the hottest, and fills a small batch up with others. Returns its size.
- */
-static int32_t write_batch(const Kernels *kernels, const Generation *generation, FILE *stream)
+typedef enum { RANK_HOT_LOOP, RANK_HOT, RANK_OTHER } Rank;
+
+/* Writes the waiting kernels of one rank, until the batch has this size. Returns its new size. */
+static int32_t write_rank(const Kernels *kernels, FILE *stream, Rank rank, int32_t size, int32_t most)
 {
-    const int64_t most = most_calls(kernels, generation), least = most / 4 > HOT ? most / 4 : HOT;
-    int32_t size = 0;
-    emit_preamble(stream);
-    for (int hot = 1; hot >= 0; hot--) {
-        for (int32_t k = generation->first; k < generation->end && size < (hot ? LARGEST_BATCH : SMALL_BATCH); k++) {
-            Tape *tape = tape_at(kernels, k);
-            if (is_waiting(tape) && (tape->calls >= least) == hot) {
-                emit_kernel(stream, kernels->job, tape, k - generation->first);
-                size += tape->length;
-            }
+    const Generation *generation = &kernels->generations.at[kernels->job_generation];
+    const int64_t quarter = most_calls(kernels, generation) / 4, least = quarter > HOT ? quarter : HOT;
+    for (int32_t k = generation->first; k < generation->end && size < most; k++) {
+        const Tape *tape = tape_at(kernels, k);
+        if (is_waiting(tape) && rank == (tape->calls < least ? RANK_OTHER : tape->loop ? RANK_HOT_LOOP : RANK_HOT)) {
+            emit_kernel(stream, kernels->job, tape, k - generation->first);
+            size += tape->length;
         }
     }
     return size;
+}
+
+/* Writes the kernels that are nearly as hot as the hottest, and fills a small batch up with others. Returns whether to
+ * compile in haste, which suits a large batch but no loop. */
+static bool write_batch(const Kernels *kernels, FILE *stream)
+{
+    emit_preamble(stream);
+    const int32_t loops = write_rank(kernels, stream, RANK_HOT_LOOP, 0, LARGEST_BATCH);
+    const int32_t hot = write_rank(kernels, stream, RANK_HOT, loops, loops ? SMALL_BATCH : LARGEST_BATCH);
+    (void)write_rank(kernels, stream, RANK_OTHER, hot, SMALL_BATCH);
+    return loops == 0 && hot > LARGEST_BATCH / 2;
 }
 
 static void end_job(Kernels *kernels, bool succeeded)
@@ -213,8 +222,8 @@ static void start_job(Kernels *kernels)
     if (!take_turn(kernels, generation))
         return;
     FILE *source = compiler_open(&kernels->compiler, kernels->job, cache_directory(kernels->job, true));
-    const bool is_large = source && write_batch(kernels, generation, source) > LARGEST_BATCH / 2;
-    if (!source || !compiler_start(&kernels->compiler, kernels->job, source, is_large))
+    const bool in_haste = source && write_batch(kernels, source);
+    if (!source || !compiler_start(&kernels->compiler, kernels->job, source, in_haste))
         end_job(kernels, false);
 }
 
@@ -235,10 +244,10 @@ static void check_job(Kernels *kernels)
 }
 
 /* An engine asks first for the kernels that it calls most. One batch of them is taken for hot without a count. */
-static void presume_hot(const Kernels *kernels, const Generation *generation)
+static void presume_hot(const Kernels *kernels)
 {
     int32_t size = 0;
-    for (int32_t k = generation->first; k < generation->end && size < LARGEST_BATCH; k++) {
+    for (int32_t k = 0; k < kernels->all.count && size < LARGEST_BATCH; k++) {
         Tape *tape = tape_at(kernels, k);
         tape->calls = tape->calls > HOT ? tape->calls : HOT;
         size += can_compile(tape) ? tape->length : 0;
@@ -252,8 +261,7 @@ void kernels_prepare(Kernels *kernels, Report *report)
     close_generation(kernels);
     if (kernels->mode != KERNELS_NATIVE)
         return;
-    for (int32_t k = 0; k < kernels->generations.count; k++)
-        presume_hot(kernels, &kernels->generations.at[k]);
+    presume_hot(kernels);
     while (!kernels->given_up && (kernels->job || hottest_generation(kernels) >= 0)) {
         if (kernels->is_cancelled && kernels->is_cancelled())
             return;
