@@ -16,6 +16,8 @@ struct Sparse {
     klu_common *common;
     klu_symbolic *symbolic;
     klu_numeric *numeric;
+    SparseCost cost;
+    double work;
 };
 
 static void sparse_release(void *object)
@@ -25,12 +27,18 @@ static void sparse_release(void *object)
     klu_free_symbolic(&matrix->symbolic, matrix->common);
 }
 
+static SparseCost cost_of(double size, double entries, double flops)
+{
+    return (SparseCost){20 * size + 3 * entries + 0.45 * flops, 7 * size + 0.9 * entries};
+}
+
 Sparse *sparse_new(Arena *arena, int32_t size, int32_t *starts, int32_t *columns)
 {
     Sparse *matrix = NEW(arena, Sparse, 1);
     *matrix = (Sparse){arena, size, starts, columns, .values = NEW(arena, double, starts[size] + 1)};
     if (size <= DENSE_SIZE) {
         matrix->dense = size > 1 ? NEW(arena, Dense, 1) : NULL;
+        matrix->cost = cost_of(size, size * size, size * size * size);
         return matrix;
     }
     matrix->common = NEW(arena, klu_common, 1);
@@ -41,6 +49,9 @@ Sparse *sparse_new(Arena *arena, int32_t size, int32_t *starts, int32_t *columns
     matrix->symbolic = klu_analyze(size, starts, columns, matrix->common);
     if (!matrix->symbolic)
         arena_exhausted(arena);
+    const klu_symbolic *symbolic = matrix->symbolic;
+    matrix->cost = cost_of(size, symbolic->lnz + symbolic->unz + symbolic->nzoff, symbolic->est_flops);
+    matrix->work = 100.0 * starts[size];
     return matrix;
 }
 
@@ -74,6 +85,12 @@ static bool factor(Sparse *matrix)
     matrix->numeric = klu_factor(matrix->starts, matrix->columns, matrix->values, matrix->symbolic, matrix->common);
     if (matrix->common->status == KLU_OUT_OF_MEMORY)
         arena_exhausted(matrix->arena);
+    const klu_numeric *numeric = matrix->numeric;
+    if (numeric && klu_flops(matrix->symbolic, matrix->numeric, matrix->common))
+        matrix->cost =
+            cost_of(matrix->size, (double)numeric->lnz + numeric->unz + numeric->nzoff, matrix->common->flops);
+    /* Choosing pivots doubles the cost. */
+    matrix->work += matrix->cost.factor;
     matrix->pivot_ratio = matrix->numeric ? pivot_ratio(matrix) : 0;
     return matrix->pivot_ratio > 0;
 }
@@ -84,12 +101,14 @@ bool sparse_factor(Sparse *matrix, const double *values)
     if (!matrix->factored || memcmp(matrix->values, values, bytes) != 0) {
         memcpy(matrix->values, values, bytes);
         matrix->factored = factor(matrix);
+        matrix->work += matrix->cost.factor;
     }
     return matrix->factored;
 }
 
 void sparse_solve(Sparse *matrix, double *vector)
 {
+    matrix->work += matrix->cost.solve;
     if (!matrix->factored)
         memset(vector, 0, (size_t)matrix->size * sizeof *vector);
     else if (matrix->size == 1)
@@ -98,4 +117,14 @@ void sparse_solve(Sparse *matrix, double *vector)
         dense_solve(matrix->dense, vector);
     else
         klu_tsolve(matrix->symbolic, matrix->numeric, matrix->size, 1, vector, matrix->common);
+}
+
+SparseCost sparse_cost(const Sparse *matrix)
+{
+    return matrix->cost;
+}
+
+double sparse_work(const Sparse *matrix)
+{
+    return matrix->work;
 }

@@ -13,4 +13,13 @@ bool sparse_factor(Sparse *matrix, const double *values);
 /* In place. */
 void sparse_solve(Sparse *matrix, double *vector);
 
+/* About the nanoseconds that each takes: foreseen from the pattern, until there are factors to count. */
+typedef struct {
+    double factor, solve;
+} SparseCost;
+
+SparseCost sparse_cost(const Sparse *matrix);
+/* Those of all the calls so far. */
+double sparse_work(const Sparse *matrix);
+
 #endif

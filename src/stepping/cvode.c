@@ -1,4 +1,4 @@
-/* cvode: SUNDIALS' backward differences, with Newton's iteration on the exact sparse Jacobian, factored by KLU. */
+/* cvode: SUNDIALS' backward differences, with Newton's iteration on the exact sparse Jacobian. */
 #include "numeric/simd.h"
 #include "stepping/jacobian.h"
 #include "stepping/overshoot.h"
@@ -18,7 +18,8 @@ typedef struct {
     N_Vector y, view; /* `view` has no data of its own */
     SUNMatrix matrix; /* empty: the Jacobian holds the entries */
     SUNLinearSolver solver;
-    bool regular; /* the Jacobian is; where a block is singular, the iteration does without it */
+    bool regular;          /* the Jacobian is; where a block is singular, the iteration does without it */
+    const double *weights; /* CVODE's own, for the step under way */
     EdgeTerms edges;
     bool always_factors, is_steep;
 } Cvode;
@@ -34,13 +35,20 @@ static int rates(sunrealtype s, N_Vector y, N_Vector dydt, void *context)
            (self->is_steep && overshoot_rejects(self->ode, &self->edges, h));
 }
 
+VECTORIZED static void invert_tolerances(const Ode *ode, const double *y, double *weights)
+{
+    const Tolerance *tolerances = ode->tolerances;
+    const int32_t size = ode->size;
+#pragma omp simd
+    for (int32_t k = 0; k < size; k++)
+        weights[k] = 1 / tolerance_at(&tolerances[k], y[k]);
+}
+
 static int weights(N_Vector y, N_Vector weight, void *context)
 {
-    const Ode *ode = ((const Cvode *)context)->ode;
-    const double *values = NV_DATA_S(y);
-    double *out = NV_DATA_S(weight);
-    for (int32_t k = 0; k < ode->size; k++)
-        out[k] = 1 / tolerance_at(&ode->tolerances[k], values[k]);
+    Cvode *self = context;
+    invert_tolerances(self->ode, NV_DATA_S(y), NV_DATA_S(weight));
+    self->weights = NV_DATA_S(weight);
     return 0;
 }
 
@@ -75,10 +83,10 @@ static int solve(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, N_Vector 
 {
     const Cvode *self = solver->content;
     (void)matrix, (void)tolerance;
-    if (self->regular)
-        jacobian_solve(self->jacobian, NV_DATA_S(b), NV_DATA_S(x));
-    else
+    if (!self->regular)
         N_VScale(1, b, x);
+    else if (!jacobian_solve(self->jacobian, self->weights, NV_DATA_S(b), NV_DATA_S(x)))
+        return SUNLS_CONV_FAIL;
     return 0;
 }
 
@@ -202,8 +210,9 @@ static bool configure(Cvode *self)
 Stepper *cvode_new(Ode *ode)
 {
     Cvode *self = NEW(ode->arena, Cvode, 1);
-    *self = (Cvode){
-        .stepper = {restart, step, interpolate, NULL, slopes_at_end}, .ode = ode, .jacobian = jacobian_new(ode)};
+    *self = (Cvode){.stepper = {restart, step, interpolate, NULL, slopes_at_end},
+                    .ode = ode,
+                    .jacobian = jacobian_new_for_solving(ode)};
     self->edges = overshoot_terms(ode);
     arena_defer(ode->arena, release, self);
     if (!allocate(self) || !configure(self) || !keeps_jacobian_fresh(self))

@@ -1,6 +1,6 @@
 #include "stepping/jacobian.h"
 
-#include "numeric/sparse.h"
+#include "stepping/linear.h"
 
 /* An expression whose gradient, times `sign`, is added to a row. */
 typedef struct {
@@ -23,7 +23,10 @@ struct Jacobian {
     int32_t *entry_of;       /* by column: its latest entry */
     const Kernel **cache;
     double *derivatives, *entries, *gradient, *vector;
-    Sparse *matrix;
+    double *weights; /* by row, for an iteration */
+    Linear *matrix;
+    bool may_iterate;
+    double work; /* but for that of the present matrix */
 };
 
 static int32_t entry_for(Jacobian *jacobian, int32_t column)
@@ -96,10 +99,18 @@ static void add_sliding_row(Jacobian *jacobian, const Slide *slide)
             (void)entry_for(jacobian, state_of(jacobian->ode, slide->support.bases.at[k]));
 }
 
-static void make_pattern(Jacobian *jacobian, Ode *ode, const Kernel **cache)
+static void make_pattern(Jacobian *jacobian)
 {
+    const Jacobian old = *jacobian;
+    Ode *ode = old.ode;
     Arena *arena = arena_child(ode->arena);
-    *jacobian = (Jacobian){ode, arena, ode->regroupings, NEW(arena, Slide *, ode->size), .cache = cache};
+    *jacobian = (Jacobian){ode,
+                           arena,
+                           ode->regroupings,
+                           NEW(arena, Slide *, ode->size),
+                           .cache = old.cache,
+                           .may_iterate = old.may_iterate,
+                           .work = old.work};
     for (int32_t k = 0; k < ode->slides.count; k++)
         for (int32_t m = 0; m < ode->slides.at[k]->driven; m++)
             jacobian->slide_of[ode->slides.at[k]->states.at[m]] = ode->slides.at[k];
@@ -120,14 +131,36 @@ static void make_pattern(Jacobian *jacobian, Ode *ode, const Kernel **cache)
     jacobian->entries = NEW(arena, double, jacobian->columns.count);
     jacobian->gradient = NEW(arena, double, ode->model->variables.count);
     jacobian->vector = NEW(arena, double, jacobian->size);
-    jacobian->matrix = sparse_new(arena, jacobian->size, jacobian->starts.at, jacobian->columns.at);
+    jacobian->matrix =
+        linear_new(arena, jacobian->size, jacobian->starts.at, jacobian->columns.at, jacobian->may_iterate);
+    jacobian->weights = linear_iterates(jacobian->matrix) ? NEW(arena, double, jacobian->size) : NULL;
+}
+
+static Jacobian *create(Ode *ode, bool may_iterate)
+{
+    /* The rows of a block need not have a diagonal. */
+    for (int32_t k = 0; k < ode->stages.count; k++)
+        may_iterate &= !(ode->stages.at[k].block && ode->stages.at[k].for_rates);
+    Jacobian *jacobian = NEW(ode->arena, Jacobian, 1);
+    *jacobian =
+        (Jacobian){ode, .cache = NEW(ode->arena, const Kernel *, ode->model->shapes.count), .may_iterate = may_iterate};
+    make_pattern(jacobian);
+    return jacobian;
 }
 
 Jacobian *jacobian_new(Ode *ode)
 {
-    Jacobian *jacobian = NEW(ode->arena, Jacobian, 1);
-    make_pattern(jacobian, ode, NEW(ode->arena, const Kernel *, ode->model->shapes.count));
-    return jacobian;
+    return create(ode, false);
+}
+
+Jacobian *jacobian_new_for_solving(Ode *ode)
+{
+    return create(ode, true);
+}
+
+double jacobian_work(const Jacobian *jacobian)
+{
+    return jacobian->work + linear_work(jacobian->matrix);
 }
 
 /* From the change of the slide's rates since they were put in `vector`. */
@@ -163,9 +196,11 @@ static void difference_slide(const Jacobian *jacobian, Slide *slide)
 void jacobian_update(Jacobian *jacobian)
 {
     if (jacobian->regroupings != jacobian->ode->regroupings) {
+        jacobian->work = jacobian_work(jacobian);
         arena_free(jacobian->arena);
-        make_pattern(jacobian, jacobian->ode, jacobian->cache);
+        make_pattern(jacobian);
     }
+    jacobian->work += 6.0 * jacobian->parts.count + 3.0 * jacobian->places.count;
     const int32_t *place = jacobian->places.at;
     memset(jacobian->derivatives, 0, (size_t)jacobian->columns.count * sizeof(double));
     for (int32_t k = 0; k < jacobian->formulas.count; k++)
@@ -189,7 +224,8 @@ bool jacobian_factor(Jacobian *jacobian, double gamma)
         jacobian->entries[k] = (k < starts[size] ? -gamma : 1) * jacobian->derivatives[k];
     for (int32_t k = 0; k < size; k++)
         jacobian->entries[starts[k]] += 1;
-    return sparse_factor(jacobian->matrix, jacobian->entries);
+    jacobian->work += 2.0 * jacobian->columns.count;
+    return linear_factor(jacobian->matrix, jacobian->entries);
 }
 
 double jacobian_fastest_decay(const Jacobian *jacobian)
@@ -205,13 +241,36 @@ double jacobian_fastest_decay(const Jacobian *jacobian)
     return fastest;
 }
 
-void jacobian_solve(Jacobian *jacobian, const double *b, double *x)
+/* A residual in a formula's row counts as much as it would move any row that reads the formula. Those come earlier if
+ * they are states, and later if they are formulas. */
+static void weigh_rows(const Jacobian *jacobian, const double *state_weights)
 {
+    const int32_t states = jacobian->ode->size, *starts = jacobian->starts.at;
+    double *weights = memcpy(jacobian->weights, state_weights, (size_t)states * sizeof(double));
+    memset(weights + states, 0, (size_t)(jacobian->size - states) * sizeof(double));
+    for (int32_t k = 0; jacobian->size > states && k < jacobian->size; k++) {
+        const int32_t row = k < states ? k : jacobian->size - 1 - (k - states);
+        for (int32_t at = starts[row] + 1; at < starts[row + 1]; at++) {
+            const int32_t column = jacobian->columns.at[at];
+            if (column >= states)
+                weights[column] = greater(fabs(jacobian->entries[at]) * weights[row], weights[column]);
+        }
+    }
+}
+
+bool jacobian_solve(Jacobian *jacobian, const double *weights, const double *b, double *x)
+{
+    /* Of the root mean square of the errors. Newton's iteration itself stops at about a tenth. */
+    static const double RESIDUAL = 0.02;
     const size_t size = (size_t)jacobian->ode->size;
     memcpy(jacobian->vector, b, size * sizeof *b);
     memset(jacobian->vector + size, 0, ((size_t)jacobian->size - size) * sizeof *b);
-    sparse_solve(jacobian->matrix, jacobian->vector);
+    if (linear_iterates(jacobian->matrix))
+        weigh_rows(jacobian, weights);
+    const bool is_solved =
+        linear_solve(jacobian->matrix, jacobian->weights, RESIDUAL * sqrt((double)size), jacobian->vector);
     memcpy(x, jacobian->vector, size * sizeof *b);
+    return is_solved;
 }
 
 void jacobian_column(Jacobian *jacobian, int32_t variable, double *column, size_t stride)
@@ -220,7 +279,7 @@ void jacobian_column(Jacobian *jacobian, int32_t variable, double *column, size_
     if (jacobian->column_of[variable] != NONE)
         jacobian->vector[jacobian->column_of[variable]] = 1;
     if (jacobian->size > jacobian->ode->size)
-        sparse_solve(jacobian->matrix, jacobian->vector);
+        (void)linear_solve(jacobian->matrix, NULL, 0, jacobian->vector);
     for (int32_t row = 0; row < jacobian->ode->states; row++) {
         double total = 0;
         for (int32_t k = jacobian->starts.at[row]; k < jacobian->starts.at[row + 1]; k++)

@@ -1,38 +1,38 @@
 #include "stepping/vector.h"
 
+#include "numeric/simd.h"
+
 #include <math.h>
 
 #ifdef HAVE_SUNDIALS
 
 /* As in SUNDIALS, the result may be one of the operands. */
-static void linear_sum(sunrealtype a, N_Vector x, sunrealtype b, N_Vector y, N_Vector z)
+VECTORIZED static void linear_sum(sunrealtype a, N_Vector x, sunrealtype b, N_Vector y, N_Vector z)
 {
     const double *first = NV_DATA_S(x), *second = NV_DATA_S(y);
     double *out = NV_DATA_S(z);
     const sunindextype size = NV_LENGTH_S(z);
-    sunindextype k = 0;
-    /* Two at a time, read before either is written, so that the compiler can pair them. */
-    for (; k + 1 < size; k += 2) {
-        const double even = a * first[k] + b * second[k], odd = a * first[k + 1] + b * second[k + 1];
-        out[k] = even;
-        out[k + 1] = odd;
-    }
-    if (k < size)
+#pragma omp simd
+    for (sunindextype k = 0; k < size; k++)
         out[k] = a * first[k] + b * second[k];
 }
 
-static void scale(sunrealtype c, N_Vector x, N_Vector z)
+VECTORIZED static void scale(sunrealtype c, N_Vector x, N_Vector z)
 {
     const double *in = NV_DATA_S(x);
     double *out = NV_DATA_S(z);
-    for (sunindextype k = 0, size = NV_LENGTH_S(z); k < size; k++)
+    const sunindextype size = NV_LENGTH_S(z);
+#pragma omp simd
+    for (sunindextype k = 0; k < size; k++)
         out[k] = c * in[k];
 }
 
 static void fill(sunrealtype c, N_Vector z)
 {
     double *out = NV_DATA_S(z);
-    for (sunindextype k = 0, size = NV_LENGTH_S(z); k < size; k++)
+    const sunindextype size = NV_LENGTH_S(z);
+#pragma omp simd
+    for (sunindextype k = 0; k < size; k++)
         out[k] = c;
 }
 
