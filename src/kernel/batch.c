@@ -14,7 +14,6 @@ typedef struct {
     const int32_t *row;
     const double *constants;
     int32_t target; /* END for a loop */
-    bool is_regular;
 } Call;
 
 typedef struct {
@@ -113,7 +112,7 @@ static void add_regular_loop(Batch *batch, const Item *first, int32_t count)
             constants[row[2 + slot] + k * batch->steps.at[1 + slot]] = batch->constants[item->row[slot]];
     }
     const Kernel *loop = kernels_get_loop(batch->kernels, element, batch->steps.at);
-    PUSH(batch->arena, batch->calls, (Call){loop, row, constants, END, true});
+    PUSH(batch->arena, batch->calls, (Call){loop, row, constants, END});
 }
 
 static void add_listed_loop(Batch *batch, const Kernel *element)
@@ -125,7 +124,7 @@ static void add_listed_loop(Batch *batch, const Kernel *element)
         for (int32_t place = 0; place <= element->slots; place++)
             *next++ = index_at(&batch->items.at[batch->rest.at[k]], place);
     const Kernel *loop = kernels_get_loop(batch->kernels, element, NULL);
-    PUSH(batch->arena, batch->calls, (Call){loop, row, batch->constants, END, false});
+    PUSH(batch->arena, batch->calls, (Call){loop, row, batch->constants, END});
 }
 
 static void add_calls(Batch *batch, int32_t head)
@@ -147,7 +146,7 @@ static void add_calls(Batch *batch, int32_t head)
     }
     for (int32_t k = 0; k < batch->rest.count; k++) {
         const Item *item = &items[batch->rest.at[k]];
-        PUSH(batch->arena, batch->calls, (Call){item->kernel, item->row, batch->constants, item->target, false});
+        PUSH(batch->arena, batch->calls, (Call){item->kernel, item->row, batch->constants, item->target});
     }
 }
 
@@ -175,15 +174,12 @@ bool batch_run(const Batch *batch, int32_t first, int32_t end, const double *ope
     return is_finite;
 }
 
-BatchSize batch_size(const Batch *batch, int32_t first, int32_t end)
+double batch_cost(const Batch *batch, int32_t first, int32_t end)
 {
-    BatchSize size = {.calls = end - first};
+    double cost = 0;
     for (int32_t k = first; k < end; k++) {
         const Call *call = &batch->calls.at[k];
-        if (call->target == END) {
-            size.loops++;
-            *(call->is_regular ? &size.regular : &size.listed) += call->row[0];
-        }
+        cost += call->target == END ? 12 + call->row[0] * call->kernel->cost : 4 + call->kernel->cost;
     }
-    return size;
+    return cost;
 }

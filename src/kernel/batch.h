@@ -16,12 +16,7 @@ void batch_add(Batch *batch, const Kernel *kernel, const int32_t *row, int32_t t
 int32_t batch_close(Batch *batch);
 /* Makes the calls from `first` up to `end`, and puts each value in results[target]. Returns whether all are finite. */
 bool batch_run(const Batch *batch, int32_t first, int32_t end, const double *operands, double *results);
-
-typedef struct {
-    int32_t calls, loops;
-    int32_t regular, listed; /* the rows in those loops */
-} BatchSize;
-
-BatchSize batch_size(const Batch *batch, int32_t first, int32_t end);
+/* About the nanoseconds that those calls take, once they are compiled. */
+double batch_cost(const Batch *batch, int32_t first, int32_t end);
 
 #endif

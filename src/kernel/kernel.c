@@ -45,6 +45,7 @@ const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec
         kernel->variable_slots = shape->variable_slots;
         kernel->slots = shape_row_length(shape);
         taylor_build(kernel, kernels->arena, shape, spec);
+        kernel->cost = tape_cost(kernel->tape, false);
         *found = kernel->number = kernels->all.count;
         PUSH(kernels->arena, kernels->all, kernel);
     }

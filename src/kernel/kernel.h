@@ -49,6 +49,7 @@ struct Kernel {
     bool polynomial;               /* those terms are the whole series, and no domain can be left */
     int32_t variable_slots, slots; /* of its row: those for variables, and all */
     Tape *tape;
+    double cost;    /* about the nanoseconds of a call or of a loop's row, once it is compiled */
     int32_t number; /* among its thread's kernels */
 };
 

@@ -29,6 +29,7 @@ void loop_build(Kernel *kernel, Arena *arena, const Kernel *element, const int32
                    NEW(arena, int32_t, width)};
     kernel->function = kernel->rescue = loop_run;
     kernel->variable_slots = element->variable_slots;
+    kernel->cost = tape_cost(element->tape, steps != NULL) + (steps ? 0.1 : 0.5);
     kernel->slots = element->slots;
     kernel->tape = arena_duplicate(arena, element->tape, sizeof(Tape));
     kernel->tape->loop = loop;

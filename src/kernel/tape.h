@@ -70,6 +70,9 @@ void record_alarm(Recorder *recorder, Value value);
 /* Keeps what the results need. */
 Tape *recorder_finish(const Recorder *recorder, Arena *arena, int32_t stride);
 
+/* About the nanoseconds that native code takes for one row, alone or in a regular loop. */
+double tape_cost(const Tape *tape, bool in_vectors);
+
 /* The interpreter. */
 KernelFunction tape_run;
 

@@ -57,8 +57,8 @@ static bool is_crossed(const Search *search, const Suspect *suspect, int place)
     return guard_is_crossed(search->ode, search->guards, suspect->index, suspect->g[place]);
 }
 
-/* The part of the span after which the first chord crosses, with the far end's distance weighted; NAN if none does. */
-static double first_chord(const Search *search, int32_t first, int place, double weight)
+/* The part of the span after which the first chord crosses; NAN if none does. */
+static double first_chord(const Search *search, int32_t first, int place)
 {
     double part = NAN;
     for (int32_t k = first; k < search->stack.count; k++) {
@@ -68,31 +68,43 @@ static double first_chord(const Search *search, int32_t first, int place, double
             continue;
         const double end = suspect->g[place] <= guard->interval.low ? guard->interval.low - guard->slack
                                                                     : guard->interval.high + guard->slack;
-        const double inside = fabs(suspect->g[0] - end),
-                     own = inside / (inside + weight * fabs(suspect->g[place] - end));
-        part = fmin(part, isnan(own) ? 0.5 : own);
+        const double inside = fabs(suspect->g[0] - end), own = inside / (inside + fabs(suspect->g[place] - end));
+        part = lesser(part, isnan(own) ? 0.5 : own);
     }
     return part;
 }
 
-/* The Illinois rule on all the suspects at once, down to neighbouring times. It returns the later, so that the event
- * finds its condition true. */
+/* One end of the bracket has moved again, and the chord from `before` to `after`. Returns the factor of Anderson and
+ * Bjorck for the other end's distance: the part of the moving end's that has gone. */
+static double damping(double before, double after, bool is_far_end)
+{
+    const double ratio = (after * (1 - before)) / (before * (1 - after)), gone = 1 - (is_far_end ? 1 / ratio : ratio);
+    return gone > 0 && gone < 1 ? gone : 0.5;
+}
+
+/* False position on all the suspects at once, down to neighbouring times. It returns the later, so that the event finds
+ * its condition true. */
 static double locate(const Search *search, int32_t first, double from, double to)
 {
-    double weight = 1;
+    enum { ROUNDS_WITHOUT_HALVING = 10 };
+    double weight = 1, chord = first_chord(search, first, PARTS);
     for (int round = 1, last = 1; to - from > ode_tick(search->ode, to) / 2; round++) {
-        const double part = round > 8 && round % 2 ? 0.5 : first_chord(search, first, PARTS, weight);
+        const double part = round > ROUNDS_WITHOUT_HALVING && round % 2 ? 0.5 : chord / (chord + weight * (1 - chord));
         /* Near t = 0 the neighbouring time is far nearer than a tick. */
-        const double earliest = fmax(nextafter(from, to), from + ode_tick(search->ode, from) / 4);
-        const double t = fmin(fmax(from + part * (to - from), earliest), nextafter(to, from));
+        double t = greater(from + part * (to - from), from + ode_tick(search->ode, from) / 4);
+        t = t > from ? t : nextafter(from, to);
+        t = t < to ? t : nextafter(to, from);
         if (t <= from)
             break;
         sample(search, first, 1, t);
-        const int place = isnan(first_chord(search, first, 1, 1)) ? 0 : PARTS;
+        const int place = isnan(first_chord(search, first, 1)) ? 0 : PARTS;
         for (int32_t k = first; k < search->stack.count; k++)
             search->stack.at[k].g[place] = search->stack.at[k].g[1];
         *(place ? &to : &from) = t;
-        weight = place != last ? 1 : place ? weight * 2 : weight / 2;
+        const double before = chord;
+        chord = first_chord(search, first, PARTS);
+        const double factor = damping(before, chord, place != 0);
+        weight = place != last && round > 1 ? 1 : place ? weight / factor : weight * factor;
         last = place;
     }
     return to;
@@ -151,7 +163,7 @@ static double search_span(Search *search, int32_t first, double from, double to,
     for (int part = 0; part < PARTS && found == INFINITY; part++) {
         if (stack_part(search, first, end, part) && to - from > 64 * ode_tick(search->ode, to))
             found = search_span(search, end, times[part], times[part + 1], depth + 1);
-        else if (!isnan(first_chord(search, end, PARTS, 1)))
+        else if (!isnan(first_chord(search, end, PARTS)))
             found = locate(search, end, times[part], times[part + 1]);
         search->stack.count = end;
     }

@@ -20,6 +20,7 @@ typedef struct {
     SUNLinearSolver solver;
     bool regular;          /* the Jacobian is; where a block is singular, the iteration does without it */
     const double *weights; /* CVODE's own, for the step under way */
+    double own_work;       /* all but the Jacobian's */
     EdgeTerms edges;
     bool always_factors, is_steep;
 } Cvode;
@@ -106,12 +107,18 @@ static void restart(Stepper *stepper, const double *y, const double *slopes)
 
 static bool step(Stepper *stepper, double until, double *s, const double *from, double *y)
 {
-    const Cvode *self = (const Cvode *)stepper;
+    Cvode *self = (Cvode *)stepper;
+    const int64_t sweeps = self->ode->tally.rate_sweeps;
     (void)from;
     flush_subnormals(true);
     const bool done = CVodeSetStopTime(self->memory, until) == CV_SUCCESS &&
                       CVode(self->memory, until, view(self, y), s, CV_ONE_STEP) >= 0;
     flush_subnormals(false);
+    /* With switches, the search interpolates every state three times. */
+    const double size = self->ode->size, interpolations = self->ode->system->switches.count ? 3 : 0;
+    self->own_work += 900 + 8 * size + (double)(self->ode->tally.rate_sweeps - sweeps) * (350 + 3 * size) +
+                      interpolations * (150 + 2 * size);
+    stepper->work = self->own_work + jacobian_work(self->jacobian);
     return done;
 }
 
@@ -210,7 +217,7 @@ static bool configure(Cvode *self)
 Stepper *cvode_new(Ode *ode)
 {
     Cvode *self = NEW(ode->arena, Cvode, 1);
-    *self = (Cvode){.stepper = {restart, step, interpolate, NULL, slopes_at_end},
+    *self = (Cvode){.stepper = {restart, step, interpolate, NULL, slopes_at_end, 0},
                     .ode = ode,
                     .jacobian = jacobian_new_for_solving(ode)};
     self->edges = overshoot_terms(ode);

@@ -131,6 +131,7 @@ static bool step(Stepper *stepper, double until, double *s, const double *from, 
         const double end = lesser(*s + self->wanted, until), h = self->h = end - *s;
         if (h < DBL_MIN)
             break;
+        stepper->work += 110 + 4.0 * self->ode->size;
         flush_subnormals(true);
         double error = attempt(self, *s, h, end, to);
         flush_subnormals(false);
@@ -163,6 +164,7 @@ static void weigh(Dopri *self, double s)
     const double elapsed = s - self->start, part = elapsed / self->h, rest = 1 - part;
     self->weighed_at = s;
     self->weights[0] = elapsed;
+#pragma GCC unroll 5
     for (int k = 2; k < STAGES; k++)
         self->weights[k] = elapsed * part * (B[k] + rest * (2 * B[k] - (k == STAGES - 1) + rest * D[k]));
 }
@@ -204,7 +206,7 @@ static void slopes_at_end(Stepper *stepper, double *slopes)
 Stepper *dopri_new(Ode *ode)
 {
     Dopri *self = NEW(ode->arena, Dopri, 1);
-    *self = (Dopri){{restart, step, interpolate, pick, slopes_at_end},
+    *self = (Dopri){{restart, step, interpolate, pick, slopes_at_end, 0},
                     ode,
                     overshoot_terms(ode),
                     .wanted = 1e-6 * (ode->run->settings->stop - ode->run->t),

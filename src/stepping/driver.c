@@ -7,7 +7,6 @@
 #include "stepping/instant.h"
 #include "stepping/positivity.h"
 #include "stepping/standstill.h"
-#include "stepping/work.h"
 
 enum {
     MOST_STANDING_STEPS = 2000,
@@ -18,7 +17,8 @@ static bool count_step(Driver *driver)
 {
     Run *run = driver->run;
     driver->steps++;
-    const double counted = work_of_counts(driver);
+    const double counted =
+        work_of_counts(&driver->prices, driver->ode, driver->stepper, driver->steps, driver->restarts);
     run->stats->work += counted - driver->counted;
     driver->counted = counted;
     if (++run->stats->steps > run->settings->max_steps && run->settings->max_steps > 0)
@@ -35,13 +35,38 @@ static bool count_step(Driver *driver)
     return run_poll(run, driver->t);
 }
 
+/* Each projection starts the stepper again, and the tail of a front changes sign at every step. So after the first few,
+ * they may only be as many as the logarithm of the steps. */
+static bool may_project(const Driver *driver)
+{
+    enum { FREE_PROJECTIONS = 8 };
+    return driver->projections < FREE_PROJECTIONS ||
+           driver->projections < FREE_PROJECTIONS + ilogb((double)driver->steps);
+}
+
+/* Whether the last step may stand, by what the stepper's own error control does not see. If not, shortens the reach. */
+static bool step_stands(Driver *driver)
+{
+    if (driver->recording &&
+        !recording_accept(driver->recording, driver->t, driver->end, driver->y_end, &driver->reach))
+        return false;
+    const Doubt doubt =
+        may_project(driver) ? positivity_judge(driver->ode, driver->end, driver->y_start, driver->y_end) : DOUBT_NONE;
+    driver->doubts_signs = doubt != DOUBT_NONE;
+    if (doubt != DOUBT_FAR || driver->h < 0x1p16 * ode_tick(driver->ode, driver->end))
+        return true;
+    driver->projections++;
+    driver->reach = driver->h / 4;
+    return false;
+}
+
 static bool take_step(Driver *driver)
 {
     Ode *ode = driver->ode;
     if (driver->recording)
         recording_limit(driver->recording, driver->t, &driver->horizon);
     /* Horizons close in on the edge of a domain without end, so there is a least one, which passes it. */
-    const double horizon = fmin(fmax(driver->horizon, 0x1p16 * ode_tick(ode, driver->t)), driver->reach);
+    const double horizon = lesser(greater(driver->horizon, 0x1p16 * ode_tick(ode, driver->t)), driver->reach);
     const double start = driver->s, last = driver->breakpoint - ode->origin;
     const double until = start + 1.1 * horizon < last ? start + horizon : last;
     double *from = driver->y_end;
@@ -54,15 +79,40 @@ static bool take_step(Driver *driver)
         (!driver->stepper->step(driver->stepper, until, &driver->s, from, driver->y_end) || driver->s <= start))
         return standstill_mend(driver) || standstill_report(driver);
     driver->h = driver->s - start;
-    driver->end = driver->s >= last ? driver->breakpoint : fmin(ode->origin + driver->s, driver->breakpoint);
+    driver->end = driver->s >= last ? driver->breakpoint : lesser(ode->origin + driver->s, driver->breakpoint);
     driver->t_read = NAN;
     /* A horizon is drawn from the last step, and is good only for a few times its length. */
-    driver->reach = fmax(10 * driver->h, driver->s >= last ? driver->reach : ode_tick(ode, driver->t));
-    if (driver->recording &&
-        !recording_accept(driver->recording, driver->t, driver->end, driver->y_end, &driver->reach))
+    driver->reach = greater(10 * driver->h, driver->s >= last ? driver->reach : ode_tick(ode, driver->t));
+    if (!step_stands(driver))
         driver->was_carried = driver->changed = true;
     driver->horizon = driver->reach;
     return count_step(driver);
+}
+
+/* Expanding the model costs as much as a step, so a horizon is kept for as long as it leaves room for several. */
+static bool renew_horizon(Driver *driver)
+{
+    enum { ROOM = 3 };
+    Ode *ode = driver->ode;
+    const double t = driver->t, h = driver->h;
+    const bool at_end = t == driver->end && h > 0;
+    const bool is_kept = at_end && t + ROOM * h <= driver->trusted_until && t < driver->breakpoint;
+    if (is_kept)
+        driver->horizon = lesser(driver->trusted_until - t, driver->horizon);
+    if (is_kept && !lookahead_has_blocks(driver->lookahead))
+        return true;
+    ode_load(ode, t, driver->y, NEED_ALL);
+    if (!ode_accept(ode))
+        return false;
+    if (is_kept || !at_end)
+        return true;
+    driver->stepper->slopes(driver->stepper, driver->slopes);
+    for (int32_t k = 0; k < ode->states; k++)
+        driver->bends[k] = (driver->slopes[k] - (driver->y[k] - driver->y_start[k]) / h) / h;
+    lookahead_expand(driver->lookahead, driver->slopes, driver->bends, h);
+    const bool is_inside = lookahead_limit(driver->lookahead, &driver->horizon);
+    driver->trusted_until = lookahead_is_clear(driver->lookahead) ? t + driver->horizon : -INFINITY;
+    return is_inside;
 }
 
 /* At the end of a step, or at a crossing in it. */
@@ -75,28 +125,14 @@ static bool arrive(Driver *driver, double t)
         driver->stepper->interpolate(driver->stepper, t - ode->origin, driver->y);
     driver->t = t;
     tolerances_follow(driver->tolerances, t, driver->y, driver->h);
-    if (!lookahead_is_curved(driver->lookahead))
-        return true;
-    const bool at_end = t == driver->end && driver->h > 0;
-    if (at_end)
-        driver->stepper->slopes(driver->stepper, driver->slopes);
-    ode_load(ode, t, driver->y, NEED_ALL);
-    if (!ode_accept(ode) || !at_end)
-        return !ode->unsolved;
-    for (int32_t k = 0; k < ode->states; k++)
-        driver->bends[k] = (driver->slopes[k] - (driver->y[k] - driver->y_start[k]) / driver->h) / driver->h;
-    lookahead_expand(driver->lookahead, driver->slopes, driver->bends, driver->h);
-    return lookahead_limit(driver->lookahead, &driver->horizon);
+    return !lookahead_is_curved(driver->lookahead) || renew_horizon(driver);
 }
 
-/* Each projection starts the stepper again, and the tail of a front changes sign at every step. So after the first few,
- * they may only be as many as the logarithm of the steps. */
 static bool check_signs(Driver *driver)
 {
-    enum { FREE_PROJECTIONS = 8 };
-    const bool may_project = driver->projections < FREE_PROJECTIONS + ilogb((double)driver->steps);
-    const Signs signs =
-        may_project ? positivity_restore(driver->ode, driver->t, driver->y_start, driver->y) : SIGNS_KEPT;
+    if (!driver->doubts_signs)
+        return true;
+    const Signs signs = positivity_restore(driver->ode, driver->t, driver->y_start, driver->y);
     driver->projections += signs == SIGNS_RESTORED;
     driver->changed |= signs == SIGNS_RESTORED;
     return signs != SIGNS_THROUGH_POLE || ode_report(driver->ode, driver->t);
@@ -107,6 +143,8 @@ static bool check_domains(const Driver *driver)
 {
     const Run *run = driver->run;
     const System *system = run->system;
+    if (!driver->has_edges)
+        return true;
     point_move(run->point, driver->t);
     for (int32_t k = 0; k < system->switches.count; k++) {
         if (!driver->guards[k].has_edge || !point_is_outside(run->point, system->switches.at[k].g))
@@ -131,7 +169,7 @@ Outcome driver_integrate(Driver *driver)
             continue;
         }
         const double crossing = search_crossing(driver->search, driver->t, driver->end, driver->y_end);
-        const double t = fmin(crossing, driver->end);
+        const double t = lesser(crossing, driver->end);
         if (driver->recording)
             recording_add(driver->recording, driver->t, t);
         if (!run_rows_before(driver->run, t) || !arrive(driver, t))

@@ -5,6 +5,7 @@
 #include "stepping/crossing.h"
 #include "stepping/recording.h"
 #include "stepping/tolerances.h"
+#include "stepping/work.h"
 
 typedef struct {
     Integrator integrator;
@@ -15,9 +16,7 @@ typedef struct {
     Guard *guards;
     Search *search;
     Tolerances *tolerances;
-    Recording *recording; /* or NULL */
-    const Method *method;
-    Weights weights;
+    Recording *recording;   /* or NULL */
     double counted;         /* what the counts in Stats came to when they were last added to its work */
     double t, *y;           /* the present */
     double s, end, *y_end;  /* the end of the last step, in the stepper's time and in the model's */
@@ -29,7 +28,12 @@ typedef struct {
     bool changed;           /* the stepper must start again */
     bool was_carried;       /* a standstill has just been mended or a step undone, so there is no step to search */
     int64_t steps, work, standing;
-    int64_t projections; /* of states that crossed 0 against their equations */
+    int64_t projections;  /* of states that crossed 0 against their equations, and steps undone for that */
+    bool has_edges;       /* some guard has one */
+    bool doubts_signs;    /* of the last step */
+    double trusted_until; /* the end of the last horizon that was computed */
+    Prices prices;
+    int64_t restarts;
 } Driver;
 
 static inline void driver_copy(const Driver *driver, double *to, const double *from)

@@ -178,6 +178,8 @@ static bool restart(Driver *driver)
         return ode_report(driver->ode, driver->t);
     driver->ode->origin = driver->end = driver->t;
     driver->s = 0;
+    driver->restarts++;
+    driver->trusted_until = -INFINITY;
     driver->changed = false;
     driver->horizon = driver->reach;
     driver_copy(driver, driver->y_end, driver->y);

@@ -34,7 +34,7 @@ struct Lookahead {
     Term *conditions;
     VECTOR(Curve) curves;
     Choice *choices; /* by shape */
-    bool has_blocks;
+    bool has_blocks, is_clear;
 };
 
 static const Choice *choose(const Lookahead *lookahead, Expr expr)
@@ -108,6 +108,30 @@ Lookahead *lookahead_new(Ode *ode)
 bool lookahead_is_curved(const Lookahead *lookahead)
 {
     return lookahead->curves.count > 0 || lookahead->has_blocks;
+}
+
+double lookahead_cost(const Lookahead *lookahead)
+{
+    const Ode *ode = lookahead->ode;
+    const double loop = lookahead->has_blocks ? 100 + 12 * run_weights(ode->run).loop : 0;
+    double cost = 0;
+    for (int32_t k = 0; k < lookahead->formulas.count; k++)
+        cost += 8 + lookahead->formulas.at[k].kernel->cost;
+    for (int32_t k = 0; k < lookahead->curves.count; k++)
+        cost += 20 + lookahead->curves.at[k].term.kernel->cost;
+    for (int32_t k = 0; k < ode->stages.count; k++)
+        cost += ode->stages.at[k].block ? loop : 0;
+    return cost;
+}
+
+bool lookahead_has_blocks(const Lookahead *lookahead)
+{
+    return lookahead->has_blocks;
+}
+
+bool lookahead_is_clear(const Lookahead *lookahead)
+{
+    return lookahead->is_clear;
 }
 
 static Expansion expand(const Lookahead *lookahead, Term term)
@@ -189,15 +213,19 @@ static bool report_domain(const Ode *ode, int32_t variable, Position position)
 }
 
 /* On the edge of a domain there is no radius. The steps are short there already, and can only grow by degrees. */
-static double limit_by_speeds(const double speed[SPEED_TERMS], double h)
+static double limit_by_speeds(Lookahead *lookahead, const double speed[SPEED_TERMS], double h)
 {
-    return isfinite(speed[0] + speed[1] + speed[2]) ? horizon_of_speeds(speed, h) : h;
+    if (isfinite(speed[0] + speed[1] + speed[2]))
+        return horizon_of_speeds(speed, h);
+    lookahead->is_clear = false;
+    return h;
 }
 
-static bool limit_by_curve(const Lookahead *lookahead, const Curve *curve, double *h)
+static bool limit_by_curve(Lookahead *lookahead, const Curve *curve, double *h)
 {
     const Expansion f = expand(lookahead, curve->term);
-    *h = limit_by_speeds(f.speed, *h);
+    *h = limit_by_speeds(lookahead, f.speed, *h);
+    lookahead->is_clear &= f.outside == 0;
     /* A condition may belong to a branch that is not selected. */
     return f.outside == 0 || curve->variable == NONE ||
            overshoot_is_slight(lookahead->ode, curve->term, lookahead->series->c, TERMS) ||
@@ -206,9 +234,9 @@ static bool limit_by_curve(const Lookahead *lookahead, const Curve *curve, doubl
 
 /* Error control does not see a block that no rate reads. A fifth of the largest ratio of its coefficients stops short
  * of a fold, where the solution goes as a square root. */
-static double limit_by_block(const Lookahead *lookahead, const Stage *stage, double h)
+static double limit_by_block(Lookahead *lookahead, const Stage *stage, double h)
 {
-    h = limit_by_speeds(stage->block->speed, h);
+    h = limit_by_speeds(lookahead, stage->block->speed, h);
     for (int32_t k = 0; !stage->for_rates && k < stage->definition->unknowns.count; k++) {
         const double *c = lookahead->series[stage->unknowns[k]].c;
         const double radius = fmax(fabs(c[1] / c[2]), fmax(fabs(c[2] / c[3]), sqrt(fabs(c[1] / c[3]))));
@@ -221,6 +249,8 @@ static double limit_by_block(const Lookahead *lookahead, const Stage *stage, dou
 bool lookahead_limit(Lookahead *lookahead, double *h)
 {
     const Ode *ode = lookahead->ode;
+    lookahead->is_clear = true;
+    lookahead->ode->tally.horizons++;
     for (int32_t k = 0; k < lookahead->curves.count; k++)
         if (!limit_by_curve(lookahead, &lookahead->curves.at[k], h))
             return false;
@@ -228,6 +258,7 @@ bool lookahead_limit(Lookahead *lookahead, double *h)
         const Stage *stage = &ode->stages.at[k];
         if (!stage->block)
             continue;
+        lookahead->is_clear &= !stage->block->singular;
         if (stage->block->singular && !stage->block->fleeting &&
             !open_spares_rates(ode->run, stage->definition, ode->values[TIME_VARIABLE]))
             return point_report_open(ode->run->point, stage->definition);

@@ -176,6 +176,8 @@ static void sum_stage(const Ode *ode, const Pass *pass)
 
 bool ode_evaluate_slide(Ode *ode, Slide *slide)
 {
+    ode->tally.slide_work +=
+        slide->count * (150.0 * slide->states.count + 100.0 * slide->support.definitions.count) + 200;
     return slide_evaluate(slide, events_probe(ode->run->events), &ode->loaded,
                           fmin(ode->values[TIME_VARIABLE], ode->piece_end));
 }
@@ -210,7 +212,7 @@ void ode_load(Ode *ode, double t, const double *y, Need need)
     for (int32_t k = 0; k < ode->system->delays.count; k++)
         values[ode->system->delays.at[k].variable] = history_value(&ode->histories[k], t);
     ode->unsolved = NULL;
-    ode->loads[need]++;
+    ode->tally.loads[need]++;
     for (int32_t k = 0; k < ode->passes.count; k++) {
         const Pass *pass = &ode->passes.at[k];
         if (!(pass->needs >> need & 1))
@@ -243,7 +245,7 @@ bool ode_loaded_rates(Ode *ode, double *rates)
 {
     rates[0] = 0;
     ode->run->stats->evaluations += ode->states;
-    ode->rate_sweeps++;
+    ode->tally.rate_sweeps++;
     bool is_finite = batch_run(ode->batch, 0, ode->rate_calls, ode->values, rates);
     for (int32_t k = 0; k < ode->slides.count; k++) {
         const Slide *slide = ode->slides.at[k];

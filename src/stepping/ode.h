@@ -44,6 +44,12 @@ typedef struct {
     int32_t cursor;
 } Feed;
 
+/* What has been computed so far, for work.h. */
+typedef struct {
+    int64_t loads[NEED_ALL + 1], rate_sweeps, horizons;
+    double slide_work; /* in nanoseconds */
+} Tally;
+
 typedef struct {
     Integrator loaded; /* reads the point last loaded */
     Arena *arena;
@@ -66,9 +72,8 @@ typedef struct {
     Batch *batch;                        /* the calls for the rates, then for the conditions, then for the passes */
     int32_t rate_calls, condition_calls; /* where the first two end */
     VECTOR(Pass) passes;
-    double *addends; /* scratch, for the longest sum */
-    int64_t loads[NEED_ALL + 1],
-        rate_sweeps;      /* how often it has loaded a point for each need, and computed the rates */
+    Tally tally;
+    double *addends;      /* scratch, for the longest sum */
     Feed *feeds;          /* by source */
     double origin;        /* steppers count time from here, so that they can resolve a fast start late in a run */
     double least_time;    /* below this, time is resolved no better */

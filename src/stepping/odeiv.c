@@ -27,6 +27,7 @@ typedef struct {
     int order;              /* bdf: of the last step */
     double *held, *present; /* bdf: the Jacobian that GSL was last given and room for another, if it can go stale */
     double held_rate;       /* bdf: its largest entry */
+    double own_work;        /* all but the Jacobian's */
     EdgeTerms edges;
     gsl_odeiv2_step *inner; /* rk8pd: for points inside a step */
     double *error;
@@ -146,7 +147,9 @@ static void fit_rk8pd(Odeiv *self)
 {
     const gsl_odeiv2_evolve *evolve = self->driver.e;
     const double start = self->times[1], h = self->times[0] - start;
+    /* Rows decide whether this is done, and must change no count. */
     const Stats counts = *self->ode->run->stats;
+    const Tally tally = self->ode->tally;
 
     (void)add_node(self, start, self->past[1]);
     (void)add_node(self, start, evolve->dydt_in);
@@ -159,6 +162,7 @@ static void fit_rk8pd(Odeiv *self)
             self->nodes -= 2;
     }
     *self->ode->run->stats = counts;
+    self->ode->tally = tally;
 }
 
 /* The start of the step is the first node, so that a crossing soon after an event is not lost in the rounding of the
@@ -189,14 +193,26 @@ static bool is_stale(const Odeiv *self, double s, const double *y)
     return false;
 }
 
+/* GSL's backward differences solve with a dense matrix at each evaluation, and factor it about every tenth step. */
+static void count_work(Odeiv *self, double sweeps)
+{
+    const double size = (double)self->size;
+    self->own_work += self->jacobian
+                          ? 300 + 25 * size + size * size * (1 + size / 30) + sweeps * (120 + 12 * size + size * size)
+                          : 150 + 12 * size + sweeps * (8 + 2.5 * size);
+    self->stepper.work = self->own_work + (self->jacobian ? jacobian_work(self->jacobian) : 0);
+}
+
 static bool step(Stepper *stepper, double until, double *s, const double *from, double *y)
 {
     Odeiv *self = (Odeiv *)stepper;
     memcpy(y, from, self->size * sizeof *y);
     const gsl_odeiv2_driver *driver = &self->driver;
+    const int64_t sweeps = self->ode->tally.rate_sweeps;
     if (gsl_odeiv2_evolve_apply(driver->e, driver->c, driver->s, &self->system, s, until, &self->h, y) != GSL_SUCCESS)
         return false;
 
+    count_work(self, (double)(self->ode->tally.rate_sweeps - sweeps));
     self->order = (int)gsl_odeiv2_step_order(driver->s);
     remember(self, *s, y);
     if (self->eager)
@@ -263,7 +279,7 @@ static Odeiv *odeiv_new(Ode *ode, const gsl_odeiv2_step_type *type)
     static const gsl_odeiv2_control_type CONTROL = {"quanta", .hadjust = adjust_step, .errlevel = allowed_error};
     Odeiv *self = NEW(ode->arena, Odeiv, 1);
     gsl_return_errors();
-    *self = (Odeiv){.stepper = {restart, step, interpolate, pick, NULL}, .ode = ode, .size = (size_t)ode->size};
+    *self = (Odeiv){.stepper = {restart, step, interpolate, pick, NULL, 0}, .ode = ode, .size = (size_t)ode->size};
     self->system = (gsl_odeiv2_system){rates, derivatives, self->size, self};
     self->edges = overshoot_terms(ode);
     self->control = (gsl_odeiv2_control){&CONTROL, self};

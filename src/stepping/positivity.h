@@ -11,7 +11,15 @@ typedef enum {
     SIGNS_THROUGH_POLE /* a rate is infinite at 0; ode_report says which */
 } Signs;
 
-/* For a step from `before` to `y` at time t: sets each state that has so crossed to 0. */
+typedef enum {
+    DOUBT_NONE,
+    DOUBT_SLIGHT, /* positivity_restore may have something to do */
+    DOUBT_FAR     /* a state has so crossed, and gone too far to be set back. The step should be taken again, shorter */
+} Doubt;
+
+/* For a step from `before` to `y` at time t. */
+Doubt positivity_judge(Ode *ode, double t, const double *before, const double *y);
+/* For the same: sets each state that has so crossed to 0. */
 Signs positivity_restore(Ode *ode, double t, const double *before, double *y);
 
 #endif

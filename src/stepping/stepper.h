@@ -18,6 +18,8 @@ struct Stepper {
     void (*pick)(Stepper *stepper, double s, const int32_t *states, int32_t count, double *y);
     /* Their derivatives at its end. */
     void (*slopes)(Stepper *stepper, double *slopes);
+    /* About the nanoseconds of its own arithmetic so far, from counts: all but the Ode's. It keeps this up to date. */
+    double work;
 };
 
 /* Loads a time in the last step into the Ode, by way of the scratch vector y. */

@@ -2,7 +2,6 @@
 #include "stepping/stepping.h"
 
 #include "stepping/instant.h"
-#include "stepping/work.h"
 
 enum {
     MOST_DENSE_STATES = 2000,
@@ -26,12 +25,13 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
     Ode *ode = ode_new(arena, run);
     *driver = (Driver){INSTANT_INTEGRATOR, run, ode, .changed = true};
     driver->tolerances = tolerances_new(ode, method);
-    driver->method = method;
-    driver->weights = run_weights(run);
     driver->lookahead = lookahead_new(ode);
     driver->stepper = stepper_new(ode, method);
     driver->recording = recording_new(ode, driver->stepper);
     driver->guards = guards_new(ode);
+    for (int32_t k = 0; k < run->system->switches.count; k++)
+        driver->has_edges |= driver->guards[k].has_edge;
+    driver->prices = work_prices(ode, lookahead_cost(driver->lookahead));
     driver->search = search_new(ode, driver->stepper, driver->guards);
     double **vectors[] = {&driver->y,      &driver->y_end,  &driver->y_start,
                           &driver->y_read, &driver->slopes, &driver->bends};
@@ -49,7 +49,7 @@ Outcome stepping_integrate(Run *run, const Method *method)
     Arena *arena = arena_child(run->arena);
     run_use_method(run, method);
     Driver *driver = driver_new(arena, run, method);
-    driver->counted = work_of_counts(driver);
+    driver->counted = work_of_counts(&driver->prices, driver->ode, driver->stepper, 0, 0);
     run->stats->work += SETUP_WORK * (double)driver->ode->model->variables.count;
     run_begin(run, &driver->integrator, &INSTANT_SWITCHING);
     Outcome outcome = driver_integrate(driver);

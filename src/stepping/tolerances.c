@@ -1,12 +1,20 @@
 #include "stepping/tolerances.h"
 
 #include "numeric/polynomial.h"
+#include "numeric/simd.h"
 
 /* In steps: the noise is measured at each power of two, and then this far apart. */
 enum { FIRST_NOISE = 8, NOISE_INTERVAL = 256 };
 
+/* Neighbouring states whose tolerances are chosen from one range. */
+typedef struct {
+    int32_t first, end;
+    double quantum; /* that they were last given, or NAN */
+} Stretch;
+
 struct Tolerances {
     Ode *ode;
+    VECTOR(Stretch) stretches;
     Scales *scales; /* NULL if none is chosen */
     bool *is_chosen;
     double *floors; /* by state, against noise */
@@ -14,6 +22,14 @@ struct Tolerances {
     int64_t steps;
     double *nudged, *rates, *other_rates;
 };
+
+static void add_to_stretch(Tolerances *tolerances, int32_t state)
+{
+    const int32_t *group_of = tolerances->scales->sizes->group_of;
+    if (state == 0 || !tolerances->is_chosen[state - 1] || group_of[state - 1] != group_of[state])
+        PUSH(tolerances->ode->arena, tolerances->stretches, (Stretch){state, state, NAN});
+    tolerances->stretches.at[tolerances->stretches.count - 1].end++;
+}
 
 Tolerances *tolerances_new(Ode *ode, const Method *method)
 {
@@ -28,6 +44,8 @@ Tolerances *tolerances_new(Ode *ode, const Method *method)
          * its absolute tolerance, and a concentration that falls below 0 can run away. */
         else if (method != settings->method && ode->tolerances[k].relative > 0)
             ode->tolerances[k].absolute /= 1e3;
+        if (tolerances->is_chosen[k])
+            add_to_stretch(tolerances, k);
     }
     double **vectors[] = {&tolerances->floors, &tolerances->nudged, &tolerances->rates, &tolerances->other_rates};
     for (size_t k = 0; tolerances->scales && k < sizeof vectors / sizeof *vectors; k++)
@@ -62,18 +80,54 @@ static void measure_noise(const Tolerances *tolerances, double t, const double *
     }
 }
 
+VECTORIZED static void widen_extent(Scales *scales, const Stretch *stretch, const double *y)
+{
+    Extent *extent = &scales->extents[scales->sizes->group_of[stretch->first]];
+    const double *starts = scales->starts;
+    const int32_t end = stretch->end;
+    double below = extent->below, above = extent->above;
+#pragma omp simd reduction(min : below) reduction(max : above)
+    for (int32_t k = stretch->first; k < end; k++) {
+        const double way = y[k] - starts[k];
+        below = way < below ? way : below;
+        above = way > above ? way : above;
+    }
+    *extent = (Extent){below, above};
+}
+
+static void set_quantum(const Tolerances *tolerances, int32_t state, double quantum)
+{
+    tolerances->ode->tolerances[state].absolute =
+        greater(quantum, greater(tolerances->floors[state], tolerances->least));
+}
+
+/* The range of a large array soon stops growing, and its tolerances can then be left alone. */
+static void follow_stretch(const Tolerances *tolerances, Stretch *stretch, const double *y, bool has_new_floors)
+{
+    enum { LONG_STRETCH = 16 };
+    Scales *scales = tolerances->scales;
+    if (stretch->end - stretch->first < LONG_STRETCH || scales->follows_decay) {
+        for (int32_t k = stretch->first; k < stretch->end; k++)
+            set_quantum(tolerances, k, scales_note(scales, k, y[k]));
+        return;
+    }
+    widen_extent(scales, stretch, y);
+    const double quantum = scales_note(scales, stretch->first, y[stretch->first]);
+    for (int32_t k = stretch->first; (has_new_floors || quantum != stretch->quantum) && k < stretch->end; k++)
+        set_quantum(tolerances, k, quantum);
+    stretch->quantum = quantum;
+}
+
 void tolerances_follow(Tolerances *tolerances, double t, const double *y, double h)
 {
-    Ode *ode = tolerances->ode;
     if (!tolerances->scales)
         return;
     const int64_t steps = ++tolerances->steps;
-    if (steps >= FIRST_NOISE && ((steps & (steps - 1)) == 0 || steps % NOISE_INTERVAL == 0))
+    const bool measures = steps >= FIRST_NOISE && ((steps & (steps - 1)) == 0 || steps % NOISE_INTERVAL == 0);
+    if (measures)
         measure_noise(tolerances, t, y, h);
-    for (int32_t k = 0; k < ode->states; k++)
-        if (tolerances->is_chosen[k])
-            ode->tolerances[k].absolute =
-                greater(scales_note(tolerances->scales, k, y[k]), greater(tolerances->floors[k], tolerances->least));
+    for (int32_t k = 0; k < tolerances->stretches.count; k++)
+        follow_stretch(tolerances, &tolerances->stretches.at[k], y, measures);
 }
 
 bool tolerances_loosen(Tolerances *tolerances)

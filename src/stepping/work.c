@@ -1,16 +1,34 @@
 #include "stepping/work.h"
 
-/* The costs are those of compiled kernels on a model that fits the cache. */
-double work_of_counts(const Driver *driver)
+/* A block is priced by its solves. */
+static void price_passes(const Ode *ode, Prices *prices)
 {
-    const Stats *stats = driver->run->stats;
-    const Ode *ode = driver->ode;
-    const bool is_implicit = driver->method->family >= FAMILY_BDF;
-    const double states = ode->states, switches = ode->system->switches.count;
-    const double step = (is_implicit ? 1500 + 70 * states : 300 + 30 * states) + 60 * switches +
-                        30 * ode->stages.count +
-                        (driver->method->family == FAMILY_BDF ? states * states * (2 + states / 100) : 0);
-    return (double)driver->steps * step + (double)stats->evaluations * (3 + 0.3 * driver->weights.rate) +
-           (double)stats->events * (1500 + 60 * states + 150 * switches) +
-           (double)(stats->loop_solves + stats->loop_iterations) * (40 + 2 * driver->weights.loop);
+    for (int32_t k = 0; k < ode->passes.count; k++) {
+        const Pass *pass = &ode->passes.at[k];
+        const double addends = pass->stage && !pass->stage->block ? pass->stage->definition->exprs.count : 0;
+        const double price = 3 + batch_cost(ode->batch, pass->first, pass->end) + addends;
+        for (int need = 0; need <= NEED_ALL; need++)
+            prices->loads[need] += pass->needs >> need & 1 ? price : 0;
+    }
+}
+
+Prices work_prices(const Ode *ode, double expansion)
+{
+    const double states = ode->states, switches = ode->system->switches.count, delays = ode->system->delays.count;
+    const double variables = ode->model->variables.count, load = 8 + 2.0 * ode->model->sources.count + 40 * delays;
+    const double copy = states * (ode->states < 8 * ode->spans.count ? 0.7 : 0.05);
+    /* A point of the search or of a delay's history is interpolated too. */
+    Prices prices = {.loads = {[NEED_RATES] = load + copy,
+                               [NEED_ALL] = load + copy,
+                               [NEED_SWITCHES] = load + 45 + 4.0 * ode->needed[NEED_SWITCHES].count + 4 * switches +
+                                                 batch_cost(ode->batch, ode->rate_calls, ode->condition_calls),
+                               [NEED_DELAYS] = load + 30 + 4.0 * ode->needed[NEED_DELAYS].count + 50 * delays}};
+    price_passes(ode, &prices);
+    prices.rates = 6 + batch_cost(ode->batch, 0, ode->rate_calls);
+    prices.horizon = 40 + 3 * variables + 6 * states + expansion;
+    prices.step = 70 + 1.2 * states + 12 * switches;
+    prices.restart = 100 + 2 * variables + 5 * states;
+    prices.event = 700 + 6 * variables + 15 * states + 90 * switches;
+    prices.loop = 40 + 2 * run_weights(ode->run).loop;
+    return prices;
 }

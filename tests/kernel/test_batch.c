@@ -38,7 +38,6 @@ START_TEST(loops_give_the_values_of_single_calls)
         batch_add(batch, element, rows[k], ROWS - 1 - k);
     }
     ck_assert_int_eq(batch_close(batch), 1);
-    ck_assert_int_eq(batch_size(batch, 0, 1).listed, pattern == 2 ? ROWS : 0);
     kernels_prepare(kernels, report_new(arena, stderr));
     ck_assert(kernels_are_native(kernels) == _i % 2);
     ck_assert(batch_run(batch, 0, 1, operands, results) == (pattern != 4));
