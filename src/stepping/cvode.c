@@ -53,6 +53,15 @@ static int weights(N_Vector y, N_Vector weight, void *context)
     return 0;
 }
 
+/* CVODE asks for a Jacobian just after the rates at the same point, though it does not promise to. */
+static bool is_loaded(const Ode *ode, double s, const double *y)
+{
+    bool is_same = ode->values[TIME_VARIABLE] == ode->origin + s && ode->last_need == NEED_RATES;
+    for (int32_t k = 0; is_same && k < ode->states; k++)
+        is_same = ode->values[ode->variables[k]] == y[k];
+    return is_same;
+}
+
 static int factor(sunrealtype s, N_Vector y, N_Vector dydt, SUNMatrix matrix, sunbooleantype reuse,
                   sunbooleantype *updated, sunrealtype gamma, void *context, N_Vector a, N_Vector b, N_Vector c)
 {
@@ -60,7 +69,8 @@ static int factor(sunrealtype s, N_Vector y, N_Vector dydt, SUNMatrix matrix, su
     (void)dydt, (void)matrix, (void)a, (void)b, (void)c;
     *updated = !reuse;
     if (!reuse) {
-        ode_load(self->ode, self->ode->origin + s, NV_DATA_S(y), NEED_RATES);
+        if (!is_loaded(self->ode, s, NV_DATA_S(y)))
+            ode_load(self->ode, self->ode->origin + s, NV_DATA_S(y), NEED_RATES);
         jacobian_update(self->jacobian);
     }
     self->regular = jacobian_factor(self->jacobian, gamma);

@@ -292,7 +292,7 @@ bool jacobian_goes_stale(const Ode *ode)
 {
     for (int32_t k = 0; k < ode->stages.count; k++) {
         const Stage *stage = &ode->stages.at[k];
-        if (stage->block && stage->for_rates && !stage->block->affine)
+        if (stage->block && stage->for_rates && !stage->definition->linear)
             return true;
     }
     return false;

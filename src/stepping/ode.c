@@ -212,6 +212,7 @@ void ode_load(Ode *ode, double t, const double *y, Need need)
     for (int32_t k = 0; k < ode->system->delays.count; k++)
         values[ode->system->delays.at[k].variable] = history_value(&ode->histories[k], t);
     ode->unsolved = NULL;
+    ode->last_need = need;
     ode->tally.loads[need]++;
     for (int32_t k = 0; k < ode->passes.count; k++) {
         const Pass *pass = &ode->passes.at[k];

@@ -72,6 +72,7 @@ typedef struct {
     Batch *batch;                        /* the calls for the rates, then for the conditions, then for the passes */
     int32_t rate_calls, condition_calls; /* where the first two end */
     VECTOR(Pass) passes;
+    Need last_need; /* of the point last loaded */
     Tally tally;
     double *addends;      /* scratch, for the longest sum */
     Feed *feeds;          /* by source */
