@@ -12,7 +12,8 @@ void emit_preamble(FILE *stream)
                 "    sin(double), cos(double), tan(double), asin(double), acos(double), atan(double),\n"
                 "    atan2(double, double), sinh(double), cosh(double), tanh(double), erf(double);\n"
                 "typedef void Rescue(const void *, const double *, const int *, const double *, double, double *,\n"
-                "    double *);\n",
+                "    double *);\n"
+                "static inline long long bits(double x) { return (union { double x; long long bits; }){x}.bits; }\n",
                 stream);
 }
 
@@ -133,16 +134,16 @@ static void emit_listed_start(FILE *stream, const Tape *tape)
 static void emit_loop(FILE *stream, Arena *scratch, const Tape *tape)
 {
     const Value value = tape->results[0].value;
-    (void)fputs("    const long count = row[0];\n    long failed = 0;\n", stream);
+    (void)fputs("    const long count = row[0];\n    long long failed = 0;\n", stream);
     if (tape->loop->steps)
         emit_regular_start(stream, scratch, tape);
     else
         emit_listed_start(stream, tape);
     (void)fprintf(stream,
                   "0.0 + v%d;\n"
-                  "        failed |= __builtin_fabs(v%d) <= __DBL_MAX__ ? 0L : -1L;\n"
+                  "        failed |= bits(v%d - v%d);\n"
                   "    }\n    out[0] = 0;\n    if (failed)\n",
-                  value, value);
+                  value, value, value);
     emit_rescue(stream);
 }
 
