@@ -91,6 +91,9 @@ static int adjust_step(void *context, size_t size, unsigned int order, const dou
         *h *= fmax(0.9 * pow(worst, -1.0 / order), 0.2);
         return GSL_ODEIV_HADJ_DEC;
     }
+    /* GSL raises the order by comparing steps, and seldom while they grow fast. So the first few keep their length. */
+    if (order == 1 && self->points < BDF_POINTS)
+        return GSL_ODEIV_HADJ_NIL;
     /* Backward differences lose stability if the step changes too often or too much. */
     const double growth = fmin(0.9 * pow(self->jacobian ? 4 * worst : worst, -1.0 / (order + 1)), 5);
     *h *= growth > 1.1 ? growth : 1;
