@@ -18,22 +18,24 @@ static bool has_given_states(const Study *study, const Trial *trial)
     return trial->settings.accuracy == 0;
 }
 
-/* By the cheapest engine, with quanta that are chosen, and well below the `finest` part of a range. NULL if that would
- * take more than the budget. */
+/* By the cheapest engine, with quanta that are chosen, and at most a tenth of the `finest` part of a range. NULL if
+ * that would take more than the budget. */
 static const Trial *second_opinion(Study *study, const Trial *trial, double finest, double budget)
 {
     Settings settings = *study->job->settings;
     settings.method = method_find("auto");
     settings.ignores_given = true;
-    settings.accuracy = fmin(1e-4, fmax(finest, 1e-9));
+    settings.accuracy = fmin(1e-4, fmax(finest / 10, 1e-10));
     settings.refine = 1;
     settings.max_steps = 0;
     settings.rows = ROWS_FINAL;
     Trial *pilot = choice_pilot(study, &settings);
-    settings = choice_first(study, &settings, pilot);
-    const int least = trial->settings.chosen_level + 1;
-    settings.chosen_level = settings.chosen_level > least ? settings.chosen_level : least;
     if (pilot->ending == ENDING_REFUSED)
+        return pilot;
+    settings = choice_first(study, &settings, pilot);
+    if (trial->settings.accuracy > 0 && settings.chosen_level <= trial->settings.chosen_level)
+        settings.chosen_level = trial->settings.chosen_level + 1;
+    else if (settings.chosen_level == 0 && pilot->ending == ENDING_DONE && finest >= 100 * settings.accuracy)
         return pilot;
     trial_free(pilot);
     const Trial *opinion = trial_run(trial_for_comparison(study, study->job, &settings, budget));
@@ -48,35 +50,69 @@ static void warn_of_failure(const Study *study, const char *kind, double t)
                    t, kind, 100 * study->job->settings->refine);
 }
 
+static bool is_blind(Study *study, const Trial *trial)
+{
+    if (!has_given_states(study, trial))
+        return false;
+    study_measure(study);
+    const Verdict alone = verdict_by_coarser(study, trial, trial);
+    return verdict_is_blind(study, &alone);
+}
+
+/* NULL if that gave no verdict. */
+static const Trial *judge_by_finer(Study *study, const Trial *trial, bool is_final)
+{
+    if (trial->stats.work >= 3 * HELD_WORK)
+        return NULL;
+    const Verdict alone = verdict_by_coarser(study, trial, trial);
+    const Trial *finer =
+        second_opinion(study, trial, verdict_finest_quantum(study, &alone), 10 * trial->stats.work + HELD_WORK);
+    if (finer && finer->ending == ENDING_DONE) {
+        const Verdict verdict = verdict_by_finer(study, trial, finer);
+        verdict_warn(study, &verdict, is_final);
+    } else if (finer && finer->ending == ENDING_FAILED) {
+        warn_of_failure(study, "finer", finer->job.report->failed_at);
+    }
+    return finer && finer->ending != ENDING_LIMIT ? finer : NULL;
+}
+
+static bool is_doubtful(Study *study, const Trial *trial, const Verdict *verdict)
+{
+    if (!has_given_states(study, trial))
+        return false;
+    for (int32_t place = study->survey.decisive; place < study->survey.variables.count; place++)
+        if (verdict->comparison.gaps[place].part > DOUBTFUL_ERROR * verdict->gain)
+            return true;
+    return verdict->worst > DOUBTFUL_ERROR || verdict->dwindles;
+}
+
 /* `coarser` may be NULL, or have failed. False after an interrupt. */
-static bool judge(Study *study, const Trial *trial, const Trial *coarser, bool is_final)
+static bool judge(Study *study, const Trial *trial, const Trial *coarser, bool is_final, bool may_go_finer)
 {
     if (coarser && coarser->ending == ENDING_REFUSED)
         return false;
     const bool can_compare = coarser && coarser->ending == ENDING_DONE;
     const Verdict verdict = verdict_by_coarser(study, trial, can_compare ? coarser : trial);
-    bool is_doubtful = !can_compare;
-    if (has_given_states(study, trial)) {
-        study_measure(study);
-        for (int32_t place = study->survey.decisive; place < study->survey.variables.count; place++)
-            is_doubtful |= verdict.comparison.gaps[place].part > DOUBTFUL_ERROR * verdict.gain;
-        is_doubtful |= verdict.worst > DOUBTFUL_ERROR || verdict.dwindles || verdict_is_blind(study, &verdict);
-    }
-    const Trial *finer = NULL;
-    if (is_doubtful && trial->stats.work < 3 * HELD_WORK)
-        finer =
-            second_opinion(study, trial, verdict_finest_quantum(study, &verdict), 10 * trial->stats.work + HELD_WORK);
-    if (finer && finer->ending == ENDING_DONE) {
-        const Verdict better = verdict_by_finer(study, trial, finer);
-        verdict_warn(study, &better, is_final);
-    } else if (finer && finer->ending == ENDING_FAILED) {
-        warn_of_failure(study, "finer", finer->job.report->failed_at);
-    } else if (can_compare) {
+    const bool goes_finer = may_go_finer && (!can_compare || is_doubtful(study, trial, &verdict));
+    const Trial *finer = goes_finer ? judge_by_finer(study, trial, is_final) : NULL;
+    if (finer)
+        return finer->ending != ENDING_REFUSED;
+    if (can_compare)
         verdict_warn(study, &verdict, is_final);
-    } else if (coarser && coarser->ending == ENDING_FAILED) {
+    else if (coarser && coarser->ending == ENDING_FAILED)
         warn_of_failure(study, "coarser", coarser->job.report->failed_at);
-    }
-    return !finer || finer->ending != ENDING_REFUSED;
+    return true;
+}
+
+/* Where a coarser run could share the fault, it is not worth making. */
+static bool judge_delivered(Study *study, const Trial *trial, Companion *companion, const Trial *coarser, bool is_final)
+{
+    const bool blind = is_blind(study, trial);
+    const Trial *finer = blind ? judge_by_finer(study, trial, is_final) : NULL;
+    if (finer)
+        return finer->ending != ENDING_REFUSED;
+    return judge(study, trial, companion ? companion_finish(companion, 2 * trial->stats.work + 1e7) : coarser, is_final,
+                 !blind);
 }
 
 /* Coarse quanta can make a sound model blow up, or break an assertion. A fault in a column is not seen by a run that
@@ -126,7 +162,7 @@ static const Trial *run_and_judge(Study *study, const Settings *settings)
     const Trial *trial = deliver(study, trial_run(first), false);
     if (!trial || !companion)
         return trial;
-    return judge(study, trial, companion_finish(companion, 2 * trial->stats.work + 1e7), false) ? trial : NULL;
+    return judge_delivered(study, trial, companion, NULL, false) ? trial : NULL;
 }
 
 const Trial *check_and_deliver(Study *study)
@@ -146,7 +182,7 @@ const Trial *check_and_deliver(Study *study)
     const Trial *trial = deliver(study, choice.trial, choice.is_confirmed);
     if (trial && !isnan(choice.finer_failed_at))
         warn_of_failure(study, "finer", choice.finer_failed_at);
-    else if (trial && !judge(study, trial, choice.other, choice.is_final))
+    else if (trial && !judge_delivered(study, trial, NULL, choice.other, choice.is_final))
         return NULL;
     return trial;
 }
