@@ -187,3 +187,30 @@ double search_crossing(Search *search, double from, double to, const double *y)
     }
     return found;
 }
+
+static bool is_crossed_on_chord(const Search *search, double t, const double *before, const double *after, double part)
+{
+    for (int32_t k = 0; k < search->ode->states; k++)
+        search->y[k] = before[k] + part * (after[k] - before[k]);
+    ode_load(search->ode, t, search->y, NEED_SWITCHES);
+    measure(search, 0, PARTS);
+    return !isnan(first_chord(search, 0, PARTS));
+}
+
+void search_within_tick(Search *search, double t, const double *before, double *after)
+{
+    enum { HALVINGS = 50 };
+    const Ode *ode = search->ode;
+    bool is_far = false;
+    for (int32_t k = 0; k < ode->states; k++)
+        is_far |= fabs(after[k] - before[k]) > tolerance_at(&ode->tolerances[k], after[k]);
+    if (!is_far || is_crossed_on_chord(search, t, before, after, 0))
+        return;
+    double inside = 0, outside = 1;
+    for (int round = 0; round < HALVINGS; round++) {
+        const double middle = (inside + outside) / 2;
+        *(is_crossed_on_chord(search, t, before, after, middle) ? &outside : &inside) = middle;
+    }
+    for (int32_t k = 0; outside < 1 && k < ode->states; k++)
+        after[k] = before[k] + outside * (after[k] - before[k]);
+}

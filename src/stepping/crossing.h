@@ -12,5 +12,9 @@ Search *search_new(Ode *ode, Stepper *stepper, Guard *guards);
 /* From `from`, at which the guards hold, to `to`, in the last step. Returns the first time at which one is crossed; or
  * INFINITY, and then the guards have moved on to `to`, where the states are `y`. */
 double search_crossing(Search *search, double from, double to, const double *y);
+/* A state may move by many tolerances between neighbouring times, as a spike does. Given the states before and `after`
+ * the last tick of a crossing at t, this takes the latter back along the chord, to where the first guard is just
+ * crossed. */
+void search_within_tick(Search *search, double t, const double *before, double *after);
 
 #endif

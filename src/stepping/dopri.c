@@ -161,7 +161,7 @@ static void weigh(Dopri *self, double s)
 {
     if (s == self->weighed_at)
         return;
-    const double elapsed = s - self->start, part = elapsed / self->h, rest = 1 - part;
+    const double elapsed = lesser(greater(s - self->start, 0), self->h), part = elapsed / self->h, rest = 1 - part;
     self->weighed_at = s;
     self->weights[0] = elapsed;
 #pragma GCC unroll 5

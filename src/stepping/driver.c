@@ -116,13 +116,21 @@ static bool renew_horizon(Driver *driver)
 }
 
 /* At the end of a step, or at a crossing in it. */
-static bool arrive(Driver *driver, double t)
+static bool arrive(Driver *driver, double t, bool is_crossing)
 {
     Ode *ode = driver->ode;
+    /* Only a step that is short beside the time can move far in one tick. */
+    const bool splits_tick = is_crossing && driver->h < 0x1p24 * ode_tick(ode, t);
+    if (splits_tick && nextafter(t, -INFINITY) > driver->t)
+        driver->stepper->interpolate(driver->stepper, nextafter(t, -INFINITY) - ode->origin, ode->trial);
+    else if (splits_tick)
+        driver_copy(driver, ode->trial, driver->y);
     if (t >= driver->end)
         driver_copy(driver, driver->y, driver->y_end);
     else
         driver->stepper->interpolate(driver->stepper, t - ode->origin, driver->y);
+    if (splits_tick)
+        search_within_tick(driver->search, t, ode->trial, driver->y);
     driver->t = t;
     tolerances_follow(driver->tolerances, t, driver->y, driver->h);
     return !lookahead_is_curved(driver->lookahead) || renew_horizon(driver);
@@ -172,7 +180,7 @@ Outcome driver_integrate(Driver *driver)
         const double t = lesser(crossing, driver->end);
         if (driver->recording)
             recording_add(driver->recording, driver->t, t);
-        if (!run_rows_before(driver->run, t) || !arrive(driver, t))
+        if (!run_rows_before(driver->run, t) || !arrive(driver, t, t == crossing))
             return OUTCOME_FAILED;
         if (t != crossing && (!check_signs(driver) ||
                               ((t < driver->breakpoint || t >= driver->run->settings->stop) && !check_domains(driver))))

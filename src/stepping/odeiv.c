@@ -226,10 +226,16 @@ static bool step(Stepper *stepper, double until, double *s, const double *from, 
     return true;
 }
 
+static double within_step(const Odeiv *self, double s)
+{
+    return lesser(greater(s, self->times[1]), self->times[0]);
+}
+
 static void interpolate(Stepper *stepper, double s, double *y)
 {
     Odeiv *self = (Odeiv *)stepper;
     fit(self);
+    s = within_step(self, s);
     memcpy(y, self->differences[self->nodes - 1], self->size * sizeof *y);
     for (int k = self->nodes - 2; k >= 0; k--)
         for (size_t m = 0; m < self->size; m++)
@@ -240,6 +246,7 @@ static void pick(Stepper *stepper, double s, const int32_t *states, int32_t coun
 {
     Odeiv *self = (Odeiv *)stepper;
     fit(self);
+    s = within_step(self, s);
     for (int32_t m = 0; m < count; m++) {
         double value = self->differences[self->nodes - 1][states[m]];
         for (int k = self->nodes - 2; k >= 0; k--)

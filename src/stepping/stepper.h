@@ -12,7 +12,8 @@ struct Stepper {
     /* One accepted step, to `until` at most, which it then reaches exactly. `from` is where the last one ended, and
      * must stay as it is until the next. False if no step is short enough. */
     bool (*step)(Stepper *stepper, double until, double *s, const double *from, double *to);
-    /* The states anywhere in the last step. It changes no later step. */
+    /* The states anywhere in the last step, or at its nearer end for a time that has been rounded out of it. It
+     * changes no later step. */
     void (*interpolate)(Stepper *stepper, double s, double *y);
     /* The same for the listed states only, each in its own place in y. NULL if that would cost as much. */
     void (*pick)(Stepper *stepper, double s, const int32_t *states, int32_t count, double *y);

@@ -163,6 +163,19 @@ START_TEST(a_loose_tolerance_does_not_spoil_robertson)
     simulation_free(run);
 }
 
+/* Near its peak the neuron moves by tens of millivolts in one rounding of the time. SciPy at 1e-11 gives 17 spikes. */
+START_TEST(a_spike_that_outruns_the_clock_is_reset_at_its_threshold)
+{
+    Simulation *run = SIMULATE(
+        "var V = -70.6, w; discrete spikes, peak\n"
+        "281*V' = 30*(-70.6 - V) + 60*exp((V + 50.4)/2) - w + 1000; 144*w' = 4*(V + 70.6) - w\n"
+        "when V > 20 then peak := max(peak, V); V := -70.6; w := w + 80.5; spikes := spikes + 1 end",
+        "-m %s --dq 1e-%d --stop 500 --final --no-check", STEPPERS[_i % STEPPER_COUNT], 3 + _i / STEPPER_COUNT);
+    ck_assert_double_eq(simulation_value(run, -1, "spikes"), 17);
+    ck_assert_double_eq_tol(simulation_value(run, -1, "peak"), 20, 1e-3);
+    simulation_free(run);
+}
+
 /* Neither side is stiff, but on the surface the motion is y' = 5e5 (sin(t) - y). */
 START_TEST(stiff_sliding_takes_long_steps)
 {
@@ -248,6 +261,7 @@ Suite *stepping_suite(void)
     tcase_add_test(all, auto_hands_a_stiff_spring_over);
     tcase_add_loop_test(all, a_loose_tolerance_does_not_spoil_robertson, FIRST_IMPLICIT, STEPPER_COUNT);
     tcase_add_loop_test(all, stiff_sliding_takes_long_steps, FIRST_IMPLICIT, STEPPER_COUNT);
+    tcase_add_loop_test(all, a_spike_that_outruns_the_clock_is_reset_at_its_threshold, 0, 6 * STEPPER_COUNT);
     tcase_add_loop_test(all, no_method_passes_a_pole, 0, 4);
     tcase_add_loop_test(all, random_switching_systems_have_the_events_of_qss3, 0, 30);
     suite_add_tcase(suite, all);
