@@ -160,20 +160,12 @@ static bool needs_its_guess(const System *system, const Definition *definition)
     return false;
 }
 
-/* Whether an expression is a curve in time, and reads no state. */
-static bool is_forcing(const System *system, Expr expr)
+static bool has_function(const Shape *shape)
 {
-    const Shape *shape = expr_shape(system->model, expr);
-    bool is_timed = false, is_curved = false;
-    for (int32_t k = 0; k < shape->variable_slots; k++) {
-        const RoleKind role = system->roles[expr_row(system->model, expr)[k]].kind;
-        if (role != ROLE_TIME && role != ROLE_SOURCE && role != ROLE_DISCRETE)
-            return false;
-        is_timed |= role == ROLE_TIME;
-    }
     for (int32_t k = 0; k < shape->node_count; k++)
-        is_curved |= shape->nodes[k].op >= OP_POW && shape->nodes[k].op <= OP_ERF;
-    return is_timed && is_curved;
+        if (shape->nodes[k].op >= OP_POW && shape->nodes[k].op <= OP_ERF)
+            return true;
+    return false;
 }
 
 static void decide(Inliner *inliner, int32_t index)
@@ -193,9 +185,9 @@ static void decide(Inliner *inliner, int32_t index)
     const Shape *shape = expr_shape(system->model, inliner->expanded[index]);
     definition->live =
         !is_tiny(shape) && (uses > FEW_READERS || shape->node_count > (uses == 1 ? SINGLE_NODES : SHARED_NODES));
-    /* A block and its readers must cut a forcing's series alike. Across a small resistance the difference is a current.
-     */
-    definition->live |= uses > 1 && inliner->feeds_block[index] && is_forcing(system, inliner->expanded[index]);
+    /* Inside a block it would be evaluated and differentiated in every iteration. And a block and its readers must cut
+     * a curve's series alike, since across a small resistance the difference is a current. */
+    definition->live |= uses > 1 && inliner->feeds_block[index] && has_function(shape);
     definition->live |= needs_its_guess(system, definition);
     if (definition->live)
         system->exprs.at[definition->exprs.first] = inliner->expanded[index];

@@ -7,8 +7,9 @@
 #include <math.h>
 
 enum {
-    WIDEST_STEP = 32,    /* variables of an equation that may be a step */
-    LONGEST_CHAIN = 100, /* nodes */
+    WIDEST_STEP = 32, /* variables of an equation that may be a step */
+    SHORT_CHAIN = 7,  /* nodes */
+    LONGEST_CHAIN = 100,
     LONGEST_FORCED = 100000,
     TRIED_LOOP = 100 /* up to this size, each tear is tried before one is chosen */
 };
@@ -152,6 +153,14 @@ static void make_known(Loop *loop, Progress progress, int32_t column, Link link)
             PUSH(loop->graph.arena, loop->ready, loop->readers.entries[at]);
 }
 
+/* In a large loop, a formula that is copied into several equations makes each of them different from the others, and
+ * the sparse LU eliminates its unknown for less. */
+static bool swells(const Loop *loop, int32_t column, Link link)
+{
+    const int32_t copies = loop->readers.starts[column + 1] - loop->readers.starts[column] - 1;
+    return !loop->forced && loop->component.size > TRIED_LOOP && copies > 1 && link.length > SHORT_CHAIN;
+}
+
 /* Solves an equation for its one open unknown, if that is safe. Returns its column, or NONE. */
 static int32_t try_step(Loop *loop, Progress progress, int32_t row)
 {
@@ -170,7 +179,7 @@ static int32_t try_step(Loop *loop, Progress progress, int32_t row)
         link.curved |= operand.curved || loop->coefficients[at].curved;
         nested |= operand.curved && loop->coefficients[at].curved;
     }
-    if (own == NONE || !loop->coefficients[own].solvable)
+    if (own == NONE || !loop->coefficients[own].solvable || swells(loop, columns.entries[own], link))
         return NONE;
     link.gain = ledger_op(ledger, OP_DIV, link.gain, loop->coefficients[own].size);
     if (loop->forced

@@ -1,5 +1,7 @@
 #include "kernel/batch.h"
 
+#include "kernel/joint.h"
+
 #include <math.h>
 
 enum {
@@ -9,11 +11,13 @@ enum {
     END = -1
 };
 
+/* A loop, or else all the expressions of a group that are in none. */
 typedef struct {
     const Kernel *kernel;
     const int32_t *row;
     const double *constants;
-    int32_t target; /* END for a loop */
+    const Joint *joint;
+    Indices targets; /* by member of the joint */
 } Call;
 
 typedef struct {
@@ -31,6 +35,7 @@ struct Batch {
     VECTOR(Item) items;  /* of the open group */
     Indices heads;       /* its first item for each kernel */
     Indices tails;       /* by the kernel's number: its last item, or END */
+    Indices singles;     /* its items that no loop has taken */
     Indices steps, rest; /* scratch */
 };
 
@@ -112,7 +117,7 @@ static void add_regular_loop(Batch *batch, const Item *first, int32_t count)
             constants[row[2 + slot] + k * batch->steps.at[1 + slot]] = batch->constants[item->row[slot]];
     }
     const Kernel *loop = kernels_get_loop(batch->kernels, element, batch->steps.at);
-    PUSH(batch->arena, batch->calls, (Call){loop, row, constants, END});
+    PUSH(batch->arena, batch->calls, (Call){loop, row, .constants = constants});
 }
 
 static void add_listed_loop(Batch *batch, const Kernel *element)
@@ -124,7 +129,7 @@ static void add_listed_loop(Batch *batch, const Kernel *element)
         for (int32_t place = 0; place <= element->slots; place++)
             *next++ = index_at(&batch->items.at[batch->rest.at[k]], place);
     const Kernel *loop = kernels_get_loop(batch->kernels, element, NULL);
-    PUSH(batch->arena, batch->calls, (Call){loop, row, batch->constants, END});
+    PUSH(batch->arena, batch->calls, (Call){loop, row, .constants = batch->constants});
 }
 
 static void add_calls(Batch *batch, int32_t head)
@@ -144,10 +149,24 @@ static void add_calls(Batch *batch, int32_t head)
         add_listed_loop(batch, items[head].kernel);
         return;
     }
-    for (int32_t k = 0; k < batch->rest.count; k++) {
-        const Item *item = &items[batch->rest.at[k]];
-        PUSH(batch->arena, batch->calls, (Call){item->kernel, item->row, batch->constants, item->target});
+    for (int32_t k = 0; k < batch->rest.count; k++)
+        PUSH(batch->arena, batch->singles, batch->rest.at[k]);
+}
+
+static void add_joint(Batch *batch)
+{
+    JointMember *members = NEW(batch->arena, JointMember, batch->singles.count);
+    Indices rows = {0}, targets = {0};
+    for (int32_t k = 0; k < batch->singles.count; k++) {
+        const Item *item = &batch->items.at[batch->singles.at[k]];
+        members[k] = (JointMember){item->kernel, rows.count};
+        PUSH(batch->arena, targets, item->target);
+        for (int32_t slot = 0; slot < item->kernel->slots; slot++)
+            PUSH(batch->arena, rows, item->row[slot]);
     }
+    PUSH(batch->arena, rows, 0); /* so that there is a row to point to */
+    const Joint *joint = joint_new(batch->arena, batch->kernels, members, targets.count, rows.at);
+    PUSH(batch->arena, batch->calls, (Call){.constants = batch->constants, .joint = joint, .targets = targets});
 }
 
 int32_t batch_close(Batch *batch)
@@ -156,7 +175,9 @@ int32_t batch_close(Batch *batch)
         add_calls(batch, batch->heads.at[k]);
         batch->tails.at[batch->items.at[batch->heads.at[k]].kernel->number] = END;
     }
-    batch->heads.count = batch->items.count = 0;
+    if (batch->singles.count > 0)
+        add_joint(batch);
+    batch->heads.count = batch->items.count = batch->singles.count = 0;
     return batch->calls.count;
 }
 
@@ -165,11 +186,17 @@ bool batch_run(const Batch *batch, int32_t first, int32_t end, const double *ope
     bool is_finite = true;
     for (int32_t k = first; k < end; k++) {
         const Call *call = &batch->calls.at[k];
-        Expansion out;
-        call->kernel->function(call->kernel, operands, call->row, call->constants, 0, &out, results);
-        if (call->target != END)
-            results[call->target] = 0.0 + out.f[0];
-        is_finite &= call->target == END ? out.f[0] == 0 : isfinite(out.f[0]) != 0;
+        if (!call->joint) {
+            Expansion out;
+            call->kernel->function(call->kernel, operands, call->row, call->constants, 0, &out, results);
+            is_finite &= out.f[0] == 0;
+            continue;
+        }
+        const Expansion *out = joint_run(call->joint, operands, call->constants, NULL);
+        for (int32_t m = 0; m < call->targets.count; m++) {
+            results[call->targets.at[m]] = 0.0 + out[m].f[0];
+            is_finite &= isfinite(out[m].f[0]) != 0;
+        }
     }
     return is_finite;
 }
@@ -179,7 +206,7 @@ double batch_cost(const Batch *batch, int32_t first, int32_t end)
     double cost = 0;
     for (int32_t k = first; k < end; k++) {
         const Call *call = &batch->calls.at[k];
-        cost += call->target == END ? 12 + call->row[0] * call->kernel->cost : 4 + call->kernel->cost;
+        cost += call->joint ? joint_cost(call->joint) + call->targets.count : 12 + call->row[0] * call->kernel->cost;
     }
     return cost;
 }

@@ -97,6 +97,19 @@ Value record(Recorder *recorder, Code code, Value a, Value b, Value c)
     return intern(recorder, (Instruction){code, swap ? b : a, swap ? a : b, c, 0});
 }
 
+Value record_as_it_is(Recorder *recorder, Instruction instruction)
+{
+    const Value a = instruction.a, b = instruction.b;
+    if ((instruction.code == CODE_ADD || instruction.code == CODE_MUL) && a > b)
+        instruction = (Instruction){instruction.code, b, a, ZERO, 0};
+    return intern(recorder, instruction);
+}
+
+int32_t recorder_length(const Recorder *recorder)
+{
+    return recorder->instructions.count;
+}
+
 void record_result(Recorder *recorder, int32_t place, Value value)
 {
     PUSH(recorder->arena, recorder->results, (Result){value, place});

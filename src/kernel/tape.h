@@ -44,6 +44,7 @@ typedef struct {
 
 typedef struct Rescue Rescue;
 typedef struct Loop Loop;
+typedef struct Splice Splice;
 
 struct Tape {
     const Instruction *instructions;
@@ -53,8 +54,9 @@ struct Tape {
     double *registers;
     Value alarm; /* the kernel calls its rescue if this is not finite; ZERO for never */
     Rescue *rescue;
-    const Loop *loop; /* NULL unless it is the body of one */
-    int64_t calls;    /* by the interpreter */
+    const Loop *loop;     /* NULL unless it is the body of one */
+    const Splice *splice; /* NULL unless it is a part of a joint */
+    int64_t calls;        /* by the interpreter */
     bool is_native;
 };
 
@@ -64,6 +66,9 @@ typedef struct Recorder Recorder;
 Recorder *recorder_new(Arena *scratch);
 Value record_number(Recorder *recorder, double number);
 Value record(Recorder *recorder, Code code, Value a, Value b, Value c);
+/* For an instruction from another tape: it is shared, but not rewritten. */
+Value record_as_it_is(Recorder *recorder, Instruction instruction);
+int32_t recorder_length(const Recorder *recorder);
 void record_result(Recorder *recorder, int32_t place, Value value);
 /* Adds a value to the alarm. */
 void record_alarm(Recorder *recorder, Value value);

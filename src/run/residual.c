@@ -89,6 +89,22 @@ static void add_matrix(BlockWork *work, int32_t entries)
     newton_init(&work->newton, work->arena);
 }
 
+static void join_kernels(BlockWork *work, const Setup *setup)
+{
+    JointMember *values = NEW(setup->scratch, JointMember, work->size),
+                *series = NEW(setup->scratch, JointMember, work->size),
+                *lines = NEW(setup->scratch, JointMember, work->size);
+    for (int32_t k = 0; k < work->size; k++) {
+        const Residual *residual = &work->residuals[k];
+        values[k] = (JointMember){residual->value, residual->row};
+        series[k] = (JointMember){residual->series, residual->row};
+        lines[k] = (JointMember){residual->line, residual->row};
+    }
+    work->value_kernels = joint_new(work->arena, setup->kernels, values, work->size, work->rows);
+    work->line_kernels = joint_new(work->arena, setup->kernels, lines, work->size, work->rows);
+    work->series_kernels = joint_new(work->arena, setup->kernels, series, work->size, work->rows);
+}
+
 static bool evaluate_for_newton(Newton *newton)
 {
     return residuals_evaluate(((BlockWork *)newton)->block);
@@ -126,16 +142,16 @@ Block *block_new(Arena *arena, const System *system, const Definition *definitio
     }
     for (int32_t k = 0, row = 0; k < size; row += row_length(work, k++))
         add_residual(block, &setup, k, row);
+    join_kernels(work, &setup);
     arena_free(setup.scratch);
     add_matrix(work, entries);
     return block;
 }
 
-static void residual_expand(const Block *block, const Residual *residual, const Kernel *kernel, Expansion *out)
+static const Expansion *expand_all(const Block *block, const Joint *joint)
 {
     const BlockWork *work = block->work;
-    kernel->function(kernel, (const double *)block->unknowns, work->rows + residual->row,
-                     work->system->model->constants.at, 0, out, work->gradients + residual->row);
+    return joint_run(joint, (const double *)block->unknowns, work->system->model->constants.at, work->gradients);
 }
 
 bool residuals_evaluate(Block *block)
@@ -145,45 +161,58 @@ bool residuals_evaluate(Block *block)
     bool finite = true;
     block->outside = false;
     work->newton.at_rounding = true;
-    for (int32_t k = 0; k < work->size; k++) {
+    const Expansion *g = expand_all(block, work->value_kernels);
+    for (int32_t k = 0; k < work->size; k++, g++) {
         const Residual *residual = &work->residuals[k];
-        Expansion g;
-        residual_expand(block, residual, residual->value, &g);
         double size = 0;
         for (int32_t at = residual->row; at < residual->row + residual->slots; at++) {
             size += fabs(work->gradients[at] * block->unknowns[work->rows[at]].c[0]);
             if (work->rows[at] < work->size)
                 *entry++ = work->gradients[at];
         }
-        work->newton.g[k] = g.f[0];
+        work->newton.g[k] = g->f[0];
         work->newton.terms[k] = size;
-        work->newton.at_rounding &= fabs(g.f[0]) <= 8 * DBL_EPSILON * size && size < INFINITY;
-        block->outside |= !residual->value->polynomial && g.outside != 0;
-        finite &= isfinite(g.f[0]) != 0;
+        work->newton.at_rounding &= fabs(g->f[0]) <= 8 * DBL_EPSILON * size && size < INFINITY;
+        block->outside |= !residual->value->polynomial && g->outside != 0;
+        finite &= isfinite(g->f[0]) != 0;
     }
     if (work->largest_shift > 0)
         regularize_jacobian(work);
     return finite;
 }
 
-/* The part of the step that stays within every function's trust radius. */
+static double relative_step(const Newton *newton)
+{
+    double length = 0;
+    for (int32_t k = 0; k < newton->size; k++)
+        if (newton->step[k] != 0)
+            length = greater(fabs(newton->step[k]) / greater(fabs(newton->from[k]), newton->peak[k]), length);
+    return length;
+}
+
+/* The part of the step that stays within every function's trust radius. That costs more than the residuals do, so it is
+ * not found again for the far shorter steps with which an iteration converges. */
 static double reach_for_newton(Newton *newton)
 {
-    const BlockWork *work = (BlockWork *)newton;
+    BlockWork *work = (BlockWork *)newton;
     const Block *block = work->block;
-    double reach = 1;
+    const double length = relative_step(newton);
+    if (length < work->safe_step)
+        return 1;
+    double reach = 1, furthest = 0;
     for (int32_t k = 0; k < work->size; k++)
         block->unknowns[k].c[1] = work->newton.step[k];
-    for (int32_t k = 0; k < work->size; k++) {
-        const Residual *residual = &work->residuals[k];
-        Expansion g;
-        if (!residual->line)
+    const Expansion *g = expand_all(block, work->line_kernels);
+    for (int32_t k = 0; k < work->size; k++, g++) {
+        if (!work->residuals[k].line)
             continue;
-        residual_expand(block, residual, residual->line, &g);
-        const double travel = reach * polynomial_value(g.speed, SPEED_TERMS - 1, reach);
+        const double travel = reach * polynomial_value(g->speed, SPEED_TERMS - 1, reach);
+        furthest = greater(travel, furthest);
         if (travel > 1) /* on the very edge of a domain there is no radius, and a small step must do */
-            reach = travel < INFINITY ? cubic_rise((const double[4]){0, g.speed[0], g.speed[1], g.speed[2]}, 1) : 1e-6;
+            reach =
+                travel < INFINITY ? cubic_rise((const double[4]){0, g->speed[0], g->speed[1], g->speed[2]}, 1) : 1e-6;
     }
+    work->safe_step = furthest < 0.1 && length < 1 ? 0.01 * length : 0;
     return reach;
 }
 
@@ -198,14 +227,13 @@ bool block_expand(Block *block, int terms)
     for (int32_t k = 0; k < work->size; k++)
         block->unknowns[k] = (Jet){{block->unknowns[k].c[0]}};
     for (int term = 1; term < terms; term++) {
-        for (int32_t k = 0; k < work->size; k++) {
+        const Expansion *g = expand_all(block, work->series_kernels);
+        for (int32_t k = 0; k < work->size; k++, g++) {
             const Residual *residual = &work->residuals[k];
-            Expansion g;
-            residual_expand(block, residual, residual->series, &g);
-            work->newton.step[k] = -g.f[term];
+            work->newton.step[k] = -g->f[term];
             /* The speeds of the orders below this one are now final. */
             for (int m = 0; !residual->series->polynomial && m < term - 1 && m < SPEED_TERMS; m++)
-                block->speed[m] = greater(g.speed[m], block->speed[m]);
+                block->speed[m] = greater(g->speed[m], block->speed[m]);
         }
         block->fleeting |= !block_substitute(block);
         for (int32_t k = 0; k < work->size; k++) {

@@ -2,6 +2,7 @@
 #ifndef QSOLVE_RUN_RESIDUAL_H
 #define QSOLVE_RUN_RESIDUAL_H
 
+#include "kernel/joint.h"
 #include "numeric/newton.h"
 #include "run/block.h"
 
@@ -21,12 +22,14 @@ struct BlockWork {
     LoopSolver solver;
     int32_t size;
     Residual *residuals;
+    Joint *value_kernels, *series_kernels, *line_kernels;
     int32_t *rows;            /* operands count the unknowns first, then the reads */
     double *gradients;        /* by entry of `rows` */
     int32_t entries;          /* of the Jacobian */
     double *values, *scratch; /* for branch.c to evaluate a condition; made when first needed */
     const Switch *moved;      /* the relation that the last root has on another side than its switch; or NULL */
     double side;
+    double safe_step;              /* within one solve, a relative step below this meets no pole */
     double *root;                  /* scratch, by unknown */
     double *shifts, largest_shift; /* what regularize.c adds to the Jacobian, while the largest is above 0 */
     int32_t strains;               /* solves in a row that were strained */

@@ -51,6 +51,7 @@ static bool solve_linear(Block *block)
 bool block_solve(Block *block)
 {
     BlockWork *work = block->work;
+    work->safe_step = 0;
     const bool found =
         work->definition->linear
             ? solve_linear(block)
@@ -61,6 +62,7 @@ bool block_solve(Block *block)
 
 bool block_search(Block *block)
 {
+    block->work->safe_step = 0;
     return block->work->definition->linear ? block_solve(block) : newton_search(&block->work->newton);
 }
 
