@@ -33,7 +33,9 @@ BENCH_PROGRAMS = $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 
 $(BUILD)/bench/%: tests/bench/%.c
 	@mkdir -p $(@D)
-	$(CC) -D_GNU_SOURCE -O2 -fno-math-errno -ffp-contract=off -o $@ $< -lm
+	$(CC) -D_GNU_SOURCE -O2 -fno-math-errno -ffp-contract=off $(BENCH_FLAGS) -o $@ $< -lm
+
+$(BUILD)/bench/stencil: BENCH_FLAGS = -O3 -march=native
 
 bench: $(BUILD)/qsolve $(BENCH_PROGRAMS)
 	BUILD=$(BUILD) python3 -B tests/bench/run.py $(BENCH)

@@ -1,141 +1,158 @@
 """The `models` section: every method and tool on each case, compared at equal error."""
 
 import math
+import sys
 from dataclasses import dataclass
 from statistics import geometric_mean
-from typing import Iterable, Optional, Sequence
+from typing import Optional, Sequence
 
-from cases import AGAINST_CVODE, AGAINST_PEER, STEPPERS, Case
-from precision import Curve, reference, trace
-from process import OutOfTime, fastest
-from report import Table, figure, milliseconds, target, targets
-from tools import Qsolve, Tool
+from cases import STEPPERS, Case
+from precision import LIMIT, Curve, best, error, race, reference
+from process import OUTPUT, QSOLVE, Failure, cold_seconds, fastest, measure
+from report import Table, figure, figures, milliseconds
+from tools import Columns, Peer, Qsolve, read_columns
 
-SMALL = 10  # states
-
-
-def best(curves: Iterable[Curve]) -> Optional[Curve]:
-    return min((curve for curve in curves if curve.good), key=lambda curve: curve.seconds, default=None)
+WHOLE_LIMIT = 10.0  # seconds of processor time for the default command
 
 
-def seconds(curve: Optional[Curve]) -> float:
-    return curve.seconds if curve and curve.good else math.nan
+@dataclass(frozen=True)
+class Whole:
+    """From command to result. Cold is with nothing compiled, and warm is the same command again."""
+
+    method: str
+    error: float
+    cold: float
+    warm: float
+
+
+FAILED = Whole("failed", math.inf, WHOLE_LIMIT, WHOLE_LIMIT)
 
 
 @dataclass(frozen=True)
 class Comparison:
     case: Case
-    ours: dict[str, Curve]
+    auto: Curve
+    named: list[Curve]
     peers: list[Curve]
+    default: Optional[Whole]
+    peer_whole: Optional[Whole]
 
     @property
-    def qss(self) -> Optional[Curve]:
-        """Our fastest that is a QSS method to the end of the run."""
-        return best(curve for curve in self.ours.values() if curve.good and curve.good.run.method not in STEPPERS)
+    def reached(self) -> bool:
+        return self.auto.good(self.case.goal) is not None
 
     @property
-    def peer(self) -> Optional[Curve]:
-        return best(self.peers)
+    def auto_seconds(self) -> float:
+        """Where auto fails or runs out of time, it is charged the limit."""
+        return self.auto.seconds(self.case.goal) if self.reached else LIMIT
+
+    def seconds(self, curves: Sequence[Curve]) -> float:
+        return min((curve.seconds(self.case.goal) for curve in curves), default=math.inf)
 
     @property
-    def over_peer(self) -> float:
-        return seconds(self.peer) / seconds(self.qss)
+    def peer_over_auto(self) -> float:
+        """A model that the peer cannot solve is a draw, and one that auto cannot solve is never better than that."""
+        ratio = self.seconds(self.peers) / self.auto_seconds
+        return ratio if math.isfinite(ratio) and (self.reached or ratio < 1) else 1
 
     @property
-    def cvode(self) -> tuple[str, float]:
-        """Its time, or "over " and a lower bound."""
-        curve = self.ours.get("cvode")
-        return ("over ", curve.at_least) if curve and not curve.good and curve.at_least else ("", seconds(curve))
+    def auto_over_named(self) -> float:
+        return self.auto_seconds / self.seconds(self.named)
 
     @property
-    def auto_over_best(self) -> float:
-        return seconds(self.ours.get("auto")) / seconds(best(self.ours.values()))
+    def peer_over_default(self) -> float:
+        return self.peer_whole.cold / self.default.cold if self.default and self.peer_whole else math.nan
 
 
-def compare(case: Case, peer: Optional[Tool], only: Sequence[str]) -> Comparison:
-    exact = reference(case)
-    methods = only or (*case.methods, "auto", "cvode")
-    return Comparison(case, {method: trace(Qsolve(), case, method, exact) for method in methods},
-                      [trace(peer, case, method, exact) for method in case.peer_methods] if peer else [])
-
-
-def method_and_time(curve: Optional[Curve]) -> list[str]:
-    return [curve.method if curve else "-", milliseconds(seconds(curve))]
-
-
-def speed_table(comparisons: Sequence[Comparison]) -> Table:
-    rows = []
-    for each in comparisons:
-        over, cvode = each.cvode
-        ratio = figure(cvode / seconds(each.qss))
-        rows.append([each.case.name, f"{each.case.goal:.0e}", *method_and_time(each.qss), *method_and_time(each.peer),
-                     figure(each.over_peer), over + milliseconds(cvode), ratio if ratio == "-" else over + ratio])
-    return Table("speed", ("model", "error", "our QSS", "ms", "QSS Solver", "ms", "ratio", "cvode, ms", "ratio"), rows)
-
-
-def auto_table(comparisons: Sequence[Comparison]) -> Table:
-    rows = []
-    for each in comparisons:
-        auto = each.ours.get("auto")
-        rows.append([each.case.name, auto.good.run.method if auto and auto.good else "-", milliseconds(seconds(auto)),
-                     *method_and_time(best(each.ours.values())), figure(each.auto_over_best)])
-    return Table("auto", ("model", "auto ends as", "ms", "our best", "ms", "ratio"), rows)
-
-
-def whole(case: Case, curve: Curve, tolerance: float, cold: bool) -> float:
+def default_command(case: Case, exact: Columns) -> Whole:
+    command = [QSOLVE, str(case.path)]
     try:
-        return curve.tool.whole(case, curve.method, tolerance, cold)
-    except OutOfTime:
-        return math.inf
+        cold = fastest(lambda: cold_seconds(command, WHOLE_LIMIT), float)
+        warm = fastest(lambda: measure(command, WHOLE_LIMIT).wall, float, fewest=2)
+        return Whole("default", error(read_columns(OUTPUT), exact), cold, warm)
+    except Failure as failure:
+        print(f"  {case.name}, the default command: {failure}", file=sys.stderr)
+        return FAILED
 
 
-def process_row(case: Case, curve: Optional[Curve]) -> tuple[list[str], float]:
-    """A row on the first run that met the goal, and its cold time."""
-    point = curve.good if curve else None
+def peer_command(peer: Peer, curves: Sequence[Curve], case: Case, goal: float, exact: Columns) -> Optional[Whole]:
+    """By its fastest method at the goal, or at the least error that it reaches if that is larger."""
+    race(sorted(curves, key=lambda curve: curve.seconds(case.goal))[:2], case, goal, exact)
+    goal = max(goal, min((point.error for curve in curves for point in curve.points), default=0))
+    curve = best(curves, goal)
+    point = curve.good(goal) if curve else None
     if not curve or not point:
-        return [], math.nan
-    cold = fastest(lambda: whole(case, curve, point.tolerance, True), float, fewest=2)
-    warm = fastest(lambda: whole(case, curve, point.tolerance, False), float, fewest=2)
-    run = point.run
-    return [case.name, f"{curve.tool.name} {curve.method}", f"{point.tolerance:.0e}", f"{point.error:.1e}",
-            f"{run.steps:,}", milliseconds(run.seconds), figure(1e9 * run.seconds / max(run.steps, 1)),
-            milliseconds(cold), milliseconds(warm), figure(run.usage.memory / 1e6)], cold
+        return None
+    warm = max(point.run.usage.wall - point.run.seconds, 0) + curve.seconds(goal)
+    try:
+        return Whole(curve.method, goal, peer.compile(case, curve.method) + warm, warm)
+    except Failure:
+        return None
 
 
-def process_table(comparisons: Sequence[Comparison]) -> tuple[Table, list[list[str]]]:
-    """With the rows of the target on small models."""
-    rows, verdicts = [], []
-    for each in comparisons:
-        curve = each.qss or best(each.ours.values())
-        (ours, our_cold), (theirs, their_cold) = process_row(each.case, curve), process_row(each.case, each.peer)
-        rows += [row for row in (ours, theirs) if row]
-        if each.case.peer_methods and curve and curve.points[0].run.states < SMALL:
-            verdicts.append(target(f"QSS Solver / qsolve, cold command, {each.case.name}", their_cold / our_cold,
-                                   "at least", 50))
-    header = ("model", "run", "tolerance", "error", "steps", "integration, ms", "ns a step",
-              "cold, ms", "warm, ms", "MB")
-    return Table("runs", header, rows), verdicts
+def compare(case: Case, peer: Optional[Peer], only: Sequence[str]) -> Comparison:
+    exact = reference(case)
+    auto = Curve(Qsolve(), "auto")
+    race([auto], case, case.goal, exact)
+    point = auto.good(case.goal)
+    named = [Curve(Qsolve(), method) for method in only or (*case.methods, *STEPPERS) if method != "auto"]
+    # What auto ends as is the likely winner.
+    named.sort(key=lambda curve: not point or curve.method != point.run.method)
+    race(named, case, case.goal, exact)
+    if not peer or not case.peer_methods:
+        return Comparison(case, auto, named, [], None, None)
+    peers = [Curve(peer, method) for method in case.peer_methods]
+    race(peers, case, case.goal, exact)
+    default = default_command(case, exact)
+    goal = case.goal if default is FAILED else default.error
+    return Comparison(case, auto, named, peers, default, peer_command(peer, peers, case, goal, exact))
 
 
-def speed_targets(comparisons: Sequence[Comparison]) -> list[list[str]]:
-    rows = []
-    ratios = {each.case.name: each.over_peer for each in comparisons
-              if each.case.name in AGAINST_PEER and math.isfinite(each.over_peer)}
-    if ratios:
-        worst = min(ratios, key=lambda name: ratios[name])
-        rows += [target(f"QSS Solver / qsolve, geometric mean of {len(ratios)} models", geometric_mean(ratios.values()),
-                        "at least", 3),
-                 target(f"QSS Solver / qsolve, at its lowest ({worst})", ratios[worst], "at least", 1)]
-    for each in comparisons:
-        if each.case.name in AGAINST_CVODE:
-            over, cvode = each.cvode
-            rows.append(target(f"cvode / QSS, {each.case.name}", cvode / seconds(each.qss), "at least", 20, over))
-    slowest = max(comparisons, key=lambda each: math.inf if math.isnan(each.auto_over_best) else each.auto_over_best)
-    rows.append(target(f"auto / our best, at its highest ({slowest.case.name})", slowest.auto_over_best, "at most", 3))
-    return rows
+def auto_cells(each: Comparison) -> list[str]:
+    point = each.auto.good(each.case.goal)
+    return [each.case.name, f"{each.case.goal:.0e}", point.run.method if point else "failed",
+            ("" if point else "over ") + milliseconds(each.auto_seconds)]
+
+
+def best_cells(each: Comparison, curves: Sequence[Curve]) -> list[str]:
+    curve = best(curves, each.case.goal)
+    return [curve.method if curve else "-", milliseconds(each.seconds(curves))]
+
+
+def whole_cells(whole: Optional[Whole]) -> list[str]:
+    if whole is None:
+        return ["-"] * 3
+    if whole is FAILED:
+        return ["failed", f"over {milliseconds(whole.cold)}", "-"]
+    return [f"{whole.error:.1e}", milliseconds(whole.cold), milliseconds(whole.warm)]
+
+
+def summary(comparisons: Sequence[Comparison]) -> Table:
+    rows: list[tuple[str, float]] = []
+    for what, ratios in (
+            ("QSS Solver's best / auto", [(each.peer_over_auto, each.case.name) for each in comparisons if each.peers]),
+            ("QSS Solver's whole command / our default, cold",
+             [(each.peer_over_default, each.case.name) for each in comparisons if each.peer_whole])):
+        if ratios:
+            lowest, name = min(ratios)
+            rows += [(f"{what}, geometric mean of {len(ratios)} models", geometric_mean(ratio for ratio, _ in ratios)),
+                     (f"{what}, at its lowest ({name})", lowest)]
+    highest, name = max((each.auto_over_named, each.case.name) for each in comparisons)
+    return figures("models", [*rows, (f"auto / our best named method, at its highest ({name})", highest)])
 
 
 def tables(comparisons: Sequence[Comparison]) -> list[Table]:
-    runs, cold_targets = process_table(comparisons)
-    return [speed_table(comparisons), auto_table(comparisons), runs,
-            targets("models", speed_targets(comparisons) + cold_targets)]
+    raced = [each for each in comparisons if each.peers]
+    auto = ("model", "error", "auto ends as", "ms")
+    made = [
+        Table("speed", (*auto, "QSS Solver's best", "ms", "QSS Solver / auto"),
+              [[*auto_cells(each), *best_cells(each, each.peers), figure(each.peer_over_auto)] for each in raced]),
+        Table("auto", (*auto, "our best", "ms", "auto / best"),
+              [[*auto_cells(each), *best_cells(each, each.named), figure(each.auto_over_named)]
+               for each in comparisons]),
+        Table("runs", ("model", "our error", "cold, ms", "warm, ms", "QSS Solver", "error", "cold, ms", "warm, ms",
+                       "ratio, cold"),
+              [[each.case.name, *whole_cells(each.default), each.peer_whole.method if each.peer_whole else "-",
+                *whole_cells(each.peer_whole), figure(each.peer_over_default)] for each in raced]),
+        summary(comparisons)]
+    return [table for table in made if table.rows]

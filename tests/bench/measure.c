@@ -1,14 +1,18 @@
 /* measure SECONDS FILE COMMAND...: runs the command for at most SECONDS of processor time, and writes its wall time,
  * processor time and peak memory to FILE. A child of Python would count Python's memory as its own. SECONDS is 0
- * for no limit: under one, the clock() of Linux counts in whole ticks. */
+ * for no limit: under one, the clock() of Linux counts in whole ticks. The limit ends the command with SIGPROF, and
+ * one that hangs without computing is ended with SIGALRM. */
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <sys/time.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
 enum { SIGNALLED = 128 }; /* added to a signal in the exit status, as by a shell */
+enum { PATIENCE = 30 };   /* seconds of wall time beyond twice the limit, which leave room for a compiler */
 
 static double now(void)
 {
@@ -22,15 +26,24 @@ static double seconds(struct timeval time)
     return (double)time.tv_sec + 1e-6 * (double)time.tv_usec;
 }
 
+/* Both timers outlive exec. */
+static bool limit_to(double limit)
+{
+    const time_t whole = (time_t)limit;
+    const struct itimerval timer = {.it_value = {whole, (suseconds_t)(1e6 * (limit - (double)whole))}};
+    alarm((unsigned)(2 * limit) + PATIENCE);
+    return setitimer(ITIMER_PROF, &timer, NULL) == 0;
+}
+
 int main(int argc, char **argv)
 {
     if (argc < 4)
         return EXIT_FAILURE;
-    const rlim_t limit = strtoul(argv[1], NULL, 10);
+    const double limit = strtod(argv[1], NULL);
     const double start = now();
     const pid_t child = fork();
     if (child == 0) {
-        if (limit == 0 || setrlimit(RLIMIT_CPU, &(struct rlimit){limit, limit}) == 0)
+        if (limit == 0 || limit_to(limit))
             execvp(argv[3], argv + 3);
         perror(argv[3]);
         _exit(EXIT_FAILURE);

@@ -42,36 +42,38 @@ class Run:
     steps: int
     setup: float
     seconds: float  # of the integration
+    evaluations: int = 0
+    events: int = 0
 
 
-def measure(command: Sequence[str], limit: int = 0, directory: Path = ROOT,
+def measure(command: Sequence[str], limit: float = 0, directory: Path = ROOT,
             environment: Optional[Mapping[str, str]] = None) -> Usage:
     """Standard output goes to OUTPUT."""
     record = WORK / "usage"
     with OUTPUT.open("wb") as output:
         done = subprocess.run([str(WORK / "measure"), str(limit), str(record), *command], cwd=directory, stdout=output,
-                              stderr=subprocess.PIPE, check=False,
+                              stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False,
                               env={**os.environ, "XDG_CACHE_HOME": str(CACHE), **(environment or {})})
-    wall, cpu, kibibytes = map(float, record.read_text().split())
-    if done.returncode == 128 + signal.SIGKILL:
-        raise OutOfTime(f"over {limit} s")
-    if done.returncode > 128:
-        raise Failure(f"ended by {signal.Signals(done.returncode - 128).name}")
+    if done.returncode - 128 in (signal.SIGPROF, signal.SIGALRM):
+        raise OutOfTime(f"over {limit:.2g} s")
+    if done.returncode - 128 in signal.valid_signals():
+        raise Failure(f"ended by a signal: {signal.strsignal(done.returncode - 128)}")
     if done.returncode:
         raise Failure(done.stderr.decode(errors="replace").strip()[-300:] or f"{command[0]} failed")
+    wall, cpu, kibibytes = map(float, record.read_text().split())
     return Usage(wall, cpu, int(kibibytes) * 1024)
 
 
-def cold_seconds(command: Sequence[str]) -> float:
+def cold_seconds(command: Sequence[str], limit: float = 0) -> float:
     """The wall time with an empty cache of kernels."""
     with tempfile.TemporaryDirectory(dir=WORK) as empty:
-        return measure(command, environment={"XDG_CACHE_HOME": empty}).wall
+        return measure(command, limit, environment={"XDG_CACHE_HOME": empty}).wall
 
 
-def qsolve(*arguments: str, kernels: str = "native", limit: int = 120) -> Run:
-    """A run that had to compile its kernels is repeated, so that the compiler's time and memory are left out."""
+def qsolve(*arguments: str, kernels: str = "native", limit: float = 120) -> Run:
+    """One run, without the check. One that had to compile is repeated, to leave out the compiler's time and memory."""
     path = WORK / "stats.json"
-    command = [QSOLVE, *arguments, "--kernels", kernels, "--quiet", "--stats-json", str(path)]
+    command = [QSOLVE, *arguments, "--no-check", "--kernels", kernels, "--quiet", "--stats-json", str(path)]
     compiled = set(CACHE.glob("*/*.so"))
     usage = measure(command, limit)
     if set(CACHE.glob("*/*.so")) != compiled:
@@ -79,7 +81,8 @@ def qsolve(*arguments: str, kernels: str = "native", limit: int = 120) -> Run:
     stats = json.loads(path.read_text())
     # These are wall times, which other processes can stretch; the whole run's processor time is a ceiling on them.
     setup, seconds = (min(stats[key], usage.cpu) for key in ("setup_seconds", "run_seconds"))
-    return Run(usage, stats["method"], stats["states"], stats["steps"], setup, seconds)
+    return Run(usage, stats["method"], stats["states"], stats["steps"], setup, seconds, stats["evaluations"],
+               stats["events"])
 
 
 def fastest(attempt: Callable[[], Result], seconds: Callable[[Result], float], budget: float = 0.3,

@@ -5,7 +5,7 @@ import re
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Sequence
+from typing import Sequence, Union
 
 from precision import Curve
 
@@ -33,14 +33,9 @@ def milliseconds(seconds: float) -> str:
     return figure(1e3 * seconds)
 
 
-def target(what: str, value: float, relation: str, bound: float, prefix: str = "") -> list[str]:
-    met = value >= bound if relation == "at least" else value <= bound
-    verdict = "not measured" if figure(value) == "-" else "met" if met else "**missed**"
-    return [what, prefix + figure(value), f"{relation} {bound:g}", verdict]
-
-
-def targets(name: str, rows: Sequence[Sequence[str]]) -> Table:
-    return Table(name, ("what", "measured", "target", "verdict"), rows)
+def figures(name: str, rows: Sequence[tuple[str, Union[float, str]]]) -> Table:
+    return Table(name, ("what", "measured"),
+                 [[what, value if isinstance(value, str) else figure(value)] for what, value in rows])
 
 
 def write_table(page: Path, table: Table) -> None:
@@ -52,13 +47,12 @@ def write_table(page: Path, table: Table) -> None:
     page.write_text(text)
 
 
-def plot(path: Path, curves: Sequence[Curve]) -> None:
+def plot(path: Path, curves: Sequence[Curve], goal: float) -> None:
     """Integration time against error, with QSS Solver dashed and the goal dotted."""
     drawn = [curve for curve in curves if curve.points]
     styles = [f"'-' with linespoints lw 1.5 lc {k % 8 + 1} pt {k + 4} ps 0.6 "
               + ("title '" if curve.tool.name == "qsolve" else "dt 2 title 'QSS Solver ") + f"{curve.method}'"
               for k, curve in enumerate(drawn)]
-    goal = curves[0].goal
     script = [
         "set terminal svg size 560,300 font 'sans,11' background 'white' noenhanced",
         f"set title '{path.stem}'; set xlabel 'error'; set ylabel 'integration, ms'",

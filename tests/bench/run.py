@@ -1,5 +1,6 @@
 """The benchmark that `make bench` runs. Tables go to standard output, and each run's figures to standard error.
-QSS_SOLVER may name the directory of an installed QSS Solver, which then runs the same .mo files."""
+QSS_SOLVER may name the directory of an installed QSS Solver, which then runs the same .mo files.
+QSOLVE_BASE may name an older qsolve, which the section `cliffs` then times as well."""
 
 import argparse
 import os
@@ -12,12 +13,13 @@ from typing import Iterator, Optional, Sequence
 
 import compare
 import costs
-from cases import CASES
+from cases import CASES, Case, installed
 from process import OUTPUT, ROOT, Failure, measure
 from report import Table, plot, write_table
 from tools import Peer
 
 PAGE = ROOT / "docs/performance.md"
+PLOTTED = ("advection", "inverters", "neurons", "thermostats", "interleaved", "cuk", "lc_line", "adr")
 
 
 def machine() -> Table:
@@ -29,14 +31,24 @@ def machine() -> Table:
     return Table("machine", ("processor", "cores", "compiler", "load at the start"), [row])
 
 
+def chosen(parts: Sequence[str], peer: Optional[Peer]) -> Iterator[Case]:
+    for case in CASES:
+        if "models" in parts or case.name in parts:
+            found = case if not case.stop else installed(case, peer.home) if peer else None
+            if found:
+                yield found
+            else:
+                print(f"bench: {case.name} is left out: it is read from a QSS Solver that has it", file=sys.stderr)
+
+
 def measured(parts: Sequence[str], peer: Optional[Peer], methods: Sequence[str], write: bool) -> Iterator[Table]:
     yield machine()
-    comparisons = [compare.compare(case, peer, methods) for case in CASES if "models" in parts or case.name in parts]
+    comparisons = [compare.compare(case, peer, methods) for case in chosen(parts, peer)]
     if comparisons:
         yield from compare.tables(comparisons)
     for each in comparisons:
-        if write and each.case.peer_methods:
-            plot(PAGE.with_suffix("") / f"{each.case.name}.svg", [*each.ours.values(), *each.peers])
+        if write and each.case.name in PLOTTED:
+            plot(PAGE.with_suffix("") / f"{each.case.name}.svg", [each.auto, *each.named, *each.peers], each.case.goal)
     for name, section in costs.SECTIONS.items():
         if name in parts:
             yield from section()
@@ -47,7 +59,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", default=sections,
                         help=f"a section ({', '.join(sections)}) or one model ({', '.join(names)}); default all")
-    parser.add_argument("-m", "--method", action="append", default=[], help="of our methods, only this; repeatable")
+    parser.add_argument("-m", "--method", action="append", default=[], help="besides auto, only this; repeatable")
     parser.add_argument("--write", action="store_true", help="put the tables and plots in docs/performance.md")
     options = parser.parse_args()
     for part in options.parts:
