@@ -23,6 +23,7 @@ class Case:
     own_sizes: tuple[tuple[str, float], ...] = ()  # the same, for variables with a quantum of their own
     arguments: tuple[str, ...] = ()
     stop: float = 0  # for a model of QSS Solver's own, the stop time that it is lengthened to
+    sections: int = 0  # and its N, where a later stop adds too few steps
 
     @property
     def name(self) -> str:
@@ -40,6 +41,8 @@ def installed(case: Case, home: Path) -> Optional[Case]:
     if source is None:
         return None
     text = re.sub(r"MMO_(Period\s*=\s*\{[^}]*\}|OutputType\s*=\s*\w+)\s*,", "", source.read_text())
+    if case.sections:
+        text = re.sub(r"\bN\s*=\s*\d+", f"N = {case.sections}", text, count=1)
     grid = f"MMO_OutputType = CI_Sampled, MMO_Period = {{{case.stop / ROWS:g}}}, StopTime = {case.stop!r}"
     path = WORK / "models" / case.path.name
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -72,8 +75,9 @@ CASES = (
     Case(Path("boost.mo"), 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-10), stop=0.203),
     Case(Path("buckboost.mo"), 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-10), stop=0.203),
     Case(Path("rectifier.mo"), 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-10), stop=10.3),
-    Case(Path("bball_downstairs.mo"), 1e-3, SMOOTH, (*PEER_SMOOTH, "LIQSS3"), ("rk8pd", 1e-12), stop=300),
-    Case(Path("rltest.mo"), 1e-3, STIFF, ("CVODE_BDF", *PEER_STIFF[:4], "DOPRI"), ("cvode", 1e-11), stop=10000),
+    Case(Path("bball_downstairs.mo"), 1e-3, SMOOTH, (*PEER_SMOOTH, "LIQSS3"), ("rk8pd", 1e-12), stop=100),
+    Case(Path("rltest.mo"), 1e-3, STIFF, ("CVODE_BDF", *PEER_STIFF[:4], "DOPRI"), ("cvode", 1e-11), stop=1e4,
+         sections=60),
     Case(Path("virus_replication.mo"), 1e-3, SMOOTH, PEER_SMOOTH, ("rk8pd", 1e-10), stop=100),
     Case(ROOT / "models/surge_line.dae", 1e-3, SMOOTH, (), ("rk8pd", 1e-10),
          own_sizes=(("u", 1), ("i", 2.5e-3)), arguments=("--set=N=1000", "--stop=20e-9", "--vars=u[5],u[20],u[50]")),

@@ -86,7 +86,8 @@ def peer_command(peer: Peer, curves: Sequence[Curve], case: Case, goal: float, e
     warm = max(point.run.usage.wall - point.run.seconds, 0) + curve.seconds(goal)
     try:
         return Whole(curve.method, goal, peer.compile(case, curve.method) + warm, warm)
-    except Failure:
+    except Failure as failure:
+        print(f"  {case.name}, QSS Solver's whole command: {failure}", file=sys.stderr)
         return None
 
 

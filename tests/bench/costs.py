@@ -67,7 +67,7 @@ def yardstick() -> list[Table]:
     return [Table("steps", ("cells", "run", "steps", "ms", "ns a step"), rows), figures("yardstick", [
         ("native qss2 step / yardstick's, 2,000 cells", cost[2000, "qss2, native"] / cost[2000, "yardstick"]),
         ("eliqss2 time / yardstick's, 200,000 cells",
-               runs[200000, "eliqss2, native"][1] / runs[200000, "yardstick"][1]),
+         runs[200000, "eliqss2, native"][1] / runs[200000, "yardstick"][1]),
         ("eliqss2 step / yardstick's, 200,000 cells", cost[200000, "eliqss2, native"] / cost[200000, "yardstick"]),
         ("a derivative of front2d by hand-written Dormand-Prince, ns", by_hand),
         ("the same by dopri / by hand", by_dopri / by_hand)])]

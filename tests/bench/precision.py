@@ -60,7 +60,7 @@ def best(curves: Iterable[Curve], goal: float) -> Optional[Curve]:
 
 def reference(case: Case) -> Columns:
     command = [*case.command(*case.reference), "--digits", "17"]
-    path = WORK / f"reference-{case.name}-{digest(case.path.read_text(), *command)}.csv"
+    path = WORK / f"reference-{case.name}-{digest(case.path.read_text(), *command[1:])}.csv"
     if not path.exists():
         qsolve(*command, limit=600)
         shutil.copy(OUTPUT, path)

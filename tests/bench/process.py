@@ -34,6 +34,14 @@ class Usage:
     memory: int  # peak, in bytes
 
 
+class Crash(Failure):
+    """A signal ended a command, which may have written its results first."""
+
+    def __init__(self, number: int, usage: Usage) -> None:
+        super().__init__(f"ended by a signal: {signal.strsignal(number)}")
+        self.usage = usage
+
+
 @dataclass(frozen=True)
 class Run:
     usage: Usage
@@ -56,12 +64,14 @@ def measure(command: Sequence[str], limit: float = 0, directory: Path = ROOT,
                               env={**os.environ, "XDG_CACHE_HOME": str(CACHE), **(environment or {})})
     if done.returncode - 128 in (signal.SIGPROF, signal.SIGALRM):
         raise OutOfTime(f"over {limit:.2g} s")
-    if done.returncode - 128 in signal.valid_signals():
-        raise Failure(f"ended by a signal: {signal.strsignal(done.returncode - 128)}")
-    if done.returncode:
+    crashed = done.returncode - 128 in signal.valid_signals()
+    if done.returncode and not crashed:
         raise Failure(done.stderr.decode(errors="replace").strip()[-300:] or f"{command[0]} failed")
     wall, cpu, kibibytes = map(float, record.read_text().split())
-    return Usage(wall, cpu, int(kibibytes) * 1024)
+    usage = Usage(wall, cpu, int(kibibytes) * 1024)
+    if crashed:
+        raise Crash(done.returncode - 128, usage)
+    return usage
 
 
 def cold_seconds(command: Sequence[str], limit: float = 0) -> float:

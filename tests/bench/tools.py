@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Protocol
 
 from cases import Case
-from process import OUTPUT, WORK, Failure, OutOfTime, Run, Usage, measure, qsolve
+from process import OUTPUT, WORK, Crash, Failure, OutOfTime, Run, Usage, measure, qsolve
 
 Columns = dict[str, list[float]]
 COMPILE_LIMIT = 20  # seconds
@@ -44,7 +44,11 @@ def run_peer(program: Path, case: Case, tolerance: float, limit: float) -> Usage
     settings = program.with_suffix(".ini")
     text = re.sub(r"dqrel=.*", f"dqrel=({tolerance:e});", settings.read_text())
     settings.write_text(re.sub(r"dqmin=.*", f"dqmin=({tolerance * case.size:e});", text))
-    return measure([str(program)], limit, program.parent)
+    try:
+        return measure([str(program)], limit, program.parent)
+    except Crash as crash:
+        # On some models it crashes while freeing memory, with its log and rows complete. These are checked later.
+        return crash.usage
 
 
 def persist(program: Path, case: Case, tolerance: float, limit: float) -> Usage:
@@ -82,7 +86,8 @@ class Peer:
         return WORK / "peer" / f"{case.name}-{method}-{digest(case.path.read_text(), str(self.translator))}"
 
     def compile(self, case: Case, method: str) -> float:
-        """Translates and compiles afresh, and returns the wall time of both."""
+        """Translates and compiles afresh, and returns the wall time of both. Two translators must not run at once,
+        since they share a scratch file."""
         directory = self.directory(case, method)
         shutil.rmtree(directory, ignore_errors=True)
         directory.mkdir(parents=True)
