@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -48,8 +49,10 @@ def stencil_costs() -> tuple[float, float]:
 
 def event_cost(rooms: int) -> float:
     """Fewer rooms run for longer, so that the number of events is about the same."""
-    run = fastest(lambda: qsolve(str(MODELS / "thermostats.mo"), f"--set=N={rooms}", f"--stop={6e6 / rooms}",
-                                 "--vars=room[1]", "--method=qss2", "--final"), lambda each: each.seconds, budget=1)
+    model = WORK / "rooms.mo"
+    model.write_text(re.sub(r"MMO_Output = \{[^}]*", "MMO_Output = {room[1]", (MODELS / "thermostats.mo").read_text()))
+    run = fastest(lambda: qsolve(str(model), f"--set=N={rooms}", f"--stop={6e6 / rooms}", "--method=qss2", "--final"),
+                  lambda each: each.seconds, budget=1)
     return run.seconds / run.events
 
 

@@ -2,6 +2,7 @@
  * processor time and peak memory to FILE. A child of Python would count Python's memory as its own. SECONDS is 0
  * for no limit: under one, the clock() of Linux counts in whole ticks. The limit ends the command with SIGPROF, and
  * one that hangs without computing is ended with SIGALRM. */
+#include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -26,13 +27,13 @@ static double seconds(struct timeval time)
     return (double)time.tv_sec + 1e-6 * (double)time.tv_usec;
 }
 
-/* Both timers outlive exec. */
+/* Both timers outlive exec. The process group lets a compiler that the command leaves behind be ended too. */
 static bool limit_to(double limit)
 {
     const time_t whole = (time_t)limit;
     const struct itimerval timer = {.it_value = {whole, (suseconds_t)(1e6 * (limit - (double)whole))}};
     alarm((unsigned)(2 * limit) + PATIENCE);
-    return setitimer(ITIMER_PROF, &timer, NULL) == 0;
+    return setpgid(0, 0) == 0 && setitimer(ITIMER_PROF, &timer, NULL) == 0;
 }
 
 int main(int argc, char **argv)
@@ -53,6 +54,8 @@ int main(int argc, char **argv)
     if (child < 0 || wait4(child, &status, 0, &usage) < 0)
         return EXIT_FAILURE;
     const double wall = now() - start;
+    if (limit != 0 && WIFSIGNALED(status))
+        (void)kill(-child, SIGKILL);
     FILE *file = fopen(argv[2], "w");
     if (!file)
         return EXIT_FAILURE;
