@@ -144,13 +144,13 @@ def cliffs() -> list[Table]:
 
 def check() -> list[Table]:
     def least(*arguments: str) -> Usage:
-        return fastest(lambda: measure([QSOLVE, *arguments]), lambda usage: usage.wall, fewest=2)
+        return fastest(lambda: measure([QSOLVE, *arguments], 60), lambda usage: usage.wall, fewest=2)
 
-    large = (ADVECTION, "--set=N=100000", "--vars=u[100000]")
+    large = (str(MODELS / "heat3d.dae"), "--set=N=20")
     checked, unchecked = least(*large), least(*large, "--no-check")
     return [figures("check", [
-        ("advection, 100,000 cells: processor time, default / --no-check", checked.cpu / unchecked.cpu),
-        ("advection, 100,000 cells: peak memory, default / --no-check", checked.memory / unchecked.memory),
+        ("heat3d, 8,000 states: processor time, default / --no-check", checked.cpu / unchecked.cpu),
+        ("heat3d, 8,000 states: peak memory, default / --no-check", checked.memory / unchecked.memory),
         ("lotka_volterra.dae, default, ms", 1e3 * least(SMALL_MODEL).wall),
         ("lotka_volterra.dae, --no-check, ms", 1e3 * least(SMALL_MODEL, "--no-check").wall)])]
 
