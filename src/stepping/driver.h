@@ -41,7 +41,4 @@ static inline void driver_copy(const Driver *driver, double *to, const double *f
     memcpy(to, from, (size_t)driver->ode->size * sizeof *to);
 }
 
-/* Steps from the present to the stop time, a failure or a handover. */
-Outcome driver_integrate(Driver *driver);
-
 #endif

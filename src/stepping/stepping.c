@@ -2,6 +2,7 @@
 #include "stepping/stepping.h"
 
 #include "stepping/instant.h"
+#include "stepping/march.h"
 
 enum {
     MOST_DENSE_STATES = 2000,
@@ -52,7 +53,7 @@ Outcome stepping_integrate(Run *run, const Method *method)
     driver->counted = work_of_counts(&driver->prices, driver->ode, driver->stepper, 0, 0);
     run->stats->work += SETUP_WORK * (double)driver->ode->model->variables.count;
     run_begin(run, &driver->integrator, &INSTANT_SWITCHING);
-    Outcome outcome = driver_integrate(driver);
+    Outcome outcome = march(driver);
     if (outcome == OUTCOME_HANDOVER)
         run_hand_over(run, driver->t);
     else if (outcome != OUTCOME_FAILED && !run_finish(run, driver->t))

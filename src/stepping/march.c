@@ -1,6 +1,4 @@
-/* The driver's loop: step, search the step for a crossing, write its rows, and hold an instant where something
- * happens. */
-#include "stepping/driver.h"
+#include "stepping/march.h"
 
 #include "numeric/polynomial.h"
 #include "run/nonfinite.h"
@@ -166,7 +164,7 @@ static bool check_domains(const Driver *driver)
     return true;
 }
 
-Outcome driver_integrate(Driver *driver)
+Outcome march(Driver *driver)
 {
     Outcome outcome = instant_hold(driver);
     while (outcome == OUTCOME_OK && driver->t < driver->run->settings->stop) {
