@@ -113,7 +113,7 @@ bool lookahead_is_curved(const Lookahead *lookahead)
 double lookahead_cost(const Lookahead *lookahead)
 {
     const Ode *ode = lookahead->ode;
-    const double loop = lookahead->has_blocks ? 100 + 12 * run_weights(ode->run).loop : 0;
+    const double loop = lookahead->has_blocks ? 100 + 8 * run_weights(ode->run).loop : 0;
     double cost = 0;
     for (int32_t k = 0; k < lookahead->formulas.count; k++)
         cost += 8 + lookahead->formulas.at[k].kernel->cost;

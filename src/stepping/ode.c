@@ -1,7 +1,6 @@
 #include "stepping/ode.h"
 
 #include "run/nonfinite.h"
-#include "stepping/passes.h"
 
 static const KernelSpec VALUE = {1, 0, -1, NULL, 1, false, true, PARTIAL_NONE, false};
 
@@ -143,7 +142,10 @@ Ode *ode_new(Arena *arena, Run *run)
     find_spans(ode);
     add_terms(ode);
     find_needs(ode);
-    passes_plan(ode);
+    ode->batch = batch_new(arena, run->kernels, model->constants.at);
+    ode->rate_calls = passes_add_group(ode->batch, ode->rates, states);
+    ode->condition_calls = passes_add_group(ode->batch, ode->conditions, run->system->switches.count);
+    ode->passes = passes_plan(arena, ode->batch, ode->stages.at, ode->stages.count, variables);
     return ode;
 }
 
@@ -168,9 +170,9 @@ static void solve_stage(Ode *ode, const Stage *stage)
 static void sum_stage(const Ode *ode, const Pass *pass)
 {
     double total = 0;
-    (void)batch_run(ode->batch, pass->first, pass->end, ode->values, ode->addends);
+    (void)batch_run(ode->batch, pass->first, pass->end, ode->values, ode->passes.addends);
     for (int32_t k = 0; k < pass->stage->definition->exprs.count; k++)
-        total += ode->addends[k];
+        total += ode->passes.addends[k];
     ode->values[pass->stage->unknowns[0]] = total;
 }
 
@@ -214,8 +216,8 @@ void ode_load(Ode *ode, double t, const double *y, Need need)
     ode->unsolved = NULL;
     ode->last_need = need;
     ode->tally.loads[need]++;
-    for (int32_t k = 0; k < ode->passes.count; k++) {
-        const Pass *pass = &ode->passes.at[k];
+    for (int32_t k = 0; k < ode->passes.list.count; k++) {
+        const Pass *pass = &ode->passes.list.at[k];
         if (!(pass->needs >> need & 1))
             continue;
         if (!pass->stage)

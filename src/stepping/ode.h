@@ -4,39 +4,14 @@
 #ifndef QSOLVE_STEPPING_ODE_H
 #define QSOLVE_STEPPING_ODE_H
 
-#include "kernel/batch.h"
 #include "numeric/polynomial.h"
-#include "run/block.h"
 #include "run/run.h"
 #include "run/source.h"
 #include "stepping/history.h"
+#include "stepping/passes.h"
 
 #include <float.h>
 #include <math.h>
-
-/* An expression with its kernel. */
-typedef struct {
-    const Kernel *kernel;
-    const int32_t *row;
-} Term;
-
-typedef enum { NEED_RATES, NEED_SWITCHES, NEED_DELAYS, NEED_ALL } Need;
-
-/* A live definition. */
-typedef struct {
-    const Definition *definition;
-    const int32_t *unknowns, *reads;
-    Block *block; /* or NULL */
-    Term *terms;  /* of one that is no block */
-    bool for_rates, for_switches, for_delays;
-} Stage;
-
-/* Stages that are computed together: formulas that serve the same needs, or one sum, or one block. */
-typedef struct {
-    unsigned needs;     /* a bit for each Need */
-    int32_t first, end; /* the calls of Ode.batch */
-    const Stage *stage; /* the sum or block; NULL for formulas */
-} Pass;
 
 typedef struct {
     Piece piece;
@@ -71,10 +46,9 @@ typedef struct {
     VECTOR(Stage) stages;
     Batch *batch;                        /* the calls for the rates, then for the conditions, then for the passes */
     int32_t rate_calls, condition_calls; /* where the first two end */
-    VECTOR(Pass) passes;
+    Passes passes;
     Need last_need; /* of the point last loaded */
     Tally tally;
-    double *addends;      /* scratch, for the longest sum */
     Feed *feeds;          /* by source */
     double origin;        /* steppers count time from here, so that they can resolve a fast start late in a run */
     double least_time;    /* below this, time is resolved no better */

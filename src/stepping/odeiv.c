@@ -196,13 +196,15 @@ static bool is_stale(const Odeiv *self, double s, const double *y)
     return false;
 }
 
-/* GSL's backward differences solve with a dense matrix at each evaluation, and factor it about every tenth step. */
+/* GSL's backward differences solve with a dense matrix at each evaluation, and factor it every few dozen steps. */
 static void count_work(Odeiv *self, double sweeps)
 {
     const double size = (double)self->size;
-    self->own_work += self->jacobian
-                          ? 300 + 25 * size + size * size * (1 + size / 30) + sweeps * (120 + 12 * size + size * size)
-                          : 150 + 12 * size + sweeps * (8 + 2.5 * size);
+    /* With conditions, each step of rk8pd is interpolated, by two more. */
+    sweeps *= self->inner && self->ode->system->switches.count ? 3 : 1;
+    self->own_work += self->jacobian ? 300 + 25 * size + size * size * (0.5 + size / 120) +
+                                           sweeps * (120 + 12 * size + 0.5 * size * size)
+                                     : 150 + 12 * size + sweeps * (8 + 2.5 * size);
     self->stepper.work = self->own_work + (self->jacobian ? jacobian_work(self->jacobian) : 0);
 }
 

@@ -3,8 +3,8 @@
 /* A block is priced by its solves. */
 static void price_passes(const Ode *ode, Prices *prices)
 {
-    for (int32_t k = 0; k < ode->passes.count; k++) {
-        const Pass *pass = &ode->passes.at[k];
+    for (int32_t k = 0; k < ode->passes.list.count; k++) {
+        const Pass *pass = &ode->passes.list.at[k];
         const double addends = pass->stage && !pass->stage->block ? pass->stage->definition->exprs.count : 0;
         const double price = 3 + batch_cost(ode->batch, pass->first, pass->end) + addends;
         for (int need = 0; need <= NEED_ALL; need++)
@@ -29,6 +29,6 @@ Prices work_prices(const Ode *ode, double expansion)
     prices.step = 70 + 1.2 * states + 12 * switches;
     prices.restart = 100 + 2 * variables + 5 * states;
     prices.event = 700 + 6 * variables + 15 * states + 90 * switches;
-    prices.loop = 40 + 2 * run_weights(ode->run).loop;
+    prices.loop = 40 + run_weights(ode->run).loop;
     return prices;
 }
