@@ -206,6 +206,8 @@ static double time_to_move(const Lookahead *lookahead, int32_t variable)
 
 static bool report_domain(const Ode *ode, int32_t variable, Position position)
 {
+    if (ode->system->roles[variable].kind == ROLE_DELAY)
+        return run_report_value(ode->run, position, ode->values[TIME_VARIABLE], NAN, "the operand of a delay");
     const bool is_state = ode->system->roles[variable].kind == ROLE_STATE;
     return run_report_value(ode->run, position, ode->values[TIME_VARIABLE], NAN,
                             arena_format(ode->arena, is_state ? "the derivative of '%s'" : "'%s'",

@@ -81,8 +81,12 @@ bool recording_accept(Recording *recording, double from, double to, const double
         const History *history = &ode->histories[k];
         if (*reach <= history->tau)
             continue;
-        const double miss = fabs(term_value(ode, ode->delayed[k]) - history_extrapolate(history, to));
-        const double error = isnan(miss) ? INFINITY : miss / recording_tolerance(recording, k);
+        const double value = term_value(ode, ode->delayed[k]), miss = fabs(value - history_extrapolate(history, to));
+        /* Extrapolation magnifies the rounding of the operand, and of its times, some ten thousand times. */
+        const double slope = (value - history_extrapolate(history, from)) / greater(h, rounding);
+        const double noise = DBL_EPSILON * fabs(value) + ode_tick(ode, to) * fabs(slope);
+        const double allowed = fmax(recording_tolerance(recording, k), 0x1p17 * noise);
+        const double error = isfinite(miss) ? miss / allowed : INFINITY;
         const double growth = fmin(fmax(0.7 * pow(error + DBL_MIN, -0.2), 0.1), 2);
         *reach = fmin(*reach, fmax(fmax(history->tau, rounding), growth * h));
         stands &= error <= 1 || h <= 1.1 * history->tau + 2 * rounding;

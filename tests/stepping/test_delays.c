@@ -45,6 +45,15 @@ START_TEST(steps_are_longer_than_a_short_delay)
     simulation_free(run);
 }
 
+/* A chosen tolerance starts at the rounding of the state, which extrapolation cannot meet. */
+START_TEST(a_delay_may_be_shorter_than_time_resolves)
+{
+    Simulation *run =
+        SIMULATE("var x = 1; x' = -delay(x, 1e-20)", "-m %s --stop 4 --final --max-steps 50000", STEPPERS[_i]);
+    ck_assert_double_eq_tol(simulation_value(run, -1, "x"), exp(-4), 1e-5);
+    simulation_free(run);
+}
+
 START_TEST(a_delayed_jump_is_one_pair_of_rows)
 {
     Simulation *run = SIMULATE("let y = delay(step(1), 0.5)", "-m %s --stop 2 --samples 1 --events", STEPPERS[_i]);
@@ -74,6 +83,7 @@ Suite *delays_suite(void)
     tcase_add_loop_test(all, ends_at_the_known_value, 0, COUNT(ENDINGS) * STEPPER_COUNT);
     tcase_add_loop_test(all, steps_are_longer_than_a_short_delay, 0, STEPPER_COUNT);
     tcase_add_loop_test(all, a_delayed_jump_is_one_pair_of_rows, 0, STEPPER_COUNT);
+    tcase_add_loop_test(all, a_delay_may_be_shorter_than_time_resolves, 0, STEPPER_COUNT);
     tcase_add_loop_test(all, rows_change_no_step, 0, STEPPER_COUNT);
     suite_add_tcase(suite, all);
     return suite;
