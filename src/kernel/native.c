@@ -243,15 +243,18 @@ static void check_job(Kernels *kernels)
     end_job(kernels, loaded);
 }
 
-/* An engine asks first for the kernels that it calls most. One batch of them is taken for hot without a count. */
-static void presume_hot(const Kernels *kernels)
+/* An engine asks first for the kernels that it calls most, so the first batch of all is taken for the hottest, without
+ * a count. Returns whether any of it is still interpreted. */
+static bool presume_hot(const Kernels *kernels)
 {
-    int32_t size = 0;
-    for (int32_t k = 0; k < kernels->all.count && size < LARGEST_BATCH; k++) {
+    bool waits = false;
+    for (int32_t k = 0, size = 0; k < kernels->all.count && size < LARGEST_BATCH; k++) {
         Tape *tape = tape_at(kernels, k);
-        tape->calls = tape->calls > HOT ? tape->calls : HOT;
+        tape->calls = INT64_MAX / 2;
         size += can_compile(tape) ? tape->length : 0;
+        waits |= is_waiting(tape);
     }
+    return waits;
 }
 
 void kernels_prepare(Kernels *kernels, Report *report)
@@ -261,8 +264,7 @@ void kernels_prepare(Kernels *kernels, Report *report)
     close_generation(kernels);
     if (kernels->mode != KERNELS_NATIVE)
         return;
-    presume_hot(kernels);
-    while (!kernels->given_up && (kernels->job || hottest_generation(kernels) >= 0)) {
+    while (!kernels->given_up && presume_hot(kernels)) {
         if (kernels->is_cancelled && kernels->is_cancelled())
             return;
         if (kernels->job)
