@@ -124,9 +124,10 @@ static bool step(Stepper *stepper, double until, double *s, const double *from, 
     const bool done = CVodeSetStopTime(self->memory, until) == CV_SUCCESS &&
                       CVode(self->memory, until, view(self, y), s, CV_ONE_STEP) >= 0;
     flush_subnormals(false);
-    /* With switches, the search interpolates every state three times. */
-    const double size = self->ode->size, interpolations = self->ode->system->switches.count ? 3 : 0;
-    self->own_work += 900 + 8 * size + (double)(self->ode->tally.rate_sweeps - sweeps) * (350 + 3 * size) +
+    /* With switches, the search interpolates every state three times; and with delays, their recording eight times. */
+    const double size = self->ode->size, interpolations = (self->ode->system->switches.count ? 3 : 0) +
+                                                          (self->ode->system->delays.count ? 8 : 0);
+    self->own_work += 600 + 8 * size + (double)(self->ode->tally.rate_sweeps - sweeps) * (280 + 3 * size) +
                       interpolations * (150 + 2 * size);
     stepper->work = self->own_work + jacobian_work(self->jacobian);
     return done;
