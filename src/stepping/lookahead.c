@@ -113,7 +113,7 @@ bool lookahead_is_curved(const Lookahead *lookahead)
 double lookahead_cost(const Lookahead *lookahead)
 {
     const Ode *ode = lookahead->ode;
-    const double loop = lookahead->has_blocks ? 100 + 12 * run_weights(ode->run).loop : 0;
+    const double loop = lookahead->has_blocks ? 100 + 8 * run_weights(ode->run).loop : 0;
     double cost = 0;
     for (int32_t k = 0; k < lookahead->formulas.count; k++)
         cost += 8 + lookahead->formulas.at[k].kernel->cost;
@@ -206,6 +206,8 @@ static double time_to_move(const Lookahead *lookahead, int32_t variable)
 
 static bool report_domain(const Ode *ode, int32_t variable, Position position)
 {
+    if (ode->system->roles[variable].kind == ROLE_DELAY)
+        return run_report_value(ode->run, position, ode->values[TIME_VARIABLE], NAN, "the operand of a delay");
     const bool is_state = ode->system->roles[variable].kind == ROLE_STATE;
     return run_report_value(ode->run, position, ode->values[TIME_VARIABLE], NAN,
                             arena_format(ode->arena, is_state ? "the derivative of '%s'" : "'%s'",
