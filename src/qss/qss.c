@@ -192,12 +192,12 @@ static double work_of_counts(const Engine *engine, const Pulse *pulse)
 {
     const Stats *stats = engine->run->stats;
     const double order = engine->order;
-    return (double)engine->steps * (10 + 12 * order) +
-           (double)engine->evaluations * (6 * order + 0.4 * order * pulse->weights.rate + 8) +
-           (double)stats->events * 350 +
+    return (double)engine->steps * (15 + 18 * order) +
+           (double)engine->evaluations * (9 * order + 0.6 * order * pulse->weights.rate + 12) +
+           (double)stats->events * 500 +
            (double)(stats->loop_solves * (2 + engine->order) + stats->loop_iterations) *
                (40 + 2 * pulse->weights.loop) +
-           (double)pulse->samples * SAMPLE_TURNS * 15;
+           (double)pulse->samples * SAMPLE_TURNS * 22;
 }
 
 static void report_work(const Engine *engine, const Pulse *pulse)

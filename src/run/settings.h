@@ -40,6 +40,7 @@ typedef struct {
     Scales *scales;                /* NULL if no quantum is chosen, and none is held to the size of its state */
     Draws *draws;                  /* NULL if the run has its own */
     const Method *opening;         /* NULL, or the method that `auto` is to begin with, never to go back to the start */
+    const Method *favourite;       /* or NULL: the method that won the race in an earlier run of the same model */
     Sampler *sampler;              /* or NULL */
 } Settings;
 
@@ -86,8 +87,9 @@ typedef struct {
         work; /* about the nanoseconds that compiled kernels would take, but from counts alone. It is kept up to date */
     double scale, mean_scale; /* of the quanta, relative to those asked for: under the last method, and over the run */
     bool has_stepped_in_time;
-    const Method *opening; /* NULL, or the method with which it went back to the start */
-    bool has_failed_row;   /* a column had no value */
+    const Method *opening;   /* NULL, or the method with which it went back to the start */
+    const Method *favourite; /* or NULL: the method that won the race in an earlier run of the same model */
+    bool has_failed_row;     /* a column had no value */
     bool native;
     double setup_seconds, run_seconds;   /* the solver's own share of the set-up; the integration with its rows */
     double *error_estimate, *error_time; /* by column; NULL without --verify or --error. A bound's time is NAN */

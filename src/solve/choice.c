@@ -63,6 +63,7 @@ Settings choice_first(const Study *study, const Settings *settings, const Trial 
            (double)pilot->stats.steps * pow(4, level + 1) > (double)settings->max_steps)
         level--;
     Settings first = *settings;
+    first.favourite = pilot->stats.opening;
     first.chosen_level = level > 0 ? level : 0;
     return first;
 }
@@ -143,6 +144,7 @@ static bool refine(Search *search)
     if (trial->stats.work > HELD_WORK || levels_left(trial) < 1 || search->rounds++ == MOST_ROUNDS)
         return false;
     Settings finer = *study->job->settings;
+    finer.favourite = trial->stats.opening ? trial->stats.opening : trial->settings.favourite;
     finer.chosen_level = trial->settings.chosen_level + 1;
     if (trial->ending == ENDING_DONE)
         study_learn(study, trial);

@@ -2,6 +2,7 @@
 
 #include "run/sampler.h"
 #include "run/start.h"
+#include "solve/opening.h"
 #include "solve/race.h"
 
 Run *job_start(const Job *job, Arena *arena)
@@ -21,7 +22,7 @@ static bool goes_back(const Run *run, const Method *loser)
 /* Returns OUTCOME_HANDOVER if the run is to start again, with the method in Stats.opening. */
 static Outcome integrate(Run *run)
 {
-    const Method *method = race_opening(run->system, run->settings);
+    const Method *method = opening_of_run(run);
     Race *race = race_new(run, method);
     for (;;) {
         const Outcome outcome = race_integrate(run, method);
@@ -63,7 +64,7 @@ static void forget_attempt(const Job *job)
 
 bool solve_once(const Job *job)
 {
-    job->stats->method = race_opening(job->system, job->settings);
+    job->stats->method = opening_by_structure(job->system, job->settings);
     const Outcome outcome = attempt(job);
     if (outcome != OUTCOME_HANDOVER)
         return outcome != OUTCOME_FAILED;

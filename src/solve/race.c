@@ -1,6 +1,7 @@
 #include "solve/race.h"
 
 #include "qss/qss.h"
+#include "solve/opening.h"
 #include "solve/sizes.h"
 #include "stepping/stepping.h"
 
@@ -18,20 +19,26 @@ static const double HEAT_SHARE = 0.05;
 /* The reviews are this factor of work apart, and a rival wins if it is better by the second. */
 static const double REVIEW_GROWTH = 2.5, CLEAR_LEAD = 1.25;
 
-/* How far a rival got. */
+/* In between, the pace is looked at this often, for a rise by the second factor. */
+static const double GLANCE_GROWTH = 1.2, SLOWDOWN = 3;
+
+/* How far a rival got. Its pace is taken from the second half of the heat, when it has been set up and its steps have
+ * grown to their full length. */
 typedef struct {
     Referee referee;
     double t, work;
+    double half_t, half_work;
 } Heat;
 
 struct Race {
     Referee referee;
     const Method *methods[LANE_COUNT]; /* NULL if it cannot run */
     Lane running, rival;               /* the rival is the one that is running if no heat is open */
-    double goal;                       /* the time that the rival reached */
+    double goal, rival_pace;           /* the time that the rival would reach for the work of its heat, and its pace */
     double t, work;                    /* at the last review */
-    double spent;                      /* on heats */
-    double next_heat[LANE_COUNT];      /* the run's work before which a lane is not tried again */
+    double pace, next_heats; /* the work for a unit of time at the last heats, and the work at which more are due */
+    double spent;            /* on heats */
+    double next_heat[LANE_COUNT]; /* the run's work before which a lane is not tried again */
     bool has_warned;
 };
 
@@ -45,35 +52,15 @@ bool race_can_go_back(const Run *run)
     return !run->settings->opening && run->stats->work <= HELD_WORK && run->observer->rewind;
 }
 
-static bool keeps_to_qss(const Settings *settings)
+static bool time_heat(Referee *referee, Run *run, double t)
 {
-    return settings->rows == ROWS_TRACE;
-}
-
-/* Whether a step of one state would evaluate so many rates that it might as well move them all. */
-static bool is_dense(const System *system)
-{
-    int64_t operands = 0;
-    for (int32_t k = 0; k < system->states.count; k++)
-        operands += expr_shape(system->model, system->states.at[k].rate)->variable_slots;
-    return operands > (int64_t)MANY_READERS * system->states.count;
-}
-
-const Method *race_opening(const System *system, const Settings *settings)
-{
-    if (settings->method->family != FAMILY_AUTO)
-        return settings->method;
-    if (settings->opening)
-        return settings->opening;
-    const Method *stepper = keeps_to_qss(settings) ? NULL : stepping_explicit(system);
-    const bool steps = (system->states.count <= SMALL_MODEL && settings->accuracy > 0) || is_dense(system);
-    return stepper && steps ? stepper : qss_choose(settings);
-}
-
-static bool end_heat(Referee *referee, Run *run, double t)
-{
-    (void)referee, (void)run, (void)t;
-    return true;
+    Heat *heat = (Heat *)referee;
+    if (heat->half_work > 0)
+        return true;
+    heat->half_t = t;
+    heat->half_work = run->stats->work;
+    referee->due = heat->half_work + heat->work / 2;
+    return false;
 }
 
 /* A rival that fails has not moved. */
@@ -81,7 +68,7 @@ static Heat run_heat(Run *run, const Method *method, double t, double budget)
 {
     Arena *arena = arena_child(run->arena);
     Stats stats = {0};
-    Heat heat = {{budget, end_heat}, t, budget};
+    Heat heat = {{budget / 2, time_heat}, t, budget, t, 0};
     Run *fork = run_fork(run, arena, t, &stats);
     fork->referee = &heat.referee;
     const Outcome outcome = race_integrate(fork, method);
@@ -117,26 +104,44 @@ static void hold_heats(Race *race, Run *run, double t)
     const double to_come = fmin(pace * (run->settings->stop - t), 1000 * work);
     double best = 1 / pace / 4;
     warn_of_missing_engine(race, run, to_come);
-    race->referee.due = REVIEW_GROWTH * work;
+    race->referee.due = GLANCE_GROWTH * work;
+    race->next_heats = REVIEW_GROWTH * work;
+    race->pace = pace;
     for (Lane lane = 0; lane < LANE_COUNT; lane++) {
         const double least = least_work(run, lane), room = HEAT_SHARE * (work + to_come) - race->spent;
         if (lane == race->running || !race->methods[lane] || work < race->next_heat[lane] ||
             least > fmin(room, 2 * work))
             continue;
         const Heat heat = run_heat(run, race->methods[lane], t, fmax(least, fmin(HEAT_SHARE * work, room)));
-        const double speed = (heat.t - t) / heat.work;
+        const double speed = fmax((heat.t - t) / heat.work, (heat.t - heat.half_t) / (heat.work - heat.half_work + 1));
         race->spent += heat.work;
         /* One that is far behind is left out of the next review. */
         race->next_heat[lane] = speed < 1 / pace / 16 ? 1.1 * REVIEW_GROWTH * work : 0;
         if (speed > best) {
             best = speed;
             race->rival = lane;
-            race->goal = heat.t;
+            race->rival_pace = 1 / speed;
+            race->goal = t + speed * heat.work;
             race->referee.due = work + CLEAR_LEAD * heat.work;
         }
     }
     race->t = t;
     race->work = work;
+}
+
+/* Heats are held each time the work has grown by a factor, and at once if the run has slowed down markedly. */
+static bool is_time_for_heats(Race *race, const Run *run, double t)
+{
+    const double work = run->stats->work, pace = (work - race->work) / (t - race->t);
+    const bool has_slowed = pace > SLOWDOWN * race->pace;
+    if (has_slowed)
+        memset(race->next_heat, 0, sizeof race->next_heat);
+    if (has_slowed || work >= race->next_heats)
+        return true;
+    race->t = t;
+    race->work = work;
+    race->referee.due = GLANCE_GROWTH * work;
+    return false;
 }
 
 static bool review(Referee *referee, Run *run, double t)
@@ -146,7 +151,8 @@ static bool review(Referee *referee, Run *run, double t)
     if (events_deadline(run->events) < INFINITY || (run->system->delays.count > 0 && !race_can_go_back(run)))
         return false;
     if (race->rival == race->running) {
-        hold_heats(race, run, t);
+        if (is_time_for_heats(race, run, t))
+            hold_heats(race, run, t);
         return false;
     }
     /* The review may have come late, so the goal is moved on to match. */
@@ -154,7 +160,7 @@ static bool review(Referee *referee, Run *run, double t)
     if (t - race->t < lateness * (race->goal - race->t))
         return true;
     race->rival = race->running;
-    race->referee.due = fmax(REVIEW_GROWTH * race->work, 1.5 * run->stats->work);
+    race->referee.due = GLANCE_GROWTH * run->stats->work;
     return false;
 }
 
@@ -167,8 +173,8 @@ Race *race_new(Run *run, const Method *opening)
                    .t = run->t};
     for (Lane lane = 0; lane < LANE_COUNT; lane++)
         race->running = race->rival = race->methods[lane] == opening ? lane : race->running;
-    race->referee.due = 3 * least_work(run, race->running);
-    if (settings->method->family == FAMILY_AUTO && !keeps_to_qss(settings))
+    race->referee.due = 2 * least_work(run, race->running);
+    if (opening_allows_stepping(settings))
         run->referee = &race->referee;
     return race;
 }
@@ -178,6 +184,7 @@ const Method *race_winner(Race *race, const Run *run)
     race->running = race->rival;
     race->t = run->t;
     race->work = run->stats->work;
-    race->referee.due = 1.5 * race->work + least_work(run, race->running);
+    race->referee.due = GLANCE_GROWTH * race->work + least_work(run, race->running);
+    race->pace = race->rival_pace;
     return race->methods[race->running];
 }

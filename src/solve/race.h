@@ -13,8 +13,6 @@ static const double HELD_WORK = 1e9;
 
 typedef struct Race Race;
 
-/* The method that `auto` begins with, from the model's structure. */
-const Method *race_opening(const System *system, const Settings *settings);
 /* Makes itself the run's referee, unless there is no rival. */
 Race *race_new(Run *run, const Method *opening);
 /* After an engine has handed over: the method that takes the run on. */

@@ -6,7 +6,7 @@
 #include "solve/check.h"
 #include "solve/estimate.h"
 #include "solve/once.h"
-#include "solve/race.h"
+#include "solve/opening.h"
 #include "stepping/stepping.h"
 
 bool solve_check(const Job *job)
@@ -30,7 +30,7 @@ bool solve_show_kernels(const Job *job, FILE *stream)
 {
     Arena *arena = arena_child(job->arena);
     Run *run = job_start(job, arena);
-    const Method *method = race_opening(job->system, job->settings);
+    const Method *method = opening_by_structure(job->system, job->settings);
     if (run && method_steps_in_time(method))
         stepping_request_kernels(run, method);
     else if (run)

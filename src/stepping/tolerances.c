@@ -40,9 +40,9 @@ Tolerances *tolerances_new(Ode *ode, const Method *method)
         tolerances->is_chosen[k] = settings_chooses(settings, ode->model, ode->variables[k]);
         if (tolerances->is_chosen[k])
             tolerances->scales = settings->scales;
-        /* Under `auto`, given quanta were meant for QSS, which lets a small state rest at 0. A step lets it wander by
-         * its absolute tolerance, and a concentration that falls below 0 can run away. */
-        else if (method != settings->method && ode->tolerances[k].relative > 0)
+        /* Under `auto`, given quanta were meant for QSS, which lets a small state rest at 0. An implicit step lets it
+         * wander by its absolute tolerance, and a concentration that falls below 0 can run away. */
+        else if (method != settings->method && method->family != FAMILY_DOPRI && ode->tolerances[k].relative > 0)
             ode->tolerances[k].absolute /= 1e3;
         if (tolerances->is_chosen[k])
             add_to_stretch(tolerances, k);

@@ -69,7 +69,7 @@ static void read_solver(Instancer *in)
         bool is_substitute;
     } SOLVERS[] = {{"QSS", "qss1", false},      {"LIQSS", "liqss1", false},    {"CQSS", "qss1", true},
                    {"QSS4", "qss3", true},      {"mLIQSS", "mliqss2", true},   {"mLIQSS3", "mliqss2", true},
-                   {"LIQSS_BDF", "auto", true}, {"DOPRI", "rk8pd", true},      {"DASSL", "bdf", true},
+                   {"LIQSS_BDF", "auto", true}, {"DOPRI", "dopri", false},     {"DASSL", "bdf", true},
                    {"IDA", "bdf", true},        {"CVODE_BDF", "cvode", false}, {"CVODE_AM", "cvode", true}};
     const Term *term = enter_setting(in, "MMO_Solver");
     if (!term)

@@ -92,7 +92,7 @@ void pair_step(Engine *engine, int32_t i, int32_t j)
     if (pair.a[1][0] == 0 || !(pair.a[0][0] + pair.a[1][1] < 0))
         return;
     pair_model(engine, states, &pair);
-    const double h = pair_length(&pair, engine->stop - engine->t, p);
+    const double h = pair_length(&pair, engine->span, p);
     if (!(h > 16 * engine_tick(engine)))
         return;
     const double q[2] = {pair.x[0] - p[0], pair.x[1] - p[1]};
