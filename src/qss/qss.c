@@ -285,6 +285,8 @@ static Outcome integrate(Engine *engine)
             outcome = take_stock(engine, &pulse);
         } else if (engine->instant < INFINITY && t > lesser(engine->instant, engine->stop)) {
             outcome = settle(engine);
+            if (outcome == OUTCOME_OK && engine->t < engine->stop && run_must_hand_over(run, engine->t))
+                outcome = OUTCOME_HANDOVER;
         } else if (t > engine->stop) {
             if (!pull_to_stop(engine, next))
                 break;

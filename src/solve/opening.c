@@ -8,7 +8,7 @@
 
 /* An explicit stepper moves a state for about a tenth of the cost of a QSS step. So it is worth trying if stability
  * allows it this many steps, and if there are few switches, since each event makes it start again. */
-enum { AFFORDABLE_STEPS = 3000, FEW_SWITCHES = 12, SAMPLED_STATES = 24 };
+enum { AFFORDABLE_STEPS = 1500, FEW_SWITCHES = 12, SAMPLED_STATES = 24, SAMPLED_NEIGHBOURS = 8 };
 
 bool opening_allows_stepping(const Settings *settings)
 {
@@ -34,29 +34,50 @@ const Method *opening_by_structure(const System *system, const Settings *setting
     return steps ? stepping_explicit(system) : qss_choose(settings);
 }
 
-/* Minus the Jacobian's diagonal, by a difference. Unlike a row's sum, it does not depend on the states' units. */
-static double decay_rate(Run *run, const State *state)
+/* An entry of the Jacobian, by a difference. */
+static double sensitivity_of(Run *run, const State *state, const State *operand)
 {
     Point *point = run->point;
-    const double x = point->values[state->variable], shift = 1e-7 * fmax(fabs(x), 1e-3);
-    point->values[state->variable] = x + shift;
+    const double x = point->values[operand->variable], shift = 1e-7 * fmax(fabs(x), 1e-3);
+    point->values[operand->variable] = x + shift;
     point_move(point, run->t);
     const double shifted = point_evaluate(point, state->rate);
-    point->values[state->variable] = x;
+    point->values[operand->variable] = x;
     point_move(point, run->t);
-    return (point_evaluate(point, state->rate) - shifted) / shift;
+    return (shifted - point_evaluate(point, state->rate)) / shift;
 }
 
-/* The fastest mode decays at up to twice the diagonal, and a step may be three times its time constant. */
-static bool is_stiff(Run *run)
+/* The sum of sqrt(a_ij a_ji) over the neighbours j. Like the diagonal, it does not depend on the states' units. */
+static double mutual_coupling(Run *run, const State *state)
+{
+    const System *system = run->system;
+    const int32_t slots = expr_shape(system->model, state->rate)->variable_slots;
+    double sum = 0;
+    for (int32_t k = 0; k < slots && k < SAMPLED_NEIGHBOURS; k++) {
+        const Role role = system->roles[expr_row(system->model, state->rate)[k]];
+        const State *other = role.kind == ROLE_STATE ? &system->states.at[role.index] : state;
+        if (other != state)
+            sum += sqrt(fmax(sensitivity_of(run, state, other) * sensitivity_of(run, other, state), 0));
+    }
+    return sum;
+}
+
+/* The fastest mode decays at up to twice the diagonal, and an explicit step may be three times its time constant. QSS
+ * copes with stiffness on the diagonal, but not with that which neighbours share, as under diffusion. */
+static const Method *by_stiffness(Run *run)
 {
     const System *system = run->system;
     const double limit = 1.5 * AFFORDABLE_STEPS / (run->settings->stop - run->t);
     const int64_t count = system->states.count, samples = count < SAMPLED_STATES ? count : SAMPLED_STATES;
-    for (int64_t k = 0; k < samples; k++)
-        if (decay_rate(run, &system->states.at[samples > 1 ? k * (count - 1) / (samples - 1) : 0]) > limit)
-            return true;
-    return false;
+    const Method *method = stepping_explicit(system);
+    for (int64_t k = 0; k < samples; k++) {
+        const State *state = &system->states.at[samples > 1 ? k * (count - 1) / (samples - 1) : 0];
+        const double decay = -sensitivity_of(run, state, state);
+        if (decay > limit && stepping_implicit(system) && mutual_coupling(run, state) > 0.7 * decay)
+            return stepping_implicit(system);
+        method = decay > limit ? qss_choose(run->settings) : method;
+    }
+    return method;
 }
 
 const Method *opening_of_run(Run *run)
@@ -67,6 +88,5 @@ const Method *opening_of_run(Run *run)
         return method;
     if (settings->favourite)
         return method_steps_in_time(settings->favourite) ? settings->favourite : qss_choose(settings);
-    const bool steps = !method_steps_in_time(method) && run->system->switches.count <= FEW_SWITCHES && !is_stiff(run);
-    return steps ? stepping_explicit(run->system) : method;
+    return method_steps_in_time(method) || run->system->switches.count > FEW_SWITCHES ? method : by_stiffness(run);
 }

@@ -9,9 +9,9 @@
 
 typedef enum { LANE_QSS, LANE_EXPLICIT, LANE_IMPLICIT, LANE_COUNT } Lane;
 
-/* The least work that tells anything of each engine: a fixed part, and one for each variable. A stepper starts with
- * short steps, and the implicit one at order 1. */
-static const double LEAST_WORK[LANE_COUNT][2] = {{4e4, 2500}, {2e4, 1200}, {1e5, 6000}};
+/* The least work that tells anything of each engine: a fixed part, one for each variable, and one for each operation of
+ * an algebraic loop. A stepper starts with short steps, and the implicit one at order 1. */
+static const double LEAST_WORK[LANE_COUNT][3] = {{4e4, 2500, 8000}, {2e4, 1200, 600}, {1e5, 6000, 1500}};
 
 /* Heats may take this share of the work that the run is expected to need. */
 static const double HEAT_SHARE = 0.05;
@@ -19,8 +19,8 @@ static const double HEAT_SHARE = 0.05;
 /* The reviews are this factor of work apart, and a rival wins if it is better by the second. */
 static const double REVIEW_GROWTH = 2.5, CLEAR_LEAD = 1.25;
 
-/* In between, the pace is looked at this often, for a rise by the second factor. */
-static const double GLANCE_GROWTH = 1.2, SLOWDOWN = 3;
+/* In between, the pace is looked at this often, for a rise by the second factor or a fall by the third. */
+static const double GLANCE_GROWTH = 1.2, SLOWDOWN = 3, GATHERING = 1.5;
 
 /* How far a rival got. Its pace is taken from the second half of the heat, when it has been set up and its steps have
  * grown to their full length. */
@@ -37,6 +37,8 @@ struct Race {
     double goal, rival_pace;           /* the time that the rival would reach for the work of its heat, and its pace */
     double t, work;                    /* at the last review */
     double pace, next_heats; /* the work for a unit of time at the last heats, and the work at which more are due */
+    double glanced_pace;     /* at the last review; 0 before an engine's first */
+    double loop;             /* as in Weights */
     double spent;            /* on heats */
     double next_heat[LANE_COUNT]; /* the run's work before which a lane is not tried again */
     bool has_warned;
@@ -78,10 +80,11 @@ static Heat run_heat(Run *run, const Method *method, double t, double budget)
     return heat;
 }
 
-static double least_work(const Run *run, Lane lane)
+static double least_work(const Race *race, const Run *run, Lane lane)
 {
     const System *system = run->system;
-    return LEAST_WORK[lane][0] + LEAST_WORK[lane][1] * (system->states.count + system->switches.count);
+    return LEAST_WORK[lane][0] + LEAST_WORK[lane][1] * (system->states.count + system->switches.count) +
+           LEAST_WORK[lane][2] * race->loop;
 }
 
 /* Where the run is slow, and the engine for stiff models is missing. */
@@ -108,7 +111,7 @@ static void hold_heats(Race *race, Run *run, double t)
     race->next_heats = REVIEW_GROWTH * work;
     race->pace = pace;
     for (Lane lane = 0; lane < LANE_COUNT; lane++) {
-        const double least = least_work(run, lane), room = HEAT_SHARE * (work + to_come) - race->spent;
+        const double least = least_work(race, run, lane), room = HEAT_SHARE * (work + to_come) - race->spent;
         if (lane == race->running || !race->methods[lane] || work < race->next_heat[lane] ||
             least > fmin(room, 2 * work))
             continue;
@@ -129,14 +132,17 @@ static void hold_heats(Race *race, Run *run, double t)
     race->work = work;
 }
 
-/* Heats are held each time the work has grown by a factor, and at once if the run has slowed down markedly. */
+/* Heats are held each time the work has grown by a factor, and at once if the run has slowed down markedly. They wait
+ * while it is still gathering speed. */
 static bool is_time_for_heats(Race *race, const Run *run, double t)
 {
     const double work = run->stats->work, pace = (work - race->work) / (t - race->t);
     const bool has_slowed = pace > SLOWDOWN * race->pace;
+    const bool is_steady = race->glanced_pace > 0 && GATHERING * pace > race->glanced_pace;
+    race->glanced_pace = pace;
     if (has_slowed)
         memset(race->next_heat, 0, sizeof race->next_heat);
-    if (has_slowed || work >= race->next_heats)
+    if (is_steady && (has_slowed || work >= race->next_heats))
         return true;
     race->t = t;
     race->work = work;
@@ -170,10 +176,11 @@ Race *race_new(Run *run, const Method *opening)
     Race *race = NEW(run->arena, Race, 1);
     *race = (Race){{0, review},
                    {qss_choose(settings), stepping_explicit(run->system), stepping_implicit(run->system)},
-                   .t = run->t};
+                   .t = run->t,
+                   .loop = run_weights(run).loop};
     for (Lane lane = 0; lane < LANE_COUNT; lane++)
         race->running = race->rival = race->methods[lane] == opening ? lane : race->running;
-    race->referee.due = 2 * least_work(run, race->running);
+    race->referee.due = least_work(race, run, race->running);
     if (opening_allows_stepping(settings))
         run->referee = &race->referee;
     return race;
@@ -184,7 +191,7 @@ const Method *race_winner(Race *race, const Run *run)
     race->running = race->rival;
     race->t = run->t;
     race->work = run->stats->work;
-    race->referee.due = GLANCE_GROWTH * race->work + least_work(run, race->running);
-    race->pace = race->rival_pace;
+    race->referee.due = GLANCE_GROWTH * race->work + least_work(race, run, race->running);
+    race->pace = race->glanced_pace = race->rival_pace;
     return race->methods[race->running];
 }
