@@ -86,6 +86,7 @@ static const Term *retyped(Term *term, TermKind kind)
     Elements elements;
     Modifier *modifier;
     Modifiers modifiers;
+    External external;
 }
 
 %token <number> NUMBER "a number"
@@ -112,6 +113,8 @@ static const Term *retyped(Term *term, TermKind kind)
 %token WHILE "'while'" WITHIN "'within'"
 
 %type <prefixes> prefixes
+%type <external> external
+%type <text> language
 %type <section_kind> section_word
 %type <definition> class class_head class_body composition declaring section literals
 %type <element> component
@@ -310,10 +313,18 @@ declaring
     | declaring annotation ';' { class_annotate(parse->arena, $1, $2); $$ = $1; }
     | composition PUBLIC { $$ = $1; $$->gathering = 0; }
     | composition PROTECTED { $$ = $1; $$->gathering = PREFIX_PROTECTED; }
-    | composition EXTERNAL external ';' { $$ = $1; $$->prefixes |= PREFIX_EXTERNAL; }
+    | composition EXTERNAL external ';'
+        { $$ = $1; $3.position = @2.first; $$->external = arena_duplicate(parse->arena, &$3, sizeof $3); }
     ;
 
-external: comment | description path PAREN call_arguments ')' comment | description path '=' expression comment;
+external
+    : language remark { $$ = (External){.language = $1}; }
+    | language call comment { $$ = (External){.language = $1, .call = $2}; }
+    | language path '=' call comment { $$ = (External){.language = $1, .result = $2, .call = $4}; }
+    ;
+
+language: %empty { $$ = "C"; } | STRING;
+remark: %empty | annotation {};
 
 section
     : composition section_word { PUSH(parse->arena, $1->sections, (Section){$2, @2.first, {0}}); $$ = $1; }

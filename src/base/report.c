@@ -26,6 +26,7 @@ Report *report_fork(const Report *report, Arena *arena)
     fork->advice = report->advice;
     fork->quiet = report->quiet;
     fork->context = report->context;
+    fork->shared = report->shared;
     for (int32_t i = 0; i < report->sources.count; i++)
         PUSH(arena, fork->sources, report->sources.at[i]);
     return fork;
@@ -33,29 +34,44 @@ Report *report_fork(const Report *report, Arena *arena)
 
 Position report_add_source(Report *report, const char *name, const char *text, size_t length)
 {
-    SourceText source = {.name = name, .text = text, .length = length, .first = 1};
-    if (report->sources.count) {
-        const SourceText *last = &report->sources.at[report->sources.count - 1];
+    SourceText source = {.name = name, .text = text, .length = length, .first = report->adds_shared ? FIRST_SHARED : 1};
+    const SourceText *last = report->sources.count ? &report->sources.at[report->sources.count - 1] : NULL;
+    if (report->adds_shared)
+        last = source.earlier = report->shared->latest;
+    if (last)
         source.first = last->first + (Position)last->length + 1;
-    }
-    if (length >= INT32_MAX || length >= UINT32_MAX - source.first)
+    if (length >= INT32_MAX || length >= (report->adds_shared ? UINT32_MAX : FIRST_SHARED - 1) - source.first)
         arena_exhausted(report->arena);
     PUSH(report->arena, source.lines, 0);
     for (size_t i = 0; i + 1 < length; i++)
         if (text[i] == '\n')
             PUSH(report->arena, source.lines, (int32_t)i + 1);
-    PUSH(report->arena, report->sources, source);
+    if (report->adds_shared)
+        report->shared->latest = arena_duplicate(report->arena, &source, sizeof source);
+    else
+        PUSH(report->arena, report->sources, source);
     return source.first;
+}
+
+static const SourceText *source_of(const Report *report, Position position)
+{
+    if (position >= FIRST_SHARED) {
+        const SourceText *source = report->shared ? report->shared->latest : NULL;
+        while (source && source->first > position)
+            source = source->earlier;
+        return source;
+    }
+    int32_t index = report->sources.count - 1;
+    while (index >= 0 && report->sources.at[index].first > position)
+        index--;
+    return index < 0 ? NULL : &report->sources.at[index];
 }
 
 static Place locate(const Report *report, Position position)
 {
-    int32_t index = report->sources.count - 1;
-    while (index >= 0 && report->sources.at[index].first > position)
-        index--;
-    if (index < 0)
+    const SourceText *source = source_of(report, position);
+    if (!source)
         return (Place){0};
-    const SourceText *source = &report->sources.at[index];
     size_t offset = position - source->first;
     if (offset >= source->length)
         offset = source->length - (source->length && source->text[source->length - 1] == '\n');

@@ -11,12 +11,21 @@
 typedef uint32_t Position;
 enum { NOWHERE = 0 };
 
-typedef struct {
+typedef struct SourceText {
     const char *name, *text; /* UTF-8 with \n line ends */
     size_t length;
     Position first;
-    Indices lines; /* the offset at which each starts */
+    Indices lines;                    /* the offset at which each starts */
+    const struct SourceText *earlier; /* among shared sources */
 } SourceText;
+
+/* Texts that are read after a report has been forked, and that all its forks must know. They are numbered from
+ * FIRST_SHARED. One thread at a time may add to them, while any may look. */
+typedef struct {
+    const SourceText *_Atomic latest;
+} SharedSources;
+
+#define FIRST_SHARED ((Position)1 << 31)
 
 typedef struct {
     Position position;
@@ -38,6 +47,8 @@ typedef struct {
     const char *context; /* put before each message if not NULL, as "run 2" */
     Remarks *remarks;    /* NULL, or where they are kept too, even if quiet */
     VECTOR(SourceText) sources;
+    SharedSources *shared; /* or NULL */
+    bool adds_shared;      /* its new sources go there */
     int32_t errors, warnings;
     double failed_at; /* the time of the last fault in a run */
 } Report;

@@ -21,6 +21,7 @@ _qsolve() {
         --kernels | --kernels=) words='auto native interpreted' ;;
         --loop-solver | --loop-solver=) words='newton secant' ;;
         --shard | --shard=) words='auto' ;;
+        --library | --library=) _qsolve_files '\.mo$' "$current"; return ;;
         --plot=) _qsolve_files '\.(png|svg|pdf)$' "$current"; return ;;
         -o | --output | --output= | --sweep-file | --sweep-file= | --stats-json | --stats-json=)
             _qsolve_files . "$current"; return ;;

@@ -31,6 +31,7 @@ static void put_option(FILE *stream, const Option *option)
 void options_help(FILE *stream)
 {
     (void)fputs("Usage: qsolve [OPTION]... MODEL\n"
+                "   or: qsolve [OPTION]... --library DIR --model NAME\n"
                 "Simulates a .dae or .mo model by quantized-state methods, and writes CSV.\n"
                 "A MODEL of - is .dae text on standard input. Options override the file.\n",
                 stream);

@@ -4,23 +4,74 @@
 #include "cli/settings.h"
 #include "cli/words.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+/* Whether the model could be run as it stands. Reports nothing. */
+static bool is_sound(const ModelFile *file, Arena *arena, const Report *report)
+{
+    Arena *scratch = arena_child(arena);
+    Job job = {
+        .arena = scratch, .report = report_fork(report, scratch), .kernels = kernels_new(scratch, KERNELS_INTERPRETED)};
+    job.report->stream = NULL;
+    const bool is_prepared = model_file_prepare(file, &job);
+    arena_free(scratch);
+    return is_prepared;
+}
+
+static bool is_self_contained(const ModelFile *file, Arena *arena, const Report *report, Text text)
+{
+    Arena *scratch = arena_child(arena);
+    Report *silent = report_fork(report, scratch);
+    silent->stream = NULL;
+    ModelFile plain = *file;
+    plain.classes = modelica_parse(scratch, silent, file->options->path, text.at, text.length);
+    const bool suffices = plain.classes && is_sound(&plain, scratch, silent);
+    arena_free(scratch);
+    return suffices;
+}
+
+/* A library that only the surroundings name must not break a model that is written for the built-in one. */
+static bool open_classes(ModelFile *file, Arena *arena, Report *report, ModelicaSource source)
+{
+    source.libraries = file->options->libraries.at;
+    source.library_count = file->options->libraries.count;
+    source.search_path = getenv("MODELICAPATH");
+    file->classes = modelica_open(arena, report, &source);
+    if (!file->classes || !source.text || !modelica_is_displaced(file->classes))
+        return file->classes;
+    ModelFile plain = *file;
+    plain.classes = modelica_parse(arena, report, source.name, source.text, source.length);
+    if (plain.classes && is_sound(&plain, arena, report))
+        *file = plain;
+    return true;
+}
 
 bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Options *options)
 {
-    const char *path = options->path, *slash = strrchr(path, '/');
+    const char *path = options->path;
+    *file = (ModelFile){.options = options, .directory = ".", .text = ""};
+    if (!path || options_name_folder(options)) {
+        file->directory = path ? path : ".";
+        return open_classes(file, arena, report, (ModelicaSource){.folder = path});
+    }
+    const char *slash = strrchr(path, '/');
     const bool is_piped = strcmp(path, "-") == 0;
-    *file = (ModelFile){.options = options,
-                        .directory = slash ? arena_copy(arena, path, (size_t)(slash - path) + (slash == path)) : "."};
+    if (slash)
+        file->directory = arena_copy(arena, path, (size_t)(slash - path) + (slash == path));
     const Text text = text_read(arena, report, is_piped ? NULL : path, NOWHERE);
     if (!text.at)
         return false;
     file->text = text.at;
-    if (word_has_extension(path, ".mo"))
-        file->classes = modelica_parse(arena, report, path, text.at, text.length);
-    else
-        file->program = program_parse(arena, report, is_piped ? "<stdin>" : path, text.at, text.length);
-    return file->classes || file->program;
+    if (strcmp(slash ? slash + 1 : path, "package.mo") == 0 && options->model &&
+        !is_self_contained(file, arena, report, text))
+        return open_classes(file, arena, report, (ModelicaSource){.folder = file->directory});
+    if (options_are_modelica(options))
+        return open_classes(
+            file, arena, report,
+            (ModelicaSource){.name = path, .text = text.at, .length = text.length, .directory = file->directory});
+    file->program = program_parse(arena, report, is_piped ? "<stdin>" : path, text.at, text.length);
+    return file->program;
 }
 
 static FlattenRequest request_for(const ModelFile *file, Arena *arena, Assignments swept, Ledger *ledger)
@@ -83,7 +134,11 @@ bool model_file_prepare(const ModelFile *file, Job *job)
 Words model_file_inputs(const ModelFile *file, const Model *model, Arena *arena)
 {
     Words paths = {0};
-    PUSH(arena, paths, file->options->path);
+    if (file->options->path)
+        PUSH(arena, paths, file->options->path);
+    const ModelicaPaths stored = file->classes ? modelica_paths(file->classes, arena) : (ModelicaPaths){0};
+    for (int32_t i = 0; i < stored.count; i++)
+        PUSH(arena, paths, stored.at[i]);
     if (file->options->sweep_file)
         PUSH(arena, paths, file->options->sweep_file);
     for (int32_t i = 0; i < model->tables.count; i++)

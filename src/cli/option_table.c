@@ -29,7 +29,8 @@ const Option OPTIONS[] = {
     {"stop", "T", TAKES_NUMBER, FIELD(stop), "stop time (1)"},
     {"seed", "N", TAKES_WHOLE, FIELD(seed), "seed of the random draws (1)", .most = MOST_EXACT},
     {"max-steps", "N", TAKES_WHOLE, FIELD(max_steps), "fail after N steps", .least = 1, .most = 1e18},
-    {"model", "NAME", TAKES_TEXT, FIELD(model), "the class of a .mo file to run (its last model)"},
+    {"model", "NAME", TAKES_TEXT, FIELD(model), "the Modelica class to run (the file's last model)"},
+    {"library", "DIR", TAKES_TEXTS, FIELD(libraries), "a folder of Modelica libraries; repeatable"},
     {"bondgraph", NULL, TAKES_NOTHING, FIELD(bondgraph), "take a circuit's equations from its bond graph"},
 
     {"method", "M", TAKES_METHOD, FIELD(method), "one of the methods below (auto)", 'm', .heading = "Accuracy"},

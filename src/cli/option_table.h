@@ -15,6 +15,7 @@ typedef enum {
     TAKES_OPTIONAL_TEXT, /* const char *, "" without '=' */
     TAKES_CHOICE,        /* int, an index of `choices` */
     TAKES_NAMES,         /* Words */
+    TAKES_TEXTS,         /* Words, one each time that it is given */
     TAKES_ASSIGNMENT,    /* Assignments */
     TAKES_QUANTUM,       /* Options.dq, or Options.quanta for NAME=V */
     TAKES_METHOD         /* const Method * */

@@ -9,6 +9,7 @@
 #include <math.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 typedef struct {
     Options *options;
@@ -101,6 +102,9 @@ static bool take(const Parser *parser, const Option *option, const char *text)
         return true;
     case TAKES_TEXT:
         *(const char **)field = text;
+        return *text || refuse(parser, option, option->argument, text);
+    case TAKES_TEXTS:
+        PUSH(parser->arena, *(Words *)field, text);
         return *text || refuse(parser, option, option->argument, text);
     case TAKES_CHOICE:
         return take_choice(parser, option, text, field);
@@ -204,10 +208,24 @@ static bool read_path(const Parser *parser, const char *argument)
     return true;
 }
 
+bool options_name_folder(const Options *options)
+{
+    struct stat status;
+    return options->path && strcmp(options->path, "-") != 0 && stat(options->path, &status) == 0 &&
+           S_ISDIR(status.st_mode);
+}
+
+bool options_are_modelica(const Options *options)
+{
+    return !options->path || word_has_extension(options->path, ".mo") || options_name_folder(options);
+}
+
 static const char *conflict(const Options *options)
 {
     const bool shows = options->show != SHOW_NOTHING;
-    if (!options->path)
+    if (!options->path && !options->model && options->libraries.count)
+        return "no model is given; name a file, or a class of the library with --model";
+    if (!options->path && !options->model)
         return "no model is given; 'qsolve --help' shows the usage";
     if (!isnan(options->dt) && !isnan(options->samples))
         return "--dt and --samples both set the output grid; give one";
@@ -221,10 +239,11 @@ static const char *conflict(const Options *options)
         return "--shard divides a sweep, but there is no --sweep or --sweep-file";
     if (options->plot && *options->plot && !is_picture(options->plot))
         return "--plot writes a .png, .svg or .pdf file";
-    if ((options->model || options->bondgraph || options->show == SHOW_BONDGRAPH) &&
-        !word_has_extension(options->path, ".mo"))
+    if ((options->model || options->bondgraph || options->show == SHOW_BONDGRAPH) && !options_are_modelica(options))
         return options->model ? "--model picks a class, so it needs a Modelica (.mo) file"
                               : "a bond graph needs a circuit in a Modelica (.mo) file";
+    if (options->libraries.count && !options_are_modelica(options))
+        return "--library holds Modelica classes, so it needs a Modelica (.mo) file or --model";
     return NULL;
 }
 

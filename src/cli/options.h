@@ -30,12 +30,12 @@ typedef VECTOR(Assignment) Assignments;
 
 /* What was not given is NAN, NULL or empty, unless it has a default that no model can change. */
 typedef struct {
-    const char *path; /* of the model */
+    const char *path; /* of the model; NULL if --model names a class of a library */
     const Method *method;
     double dq, rel, refine, hysteresis, error;
     double start, stop, dt, samples, seed, digits, jobs, max_steps;
     Assignments quanta, sets, sweeps;
-    Words vars, tears;
+    Words vars, tears, libraries;
     const char *output, *model, *sweep_file, *shard, *stats_json;
     const char *plot;                       /* "" for the terminal */
     int format, loop_solver, show, kernels; /* a Format, a LoopSolver, a Show and a KernelMode */
@@ -44,6 +44,9 @@ typedef struct {
 
 /* False after reporting what is wrong. The options point into the arguments and the arena. */
 bool options_parse(Options *options, Arena *arena, Report *report, int count, char *const *arguments);
+/* Whether the model is a .mo file, a package's folder or a class of a library. */
+bool options_are_modelica(const Options *options);
+bool options_name_folder(const Options *options);
 void options_help(FILE *stream);
 
 static inline bool options_sweep(const Options *options)

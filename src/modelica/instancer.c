@@ -21,7 +21,19 @@ _Noreturn void fault(Instancer *in, Position position, const char *format, ...)
     const char *prefix = in->frame.scope ? in->frame.scope->object->prefix : "";
     if (is_in_library(in, position) && *prefix)
         flatten_fail(&in->flat, in->frame.blame, "in '%.*s': %s", (int)strlen(prefix) - 1, prefix, message);
-    flatten_fail(&in->flat, user_position(in, position), "%s", message);
+    if (position < FIRST_SHARED)
+        flatten_fail(&in->flat, user_position(in, position), "%s", message);
+    /* A library on disk can be read and mended, so its own line is shown, and then the one that led there. */
+    if (*prefix)
+        report_error(in->flat.report, position, "in '%.*s': %s", (int)strlen(prefix) - 1, prefix, message);
+    else
+        report_error(in->flat.report, position, "%s", message);
+    const Object *outermost = in->frame.scope ? in->frame.scope->object : NULL;
+    while (outermost && outermost->member && outermost->blame >= FIRST_SHARED && outermost->depth > 1)
+        outermost = outermost->member->scope->object;
+    if (outermost && outermost != in->top && outermost->blame && outermost->blame != position)
+        report_detail(in->flat.report, outermost->blame, "it is used here");
+    flatten_abandon(&in->flat);
 }
 
 _Noreturn void fault_outside(Instancer *in, Position position, const char *what)

@@ -19,6 +19,17 @@ static void visit_instance(Instancer *in, Object *object)
     }
 }
 
+static _Noreturn void refuse_package(Instancer *in, Member *package)
+{
+    enum { MOST_LISTED = 12 };
+    const Object *object = class_object(in, package);
+    const char *names = "";
+    for (int32_t i = 0; i < object->members.count && i <= MOST_LISTED; i++)
+        names = arena_format(temporary(in), "%s%s%s", names, i ? ", " : "; it holds ",
+                             i < MOST_LISTED ? member_word(object->members.at[i]) : "...");
+    fault(in, NOWHERE, "'%s' is a package, so --model must name a model in it%s", member_word(package), names);
+}
+
 static void instantiate(Instancer *in)
 {
     const Term *path = file_choose(in->file, in->flat.report, temporary(in), in->choices->model);
@@ -32,7 +43,11 @@ static void instantiate(Instancer *in)
     frame_enter(in, root, MODE_FIXED);
     in->frame.blame = path->position;
     const Resolved resolved = scope_resolve(in, root, path, in->flat.scratch);
-    const Position position = path->operands.at[path->operands.count - 1]->position;
+    Position position = path->operands.at[path->operands.count - 1]->position;
+    if (!position && resolved.base)
+        in->frame.blame = position = resolved.base->element->position;
+    if (!path->position && resolved.type.kind == TYPE_RECORD && resolved.type.definition->kind == CLASS_PACKAGE)
+        refuse_package(in, resolved.base);
     if (resolved.type.kind != TYPE_RECORD || resolved.dimensions.count || (resolved.prefixes & PREFIX_PARTIAL))
         fault(in, position, "this class is partial, or not a model, so it cannot be run");
     in->top = NEW(in->flat.scratch, Object, 1);

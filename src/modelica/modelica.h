@@ -4,8 +4,20 @@
 
 #include "flatten/flatten.h"
 
-/* A parsed file, with the built-in library. It is only read afterwards, so threads may flatten it side by side. */
+/* A parsed file, with its libraries. Threads may flatten it side by side. */
 typedef struct ModelicaFile ModelicaFile;
+typedef VECTOR(const char *) ModelicaPaths;
+
+/* Where classes come from, besides the built-in library. Any of these may be NULL. */
+typedef struct {
+    const char *name, *text; /* of the user's file */
+    size_t length;
+    const char *directory; /* that it is in */
+    const char *folder;    /* of a package that is given in place of a file */
+    const char *const *libraries;
+    int32_t library_count;
+    const char *search_path; /* MODELICAPATH */
+} ModelicaSource;
 
 typedef struct {
     const char *model; /* the class to run, or NULL for the file's last model */
@@ -13,9 +25,16 @@ typedef struct {
     FILE *drawing;     /* NULL, or where to write the causal bond graph as Graphviz text */
 } ModelicaRequest;
 
-/* Both return NULL after reporting what is wrong. The text is UTF-8 with \n line ends, as base/text.h gives it. */
+/* These return NULL after reporting what is wrong. The text is UTF-8 with \n line ends, as base/text.h gives it. */
+const ModelicaFile *modelica_open(Arena *arena, Report *report, const ModelicaSource *source);
+/* A text, with the built-in library alone. */
 const ModelicaFile *modelica_parse(Arena *arena, Report *report, const char *name, const char *text, size_t length);
 Model *modelica_flatten(Arena *arena, Report *report, const ModelicaFile *file, const FlattenRequest *request,
                         const ModelicaRequest *choices);
+
+/* Whether a library that the command line does not name has taken the place of a built-in one. */
+bool modelica_is_displaced(const ModelicaFile *file);
+/* The files of libraries that have been read so far. */
+ModelicaPaths modelica_paths(const ModelicaFile *file, Arena *arena);
 
 #endif

@@ -8,6 +8,7 @@
 typedef struct Class Class;
 typedef struct Element Element;
 typedef struct Modifier Modifier;
+typedef struct StoredClass StoredClass;
 typedef VECTOR(Element *) Elements;
 typedef VECTOR(Modifier *) Modifiers;
 
@@ -31,8 +32,7 @@ typedef enum {
     PREFIX_STREAM = 1 << 15,
     PREFIX_REDECLARE = 1 << 16,
     PREFIX_EXPANDABLE = 1 << 17,
-    PREFIX_OPERATOR = 1 << 18,
-    PREFIX_EXTERNAL = 1 << 19
+    PREFIX_OPERATOR = 1 << 18
 } Prefix;
 
 /* A set of Prefix. */
@@ -64,6 +64,7 @@ struct Element {
     const Modifier *modifier; /* never NULL in a component or an extends */
     const Term *condition;
     Class *definition;
+    StoredClass *stored; /* NULL, or the file that this stands for until it is read; the definition is then empty */
 };
 
 typedef enum {
@@ -85,6 +86,13 @@ typedef struct {
     Items items;
 } Section;
 
+/* external "language" result = call. */
+typedef struct {
+    Position position;
+    const char *language;
+    const Term *result, *call; /* either may be NULL */
+} External;
+
 struct Class {
     ClassKind kind;
     const char *name;
@@ -93,6 +101,7 @@ struct Class {
     Elements elements; /* a short definition is one extends */
     VECTOR(Section) sections;
     Modifiers annotations;
+    const External *external; /* or NULL */
     bool is_short, is_enumeration;
     Terms literals;     /* of an enumeration: TERM_NAMEs */
     Prefixes gathering; /* while it is parsed: PREFIX_PROTECTED after `protected` */

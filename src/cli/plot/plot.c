@@ -108,7 +108,7 @@ static int32_t final_axis(const Plot *plot)
 
 static void write_labels(const Plot *plot, FILE *script)
 {
-    const char *path = plot->options->path, *slash = strrchr(path, '/');
+    const char *path = plot->options->path ? plot->options->path : plot->options->model, *slash = strrchr(path, '/');
     const int32_t axis = final_axis(plot);
     const char *name = plot->columns.count == 1 ? plot->columns.at[0] : "value";
     (void)fputs("set title ", script);

@@ -67,6 +67,9 @@ const Term *call_argument(const Term *call, int32_t place, const char *name);
 /* A call that stands alone: assert, terminate, or a function. */
 void call_statement(Instancer *in, const Term *call);
 
+/* external.c: gives the outputs of the call that the scope belongs to. */
+void external_run(Instancer *in, Scope *scope);
+
 /* builtin.c and arrays.c */
 typedef struct {
     const char *name;

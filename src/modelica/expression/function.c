@@ -139,6 +139,10 @@ static void initialize(Instancer *in, const Object *object)
 static void run_body(Instancer *in, const Object *object)
 {
     for (Scope *scope = object->scopes; scope; scope = scope->next) {
+        if (scope->definition->external && scope->definition->sections.count)
+            fault(in, scope->definition->external->position, "an external function cannot have an algorithm too");
+        if (scope->definition->external)
+            external_run(in, scope);
         for (int32_t i = 0; i < scope->definition->sections.count; i++) {
             const Section *section = &scope->definition->sections.at[i];
             if (section->kind != SECTION_ALGORITHM || i > 0 || object->definition->kind != CLASS_FUNCTION)

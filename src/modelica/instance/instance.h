@@ -149,6 +149,8 @@ void modifier_check_attributes(Instancer *in, const Member *member);
 Tensor modifier_value(Instancer *in, const Layer *layer);
 
 /* lookup.c */
+/* The same member, read from its file if it was a stub. It may be NULL. */
+Member *member_loaded(Instancer *in, Member *member);
 /* The first name of a path; NULL if there is none. */
 Member *scope_find(Instancer *in, Scope *scope, const Term *path);
 /* A name after a dot. */

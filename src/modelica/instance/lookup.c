@@ -3,6 +3,18 @@
 /* In the library, this class answers to any name. */
 static const char ANY_NAME[] = "'*'";
 
+Member *member_loaded(Instancer *in, Member *member)
+{
+    if (!member || !member->element->stored)
+        return member;
+    const Element *element = shelf_load(member->element, in->flat.report);
+    if (!element)
+        flatten_abandon(&in->flat);
+    member->element = element;
+    member->prefixes |= element->prefixes;
+    return member;
+}
+
 /* A base class does not see what is declared by the classes that extend it. */
 static Member *find_visible(const Scope *scope, const char *name)
 {
@@ -33,7 +45,7 @@ static Member *find_any(const Instancer *in, const Object *object)
 
 Member *scope_find_inside(Instancer *in, Object *object, const Term *name)
 {
-    Member *member = object_find(object, name->text);
+    Member *member = member_loaded(in, object_find(object, name->text));
     if (!member)
         member = find_any(in, object);
     if (member && (member->prefixes & PREFIX_PROTECTED))
@@ -50,7 +62,10 @@ Member *scope_find_inside(Instancer *in, Object *object, const Term *name)
                                       member_word(other));
     }
     const bool is_built_in = object->kind == OBJECT_PACKAGE && is_in_library(in, object->definition->position);
-    const char *advice = is_built_in ? "; qsolve-modelica(5) lists what the built-in library holds" : connectors;
+    const char *advice = connectors;
+    if (is_built_in)
+        advice = arena_format(temporary(in), "; qsolve-modelica(5) lists what the built-in library holds. For more, %s",
+                              file_advice("Modelica"));
     fault(in, name->position, "'%.*s' has no %s '%s'%s", (int)strlen(object->prefix) - 1, object->prefix,
           object->kind == OBJECT_PACKAGE ? "class or constant" : "pin or component", name->text,
           suggestion.best ? suggestion_text(&suggestion, temporary(in)) : advice);
@@ -74,9 +89,9 @@ static Member *follow(Instancer *in, Member *member, const Term *path)
 static Member *find_imported(Instancer *in, const Scope *scope, const Element *import)
 {
     const Term *first = import->path->operands.at[0];
-    Member *member = find_global(scope, first->text);
+    Member *member = member_loaded(in, find_global(scope, first->text));
     if (!member)
-        fault(in, first->position, "unknown package '%s'; qsolve reads one file and its built-in library", first->text);
+        fault(in, first->position, "unknown package '%s'; %s", first->text, file_advice(first->text));
     descend(in, import->position);
     member = follow(in, member, import->path);
     ascend(in);
@@ -109,7 +124,7 @@ static Member *find_in_imports(Instancer *in, const Scope *scope, const Term *na
     const bool is_named = found;
     for (int32_t i = 0; !is_named && i < scope->imports.count; i++) {
         const Object *package = opened_package(in, scope, scope->imports.at[i]);
-        Member *member = package ? object_find(package, name->text) : NULL;
+        Member *member = package ? member_loaded(in, object_find(package, name->text)) : NULL;
         if (package && takes_any && !found)
             member = find_any(in, package);
         if (!member || (member->prefixes & PREFIX_PROTECTED))
@@ -125,9 +140,9 @@ static Member *find_first(Instancer *in, Scope *start, const Term *path, bool ta
 {
     const Term *name = path->operands.at[0];
     if (path->text)
-        return find_global(start, name->text);
+        return member_loaded(in, find_global(start, name->text));
     for (const Scope *scope = start; scope; scope = scope->enclosing) {
-        Member *member = find_visible(scope, name->text);
+        Member *member = member_loaded(in, find_visible(scope, name->text));
         if (!member && scope->imports.count)
             member = find_in_imports(in, scope, name, takes_any);
         if (member)
@@ -190,6 +205,8 @@ Member *scope_find_class(Instancer *in, Scope *scope, const Term *path)
         for (size_t i = 0; i < sizeof TYPE_NAMES / sizeof *TYPE_NAMES; i++)
             suggestion_consider(&suggestion, TYPE_NAMES[i]);
         scope_suggest(in, scope, &suggestion);
+        if (!suggestion.best && (path->operands.count > 1 || strcmp(first->text, "Complex") == 0))
+            fault(in, first->position, "unknown class '%s'; %s", first->text, file_advice(first->text));
         fault(in, first->position, "unknown class '%s'%s", first->text, suggestion_text(&suggestion, temporary(in)));
     }
     member = follow(in, member, path);

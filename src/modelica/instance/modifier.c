@@ -38,7 +38,7 @@ static Member *find_modified(Instancer *in, const Scope *within, const Modifier 
 {
     const Object *object = within->object;
     refuse_prefixes(in, argument->prefixes, argument->position);
-    Member *member = object_find(object, argument->name);
+    Member *member = member_loaded(in, object_find(object, argument->name));
     if (!member || !is_within(member, within)) {
         Suggestion suggestion = {.typed = argument->name};
         for (int32_t i = 0; !member && i < object->members.count; i++)

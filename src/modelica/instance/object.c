@@ -54,8 +54,9 @@ static bool are_same_elements(const Element *a, const Element *b)
 {
     if (a == b)
         return true;
-    bool same = a->kind == b->kind && a->prefixes == b->prefixes && a->sizes.count == b->sizes.count &&
-                are_same_modifiers(a->modifier, b->modifier) && are_same_terms(a->condition, b->condition, 0);
+    bool same = !a->stored && !b->stored && a->kind == b->kind && a->prefixes == b->prefixes &&
+                a->sizes.count == b->sizes.count && are_same_modifiers(a->modifier, b->modifier) &&
+                are_same_terms(a->condition, b->condition, 0);
     for (int32_t i = 0; same && i < a->sizes.count; i++)
         same = are_same_terms(a->sizes.at[i], b->sizes.at[i], 0);
     if (!same || a->kind != ELEMENT_CLASS)
@@ -75,7 +76,9 @@ static void add_member(Instancer *in, Scope *scope, const Element *element, Pref
     Member *member = object_find(object, element->name);
     if (member) {
         refuse_prefixes(in, element->prefixes | member->prefixes, element->position);
-        if (member->scope == scope || !are_same_elements(member->element, element))
+        if (element->stored && member->scope != scope)
+            element = member_loaded(in, &(Member){.element = element})->element;
+        if (member->scope == scope || !are_same_elements(member_loaded(in, member)->element, element))
             fault(in, element->position, "'%s' is declared twice", element->name);
         member->is_shared = true;
         return;

@@ -13,8 +13,7 @@ void refuse_prefixes(Instancer *in, Prefixes prefixes, Position position)
                    {PREFIX_STREAM, "'stream'"},
                    {PREFIX_REDECLARE, "'redeclare'"},
                    {PREFIX_EXPANDABLE, "an expandable connector"},
-                   {PREFIX_OPERATOR, "'operator'"},
-                   {PREFIX_EXTERNAL, "an external function"}};
+                   {PREFIX_OPERATOR, "'operator'"}};
     for (size_t i = 0; prefixes >= PREFIX_INNER && i < sizeof REFUSED / sizeof *REFUSED; i++)
         if (prefixes & (Prefixes)REFUSED[i].prefix)
             fault_outside(in, position, REFUSED[i].what);
@@ -43,7 +42,7 @@ static void restrict_literals(Instancer *in, const Class *definition)
 void restrict_element(Instancer *in, const Class *holder, const Element *element)
 {
     static const char *const TYPES[] = {"Real", "Integer", "Boolean", "String", NULL};
-    if (is_in_library(in, element->position))
+    if (is_in_library(in, element->position) || element->stored)
         return;
     if (is_among(element->name, TYPES))
         fault(in, element->position, "'%s' is a built-in type, and cannot name anything else", element->name);
