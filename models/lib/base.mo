@@ -24,6 +24,8 @@ package Modelica
       function from_degC input Real Celsius; output Real Kelvin = Celsius + 273.15; end from_degC;
       function to_deg input Real radian; output Real degree = radian*180/Constants.pi; end to_deg;
       function from_deg input Real degree; output Real radian = degree*Constants.pi/180; end from_deg;
+      function to_rpm input Real rs; output Real rpm = rs*30/Constants.pi; end to_rpm;
+      function from_rpm input Real rpm; output Real rs = rpm*Constants.pi/30; end from_rpm;
     end Conversions;
   end Units;
 
@@ -64,19 +66,6 @@ package Modelica
     function log input Real u; output Real y = .log(u); end log;
     function log10 input Real u; output Real y = .log10(u); end log10;
   end Math;
-
-  package Thermal
-    package HeatTransfer
-      package Interfaces
-        connector HeatPort
-          Real T "Temperature, K";
-          flow Real Q_flow "Heat flowing in, W";
-        end HeatPort;
-        connector HeatPort_a = HeatPort;
-        connector HeatPort_b = HeatPort;
-      end Interfaces;
-    end HeatTransfer;
-  end Thermal;
 end Modelica;
 
 type StateSelect = enumeration(never, avoid, default, prefer, always);

@@ -6,6 +6,8 @@ package Blocks
   package Types
     type Init = enumeration(NoInit, SteadyState, InitialState, InitialOutput);
     type LimiterHomotopy = enumeration(NoHomotopy, Linear, UpperLimit, LowerLimit);
+    type SimpleController = enumeration(P, PI, PD, PID);
+    type InitPID = Init;
   end Types;
 
   package Interfaces
@@ -29,6 +31,32 @@ package Blocks
       RealInput u1, u2;
       RealOutput y;
     end SI2SO;
+
+    partial block MO
+      parameter Integer nout = 1;
+      RealOutput y[nout];
+    end MO;
+
+    partial block MIMO
+      parameter Integer nin = 1;
+      RealInput u[nin];
+      extends MO;
+    end MIMO;
+
+    partial block SVcontrol
+      RealInput u_s "Set point", u_m "Measurement";
+      RealOutput y;
+    end SVcontrol;
+
+    partial block BooleanSISO
+      BooleanInput u;
+      BooleanOutput y;
+    end BooleanSISO;
+
+    partial block BooleanSI2SO
+      BooleanInput u1, u2;
+      BooleanOutput y;
+    end BooleanSI2SO;
 
     partial block SignalSource
       extends SO;
@@ -230,6 +258,40 @@ package Blocks
     equation
       y = u1*u2;
     end Product;
+
+    block Add3
+      extends Interfaces.SO(y = k1*u1 + k2*u2 + k3*u3);
+      parameter Real k1 = 1, k2 = 1, k3 = 1;
+      Interfaces.RealInput u1, u2, u3;
+    end Add3;
+
+    block Sum
+      extends Interfaces.SO(y = k*u);
+      parameter Integer nin = 1;
+      parameter Real k[nin] = ones(nin);
+      Interfaces.RealInput u[nin];
+    end Sum;
+
+    block Division extends Interfaces.SI2SO(y = u1/u2); end Division;
+    block Max extends Interfaces.SI2SO(y = max(u1, u2)); end Max;
+    block Min extends Interfaces.SI2SO(y = min(u1, u2)); end Min;
+
+    block Abs
+      extends Interfaces.SISO(y = abs(u));
+      parameter Boolean generateEvent = false "No effect";
+    end Abs;
+
+    block BooleanToReal
+      extends Interfaces.SO(y = if u then realTrue else realFalse);
+      parameter Real realTrue = 1, realFalse = 0;
+      Interfaces.BooleanInput u;
+    end BooleanToReal;
+
+    block RealToBoolean
+      parameter Real threshold = 0.5;
+      Interfaces.RealInput u;
+      Interfaces.BooleanOutput y = u >= threshold;
+    end RealToBoolean;
   end Math;
 
   package Nonlinear
@@ -243,5 +305,12 @@ package Blocks
       assert(uMax >= uMin, "a limiter's uMax cannot be below its uMin");
       y = if strict then noEvent(min(max(u, uMin), uMax)) else min(max(u, uMin), uMax);
     end Limiter;
+
+    block DeadZone
+      extends Interfaces.SISO(y = u - min(max(u, uMin), uMax));
+      parameter Real uMax(start = 1), uMin = -uMax;
+    equation
+      assert(uMax >= uMin, "a dead zone's uMax cannot be below its uMin");
+    end DeadZone;
   end Nonlinear;
 end Blocks;

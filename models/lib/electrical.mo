@@ -217,6 +217,27 @@ package Basic
     i2 = gain*i1;
     v1 = 0;
   end CCC;
+
+  model RotationalEMF "A DC motor's converter"
+    extends Interfaces.OnePort;
+    extends Modelica.Mechanics.Rotational.Interfaces.PartialTorque;
+    parameter Real k(start = 1) "N m/A, or V s/rad";
+    Real w = der(phi), tauElectrical = k*i, tau = -tauElectrical;
+  equation
+    v = k*w;
+    flange.tau = tau;
+  end RotationalEMF;
+  model EMF = RotationalEMF "Its name before version 4.0";
+
+  model TranslationalEMF "A linear motor's converter"
+    extends Interfaces.OnePort;
+    extends Modelica.Mechanics.Translational.Interfaces.PartialElementaryOneFlangeAndSupport2;
+    parameter Real k(start = 1) "N/A, or V s/m";
+    Real vel = der(s), fElectrical = k*i, f = -fElectrical;
+  equation
+    v = k*vel;
+    flange.f = f;
+  end TranslationalEMF;
 end Basic;
 
 package Ideal
