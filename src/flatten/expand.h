@@ -67,6 +67,8 @@ Value source_variable(Flattener *f, Code *code, SourceKind kind, int32_t table,
 
 /* tables.c */
 Value expand_table(Flattener *f, Code *code);
+/* One of the model's tables at a handle. Against time itself, it is a source. */
+Value table_at(Flattener *f, Code *code, int32_t table, int32_t abscissa);
 
 /* draws.c */
 Value expand_draw(Flattener *f, const Code *code);

@@ -94,14 +94,19 @@ static Figure look_up(const Model *model, const Table *table, Figure x)
     return ledger_sort(model->ledger, ledger_rule(model->ledger, &lookup->rule, x, figure_of(0), value));
 }
 
+Value table_at(Flattener *f, Code *code, int32_t table, int32_t abscissa)
+{
+    const Node node = builder_node(f->builder, abscissa);
+    if (node.op == OP_VARIABLE && node.a == TIME_VARIABLE)
+        return source_variable(f, code, SOURCE_TABLE, table, (Figure[SOURCE_ARGUMENTS]){{0}});
+    return value_node(builder_op(f->builder, OP_TABLE, abscissa, builder_number(f->builder, table), NONE));
+}
+
 Value expand_table(Flattener *f, Code *code)
 {
     const int32_t table = find_table(f, code);
     const Value x = expand(f, code->operands[2]);
     if (x.handle == NONE)
         return value_constant(look_up(f->model, &f->model->tables.at[table], x.number));
-    const Node node = builder_node(f->builder, x.handle);
-    if (node.op == OP_VARIABLE && node.a == TIME_VARIABLE)
-        return source_variable(f, code, SOURCE_TABLE, table, (Figure[SOURCE_ARGUMENTS]){{0}});
-    return value_node(builder_op(f->builder, OP_TABLE, x.handle, builder_number(f->builder, table), NONE));
+    return table_at(f, code, table, x.handle);
 }
