@@ -113,14 +113,15 @@ static const Term *retyped(Term *term, TermKind kind)
 %token WHILE "'while'" WITHIN "'within'"
 
 %type <prefixes> prefixes
+%type <class_kind> operator_kind
 %type <external> external
 %type <text> language
 %type <section_kind> section_word
 %type <definition> class class_head class_body composition declaring section literals
-%type <element> component
+%type <element> component constraint redeclaration
 %type <elements> element components import
 %type <modifier> modification argument
-%type <modifiers> class_modification modifiers annotation comment
+%type <modifiers> extension class_modification modifiers annotation comment
 %type <term> operand call path type_path condition subscript call_argument index place
 %type <terms> subscripts subscript_list call_arguments call_list indices rows places names
 %type <item> clause
@@ -269,10 +270,10 @@ prefixes
 class_head
     : prefixes CLASS { $$ = class_new(parse->arena); $$->prefixes = $1; $$->kind = $2; }
     | prefixes FUNCTION { $$ = class_new(parse->arena); $$->prefixes = $1; $$->kind = CLASS_FUNCTION; }
-    | prefixes OPERATOR operator_kind { $$ = class_new(parse->arena); $$->prefixes = $1 | PREFIX_OPERATOR; }
+    | prefixes OPERATOR operator_kind { $$ = class_new(parse->arena); $$->prefixes = $1 | PREFIX_OPERATOR; $$->kind = $3; }
     ;
 
-operator_kind: %empty | CLASS | FUNCTION;
+operator_kind: %empty { $$ = CLASS_PACKAGE; } | CLASS | FUNCTION { $$ = CLASS_FUNCTION; };
 
 class
     : class_head class_body { $$ = $2; $$->kind = $1->kind; $$->prefixes |= $1->prefixes; $$->position = @2.first; }
@@ -281,9 +282,11 @@ class
 class_body
     : IDENT description composition END IDENT
         { REQUIRE(strcmp($1, $5) == 0, @5, "expected 'end %s'", $1) $$ = $3; $$->name = $1; }
-    | EXTENDS IDENT description composition END IDENT { $$ = $4; $$->name = $2; $$->prefixes |= PREFIX_REDECLARE; }
-    | EXTENDS IDENT class_modification description composition END IDENT
-        { $$ = $5; $$->name = $2; $$->prefixes |= PREFIX_REDECLARE; }
+    | EXTENDS IDENT extension description composition END IDENT
+        {
+            REQUIRE(strcmp($2, $7) == 0, @7, "expected 'end %s'", $2)
+            $$ = class_extension(parse->arena, $5, $2, MODIFIER(@2, $3, NULL));
+        }
     | IDENT '=' prefixes type_path subscripts modification comment
         {
             REQUIRE(!$6->value, @6, "a class cannot be given a value")
@@ -346,12 +349,18 @@ element
             REQUIRE(!$3->value, @3, "a base class cannot be given a value")
             $$ = ALONE(ELEMENT(ELEMENT_EXTENDS, @2, .path = $2, .modifier = $3));
         }
-    | class constraint { $$ = ALONE(element_of_class(parse->arena, $1)); }
-    | prefixes type_path subscripts components constraint { $$ = elements_declare(parse->arena, $4, $1, $2, $3); }
+    | class constraint { $$ = elements_constrain(ALONE(element_of_class(parse->arena, $1)), $2); }
+    | prefixes type_path subscripts components constraint
+        { $$ = elements_constrain(elements_declare(parse->arena, $4, $1, $2, $3), $5); }
     ;
 
-constraint: %empty | CONSTRAINEDBY type_path modification comment
-    { REQUIRE(!$3->arguments.count, @1, "'constrainedby' with modifiers is outside the Modelica subset") };
+constraint
+    : %empty { $$ = NULL; }
+    | CONSTRAINEDBY type_path extension comment
+        { $$ = ELEMENT(ELEMENT_EXTENDS, @2, .path = $2, .modifier = MODIFIER(@2, $3, NULL)); }
+    ;
+
+extension: %empty { $$ = NO_MODIFIERS; } | class_modification;
 
 import
     : type_path
@@ -387,10 +396,18 @@ modifiers
 
 argument
     : prefixes type_path modification description { $$ = modifier_name(parse->arena, $3, $2, $1); }
-    | redeclaration constraint { $$ = MODIFIER(@1, NO_MODIFIERS, NULL); $$->name = ""; $$->prefixes = PREFIX_REDECLARE; }
+    | redeclaration constraint
+        {
+            REQUIRE($1->prefixes & (PREFIX_REDECLARE | PREFIX_REPLACEABLE), @1, "a declaration in a modifier needs 'redeclare'")
+            $1->constraint = $2;
+            $$ = modifier_redeclaring(parse->arena, $1);
+        }
     ;
 
-redeclaration: class | prefixes type_path component;
+redeclaration
+    : class { $$ = element_of_class(parse->arena, $1); }
+    | prefixes type_path component { $$ = elements_declare(parse->arena, ALONE($3), $1, $2, NO_TERMS).at[0]; }
+    ;
 
 type_path
     : IDENT { $$ = path_add(parse->arena, NULL, $1, NO_TERMS, @1.first); }

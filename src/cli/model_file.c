@@ -4,6 +4,7 @@
 #include "cli/settings.h"
 #include "cli/words.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -94,7 +95,8 @@ static Model *flatten_either(const ModelFile *file, Arena *arena, Report *report
 {
     if (file->program)
         return flatten(arena, report, file->program, request);
-    const ModelicaRequest choices = {file->options->model, file->options->bondgraph, drawing};
+    const ModelicaRequest choices = {file->options->model, file->options->bondgraph, drawing,
+                                     isnan(file->options->start) ? NULL : &file->options->start};
     return modelica_flatten(arena, report, file->classes, request, &choices);
 }
 

@@ -10,6 +10,10 @@
 enum {
     LIMIT_DEPTH = 1500,   /* of expressions, calls, bindings and classes, one inside another */
     LIMIT_UNROLLED = 100, /* passes of a `while` that only the run decides */
+    LIMIT_WHILE =
+        1000000 /
+        (LIMIT_DIVISOR > 100 ? 100 : LIMIT_DIVISOR), /* passes of one `while`, and of the loops and calls in it */
+    LIMIT_BASES = 10000,                             /* of one class, along all paths */
     CONSTANT_HOMES = 1024
 };
 
@@ -48,7 +52,8 @@ typedef enum {
     USE_TOUCHED = 128,   /* by the algorithm being run */
     USE_CONNECTED = 256, /* a flow, from outside its component */
     USE_WIRED = 512,     /* a flow, from inside */
-    USE_AT_START = 1024  /* some initial equation reads it */
+    USE_AT_START = 1024, /* some initial equation reads it */
+    USE_HELD = 2048      /* a parameter that the start decides */
 } Use;
 
 typedef struct {
@@ -80,7 +85,9 @@ struct Instancer {
     Frame frame;
     Position at; /* of what is being evaluated */
     int32_t depth;
+    int32_t outlining; /* classes are being compared, and so may be partial */
     int64_t work, elements;
+    bool is_counted;   /* by the headcount */
     bool is_dialect;   /* QSS Solver's */
     bool has_previous; /* pre() is used outside events */
 
@@ -92,6 +99,10 @@ struct Instancer {
     Terms spine;    /* left operands that wait for their right ones */
     Map value_keys; /* to `values`: the modifiers that arrays of components share */
     VECTOR(Tensor) values;
+    Map subtypes;      /* the pairs of classes that have been compared */
+    Map operator_keys; /* from a definition to `operator_records` */
+    VECTOR(Member *) operator_records;
+    VECTOR(Object *) buses; /* expandable connectors, whose members are visited once all connections are known */
 
     VECTOR(Member *) targets; /* of the algorithm being run */
     VECTOR(Change) changes;   /* the old values, inside an `if` that only the run decides */

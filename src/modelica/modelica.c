@@ -1,21 +1,54 @@
 /* The passes over the instance tree. */
 #include "modelica/circuit/bondgraph.h"
 
+static void visit_instance(Instancer *in, Object *object);
+
+static void visit_member(Instancer *in, Member *member)
+{
+    /* Below this many components, counting them beforehand could save nothing. */
+    enum { MOST_UNCOUNTED = LIMIT_ELEMENTS / 400 };
+    Arena *outer = temporary_begin(in);
+    frame_enter(in, member->scope, MODE_FIXED);
+    member_shape(in, member);
+    if (!in->is_counted && (in->elements > MOST_UNCOUNTED || member->count > MOST_UNCOUNTED)) {
+        in->is_counted = true;
+        headcount_check(in);
+    }
+    if (!member->is_absent && member->type.kind != TYPE_RECORD && !member->is_stored)
+        member_variable(in, member);
+    for (int32_t k = 0; !member->is_absent && member->type.kind == TYPE_RECORD && k < member->count; k++) {
+        Object *part = member_object(in, member, k);
+        if (member_is_expandable(member))
+            PUSH(in->flat.scratch, in->buses, part);
+        else
+            visit_instance(in, part);
+    }
+    temporary_end(in, outer);
+}
+
 static void visit_instance(Instancer *in, Object *object)
 {
     PUSH(in->flat.scratch, in->objects, object);
-    for (int32_t i = 0; i < object->members.count; i++) {
-        Member *member = object->members.at[i];
-        if (member_is_class(member))
-            continue;
-        Arena *outer = temporary_begin(in);
-        frame_enter(in, member->scope, MODE_FIXED);
-        member_shape(in, member);
-        if (!member->is_absent && member->type.kind != TYPE_RECORD && !member->is_stored)
-            member_variable(in, member);
-        for (int32_t k = 0; member->type.kind == TYPE_RECORD && k < member->count; k++)
-            visit_instance(in, member_object(in, member, k));
-        temporary_end(in, outer);
+    for (int32_t i = 0; i < object->members.count; i++)
+        if (!member_is_class(object->members.at[i]))
+            visit_member(in, object->members.at[i]);
+}
+
+static void visit_buses(Instancer *in)
+{
+    if (in->buses.count)
+        expandables_elaborate(in);
+    for (int32_t i = 0; i < in->buses.count; i++) {
+        Object *bus = in->buses.at[i];
+        for (int32_t k = 0; k < bus->members.count; k++) {
+            Member *member = bus->members.at[k];
+            if (member_is_class(member) || member->is_present || (member->prefixes & UNCHANGING) ||
+                modifier_binding(member))
+                continue;
+            member->is_absent = true;
+            member->shaping = STAGE_DONE;
+        }
+        visit_instance(in, bus);
     }
 }
 
@@ -55,6 +88,7 @@ static void instantiate(Instancer *in)
     object_expand(in, in->top, resolved.base, resolved.layers, NULL);
     in->is_dialect = experiment_is_dialect(in);
     visit_instance(in, in->top);
+    visit_buses(in);
 }
 
 static void read_section(Instancer *in, Scope *scope, const Section *section)

@@ -20,9 +20,10 @@ typedef struct {
 } ModelicaSource;
 
 typedef struct {
-    const char *model; /* the class to run, or NULL for the file's last model */
-    bool by_bondgraph; /* take a circuit's equations from its bond graph, with charges and fluxes as states */
-    FILE *drawing;     /* NULL, or where to write the causal bond graph as Graphviz text */
+    const char *model;   /* the class to run, or NULL for the file's last model */
+    bool by_bondgraph;   /* take a circuit's equations from its bond graph, with charges and fluxes as states */
+    FILE *drawing;       /* NULL, or where to write the causal bond graph as Graphviz text */
+    const double *start; /* NULL, or the start time that overrides the model's */
 } ModelicaRequest;
 
 /* These return NULL after reporting what is wrong. The text is UTF-8 with \n line ends, as base/text.h gives it. */

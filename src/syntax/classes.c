@@ -35,6 +35,19 @@ Class *class_short(Arena *arena, Prefixes prefixes, const Term *path, Terms size
     return definition;
 }
 
+Class *class_extension(Arena *arena, Class *definition, const char *name, const Modifier *modifier)
+{
+    const Elements own = definition->elements;
+    const Element base = {.kind = ELEMENT_EXTENDS, .position = modifier->position, .modifier = modifier};
+    definition->elements = elements_add(arena, (Elements){0}, element_new(arena, base));
+    for (int32_t i = 0; i < own.count; i++)
+        PUSH(arena, definition->elements, own.at[i]);
+    definition->name = name;
+    definition->is_extension = true;
+    definition->prefixes |= PREFIX_REDECLARE;
+    return definition;
+}
+
 Element *element_new(Arena *arena, Element element)
 {
     Element *copy = NEW(arena, Element, 1);
@@ -67,6 +80,13 @@ Elements elements_declare(Arena *arena, Elements names, Prefixes prefixes, const
             PUSH(arena, element->sizes, sizes.at[k]);
     }
     return names;
+}
+
+Elements elements_constrain(Elements elements, const Element *constraint)
+{
+    for (int32_t i = 0; i < elements.count; i++)
+        elements.at[i]->constraint = constraint;
+    return elements;
 }
 
 Elements elements_import(Arena *arena, const Term *path, Terms names)
@@ -102,6 +122,15 @@ Modifier *modifier_name(Arena *arena, Modifier *modifier, const Term *path, Pref
         modifier = modifier_new(arena, modifiers_add(arena, (Modifiers){0}, modifier), NULL, NOWHERE);
     }
     modifier->prefixes |= prefixes & PREFIX_EACH;
+    return modifier;
+}
+
+Modifier *modifier_redeclaring(Arena *arena, const Element *element)
+{
+    Modifier *modifier = modifier_new(arena, (Modifiers){0}, NULL, element->position);
+    modifier->name = element->name;
+    modifier->prefixes = element->prefixes & PREFIX_EACH;
+    modifier->element = element;
     return modifier;
 }
 

@@ -26,10 +26,9 @@ typedef enum {
     PREFIX_ENCAPSULATED = 1 << 10,
     PREFIX_REPLACEABLE = 1 << 11,
     PREFIX_PURITY = 1 << 12,
-    /* These are read so that they can be refused by name, and only where they are used. */
     PREFIX_INNER = 1 << 13,
     PREFIX_OUTER = 1 << 14,
-    PREFIX_STREAM = 1 << 15,
+    PREFIX_STREAM = 1 << 15, /* read so that it can be refused by name, and only where it is used */
     PREFIX_REDECLARE = 1 << 16,
     PREFIX_EXPANDABLE = 1 << 17,
     PREFIX_OPERATOR = 1 << 18
@@ -44,7 +43,8 @@ struct Modifier {
     Position position;
     Prefixes prefixes;
     Modifiers arguments;
-    const Term *value; /* or NULL */
+    const Term *value;      /* or NULL */
+    const Element *element; /* NULL, or what it redeclares; it then has no arguments or value of its own */
 };
 
 typedef enum {
@@ -63,6 +63,7 @@ struct Element {
     Terms sizes;
     const Modifier *modifier; /* never NULL in a component or an extends */
     const Term *condition;
+    const Element *constraint; /* NULL, or its `constrainedby` clause, as an extends */
     Class *definition;
     StoredClass *stored; /* NULL, or the file that this stands for until it is read; the definition is then empty */
 };
@@ -103,6 +104,7 @@ struct Class {
     Modifiers annotations;
     const External *external; /* or NULL */
     bool is_short, is_enumeration;
+    bool is_extension;  /* `model extends M`: its first element is an extends with no path */
     Terms literals;     /* of an enumeration: TERM_NAMEs */
     Prefixes gathering; /* while it is parsed: PREFIX_PROTECTED after `protected` */
 };
@@ -112,14 +114,17 @@ Class *class_new(Arena *arena);
 void class_add(Arena *arena, Class *definition, Elements elements);
 void class_annotate(Arena *arena, Class *definition, Modifiers annotations);
 Class *class_short(Arena *arena, Prefixes prefixes, const Term *path, Terms sizes, const Modifier *modifier);
+Class *class_extension(Arena *arena, Class *definition, const char *name, const Modifier *modifier);
 Element *element_new(Arena *arena, Element element);
 Element *element_of_class(Arena *arena, Class *definition);
 Elements elements_add(Arena *arena, Elements elements, Element *element);
 /* Gives each of the names that one clause declares the clause's prefixes, type and sizes. */
 Elements elements_declare(Arena *arena, Elements names, Prefixes prefixes, const Term *path, Terms sizes);
+Elements elements_constrain(Elements elements, const Element *constraint);
 Elements elements_import(Arena *arena, const Term *path, Terms names);
 Modifier *modifier_new(Arena *arena, Modifiers arguments, const Term *value, Position position);
 Modifier *modifier_name(Arena *arena, Modifier *modifier, const Term *path, Prefixes prefixes);
+Modifier *modifier_redeclaring(Arena *arena, const Element *element);
 Modifiers modifiers_add(Arena *arena, Modifiers modifiers, Modifier *modifier);
 /* One loop inside another for each iterator. */
 Item *item_loops(Arena *arena, Position position, Terms iterators, Items body);

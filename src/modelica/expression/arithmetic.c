@@ -1,4 +1,4 @@
-#include "modelica/instancer.h"
+#include "modelica/expression/expression.h"
 
 #include <math.h>
 
@@ -12,8 +12,28 @@ static void require_operand(Instancer *in, Op op, Type type)
               type_text(type));
 }
 
+/* An operator that takes no arrays is applied to each element. `b` is NULL for a unary one. */
+static Tensor overloaded_elements(Instancer *in, Op op, const Tensor *a, const Tensor *b)
+{
+    const Tensor *larger = a->rank || !b ? a : b;
+    Tensor result = tensor_new(in, a->type.kind == TYPE_RECORD || !b ? a->type : b->type, larger->rank, larger->sizes);
+    for (int32_t i = 0; i < result.count; i++) {
+        const Tensor x = tensor_scalar(a->type, tensor_at(a, i));
+        const Tensor y = b ? tensor_scalar(b->type, tensor_at(b, i)) : x;
+        const Tensor item = overload_scalars(in, op, &x, b ? &y : NULL);
+        if (!result.rank)
+            return item;
+        tensor_require_shape(in, &item, 0, NULL, "what the operator gives for an element");
+        result.type = item.type;
+        result.items[i] = item.one;
+    }
+    return result;
+}
+
 Tensor tensor_unary(Instancer *in, Op op, Tensor a)
 {
+    if ((op == OP_NEG || op == OP_NOT) && type_has_operators(in, a.type))
+        return overloaded_elements(in, op, &a, NULL);
     require_operand(in, op, a.type);
     const bool keeps_type = op == OP_NEG || op == OP_NOT || op == OP_ABS;
     Tensor result = tensor_new(in, keeps_type ? a.type : (Type){TYPE_REAL, NULL}, a.rank, a.sizes);
@@ -46,11 +66,20 @@ static Tensor multiply(Instancer *in, Type type, const Tensor *a, const Tensor *
         int32_t count = 0;
         for (int32_t k = 0; k < inner; k++) {
             const Scalar x = a->items[at / columns * inner + k], y = b->items[k * columns + at % columns];
+            if (type.kind == TYPE_RECORD) {
+                const Tensor left = tensor_scalar(a->type, x), right = tensor_scalar(b->type, y);
+                const Tensor product = overload_scalars(in, OP_MUL, &left, &right);
+                type_require(in, type, product.type, "this product");
+                tensor_require_shape(in, &product, 0, NULL, "this product");
+                terms[count++] = product.one;
+                continue;
+            }
             /* So do those of a parameter: they keep a sparse system sparse. */
             if (!scalar_is_false(x) && !scalar_is_false(y))
                 terms[count++] = scalar_binary(in, OP_MUL, x, y);
         }
-        tensor_items(&result)[at] = scalar_sum(in, terms, count);
+        tensor_items(&result)[at] =
+            type.kind == TYPE_RECORD ? overload_fold(in, OP_ADD, type, terms, count).one : scalar_sum(in, terms, count);
     }
     return result;
 }
@@ -93,8 +122,25 @@ static Type result_type(Instancer *in, Op op, Type a, Type b)
     return (Type){is_whole && op != OP_DIV && op != OP_POW && op != OP_ATAN2 ? TYPE_INTEGER : TYPE_REAL, NULL};
 }
 
+static Tensor overloaded(Instancer *in, Op op, bool is_dotted, const Tensor *a, const Tensor *b)
+{
+    Tensor result;
+    if (!is_dotted && (a->rank || b->rank) && overload_binary(in, op, a, b, &result))
+        return result;
+    if (!is_dotted && op == OP_MUL && a->rank && b->rank)
+        return multiply(in, a->type.kind == TYPE_RECORD ? a->type : b->type, a, b);
+    if (!is_dotted && ((op == OP_DIV && b->rank) ||
+                       (op != OP_ADD && op != OP_SUB && op != OP_MUL && op != OP_DIV && (a->rank || b->rank))))
+        fault(in, in->at, "no operator '%s' takes these arrays", OPS[op].name);
+    if ((a->rank && b->rank) || (!is_dotted && op != OP_MUL && op != OP_DIV))
+        tensor_require_shape(in, b, a->rank, a->sizes, "the right operand");
+    return overloaded_elements(in, op, a, b);
+}
+
 Tensor tensor_binary(Instancer *in, Op op, bool is_dotted, const Tensor *a, const Tensor *b)
 {
+    if (type_has_operators(in, a->type) || type_has_operators(in, b->type))
+        return overloaded(in, op, is_dotted, a, b);
     if (op >= OP_LT && op <= OP_NE)
         return compare(in, op, a, b);
     const Type type = result_type(in, op, a->type, b->type);

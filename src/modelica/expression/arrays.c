@@ -21,6 +21,7 @@ static Tensor shape_of(Instancer *in, const Term *term)
     const bool is_plain = term->operands.count == 1 && !term->operands.at[0]->operands.count;
     Member *member = is_plain ? scope_find(in, in->frame.scope, term) : NULL;
     if (member && !member_is_class(member)) {
+        member = member_actual(in, member);
         /* As in A[:, size(A, 1)], one size may be asked for while another is being found. */
         if (member->shaping != STAGE_BUSY || !member->rank)
             member_shape(in, member);
@@ -81,6 +82,9 @@ static Tensor reduce(Instancer *in, const Call *call)
     const Op op = (Op)call->variant;
     in->at = call->position;
     const bool is_ordered = all.type.kind == TYPE_BOOLEAN || all.type.kind == TYPE_ENUMERATION;
+    if (all.rank && (op == OP_ADD || op == OP_MUL) && type_has_operators(in, all.type) &&
+        (!is_generated || all.rank < term->operands.count))
+        return overload_fold(in, op, all.type, all.items, all.count);
     if (!all.rank || !(type_is_number(all.type) || (is_ordered && (op == OP_MIN || op == OP_MAX) && all.count)))
         fault(in, call->position, "%s() needs an array of numbers", call->name);
     const int32_t reduced = is_generated && all.count ? term->operands.count - 1 : all.rank;

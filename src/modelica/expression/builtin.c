@@ -254,6 +254,9 @@ static Tensor ordinal(Instancer *in, const Call *call)
 static Tensor string(Instancer *in, const Call *call)
 {
     const Tensor value = argument(in, call, 0);
+    Tensor own;
+    if (call->count == 1 && overload_apply(in, value.type, "'String'", &value, NULL, &own))
+        return own;
     const double number = scalar_pin(in, value.one);
     const char *text = "...";
     if (value.rank || value.type.kind == TYPE_STRING || value.type.kind == TYPE_RECORD)

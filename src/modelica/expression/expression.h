@@ -38,7 +38,7 @@ typedef struct {
     const int32_t *sizes;
     Place *places;
     Place one;     /* in place of the places, when they are NULL */
-    Scalar choice; /* if set, the path names one of the places, and this is which, from 0 */
+    Scalar choice; /* if set, the places are several alternatives of this shape, and this says which, from 0 */
     bool is_absent;
     bool starts_at_connector;
 } Selection;
@@ -59,6 +59,21 @@ Tensor member_tensor(Instancer *in, Member *member);
 Scalar object_record(Instancer *in, const Object *object);
 
 /* function.c */
+typedef struct {
+    const char *name; /* NULL if it is positional */
+    Tensor value;
+    Position position;
+} Argument;
+
+typedef struct {
+    Resolved callee;
+    Argument *arguments;
+    int32_t count;
+    Position position;
+} Invocation;
+
+/* All its outputs. */
+const Record *invocation_run(Instancer *in, const Invocation *invocation);
 Tensor call_value(Instancer *in, const Term *call);
 /* All the outputs of a function that is not built in. */
 const Record *call_outputs(Instancer *in, const Term *call);
@@ -69,6 +84,19 @@ void call_statement(Instancer *in, const Term *call);
 
 /* external.c: gives the outputs of the call that the scope belongs to. */
 void external_run(Instancer *in, Scope *scope);
+
+/* overload.c. Those that return a bool return whether a function of the operator record fits. */
+void overload_register(Instancer *in, Member *record);
+bool type_has_operators(const Instancer *in, Type type);
+/* `name` is the operator's, with its quotes. The operands `a` and `b` may be NULL. */
+bool overload_call(Instancer *in, Type type, const char *name, Invocation invocation, Tensor *result);
+bool overload_apply(Instancer *in, Type type, const char *name, const Tensor *a, const Tensor *b, Tensor *result);
+/* Makes each element of the value into the type, by a constructor. */
+bool overload_convert(Instancer *in, Type type, Tensor *value);
+bool overload_binary(Instancer *in, Op op, const Tensor *a, const Tensor *b, Tensor *result);
+/* These are a fault if none fits. `b` is NULL for a unary operator. */
+Tensor overload_scalars(Instancer *in, Op op, const Tensor *a, const Tensor *b);
+Tensor overload_fold(Instancer *in, Op op, Type type, const Scalar *items, int32_t count);
 
 /* builtin.c and arrays.c */
 typedef struct {

@@ -2,19 +2,6 @@
  * leaves a plain expression. */
 #include "modelica/sections/sections.h"
 
-typedef struct {
-    const char *name; /* NULL if it is positional */
-    Tensor value;
-    Position position;
-} Argument;
-
-typedef struct {
-    Resolved callee;
-    Argument *arguments;
-    int32_t count;
-    Position position;
-} Invocation;
-
 static const BuiltIn *find_builtin(Instancer *in, const Term *path)
 {
     if (path->operands.count > 1)
@@ -71,7 +58,7 @@ static void take_prefixes_of_types(Instancer *in, const Object *object)
     for (int32_t i = 0; object->definition->kind == CLASS_FUNCTION && i < object->members.count; i++) {
         Member *member = object->members.at[i];
         if (!member_is_class(member) && !(member->prefixes & (PREFIX_INPUT | PREFIX_OUTPUT | PREFIX_PROTECTED)))
-            member->prefixes |= scope_resolve(in, member->scope, member->element->path, object->arena).prefixes;
+            member->prefixes |= scope_resolve(in, member->origin, member->element->path, object->arena).prefixes;
     }
 }
 
@@ -104,7 +91,7 @@ static bool bind_arguments(Instancer *in, const Object *object, const Invocation
         input->layers = layer;
         int32_t rank = input->element->sizes.count;
         if (argument->value.rank > rank)
-            rank += scope_resolve(in, input->scope, input->element->path, object->arena).dimensions.count;
+            rank += scope_resolve(in, input->origin, input->element->path, object->arena).dimensions.count;
         is_spread[i] = argument->value.rank > rank;
         spreads |= is_spread[i];
     }
@@ -167,8 +154,6 @@ static const Record *collect_outputs(Instancer *in, const Object *object)
     return outputs;
 }
 
-static const Record *invoke(Instancer *in, const Invocation *invocation);
-
 /* A function of scalars is applied to each element of arrays. */
 static const Record *invoke_on_each(Instancer *in, const Invocation *invocation, const bool *is_spread)
 {
@@ -187,7 +172,7 @@ static const Record *invoke_on_each(Instancer *in, const Invocation *invocation,
             if (is_spread[i])
                 one.arguments[i].value = tensor_row(&invocation->arguments[i].value, row);
         }
-        const Record *outputs = invoke(in, &one);
+        const Record *outputs = invocation_run(in, &one);
         if (outputs->count != 1)
             fault(in, invocation->position, "only a function with one output can be applied to each element");
         results[row] = outputs->fields[0];
@@ -198,7 +183,7 @@ static const Record *invoke_on_each(Instancer *in, const Invocation *invocation,
     return whole;
 }
 
-static const Record *invoke(Instancer *in, const Invocation *invocation)
+const Record *invocation_run(Instancer *in, const Invocation *invocation)
 {
     /* A call costs about as much as this many passes of a loop. */
     enum { CALL_PASSES = 4 };
@@ -243,7 +228,16 @@ const Record *call_outputs(Instancer *in, const Term *call)
     const Invocation invocation = invocation_of(in, call);
     if (invocation.callee.type.kind == TYPE_ENUMERATION)
         fault(in, call->position, "an enumeration is not a function");
-    return invoke(in, &invocation);
+    return invocation_run(in, &invocation);
+}
+
+/* Inside its own constructors, a record's name is the plain one. */
+static bool is_constructing(const Instancer *in, Type type)
+{
+    for (const Scope *scope = in->frame.scope; scope && scope->enclosing; scope = scope->enclosing)
+        if (scope->enclosing->definition == type.definition)
+            return strcmp(scope->definition->name, "'constructor'") == 0;
+    return false;
 }
 
 Tensor call_value(Instancer *in, const Term *call)
@@ -254,7 +248,11 @@ Tensor call_value(Instancer *in, const Term *call)
     const Invocation invocation = invocation_of(in, call);
     if (invocation.callee.type.kind == TYPE_ENUMERATION)
         return enumeration_of_integer(in, &invocation);
-    const Record *outputs = invoke(in, &invocation);
+    Tensor made;
+    if (!is_constructing(in, invocation.callee.type) &&
+        overload_call(in, invocation.callee.type, "'constructor'", invocation, &made))
+        return made;
+    const Record *outputs = invocation_run(in, &invocation);
     if (!outputs->count)
         fault(in, call->position, "'%s' has no output", type_text(invocation.callee.type));
     return outputs->fields[0];

@@ -76,12 +76,14 @@ static Cut cut_of(Instancer *in, const Member *member, int32_t dimension, const 
     return (Cut){.count = index.count, .list = list, .keeps_dimension = true};
 }
 
-static int32_t cut_offset(const Member *member, const Cut *cuts, int32_t which)
+/* `alternative` counts through the dimensions that the run chooses in, and `element` through those that are kept. */
+static int32_t cut_offset(const Member *member, const Cut *cuts, int32_t alternative, int32_t element)
 {
     int32_t offset = 0, stride = 1;
     for (int32_t i = member->rank - 1; i >= 0; i--) {
-        const int32_t step = cuts[i].count == 1 ? 0 : which % cuts[i].count;
-        which = cuts[i].count == 1 ? which : which / cuts[i].count;
+        int32_t *which = cuts[i].keeps_dimension ? &element : &alternative;
+        const int32_t step = cuts[i].count == 1 ? 0 : *which % cuts[i].count;
+        *which = cuts[i].count == 1 ? *which : *which / cuts[i].count;
         offset += stride * (cuts[i].list ? cuts[i].list[step] : cuts[i].first + step);
         stride *= member->sizes[i];
     }
@@ -90,6 +92,7 @@ static int32_t cut_offset(const Member *member, const Cut *cuts, int32_t which)
 
 static Selection select_elements(Instancer *in, Member *member, const Term *name)
 {
+    member = member_actual(in, member);
     if (member_is_class(member) && member->element->definition->kind == CLASS_FUNCTION)
         fault_outside(in, name->position, "a function as an argument");
     if (member_is_class(member))
@@ -111,17 +114,16 @@ static Selection select_elements(Instancer *in, Member *member, const Term *name
             kept[selection.rank++] = counts[i];
     }
     if (!selection.rank && selection.choice.kind == SCALAR_UNSET) {
-        selection.one.offset = cut_offset(member, cuts, 0);
+        selection.one.offset = cut_offset(member, cuts, 0, 0);
         return selection;
     }
-    if (selection.rank && selection.choice.kind != SCALAR_UNSET)
-        fault_outside(in, name->position, "a slice at a subscript that changes during the run");
     selection.sizes = memcpy(TEMPORARY(in, int32_t, LIMIT_RANK), kept, (size_t)selection.rank * sizeof *kept);
     selection.count = shape_count(in, member->rank, counts);
     selection.places = TEMPORARY(in, Place, selection.count);
     spend(in, selection.count / 8);
+    const int32_t each = shape_count(in, selection.rank, kept);
     for (int32_t i = 0; i < selection.count; i++)
-        selection.places[i] = (Place){member, cut_offset(member, cuts, i)};
+        selection.places[i] = (Place){member, cut_offset(member, cuts, i / each, i % each)};
     return selection;
 }
 
@@ -136,9 +138,7 @@ static Selection select_inside(Instancer *in, const Selection *outer, const Term
 {
     if (outer->type.kind != TYPE_RECORD)
         fault(in, name->position, "this is %s, with no '%s' inside it", type_text(outer->type), name->text);
-    if (outer->choice.kind != SCALAR_UNSET)
-        fault_outside(in, name->position, "a component chosen during the run");
-    if (!outer->rank)
+    if (!outer->places && !outer->rank)
         return select_in_place(in, outer->one, name);
     Selection whole = {.rank = outer->rank, .sizes = outer->sizes};
     for (int32_t i = 0; i < outer->count; i++) {
@@ -150,10 +150,13 @@ static Selection select_inside(Instancer *in, const Selection *outer, const Term
             for (int32_t k = 0; k < outer->rank + part.rank; k++)
                 sizes[k] = k < outer->rank ? outer->sizes[k] : part.sizes[k - outer->rank];
             whole = (Selection){.type = part.type, .rank = outer->rank + part.rank, .sizes = sizes};
-            whole.count = shape_count(in, whole.rank, sizes);
+            whole.choice = outer->choice;
+            whole.count = shape_count(in, 2, (const int32_t[]){outer->count, part.count});
             whole.places = TEMPORARY(in, Place, whole.count);
         }
-        if (part.choice.kind != SCALAR_UNSET || (int64_t)part.count * outer->count != whole.count)
+        if (part.choice.kind != SCALAR_UNSET)
+            fault_outside(in, name->position, "a subscript that changes during the run, inside several components,");
+        if ((int64_t)part.count * outer->count != whole.count)
             fault(in, name->position, "'%s' does not have one fixed size in all these components", name->text);
         for (int32_t k = 0; k < part.count; k++)
             whole.places[i * part.count + k] = selection_at(&part, k);
@@ -165,6 +168,7 @@ static Selection select_inside(Instancer *in, const Selection *outer, const Term
 static Member *pass_classes(Instancer *in, Member *member, const Term *path, int32_t *part)
 {
     for (; member_is_class(member) && *part + 1 < path->operands.count; ++*part) {
+        member = member_actual(in, member);
         if (!member->objects && class_resolve(in, member, temporary(in)).type.kind == TYPE_ENUMERATION)
             break;
         member = scope_find_inside(in, class_object(in, member), path->operands.at[*part + 1]);
@@ -181,7 +185,7 @@ static Selection select_from(Instancer *in, Member *member, const Term *path, in
     if (is_foreign && selection.count && !(selection_at(&selection, 0).member->prefixes & PREFIX_CONSTANT))
         fault(in, path->position, "'%s' belongs to another class, so it can be used here only if it is a constant",
               path_text(temporary(in), path));
-    selection.starts_at_connector = member->is_connector;
+    selection.starts_at_connector = member_actual(in, member)->is_connector;
     return selection;
 }
 
@@ -281,21 +285,25 @@ Tensor member_tensor(Instancer *in, Member *member)
     return tensor;
 }
 
+static Tensor alternative_value(Instancer *in, const Selection *selection, int32_t alternative)
+{
+    Tensor tensor = tensor_new(in, selection->type, selection->rank, selection->sizes);
+    for (int32_t i = 0; i < tensor.count; i++)
+        tensor_items(&tensor)[i] = place_value(in, selection->places[alternative * tensor.count + i]);
+    return tensor;
+}
+
 static Tensor selection_value(Instancer *in, const Selection *selection)
 {
     if (!selection->places && !selection->rank)
         return tensor_scalar(selection->type, place_value(in, selection->one));
-    if (selection->rank) {
-        const Tensor tensor = tensor_new(in, selection->type, selection->rank, selection->sizes);
-        for (int32_t i = 0; i < tensor.count; i++)
-            tensor.items[i] = place_value(in, selection->places[i]);
-        return tensor;
-    }
-    Tensor chosen = tensor_scalar(selection->type, place_value(in, selection->places[selection->count - 1]));
-    for (int32_t i = selection->count - 2; i >= 0; i--) {
+    if (selection->choice.kind == SCALAR_UNSET || !selection->count)
+        return alternative_value(in, selection, 0);
+    const int32_t count = selection->count / shape_count(in, selection->rank, selection->sizes);
+    Tensor chosen = alternative_value(in, selection, count - 1);
+    for (int32_t i = count - 2; i >= 0; i--) {
         const Scalar is_here = scalar_binary(in, OP_LT, selection->choice, scalar_literal(i + 0.5));
-        const Tensor here = tensor_scalar(selection->type, place_value(in, selection->places[i]));
-        chosen = tensor_select(in, is_here, here, chosen);
+        chosen = tensor_select(in, is_here, alternative_value(in, selection, i), chosen);
     }
     return chosen;
 }
@@ -339,7 +347,7 @@ Tensor path_value(Instancer *in, const Term *path)
     const Selection selection = select_from(in, member, path, part);
     in->at = path->position;
     if (selection.is_absent)
-        fault(in, path->position, "'%s' does not exist, since its condition is false",
-              member_name(in, selection.one.member));
+        fault(in, path->position, "'%s' does not exist, since %s", member_name(in, selection.one.member),
+              selection.one.member->element->condition ? "its condition is false" : "nothing is connected to it");
     return selection_value(in, &selection);
 }

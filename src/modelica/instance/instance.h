@@ -19,6 +19,7 @@ struct Scope {
     Object *object;
     const Class *definition;
     Scope *enclosing; /* where the class was defined */
+    Member *replaced; /* the class that it has taken the place of, or NULL */
     Scope *derived;   /* the class that extends it */
     VECTOR(const Element *) imports;
     Scope *next; /* of the object, bases first */
@@ -41,7 +42,8 @@ typedef struct Layer {
     Scope *scope;
     const Pick *picks;
     bool is_final;
-    bool is_each; /* it comes with the type, and so applies to each element */
+    bool is_each;        /* it comes with the type, and so applies to each element */
+    bool is_replaceable; /* it goes when the declaration that it is part of is replaced */
     struct Layer *next;
 } Layer;
 
@@ -49,18 +51,25 @@ typedef enum { STAGE_NEW, STAGE_BUSY, STAGE_DONE } Stage;
 
 struct Member {
     const Element *element;
-    Scope *scope; /* that declares it */
+    Scope *scope;           /* that declares it */
+    Scope *origin, *sizing; /* where its class and its sizes are written: the same, unless it is redeclared */
+    Member *replaced;       /* NULL, or what it was before its latest redeclaration */
+    Member *inner;          /* of an outer, once it is found */
     Layer *layers;
+    Layer *defaults;   /* of a class: modifiers that give way to those of its own short definition */
     Prefixes prefixes; /* with those of its type and of the record that holds it */
     Stage shaping, valuing;
-    bool is_shared;    /* it is inherited along more than one path */
-    bool is_absent;    /* its condition is false */
-    bool is_connector; /* and so on: these hold once it is shaped */
-    bool is_stored;    /* it is read from `values`: a parameter, or a variable of a function */
-    bool is_flexible;  /* a variable of a function that takes the size of what it is assigned */
-    bool is_relied_on; /* its value has been used, other than by an initial algorithm */
-    bool is_target;    /* of the algorithm being run, which keeps its values in `values` */
-    bool has_start;    /* its start values are in the model */
+    bool is_shared;     /* it is inherited along more than one path */
+    bool is_absent;     /* its condition is false, or it is only outer */
+    bool is_present;    /* of an expandable connector: some connection reaches it */
+    bool is_start_time; /* a parameter that is not fixed, and that an initial equation sets to `time` */
+    bool is_checked;    /* a class, against its constraint */
+    bool is_connector;  /* and so on: these hold once it is shaped */
+    bool is_stored;     /* it is read from `values`: a parameter, or a variable of a function */
+    bool is_flexible;   /* a variable of a function that takes the size of what it is assigned */
+    bool is_relied_on;  /* its value has been used, other than by an initial algorithm */
+    bool is_target;     /* of the algorithm being run, which keeps its values in `values` */
+    bool has_start;     /* its start values are in the model */
     Type type;
     Member *base; /* the class of a record */
     int32_t rank, count;
@@ -85,7 +94,7 @@ struct Object {
     const char *prefix; /* of its members' names, as "room[1]." */
     Position blame;     /* where the user's text calls for it, or NOWHERE */
     Prefixes prefixes;  /* that its members take on */
-    int32_t depth;
+    int32_t depth, scope_count;
     bool is_root;
     Scope *scope, *scopes; /* its own class's; all of them */
     VECTOR(Member *) members;
@@ -123,7 +132,14 @@ static inline bool member_is_class(const Member *member)
     return member->element->kind == ELEMENT_CLASS;
 }
 
+static inline bool member_is_expandable(const Member *member)
+{
+    return member->type.kind == TYPE_RECORD && (member->type.definition->prefixes & PREFIX_EXPANDABLE);
+}
+
 /* object.c */
+/* Adds a member whose name is new to the scope's object. */
+Member *object_add(Instancer *in, Scope *scope, const Element *element, Prefixes inherited);
 /* Fills in an object whose kind, arena, prefix and blame are set. `layers` are its modifiers. */
 void object_expand(Instancer *in, Object *object, const Member *base, const Layer *layers, const Pick *picks);
 Object *object_root(Instancer *in, const Class *definition, Scope *enclosing);
@@ -175,6 +191,29 @@ Scalar *member_values(Instancer *in, Member *member);
 int32_t member_variable(Instancer *in, Member *member);
 /* Puts its start values, `fixed` and `nominal` into the model. */
 void member_start(Instancer *in, Member *member);
+
+/* redeclare.c. `within` gives the scope and the picks of the modifier that holds a declaration. */
+/* Gives a member the modifiers of its declaration and of its constraint. */
+void member_declare(Member *member, const Layer *within, bool is_first);
+void member_redeclare(Instancer *in, Member *member, const Element *element, const Layer *within);
+/* Each is a fault unless the class has all the public members of the one that it stands for. */
+void member_check_constraint(Instancer *in, Member *member, const Resolved *resolved);
+void require_subtype(Instancer *in, const Element *element, const Resolved *wanted, const Resolved *given);
+
+/* outer.c: what a name of this member stands for, which is the member itself unless it is outer. */
+Member *member_actual(Instancer *in, Member *member);
+
+/* unfixed.c */
+/* Whether it reads nothing but parameters, some of which may not be fixed. */
+bool scalar_is_held(Instancer *in, Scalar scalar);
+/* A variable that equals such a value, and so outlasts the statement. */
+Scalar unfixed_follow(Instancer *in, Scalar value);
+/* NULL, or the initial equation `p = time` of the member's class. It needs no solving, so p stays a parameter. */
+const Item *unfixed_start_equation(const Member *member);
+bool unfixed_has_settled(Instancer *in, const Item *item);
+
+/* headcount.c: a fault if the model would have too many components. */
+void headcount_check(Instancer *in);
 
 /* overrides.c */
 /* What --set gives to an element; unset if nothing. */

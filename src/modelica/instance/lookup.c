@@ -1,4 +1,4 @@
-#include "modelica/instancer.h"
+#include "modelica/expression/expression.h"
 
 /* In the library, this class answers to any name. */
 static const char ANY_NAME[] = "'*'";
@@ -67,8 +67,10 @@ Member *scope_find_inside(Instancer *in, Object *object, const Term *name)
         advice = arena_format(temporary(in), "; qsolve-modelica(5) lists what the built-in library holds. For more, %s",
                               file_advice("Modelica"));
     fault(in, name->position, "'%.*s' has no %s '%s'%s", (int)strlen(object->prefix) - 1, object->prefix,
-          object->kind == OBJECT_PACKAGE ? "class or constant" : "pin or component", name->text,
-          suggestion.best ? suggestion_text(&suggestion, temporary(in)) : advice);
+          object->definition->is_enumeration ? "value"
+          : object->kind == OBJECT_PACKAGE   ? "class or constant"
+                                             : "pin or component",
+          name->text, suggestion.best ? suggestion_text(&suggestion, temporary(in)) : advice);
 }
 
 static Member *follow(Instancer *in, Member *member, const Term *path)
@@ -76,6 +78,7 @@ static Member *follow(Instancer *in, Member *member, const Term *path)
     for (int32_t i = 1; i < path->operands.count; i++) {
         const Term *part = path->operands.at[i];
         in->at = part->position;
+        member = member_actual(in, member);
         if (!member_is_class(member))
             member_shape(in, member);
         if (!member_is_class(member) && (member->type.kind != TYPE_RECORD || member->rank))
@@ -212,14 +215,14 @@ Member *scope_find_class(Instancer *in, Scope *scope, const Term *path)
     member = follow(in, member, path);
     if (!member_is_class(member))
         fault(in, path->position, "'%s' is a component, not a class", member_word(member));
-    return member;
+    return member_actual(in, member);
 }
 
 /* Whether the class only renames or modifies another: a short definition, or a long one around a built-in type. */
 static bool is_alias(const Class *definition)
 {
     const bool only_extends = definition->elements.count == 1 && definition->elements.at[0]->kind == ELEMENT_EXTENDS &&
-                              !definition->sections.count;
+                              !definition->sections.count && !definition->is_extension;
     return definition->is_short ||
            (only_extends && (definition->kind == CLASS_TYPE || definition->kind == CLASS_CONNECTOR));
 }
@@ -244,20 +247,21 @@ static Resolved resolve_alias(Instancer *in, Member *member, Arena *arena)
         fault(in, base->position, "'%s' is defined by itself", member_word(member));
     member->shaping = STAGE_BUSY;
     descend(in, base->position);
-    Resolved resolved = scope_resolve(in, member->scope, base->path, arena);
+    Resolved resolved = scope_resolve(in, member->origin, base->path, arena);
     ascend(in);
     member->shaping = STAGE_NEW;
     const Resolved inner = resolved;
     resolved.dimensions = (Resolved){0}.dimensions;
     for (int32_t i = 0; i < base->sizes.count; i++)
-        PUSH(arena, resolved.dimensions, (Dimension){base->sizes.at[i], member->scope});
+        PUSH(arena, resolved.dimensions, (Dimension){base->sizes.at[i], member->origin});
     for (int32_t i = 0; i < inner.dimensions.count; i++)
         PUSH(arena, resolved.dimensions, inner.dimensions.at[i]);
     resolved.prefixes |= base->prefixes & ~PREFIX_PROTECTED;
+    resolved.layers = push_layers(arena, member->defaults, resolved.layers);
     if (base->modifier->arguments.count) {
         const Layer layer = {.modifier = base->modifier,
                              .position = base->position,
-                             .scope = member->scope,
+                             .scope = member->origin,
                              .is_each = !base->sizes.count};
         resolved.layers = push_layer(arena, layer, resolved.layers);
     }
@@ -267,16 +271,23 @@ static Resolved resolve_alias(Instancer *in, Member *member, Arena *arena)
 Resolved class_resolve(Instancer *in, Member *member, Arena *arena)
 {
     const Class *definition = member->element->definition;
-    refuse_prefixes(in, definition->prefixes, definition->position);
+    if ((definition->prefixes & PREFIX_OPERATOR) && definition->kind == CLASS_RECORD && !definition->is_short)
+        overload_register(in, member);
     Resolved resolved = {.type = {definition->is_enumeration ? TYPE_ENUMERATION : TYPE_RECORD, definition},
                          .base = member};
     if (is_alias(definition)) {
         resolved = resolve_alias(in, member, arena);
         resolved.prefixes &= definition->is_short ? ~0 : ~PREFIX_PARTIAL;
+    } else {
+        resolved.layers = push_layers(arena, member->defaults, NULL);
     }
     resolved.layers = push_layers(arena, member->layers, resolved.layers);
     resolved.prefixes |= definition->prefixes & PREFIX_PARTIAL;
     resolved.is_connector |= definition->kind == CLASS_CONNECTOR;
+    if (!member->is_checked && (member->replaced || member->element->constraint)) {
+        member->is_checked = true;
+        member_check_constraint(in, member, &resolved);
+    }
     return resolved;
 }
 

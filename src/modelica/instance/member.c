@@ -1,4 +1,4 @@
-#include "modelica/expression/expression.h"
+#include "modelica/sections/sections.h"
 
 #include <math.h>
 
@@ -57,7 +57,7 @@ static void find_sizes(Instancer *in, Member *member, const Resolved *resolved)
     member->rank = rank;
     bool has_colon = false;
     for (int32_t i = 0; i < rank; i++) {
-        dimensions[i] = i < own.count ? (Dimension){own.at[i], member->scope} : resolved->dimensions.at[i - own.count];
+        dimensions[i] = i < own.count ? (Dimension){own.at[i], member->sizing} : resolved->dimensions.at[i - own.count];
         has_colon |= dimensions[i].term->kind == TERM_COLON;
         member->sizes[i] = NONE;
         member->index_types[i] = (Type){TYPE_INTEGER, NULL};
@@ -83,7 +83,8 @@ static bool attribute_value(Instancer *in, const Member *member, const char *nam
     if (value->rank)
         tensor_require_shape(in, value, member->rank - skipped, member->rank ? member->sizes + skipped : NULL, name);
     for (int32_t i = 0; i < value->count; i++)
-        if (scalar_varies(tensor_at(value, i)))
+        if (scalar_varies(tensor_at(value, i)) &&
+            (strcmp(name, "start") != 0 || !scalar_is_held(in, tensor_at(value, i))))
             fault(in, in->at, "'%s' of '%s' must be known before the run", name, member_name(in, member));
     return true;
 }
@@ -110,7 +111,9 @@ static bool is_stored(Instancer *in, const Member *member)
 
 static void shape_present(Instancer *in, Member *member)
 {
-    const Resolved resolved = scope_resolve(in, member->scope, member->element->path, member->scope->object->arena);
+    const Resolved resolved = scope_resolve(in, member->origin, member->element->path, member->scope->object->arena);
+    if (member->replaced || member->element->constraint)
+        member_check_constraint(in, member, &resolved);
     Layer **end = &member->layers;
     while (*end)
         end = &(*end)->next;
@@ -125,6 +128,9 @@ static void shape_present(Instancer *in, Member *member)
         return;
     modifier_check_attributes(in, member);
     member->is_stored = is_stored(in, member);
+    member->is_start_time =
+        !member->is_stored && (member->prefixes & PREFIX_PARAMETER) && unfixed_start_equation(member);
+    member->is_stored |= member->is_start_time;
 }
 
 void member_shape(Instancer *in, Member *member)
@@ -144,6 +150,10 @@ void member_shape(Instancer *in, Member *member)
         if (!scalar_is_known(present))
             fault(in, element->condition->position, "a component's condition must be known before the run");
         member->is_absent = present.number == 0;
+    }
+    if ((member->prefixes & (PREFIX_INNER | PREFIX_OUTER)) == PREFIX_OUTER && !member->is_absent) {
+        member_actual(in, member);
+        member->is_absent = true;
     }
     if (!member->is_absent)
         shape_present(in, member);
@@ -170,7 +180,9 @@ static void bind_values(Instancer *in, Member *member, const Layer *binding)
     type_require(in, member->type, value.type, member_word(member));
     for (int32_t i = 0; i < member->count; i++) {
         Scalar item = tensor_at(&value, i);
-        if (!is_local && scalar_varies(item))
+        if (!is_local && scalar_varies(item) && !(member->prefixes & PREFIX_CONSTANT) && scalar_is_held(in, item))
+            item = unfixed_follow(in, item);
+        else if (!is_local && scalar_varies(item))
             fault(in, in->at, "'%s' is a %s, so its value must be known before the run", member_name(in, member),
                   member->prefixes & PREFIX_CONSTANT ? "constant" : "parameter");
         if (item.kind == SCALAR_LITERAL && !is_local)
@@ -189,6 +201,8 @@ static bool fall_back_on_start(Instancer *in, Member *member)
     const bool has_start = attribute_value(in, member, "start", member->type, &start);
     for (int32_t i = 0; i < member->count; i++) {
         member->values[i] = has_start ? repeated_at(&start, i) : default_value(member->type);
+        if (scalar_varies(member->values[i]))
+            member->values[i] = unfixed_follow(in, member->values[i]);
         if (member->values[i].kind == SCALAR_LITERAL)
             member->values[i].kind = SCALAR_PARAMETER;
     }
@@ -235,7 +249,9 @@ Scalar *member_values(Instancer *in, Member *member)
     if (owner->kind != OBJECT_LOCAL && (in->elements += member->count) > 2 * (int64_t)LIMIT_ELEMENTS)
         fault(in, member->element->position, "the parameters have too many elements: the limit is %d", LIMIT_ELEMENTS);
     member->values = NEW(owner->arena, Scalar, member->count);
-    if (owner->kind != OBJECT_LOCAL)
+    if (member->is_start_time)
+        member->values[0] = scalar_of_figure(experiment_start(in));
+    else if (owner->kind != OBJECT_LOCAL)
         value_parameter(in, member);
     else if (modifier_binding(member))
         bind_values(in, member, modifier_binding(member));
@@ -257,8 +273,9 @@ int32_t member_variable(Instancer *in, Member *member)
         fault(in, position, "the model has too many variables: the limit is %d", LIMIT_ELEMENTS);
     member->variable =
         model_declare(model, member_name(in, member), VARIABLE_CONTINUOUS, member->rank, member->sizes, position);
-    const unsigned uses =
-        (member->type.kind != TYPE_REAL ? USE_WHOLE : 0U) | (member->prefixes & PREFIX_DISCRETE ? USE_DISCRETE : 0U);
+    const unsigned uses = (member->type.kind != TYPE_REAL ? USE_WHOLE : 0U) |
+                          (member->prefixes & PREFIX_DISCRETE ? USE_DISCRETE : 0U) |
+                          (member->prefixes & PREFIX_PARAMETER ? USE_HELD : 0U);
     for (int32_t i = member->variable; i < member->variable + member->count; i++) {
         usage_of(in, i)->uses = uses;
         model_set(model, QUANTITY_START, i, figure_of(member->type.kind == TYPE_ENUMERATION));
@@ -282,6 +299,20 @@ static void read_nominal(Instancer *in, const Member *member)
     model_set(model, QUANTITY_NOMINAL, model->variables.at[member->variable].declaration, least);
 }
 
+/* A start value that waits for a parameter that is not fixed can be an initial equation, but is no use as a guess. */
+static void start_when_solved(Instancer *in, int32_t variable, Scalar start, bool is_fixed)
+{
+    if (!is_fixed) {
+        report_warning(in->flat.report, user_position(in, in->at),
+                       "the start value of '%s' is not used, since it is not fixed and only the start decides it",
+                       model_name(in->flat.model, variable, temporary(in)));
+        return;
+    }
+    in->frame.mode = MODE_INITIAL;
+    add_equation(in, scalar_variable(variable), start, in->at);
+    in->frame.mode = MODE_FIXED;
+}
+
 void member_start(Instancer *in, Member *member)
 {
     if (member->has_start || !member->count)
@@ -293,6 +324,11 @@ void member_start(Instancer *in, Member *member)
     const bool has_start = attribute_value(in, member, "start", member->type, &start);
     const bool has_fixed = attribute_value(in, member, "fixed", (Type){TYPE_BOOLEAN, NULL}, &fixed);
     for (int32_t i = 0; (has_start || has_fixed) && i < member->count; i++) {
+        if (has_start && scalar_varies(repeated_at(&start, i))) {
+            start_when_solved(in, first + i, repeated_at(&start, i),
+                              has_fixed && scalar_is_true(repeated_at(&fixed, i)));
+            continue;
+        }
         Variable *variable = &in->flat.model->variables.at[first + i];
         variable->fixed = has_fixed && scalar_is_true(repeated_at(&fixed, i));
         variable->has_start = has_start || variable->fixed;

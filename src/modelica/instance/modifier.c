@@ -76,6 +76,16 @@ void modifier_distribute(Instancer *in, const Scope *within, const Layer *layer,
     for (int32_t i = 0; layer->modifier && i < layer->modifier->arguments.count; i++) {
         const Modifier *argument = layer->modifier->arguments.at[i];
         Member *member = find_modified(in, within, argument, is_outside);
+        if (argument->element) {
+            const Layer holder = {.scope = layer->scope,
+                                  .picks = argument->prefixes & PREFIX_EACH ? layer->picks : all};
+            for (int32_t k = 0; k < i; k++)
+                if (layer->modifier->arguments.at[k]->element &&
+                    strcmp(layer->modifier->arguments.at[k]->name, argument->name) == 0)
+                    fault(in, argument->position, "'%s' is redeclared twice", argument->name);
+            member_redeclare(in, member, argument->element, &holder);
+            continue;
+        }
         for (const Layer *other = member->layers; other && other->parent == layer->modifier; other = other->next)
             if (other->value && argument->value && !member->is_shared)
                 fault(in, argument->position, "'%s' is given two values", argument->name);
@@ -125,7 +135,8 @@ static void check_attribute(Instancer *in, const Member *member, const Modifier 
     size_t count = kind == TYPE_BOOLEAN || kind == TYPE_STRING ? FOR_ALL : FOR_ORDERED;
     if (kind == TYPE_REAL)
         count = sizeof NAMES / sizeof *NAMES;
-    refuse_prefixes(in, argument->prefixes, argument->position);
+    if (argument->element)
+        fault(in, argument->position, "an attribute cannot be redeclared");
     Suggestion suggestion = {.typed = argument->name};
     for (size_t i = 0; i < count; i++)
         if (strcmp(NAMES[i], argument->name) == 0)

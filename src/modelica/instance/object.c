@@ -42,7 +42,8 @@ static bool are_same_modifiers(const Modifier *a, const Modifier *b)
 {
     if (!a || !b)
         return a == b;
-    bool same = are_same_terms(a->value, b->value, 0) && a->arguments.count == b->arguments.count;
+    bool same =
+        a->element == b->element && are_same_terms(a->value, b->value, 0) && a->arguments.count == b->arguments.count;
     for (int32_t i = 0; same && i < a->arguments.count; i++)
         same = strcmp(a->arguments.at[i]->name, b->arguments.at[i]->name) == 0 &&
                are_same_modifiers(a->arguments.at[i], b->arguments.at[i]);
@@ -69,33 +70,55 @@ static bool are_same_elements(const Element *a, const Element *b)
     return same;
 }
 
+Member *object_add(Instancer *in, Scope *scope, const Element *element, Prefixes inherited)
+{
+    Object *object = scope->object;
+    if (object->kind == OBJECT_INSTANCE && ++in->elements > LIMIT_ELEMENTS)
+        fault(in, element->position, "the model has too many components: the limit is %d", LIMIT_ELEMENTS);
+    Member *member = NEW(object->arena, Member, 1);
+    *member = (Member){.element = element,
+                       .scope = scope,
+                       .origin = scope,
+                       .sizing = scope,
+                       .prefixes = element->prefixes | inherited,
+                       .variable = NONE};
+    member_declare(member, NULL, true);
+    PUSH(object->arena, object->members, member);
+    if (object->members.count > LONGEST_UNINDEXED)
+        index_members(object);
+    return member;
+}
+
 static void add_member(Instancer *in, Scope *scope, const Element *element, Prefixes inherited)
 {
     Object *object = scope->object;
     restrict_element(in, scope->definition, element);
+    if (element->prefixes & PREFIX_REDECLARE)
+        return;
     Member *member = object_find(object, element->name);
     if (member) {
-        refuse_prefixes(in, element->prefixes | member->prefixes, element->position);
+        const Member *first = member_loaded(in, member);
+        while (first->replaced)
+            first = first->replaced;
         if (element->stored && member->scope != scope)
             element = member_loaded(in, &(Member){.element = element})->element;
-        if (member->scope == scope || !are_same_elements(member_loaded(in, member)->element, element))
+        if (member->scope == scope || !are_same_elements(first->element, element))
             fault(in, element->position, "'%s' is declared twice", element->name);
         member->is_shared = true;
         return;
     }
-    if (object->kind == OBJECT_INSTANCE && ++in->elements > LIMIT_ELEMENTS)
-        fault(in, element->position, "the model has too many components: the limit is %d", LIMIT_ELEMENTS);
-    member = NEW(object->arena, Member, 1);
-    *member = (Member){.element = element, .scope = scope, .prefixes = element->prefixes | inherited, .variable = NONE};
-    const Modifier *modifier = element->modifier;
-    if (modifier && (modifier->value || modifier->arguments.count)) {
-        member->layers = NEW(object->arena, Layer, 1);
-        *member->layers =
-            (Layer){.modifier = modifier, .value = modifier->value, .position = element->position, .scope = scope};
-    }
-    PUSH(object->arena, object->members, member);
-    if (object->members.count > LONGEST_UNINDEXED)
-        index_members(object);
+    object_add(in, scope, element, inherited);
+}
+
+/* Among a class's elements, it replaces one that is inherited. */
+static void redeclare_element(Instancer *in, Scope *scope, const Element *element)
+{
+    Member *member = member_loaded(in, object_find(scope->object, element->name));
+    if (!member || member->origin == scope)
+        fault(in, element->position, "no base class has '%s', so it cannot be redeclared here", element->name);
+    if ((member->prefixes ^ element->prefixes) & PREFIX_PROTECTED & (member->element->prefixes | element->prefixes))
+        fault(in, element->position, "a redeclaration cannot change whether '%s' is protected", element->name);
+    member_redeclare(in, member, element, &(Layer){.scope = scope});
 }
 
 static void distribute_inner_first(Instancer *in, const Scope *scope, const Layer *layer, const Pick *picks,
@@ -128,15 +151,25 @@ static bool may_extend(ClassKind derived, ClassKind base)
 
 static void fill_scope(Instancer *in, Scope *scope, Prefixes inherited);
 
+/* `model extends M` extends the class that it replaces. */
+static Resolved resolve_base(Instancer *in, Scope *scope, const Element *element)
+{
+    if (element->path)
+        return scope_resolve(in, scope, element->path, scope->object->arena);
+    if (!scope->replaced)
+        fault(in, element->position, "no base class has '%s', so it cannot be extended here", scope->definition->name);
+    return class_resolve(in, scope->replaced, scope->object->arena);
+}
+
 static void inherit(Instancer *in, Scope *scope, const Element *element, Prefixes inherited)
 {
     Object *object = scope->object;
-    const Resolved resolved = scope_resolve(in, scope, element->path, object->arena);
+    const Resolved resolved = resolve_base(in, scope, element);
     if (resolved.type.kind != TYPE_RECORD && object_find(object, "equalityConstraint"))
         fault_outside(in, element->position, "an overdetermined type");
     if (resolved.type.kind != TYPE_RECORD || resolved.dimensions.count || (resolved.prefixes & PASSED_DOWN))
         fault(in, element->position, "a class that extends '%s' can hold nothing else",
-              path_text(temporary(in), element->path));
+              element->path ? path_text(temporary(in), element->path) : scope->definition->name);
     const Class *definition = resolved.type.definition;
     for (const Scope *derived = scope; derived; derived = derived->derived)
         if (derived->definition == definition)
@@ -145,7 +178,14 @@ static void inherit(Instancer *in, Scope *scope, const Element *element, Prefixe
         fault(in, element->position, "'%s' is of a kind of class that '%s' cannot extend", definition->name,
               scope->definition->name);
     Scope *base = NEW(object->arena, Scope, 1);
-    *base = (Scope){.object = object, .definition = definition, .enclosing = resolved.base->scope, .derived = scope};
+    *base = (Scope){.object = object,
+                    .definition = definition,
+                    .enclosing = resolved.base->origin,
+                    .replaced = resolved.base->replaced,
+                    .derived = scope};
+    if (++object->scope_count > LIMIT_BASES)
+        fault(in, element->position, "'%s' has too many base classes: the limit is %d", object->definition->name,
+              LIMIT_BASES);
     spend(in, 1);
     fill_scope(in, base, inherited | (element->prefixes & PREFIX_PROTECTED));
     const Layer own = {
@@ -173,15 +213,18 @@ static void fill_scope(Instancer *in, Scope *scope, Prefixes inherited)
         else if (element->kind == ELEMENT_COMPONENT)
             add_member(in, scope, element, inherited | scope->object->prefixes);
     }
+    for (int32_t i = 0; i < definition->elements.count; i++)
+        if (definition->elements.at[i]->prefixes & PREFIX_REDECLARE)
+            redeclare_element(in, scope, definition->elements.at[i]);
     list_scope(scope);
     ascend(in);
 }
 
-static void expand_class(Instancer *in, Object *object, const Class *definition, Scope *enclosing)
+static void expand_class(Instancer *in, Object *object, const Class *definition, Scope *enclosing, Member *replaced)
 {
     object->definition = definition;
     object->scope = NEW(object->arena, Scope, 1);
-    *object->scope = (Scope){.object = object, .definition = definition, .enclosing = enclosing};
+    *object->scope = (Scope){.object = object, .definition = definition, .enclosing = enclosing, .replaced = replaced};
     fill_scope(in, object->scope, 0);
 }
 
@@ -189,7 +232,7 @@ void object_expand(Instancer *in, Object *object, const Member *base, const Laye
 {
     const Position blame = in->frame.blame;
     in->frame.blame = object->blame ? object->blame : blame;
-    expand_class(in, object, base->element->definition, base->scope);
+    expand_class(in, object, base->element->definition, base->origin, base->replaced);
     distribute_inner_first(in, object->scope, layers, picks, true);
     in->frame.blame = blame;
 }
@@ -205,23 +248,46 @@ Object *object_root(Instancer *in, const Class *definition, Scope *enclosing)
 {
     Object *root = package_new(in->flat.scratch, "");
     root->is_root = true;
-    expand_class(in, root, definition, enclosing);
+    expand_class(in, root, definition, enclosing, NULL);
     return root;
+}
+
+/* An enumeration's literals are constants in it, so that they can be imported. */
+static void expand_literals(Instancer *in, Object *object, const Resolved *resolved)
+{
+    object->definition = resolved->type.definition;
+    object->scope = NEW(object->arena, Scope, 1);
+    *object->scope = (Scope){.object = object, .definition = object->definition, .enclosing = resolved->base->origin};
+    for (int32_t i = 0; i < object->definition->literals.count; i++) {
+        const Term *literal = object->definition->literals.at[i];
+        const Element element = {.kind = ELEMENT_COMPONENT, .position = literal->position, .name = literal->text};
+        Member *member = object_add(in, object->scope, element_new(object->arena, element), PREFIX_CONSTANT);
+        member->shaping = member->valuing = STAGE_DONE;
+        member->is_stored = true;
+        member->type = resolved->type;
+        member->count = 1;
+        member->values = NEW(object->arena, Scalar, 1);
+        member->values[0] = scalar_literal(i + 1);
+    }
 }
 
 Object *class_object(Instancer *in, Member *member)
 {
+    member = member_actual(in, member);
     if (member->objects)
         return member->objects;
     Arena *arena = member->scope->object->arena;
     const Resolved resolved = class_resolve(in, member, arena);
-    if (resolved.type.kind != TYPE_RECORD)
+    if (resolved.type.kind != TYPE_RECORD && resolved.type.kind != TYPE_ENUMERATION)
         fault(in, in->at, "'%s' is a type, with nothing inside it", member_word(member));
-    if ((resolved.prefixes & PREFIX_PARTIAL) && resolved.type.definition->kind == CLASS_PACKAGE)
+    if ((resolved.prefixes & PREFIX_PARTIAL) && resolved.type.definition->kind == CLASS_PACKAGE && !in->outlining)
         fault(in, in->at, "'%s' is partial, so it can only be extended", member_word(member));
     if (!member->objects) {
         member->objects = package_new(arena, arena_format(arena, "%s.", member_word(member)));
-        object_expand(in, member->objects, resolved.base, resolved.layers, NULL);
+        if (resolved.type.kind == TYPE_ENUMERATION)
+            expand_literals(in, member->objects, &resolved);
+        else
+            object_expand(in, member->objects, resolved.base, resolved.layers, NULL);
     }
     return member->objects;
 }

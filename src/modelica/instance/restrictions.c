@@ -5,18 +5,8 @@ static const Prefixes DIRECTED = PREFIX_INPUT | PREFIX_OUTPUT;
 
 void refuse_prefixes(Instancer *in, Prefixes prefixes, Position position)
 {
-    static const struct {
-        Prefix prefix;
-        const char *what;
-    } REFUSED[] = {{PREFIX_INNER, "'inner'"},
-                   {PREFIX_OUTER, "'outer'"},
-                   {PREFIX_STREAM, "'stream'"},
-                   {PREFIX_REDECLARE, "'redeclare'"},
-                   {PREFIX_EXPANDABLE, "an expandable connector"},
-                   {PREFIX_OPERATOR, "'operator'"}};
-    for (size_t i = 0; prefixes >= PREFIX_INNER && i < sizeof REFUSED / sizeof *REFUSED; i++)
-        if (prefixes & (Prefixes)REFUSED[i].prefix)
-            fault_outside(in, position, REFUSED[i].what);
+    if (prefixes & PREFIX_STREAM)
+        fault_outside(in, position, "'stream'");
 }
 
 static bool is_among(const char *name, const char *const *words)
@@ -50,6 +40,15 @@ void restrict_element(Instancer *in, const Class *holder, const Element *element
         fault(in, element->position, "nothing in a record or a connector can be protected");
     if (holder->kind == CLASS_RECORD && (element->prefixes & (DIRECTED | PREFIX_FLOW)))
         fault(in, element->position, "a record's field cannot be an input, an output or a flow");
+    if ((holder->prefixes & PREFIX_EXPANDABLE) && (element->prefixes & PREFIX_FLOW))
+        fault(in, element->position, "an expandable connector cannot hold a flow, other than in a connector");
+    if (element->constraint && !(element->prefixes & PREFIX_REPLACEABLE))
+        fault(in, element->constraint->position, "only what is replaceable can have a constraint");
+    if (holder->kind == CLASS_RECORD && element->kind == ELEMENT_COMPONENT &&
+        (element->prefixes & (PREFIX_INNER | PREFIX_OUTER)))
+        fault(in, element->position, "a record's field cannot be inner or outer");
+    if (holder->kind == CLASS_FUNCTION && (element->prefixes & (PREFIX_INNER | PREFIX_OUTER)))
+        fault(in, element->position, "nothing in a function can be inner or outer");
     if (element->kind == ELEMENT_CLASS)
         restrict_literals(in, element->definition);
 }

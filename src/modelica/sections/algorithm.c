@@ -134,8 +134,12 @@ static void run_for(Instancer *in, const Item *item, Flow *flow)
 static void run_while(Instancer *in, const Item *item, Flow *flow)
 {
     const Scalar guard = in->frame.guard;
+    const int64_t before = in->work;
     for (int32_t undecided = 0; !has_stopped(flow);) {
-        spend(in, 1);
+        spend(in, 1 + item->body.count / 2);
+        if (in->work - before > LIMIT_WHILE)
+            fault(in, item->position, "this loop makes too many passes, and may never end: the limit is %d",
+                  LIMIT_WHILE);
         Arena *outer = temporary_begin(in);
         const Scalar active = scalar_binary(in, OP_AND, flow->running, flow->looping);
         in->frame.guard = scalar_binary(in, OP_AND, guard, active);

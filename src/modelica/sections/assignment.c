@@ -52,10 +52,12 @@ static void claim_target(Instancer *in, const Term *target)
         return;
     Member *member = scope_find(in, in->frame.scope, target);
     for (int32_t i = 1; member && !member_is_class(member) && i < target->operands.count; i++) {
+        member = member_actual(in, member);
         if (member->type.kind != TYPE_RECORD || member->rank)
             return;
         member = scope_find_inside(in, member_object(in, member, 0), target->operands.at[i]);
     }
+    member = member ? member_actual(in, member) : NULL;
     if (member && !member_is_class(member) && !member->is_absent)
         assignment_claim(in, member);
 }
@@ -121,9 +123,11 @@ static void gather(Instancer *in, const Selection *targets, const Tensor *value,
     if (is_choice && targets->type.kind == TYPE_RECORD)
         fault_outside(in, in->at, "a record chosen during the run");
     for (int32_t i = 0; i < targets->count; i++) {
-        const Scalar item = tensor_at(value, i);
-        const Scalar is_chosen =
-            is_choice ? scalar_compare(in, OP_EQ, targets->choice, scalar_literal(i), true) : scalar_literal(1);
+        const Scalar item = tensor_at(value, i % value->count);
+        const int32_t alternative = i / value->count;
+        const Scalar is_chosen = is_choice
+                                     ? scalar_compare(in, OP_EQ, targets->choice, scalar_literal(alternative), true)
+                                     : scalar_literal(1);
         if (item.kind == SCALAR_RECORD)
             gather_fields(in, selection_at(targets, i), item.record, stores);
         else
@@ -242,8 +246,9 @@ void assignment_run(Instancer *in, const Item *item, Scalar is_active)
     if (item->target->kind == TERM_TUPLE) {
         gather_outputs(in, item, &stores);
     } else {
-        const Tensor value = term_value(in, item->value);
+        Tensor value = term_value(in, item->value);
         const Selection targets = select_targets(in, item->target, &value);
+        overload_convert(in, targets.type, &value);
         /* One scalar, as nearly always, needs no memory. */
         if (targets.count == 1 && targets.type.kind != TYPE_RECORD)
             stores = (Stores){&one, 0, 1};

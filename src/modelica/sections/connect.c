@@ -39,7 +39,9 @@ static int32_t add_end(Instancer *in, Side side)
 /* An output seen from outside, or an input seen from inside. */
 static bool is_signal_source(Side side)
 {
-    return side.place.member->prefixes & (side.is_own ? PREFIX_INPUT : PREFIX_OUTPUT) &&
+    const Member *holder = side.place.member->scope->object->member;
+    return !(holder && member_is_expandable(holder)) &&
+           side.place.member->prefixes & (side.is_own ? PREFIX_INPUT : PREFIX_OUTPUT) &&
            !(side.place.member->prefixes & PREFIX_PROTECTED);
 }
 
@@ -101,21 +103,37 @@ static void join(Instancer *in, Side a, Side b)
     }
 }
 
+static bool is_connectable(const Member *member)
+{
+    const Member *holder = member->scope->object->member;
+    return member->is_connector || (holder && member_is_expandable(holder));
+}
+
 static Selection select_connectors(Instancer *in, const Term *path)
 {
     const Selection selection = path_select(in, path);
     if (selection.choice.kind != SCALAR_UNSET)
         fault(in, path->position, "the subscripts of a connection must be known before the run");
-    if (!selection.is_absent && selection.count && !selection_at(&selection, 0).member->is_connector)
+    if (!selection.is_absent && selection.count && !is_connectable(selection_at(&selection, 0).member))
         fault(in, path->position, "'%s' is not a pin or another connector",
               place_name(in, selection_at(&selection, 0)));
     return selection;
+}
+
+/* It says nothing. In a circuit of the built-in library, where no loop over phases would come to it, it is a slip. */
+static void note_self_connection(Instancer *in, Place place)
+{
+    if (place.member->type.kind == TYPE_RECORD && !in->frame.iterators &&
+        circuit_is_pin(in, member_object(in, place.member, place.offset)))
+        fault(in, in->at, "'%s' is connected to itself", place_name(in, place));
 }
 
 void connections_add(Instancer *in, const Term *call)
 {
     if (call->operands.count != 3)
         fault(in, call->position, "connect() takes two connectors");
+    if (in->buses.count && expandable_skips(in, call))
+        return;
     const Selection a = select_connectors(in, call->operands.at[1]), b = select_connectors(in, call->operands.at[2]);
     if (a.is_absent || b.is_absent)
         return;
@@ -124,8 +142,9 @@ void connections_add(Instancer *in, const Term *call)
     for (int32_t i = 0; i < a.count; i++) {
         const Place left = selection_at(&a, i), right = selection_at(&b, i);
         if (left.member == right.member && left.offset == right.offset)
-            fault(in, call->position, "'%s' is connected to itself", place_name(in, left));
-        join(in, (Side){left, a.starts_at_connector}, (Side){right, b.starts_at_connector});
+            note_self_connection(in, left);
+        else
+            join(in, (Side){left, a.starts_at_connector}, (Side){right, b.starts_at_connector});
     }
 }
 

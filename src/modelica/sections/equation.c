@@ -62,8 +62,12 @@ void equate_tensors(Instancer *in, const Tensor *left, const Tensor *right, Posi
 
 static void read_equality(Instancer *in, const Item *item, Pairs *pairs)
 {
+    if (unfixed_has_settled(in, item))
+        return;
     if (item->target->kind != TERM_TUPLE) {
-        const Tensor left = term_value(in, item->target), right = term_value(in, item->value);
+        Tensor left = term_value(in, item->target), right = term_value(in, item->value);
+        if (!overload_convert(in, left.type, &right))
+            overload_convert(in, right.type, &left);
         equate_tensors(in, &left, &right, item->position, pairs);
         return;
     }

@@ -62,6 +62,17 @@ static void read_number(Instancer *in, const char *name, bool is_positive, int32
     model_set(in->flat.model, QUANTITY_OPTION, option, number);
 }
 
+Figure experiment_start(Instancer *in)
+{
+    if (in->choices->start)
+        return figure_of(*in->choices->start);
+    const Frame outer = in->frame;
+    const Term *term = enter_setting(in, "StartTime");
+    const Figure start = term ? term_known(in, only_element(in, term, "StartTime"), "StartTime") : figure_of(0);
+    in->frame = outer;
+    return start;
+}
+
 static void read_solver(Instancer *in)
 {
     static const struct {

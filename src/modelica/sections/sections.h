@@ -121,7 +121,15 @@ void connections_drop_sum(Instancer *in, int32_t flow);
 bool connections_is_open(Instancer *in, int32_t flow);
 void connections_finish(Instancer *in);
 
+/* expandable.c */
+/* Gives the expandable connectors their members. */
+void expandables_elaborate(Instancer *in);
+/* Whether the connection would have added a member, had its other side existed. */
+bool expandable_skips(Instancer *in, const Term *call);
+
 /* experiment.c */
+/* The time at which the run will start. */
+Figure experiment_start(Instancer *in);
 bool experiment_is_dialect(const Instancer *in);
 void experiment_read(Instancer *in);
 
