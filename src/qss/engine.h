@@ -211,7 +211,8 @@ static inline double tolerance_quantum(Tolerance tolerance, double value)
 }
 
 /* A chosen quantum may be next to nothing at first. It is never less than x travels while time cannot be told apart,
- * nor so small that its square underflows. */
+ * nor so small that its square underflows. But a state that runs away from a settled range must not take its quantum
+ * along, or it would pass far beyond the threshold that resets it. */
 static inline double state_chosen_quantum(const Engine *engine, const Cell *state, Group *group)
 {
     if (group->is_chosen && (state->steps & group->stride) == 0)
@@ -220,7 +221,13 @@ static inline double state_chosen_quantum(const Engine *engine, const Cell *stat
     if (group->tolerance.digits > 0 && state->x[0] != 0)
         quantum = lesser(quantum, greater(greater(group->tolerance.digits, 0x1p-40) * fabs(state->x[0]), 1e-130));
     const double s = 64 * engine_tick(engine);
-    return greater(quantum, ((fabs(state->x[3]) * s + fabs(state->x[2])) * s + fabs(state->x[1])) * s);
+    const double travel = ((fabs(state->x[3]) * s + fabs(state->x[2])) * s + fabs(state->x[1])) * s;
+    if (travel <= quantum)
+        return quantum;
+    const Scales *scales = engine->run->settings->scales;
+    const bool runs_away = state->x[1] * state->x[2] > 0 && fabs(state->x[1]) < 1e3 * s * fabs(state->x[2]) &&
+                           group->is_chosen && 3 * travel * scales->accuracy < group->tolerance.absolute;
+    return runs_away ? quantum : travel;
 }
 
 /* x has been brought to the present. */

@@ -205,16 +205,17 @@ static void report_work(const Engine *engine, const Pulse *pulse)
     engine->run->stats->work = pulse->work + work_of_counts(engine, pulse) - pulse->counted;
 }
 
-/* Time stands still. If that is for a state on its way to a reset, takes it there. */
-static void carry_runaway(Engine *engine)
+/* Time stands still. If that is for a state on its way to a reset, takes it there. Returns whether it has; the reset
+ * must then follow at once, since one more tick would throw the state and its readers far off. */
+static bool carry_runaway(Engine *engine)
 {
     const int32_t id = (int32_t)queue_first(engine->queue).owner;
     const double target =
         id < engine->first_node ? runaway_target(events_probe(engine->run->events), engine->arena, id, engine->t) : NAN;
-    if (isfinite(target)) {
-        signal_assign(engine, engine->cells[id].variable, target);
-        propagate(engine);
-    }
+    if (!isfinite(target))
+        return false;
+    signal_assign(engine, engine->cells[id].variable, target);
+    return engine_review(&engine->integrator) && events_pending(engine->run->events);
 }
 
 /* The credit is a small share of the work between two samples. */
@@ -246,8 +247,8 @@ static Outcome take_stock(Engine *engine, Pulse *pulse)
         return report_standstill(engine);
     if (pulse->standing > 0 && engine->instant < INFINITY)
         return settle(engine);
-    if (pulse->standing > 0)
-        carry_runaway(engine);
+    if (pulse->standing > 0 && carry_runaway(engine))
+        return settle(engine);
     if (!audit(engine, AUDIT_CREDIT) || (++pulse->samples % POLL_SAMPLES == 0 && !run_poll(engine->run, engine->t)))
         return OUTCOME_FAILED;
     prefetch_sample(engine);

@@ -38,7 +38,7 @@ Trial *choice_pilot(Study *study, const Settings *settings)
     Settings coarse = *settings;
     coarse.chosen_level = coarse.given_level = PILOT_LEVEL;
     study_measure(study);
-    const double budget = fmax(HELD_WORK / 3, 2e4 * study->job->system->states.count);
+    const double budget = fmax(HELD_WORK / 3, 5e3 * study->job->system->states.count);
     for (int round = 1;; round++) {
         Trial *pilot = trial_run(trial_for_comparison(study, study->job, &coarse, budget));
         if (pilot->ending == ENDING_FAILED)

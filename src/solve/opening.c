@@ -47,36 +47,61 @@ static double sensitivity_of(Run *run, const State *state, const State *operand)
     return (shifted - point_evaluate(point, state->rate)) / shift;
 }
 
-/* The sum of sqrt(a_ij a_ji) over the neighbours j. Like the diagonal, it does not depend on the states' units. */
-static double mutual_coupling(Run *run, const State *state)
+/* Sums of sqrt(abs(a_ij a_ji)) over the neighbours j. Like the diagonal, they do not depend on the states' units. */
+typedef struct {
+    double diffusive; /* where the two entries have one sign */
+    double all;
+} Coupling;
+
+static Coupling mutual_coupling(Run *run, const State *state)
 {
     const System *system = run->system;
     const int32_t slots = expr_shape(system->model, state->rate)->variable_slots;
-    double sum = 0;
+    Coupling coupling = {0};
     for (int32_t k = 0; k < slots && k < SAMPLED_NEIGHBOURS; k++) {
         const Role role = system->roles[expr_row(system->model, state->rate)[k]];
         const State *other = role.kind == ROLE_STATE ? &system->states.at[role.index] : state;
-        if (other != state)
-            sum += sqrt(fmax(sensitivity_of(run, state, other) * sensitivity_of(run, other, state), 0));
+        const double product =
+            other == state ? 0 : sensitivity_of(run, state, other) * sensitivity_of(run, other, state);
+        coupling.diffusive += sqrt(fmax(product, 0));
+        coupling.all += sqrt(fabs(product));
     }
-    return sum;
+    return coupling;
 }
 
 /* The fastest mode decays at up to twice the diagonal, and an explicit step may be three times its time constant. QSS
- * copes with stiffness on the diagonal, but not with that which neighbours share, as under diffusion. */
-static const Method *by_stiffness(Run *run)
+ * copes with stiffness on the diagonal, but not with that which neighbours share, as under diffusion. States that are
+ * at rest stay so, unless they are coupled both ways, which lets motion spread and linger. */
+static const Method *by_sample(Run *run)
 {
     const System *system = run->system;
     const double limit = 1.5 * AFFORDABLE_STEPS / (run->settings->stop - run->t);
     const int64_t count = system->states.count, samples = count < SAMPLED_STATES ? count : SAMPLED_STATES;
-    const Method *method = stepping_explicit(system);
+    int64_t busy = 0;
+    bool is_stiff = false;
     for (int64_t k = 0; k < samples; k++) {
         const State *state = &system->states.at[samples > 1 ? k * (count - 1) / (samples - 1) : 0];
         const double decay = -sensitivity_of(run, state, state);
-        if (decay > limit && stepping_implicit(system) && mutual_coupling(run, state) > 0.7 * decay)
+        const Coupling coupling = mutual_coupling(run, state);
+        if (decay > limit && coupling.diffusive > 0.7 * decay && stepping_implicit(system))
             return stepping_implicit(system);
-        method = decay > limit ? qss_choose(run->settings) : method;
+        is_stiff |= decay > limit;
+        busy += coupling.all > 0 || point_evaluate(run->point, state->rate) != 0;
     }
+    return is_stiff || (2 * busy < samples && count > SMALL_MODEL) ? qss_choose(run->settings)
+                                                                   : stepping_explicit(system);
+}
+
+/* The blocks' guesses are put back as they were. */
+static const Method *by_first_rates(Run *run)
+{
+    Arena *scratch = arena_child(run->arena);
+    const size_t bytes = (size_t)run->system->model->variables.count * sizeof(double);
+    const double *values = arena_duplicate(scratch, run->point->values, bytes);
+    const Method *method = by_sample(run);
+    memcpy(run->point->values, values, bytes);
+    point_move(run->point, run->t);
+    arena_free(scratch);
     return method;
 }
 
@@ -88,5 +113,5 @@ const Method *opening_of_run(Run *run)
         return method;
     if (settings->favourite)
         return method_steps_in_time(settings->favourite) ? settings->favourite : qss_choose(settings);
-    return method_steps_in_time(method) || run->system->switches.count > FEW_SWITCHES ? method : by_stiffness(run);
+    return method_steps_in_time(method) || run->system->switches.count > FEW_SWITCHES ? method : by_first_rates(run);
 }

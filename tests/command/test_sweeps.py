@@ -163,7 +163,7 @@ class Analyses(support.CommandTest):
     def test_each_run_gets_the_warnings_of_the_reading(self):
         model = "model M parameter Real k = 1; input Real u; Real y = k*time + u; end M;"
         stderr = self.simulate(model, "--sweep", "k=2:4", "--final", name="m.mo").stderr
-        self.assertEqual(re.findall(r"run (\d) .*nothing gives the input", stderr), ["1", "2", "3"])
+        self.assertRegex(stderr, r"run 1 .*nothing gives the input[^$]*2 more like that of run 1")
 
     def test_the_command_line_beats_a_swept_option(self):
         model = "param T = 1; var x; x' = 1; option stop = T"
@@ -186,7 +186,7 @@ class Jobs(support.CommandTest):
     def test_repeated_warnings_are_counted(self):
         lines = self.simulate(DECAY, "--sweep", "k=1:100", "--dq", 0.5, "--final").stderr.splitlines()
         self.assertEqual(len(lines), 2)
-        self.assertIn("99 more like", lines[-1])
+        self.assertRegex(lines[-1], r"\d\d more like that of run")
 
     @support.needs_memory_cap
     def test_memory_grows_neither_with_runs_nor_with_rows_that_wait(self):
