@@ -2,7 +2,7 @@
 
 SUITES = $(patsubst test_%.c,SUITE(%),$(filter test_%,$(notdir $(TESTS))))
 CHECKED = $(SOURCES) $(TESTS) $(TOOL_SOURCES)
-TARGET_OBJECTS = $(BUILD)/tests/fuzz/targets.o $(BUILD)/tests/fuzz/sweeps.o
+TARGET_OBJECTS = $(BUILD)/tests/fuzz/targets.o $(BUILD)/tests/fuzz/sweeps.o $(BUILD)/tests/fuzz/folders.o
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
 $(BUILD)/tests/%.o tidy/tests/%: LANGUAGE += -Itests

@@ -34,6 +34,17 @@ static int claim(const Choice *choice, int32_t derivative)
     return given->fixed ? 3 : given->has_start ? 2 : 1;
 }
 
+/* stateSelect outweighs a claim, other than that of an event, or at the start that of a fixed value. */
+static int standing(const Choice *choice, int32_t derivative)
+{
+    enum { CLAIMS = 5, ABOVE_ALL = 3 };
+    const int own = claim(choice, derivative);
+    const Variable *given = &choice->analysis->model->variables.at[choice->analysis->integrals.at[derivative]];
+    if (own == 4 || (choice->for_start && own == 3))
+        return ABOVE_ALL * CLAIMS + own;
+    return own ? given->preference * CLAIMS + own : -ABOVE_ALL * CLAIMS;
+}
+
 static bool is_constant(const Choice *choice, Element element)
 {
     return element.handle != NONE && algebra_is_constant(choice->analysis->algebra, element.handle);
@@ -41,7 +52,7 @@ static bool is_constant(const Choice *choice, Element element)
 
 static bool is_better(const Choice *choice, Element element, Element best)
 {
-    const int difference = claim(choice, element.column) - claim(choice, best.column);
+    const int difference = standing(choice, element.column) - standing(choice, best.column);
     if (difference != 0)
         return difference < 0;
     if (choice->for_start && !(is_constant(choice, element) && is_constant(choice, best)))

@@ -131,6 +131,11 @@ Text text_decode(Arena *arena, Report *report, const char *name, const char *byt
     Bytes text = {0};
     uint32_t previous = 0;
     while (!fault && decoder.at < decoder.end) {
+        if (decoder.encoding == UTF_8 && *decoder.at >= ' ' && *decoder.at < 0x80) {
+            previous = *decoder.at++;
+            PUSH(arena, text, (char)previous);
+            continue;
+        }
         const uint32_t code = next_character(&decoder);
         if (!code)
             fault = "is not a text file, or is damaged";

@@ -39,6 +39,7 @@ typedef struct {
     int32_t declaration;
     bool has_start; /* the model or --set gave one */
     bool fixed;     /* Modelica's fixed = true: the start value is an initial equation, even of an algebraic unknown */
+    int8_t preference; /* Modelica's stateSelect, from -2 for never to 2 for always */
 } Variable;
 
 typedef struct {

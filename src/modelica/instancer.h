@@ -8,8 +8,9 @@
 #include "modelica/instance/instance.h"
 
 enum {
-    LIMIT_DEPTH = 1500,   /* of expressions, calls, bindings and classes, one inside another */
-    LIMIT_UNROLLED = 100, /* passes of a `while` that only the run decides */
+    LIMIT_DEPTH = 1500,                    /* of expressions, calls, bindings and classes, one inside another */
+    LIMIT_UNROLLED = 100,                  /* passes of a `while` that only the run decides */
+    LIMIT_SEARCHED = 100 * LIMIT_UNROLLED, /* the same, if it only counts toward a known end */
     LIMIT_WHILE =
         1000000 /
         (LIMIT_DIVISOR > 100 ? 100 : LIMIT_DIVISOR), /* passes of one `while`, and of the loops and calls in it */
@@ -69,6 +70,8 @@ typedef struct {
 } ConstantHome;
 
 typedef VECTOR(Statement) Statements;
+typedef struct Wiring Wiring;
+typedef struct ConnectionGraph ConnectionGraph;
 typedef struct Clauses Clauses;
 typedef struct Connections Connections;
 
@@ -85,11 +88,12 @@ struct Instancer {
     Frame frame;
     Position at; /* of what is being evaluated */
     int32_t depth;
-    int32_t outlining; /* classes are being compared, and so may be partial */
+    int32_t outlining; /* classes are being compared or extended, and so may be partial */
     int64_t work, elements;
-    bool is_counted;   /* by the headcount */
-    bool is_dialect;   /* QSS Solver's */
-    bool has_previous; /* pre() is used outside events */
+    bool has_instances; /* all components are known */
+    bool is_counted;    /* by the headcount */
+    bool is_dialect;    /* QSS Solver's */
+    bool has_previous;  /* pre() is used outside events */
 
     Object *library, *top;
     VECTOR(Object *) objects; /* the model's, each before its parts */
@@ -102,6 +106,9 @@ struct Instancer {
     Map subtypes;      /* the pairs of classes that have been compared */
     Map operator_keys; /* from a definition to `operator_records` */
     VECTOR(Member *) operator_records;
+    Wiring *wiring; /* these two are NULL until they are needed */
+    ConnectionGraph *graph;
+    Map lookups;            /* from the values of an array, to their table in the model */
     VECTOR(Object *) buses; /* expandable connectors, whose members are visited once all connections are known */
 
     VECTOR(Member *) targets; /* of the algorithm being run */

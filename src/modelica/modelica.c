@@ -88,6 +88,7 @@ static void instantiate(Instancer *in)
     object_expand(in, in->top, resolved.base, resolved.layers, NULL);
     in->is_dialect = experiment_is_dialect(in);
     visit_instance(in, in->top);
+    in->has_instances = true;
     visit_buses(in);
 }
 

@@ -77,7 +77,7 @@ class CommandTest(unittest.TestCase):
         return (self.folder / name).read_text()
 
     def environment(self, changes=None):
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith(("SLURM_", "OMPI_", "PMI_"))}
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith(("SLURM_", "OMPI_", "PMI_", "MODELICAPATH"))}
         path = f"{Path(QSOLVE).parent}{os.pathsep}{os.environ['PATH']}"
         return {**inherited, "QSOLVE": QSOLVE, "PATH": path, **{name: str(value) for name, value in (changes or {}).items()}}
 

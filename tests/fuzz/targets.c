@@ -2,6 +2,7 @@
 
 #include "analysis/show.h"
 #include "base/csv_reader.h"
+#include "folders.h"
 #include "model/print.h"
 #include "solve/solve.h"
 #include "sweeps.h"
@@ -53,8 +54,23 @@ static void try_dae(Arena *arena, Report *report, Text text)
     try_sweeps((SweptFile){.program = program_parse(arena, report, "fuzz.dae", text.at, text.length)}, arena, text);
 }
 
+static void try_library(Arena *arena, const Report *report, Text text)
+{
+    static const char *const MODELS[] = {NULL, "A", "Lab.B.C"};
+    const ModelicaSource source = {.folder = folders_write(arena, text)};
+    Report *opening = report_fork(report, arena);
+    const ModelicaFile *file = source.folder ? modelica_open(arena, opening, &source) : NULL;
+    for (size_t i = 0; source.folder && accepted(opening, file) && i < sizeof MODELS / sizeof *MODELS; i++) {
+        Report *own = report_fork(opening, arena);
+        Model *model = modelica_flatten(arena, own, file, &REQUEST, &(ModelicaRequest){.model = MODELS[i]});
+        if (accepted(own, model))
+            accepted(own, analyse(model, own, &(AnalysisRequest){0}));
+    }
+}
+
 static void try_mo(Arena *arena, Report *report, Text text)
 {
+    try_library(arena, report, text);
     const ModelicaFile *file = modelica_parse(arena, report, "fuzz.mo", text.at, text.length);
     for (int by_bondgraph = 0; accepted(report, file) && by_bondgraph < 2; by_bondgraph++) {
         Report *own = report_fork(report, arena);

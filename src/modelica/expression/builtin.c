@@ -184,10 +184,20 @@ static Tensor one_argument(Instancer *in, const Call *call)
 
 static Tensor semilinear(Instancer *in, const Call *call)
 {
-    const Scalar x = scalar_argument(in, call, 0), above = scalar_argument(in, call, 1);
-    const Scalar below = scalar_argument(in, call, 2);
-    const Scalar slope = scalar_select(in, scalar_binary(in, OP_GE, x, scalar_literal(0)), above, below);
-    return tensor_of(TYPE_REAL, scalar_binary(in, OP_MUL, slope, x));
+    Tensor parts[3], result = {.count = 1};
+    for (int32_t i = 0; i < 3; i++) {
+        parts[i] = argument(in, call, i);
+        type_require(in, (Type){TYPE_REAL, NULL}, parts[i].type, "this argument");
+        if (parts[i].rank && result.rank)
+            tensor_require_shape(in, &parts[i], result.rank, result.sizes, "this argument");
+        result = result.rank ? result : tensor_new(in, (Type){TYPE_REAL, NULL}, parts[i].rank, parts[i].sizes);
+    }
+    for (int32_t i = 0; i < result.count; i++) {
+        const Scalar x = tensor_at(&parts[0], i), is_above = scalar_binary(in, OP_GE, x, scalar_literal(0));
+        const Scalar slope = scalar_select(in, is_above, tensor_at(&parts[1], i), tensor_at(&parts[2], i));
+        tensor_items(&result)[i] = scalar_binary(in, OP_MUL, slope, x);
+    }
+    return result;
 }
 
 static Tensor source(Instancer *in, const Call *call)
@@ -196,14 +206,16 @@ static Tensor source(Instancer *in, const Call *call)
     refuse_in_function(in, call);
     const SourceKind kind = (SourceKind)call->variant;
     const bool is_instant = kind == SOURCE_SAMPLE || kind == SOURCE_INITIAL;
-    Scalar arguments[MOST_ARGUMENTS];
+    Scalar arguments[MOST_ARGUMENTS] = {0};
     for (int32_t i = 0; i < call->count; i++) {
         arguments[i] = scalar_argument(in, call, i);
-        if (is_instant && !scalar_is_known(arguments[i]))
+        if (is_instant && !scalar_is_held(in, arguments[i]))
             fault(in, call->arguments[i]->position, "the arguments of sample() must be known before the run");
     }
     if (is_instant && in->frame.mode <= MODE_INITIAL)
         return tensor_of(TYPE_BOOLEAN, scalar_literal(kind == SOURCE_INITIAL));
+    if (kind == SOURCE_SAMPLE && (scalar_varies(arguments[0]) || scalar_varies(arguments[1])))
+        return tensor_of(TYPE_BOOLEAN, ticks_when_solved(in, arguments[0], arguments[1]));
     return tensor_of(is_instant ? TYPE_BOOLEAN : TYPE_REAL, borrowed_source(in, kind, arguments, call->count));
 }
 
@@ -272,6 +284,16 @@ static Tensor string(Instancer *in, const Call *call)
     return tensor_of(TYPE_STRING, (Scalar){.kind = SCALAR_TEXT, .text = text});
 }
 
+static Tensor instance_name(Instancer *in, const Call *call)
+{
+    const Object *object = in->frame.scope->object;
+    if (object->kind != OBJECT_INSTANCE)
+        fault_outside(in, call->position, "getInstanceName() in a function or a package");
+    const char *text = arena_format(in->flat.scratch, "%s%s%s", in->top->definition->name, object == in->top ? "" : ".",
+                                    object == in->top ? "" : object_name(in, object));
+    return tensor_of(TYPE_STRING, (Scalar){.kind = SCALAR_TEXT, .text = text});
+}
+
 static Tensor refused(Instancer *in, const Call *call)
 {
     fault_outside(in, call->position, arena_format(temporary(in), "%s()", call->name));
@@ -323,11 +345,12 @@ static const BuiltIn SCALAR_FUNCTIONS[] = {
     {"Integer", ordinal, 1, 1, 0},
     {"String", string, 1, 4, 0},
     {"terminal", refused, 0, INT32_MAX, 0},
-    {"cardinality", refused, 0, INT32_MAX, 0},
+    {"cardinality", survey_cardinality, 1, 1, 0},
     {"inStream", refused, 0, INT32_MAX, 0},
     {"actualStream", refused, 0, INT32_MAX, 0},
     {"spatialDistribution", refused, 0, INT32_MAX, 0},
-    {"getInstanceName", refused, 0, INT32_MAX, 0},
+    {"getInstanceName", instance_name, 0, 0, 0},
+    {"rooted", refused, 0, INT32_MAX, 0},
     {"Clock", refused, 0, INT32_MAX, 0},
     {"previous", refused, 0, INT32_MAX, 0},
     {"hold", refused, 0, INT32_MAX, 0},

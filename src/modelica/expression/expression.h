@@ -94,6 +94,8 @@ bool overload_apply(Instancer *in, Type type, const char *name, const Tensor *a,
 /* Makes each element of the value into the type, by a constructor. */
 bool overload_convert(Instancer *in, Type type, Tensor *value);
 bool overload_binary(Instancer *in, Op op, const Tensor *a, const Tensor *b, Tensor *result);
+/* A fault unless the record has what a flow needs: a zero, a sum and a negation. */
+void overload_require_sum(Instancer *in, Type type);
 /* These are a fault if none fits. `b` is NULL for a unary operator. */
 Tensor overload_scalars(Instancer *in, Op op, const Tensor *a, const Tensor *b);
 Tensor overload_fold(Instancer *in, Op op, Type type, const Scalar *items, int32_t count);

@@ -242,6 +242,8 @@ static bool is_constructing(const Instancer *in, Type type)
 
 Tensor call_value(Instancer *in, const Term *call)
 {
+    if (graph_operator(in, call))
+        return graph_value(in, call);
     const BuiltIn *builtin = find_builtin(in, call->operands.at[0]);
     if (builtin)
         return builtin_value(in, builtin, call);
@@ -324,6 +326,15 @@ static void read_terminate(Instancer *in, const Term *call)
     }
 }
 
+/* Its outputs are dropped, so a string that is handed to it can only end in a message. */
+static void run_for_effect(Instancer *in, const Term *call)
+{
+    const bool in_message = in->frame.in_message;
+    in->frame.in_message = true;
+    call_outputs(in, call);
+    in->frame.in_message = in_message;
+}
+
 void call_statement(Instancer *in, const Term *call)
 {
     const Term *path = call->operands.at[0];
@@ -333,8 +344,10 @@ void call_statement(Instancer *in, const Term *call)
         read_terminate(in, call);
     else if (path_is(path, "connect") || path_is(path, "reinit"))
         fault(in, call->position, "'%s' cannot stand here", path->operands.at[0]->text);
+    else if (graph_operator(in, call))
+        graph_statement(in, call);
     else if (find_builtin(in, path))
         call_value(in, call);
     else
-        call_outputs(in, call);
+        run_for_effect(in, call);
 }

@@ -24,6 +24,14 @@ bool type_has_operators(const Instancer *in, Type type)
     return record_of(in, type);
 }
 
+void overload_require_sum(Instancer *in, Type type)
+{
+    static const char *const NEEDED[] = {"'0'", "'+'", "'-'"};
+    for (size_t i = 0; i < sizeof NEEDED / sizeof *NEEDED; i++)
+        if (!object_find(class_object(in, record_of(in, type)), NEEDED[i]))
+            fault(in, in->at, "'%s' is a flow here, so it needs the operator %s", type_text(type), NEEDED[i]);
+}
+
 static bool argument_fits(Instancer *in, const Member *input, const Tensor *value)
 {
     const Resolved wanted = scope_resolve(in, input->origin, input->element->path, temporary(in));

@@ -1,6 +1,7 @@
 #include "flatten/expand.h"
 #include "modelica/sections/sections.h"
 
+#include <float.h>
 #include <math.h>
 
 /* What one subscript takes of its dimension. */
@@ -231,6 +232,7 @@ Member *path_class(Instancer *in, const Term *term)
     return member && member_is_class(member) && part + 1 == term->operands.count ? member : NULL;
 }
 
+/* A function may fill in only some fields of a record before it passes the record on. */
 Scalar object_record(Instancer *in, const Object *object)
 {
     Record *record = TEMPORARY(in, Record, 1);
@@ -243,6 +245,9 @@ Scalar object_record(Instancer *in, const Object *object)
         member_shape(in, member);
         if (member->is_absent)
             continue;
+        for (int32_t k = 0; object->kind == OBJECT_LOCAL && member->is_stored && k < member->count; k++)
+            if (member_values(in, member)[k].kind == SCALAR_UNSET)
+                assignment_store(in, &member->values[k], member_default(in, member, k));
         record->names[record->count] = member_word(member);
         record->fields[record->count++] = member_tensor(in, member);
     }
@@ -293,6 +298,43 @@ static Tensor alternative_value(Instancer *in, const Selection *selection, int32
     return tensor;
 }
 
+/* An event that picks one of many known numbers reads a table, and so need not compare its way through them all. */
+static bool look_up(Instancer *in, const Selection *selection, Scalar *value)
+{
+    enum { FEWEST = 32 };
+    if (in->frame.mode != MODE_EVENT || selection->rank || selection->count < FEWEST)
+        return false;
+    Arena *outer = temporary_begin(in);
+    /* One more knot puts the last number at the start of a piece, where it is exact. */
+    const int32_t count = selection->count + 1;
+    double *numbers = TEMPORARY(in, double, count);
+    bool are_known = true;
+    for (int32_t i = 0; are_known && i < selection->count; i++) {
+        const Scalar item = place_value(in, selection->places[i]);
+        are_known = scalar_is_known(item) && fabs(item.number) < DBL_MAX / 2;
+        numbers[i] = numbers[i + 1] = are_known ? scalar_pin(in, item) : 0;
+    }
+    Model *model = in->flat.model;
+    const size_t bytes = (size_t)count * sizeof *numbers;
+    int32_t *table = are_known ? map_slot(&in->lookups, in->flat.scratch, numbers, bytes) : NULL;
+    if (table && *table == NONE) {
+        double *places = NEW(model->arena, double, count);
+        for (int32_t i = 0; i < count; i++)
+            places[i] = i;
+        *table = model->tables.count;
+        const char *name = arena_format(model->arena, "%s", member_word(selection->places[0].member));
+        PUSH(model->arena, model->tables,
+             (Table){NULL, name, count, places, arena_duplicate(model->arena, numbers, bytes)});
+    }
+    temporary_end(in, outer);
+    if (!table)
+        return false;
+    const int32_t place = scalar_handle(in, selection->choice, 0);
+    *value = scalar_of_handle(
+        in, builder_op(in->flat.builder, OP_TABLE, place, builder_number(in->flat.builder, *table), NONE));
+    return true;
+}
+
 static Tensor selection_value(Instancer *in, const Selection *selection)
 {
     if (!selection->places && !selection->rank)
@@ -301,6 +343,8 @@ static Tensor selection_value(Instancer *in, const Selection *selection)
         return alternative_value(in, selection, 0);
     const int32_t count = selection->count / shape_count(in, selection->rank, selection->sizes);
     Tensor chosen = alternative_value(in, selection, count - 1);
+    if (look_up(in, selection, &chosen.one))
+        return chosen;
     for (int32_t i = count - 2; i >= 0; i--) {
         const Scalar is_here = scalar_binary(in, OP_LT, selection->choice, scalar_literal(i + 0.5));
         chosen = tensor_select(in, is_here, alternative_value(in, selection, i), chosen);

@@ -187,6 +187,8 @@ void restrict_component(Instancer *in, const Member *member, const Resolved *res
 void member_shape(Instancer *in, Member *member);
 /* The values of a stored member. */
 Scalar *member_values(Instancer *in, Member *member);
+/* An element's start value, or else its type's default. */
+Scalar member_default(Instancer *in, const Member *member, int32_t offset);
 /* The first of its variables. */
 int32_t member_variable(Instancer *in, Member *member);
 /* Puts its start values, `fixed` and `nominal` into the model. */

@@ -10,6 +10,8 @@ Member *member_loaded(Instancer *in, Member *member)
     const Element *element = shelf_load(member->element, in->flat.report);
     if (!element)
         flatten_abandon(&in->flat);
+    if (member->scope)
+        restrict_element(in, member->scope->definition, element);
     member->element = element;
     member->prefixes |= element->prefixes;
     return member;
@@ -201,8 +203,6 @@ Member *scope_find_class(Instancer *in, Scope *scope, const Term *path)
         fault_outside(in, first->position, "an external object");
     if (!member && strcmp(first->text, "der") == 0)
         fault_outside(in, first->position, "the partial derivative of a function");
-    if (!member && strcmp(first->text, "Connections") == 0)
-        fault_outside(in, first->position, "a connection graph");
     if (!member) {
         Suggestion suggestion = {.typed = first->text};
         for (size_t i = 0; i < sizeof TYPE_NAMES / sizeof *TYPE_NAMES; i++)
@@ -271,6 +271,7 @@ static Resolved resolve_alias(Instancer *in, Member *member, Arena *arena)
 Resolved class_resolve(Instancer *in, Member *member, Arena *arena)
 {
     const Class *definition = member->element->definition;
+    member->is_relied_on = true;
     if ((definition->prefixes & PREFIX_OPERATOR) && definition->kind == CLASS_RECORD && !definition->is_short)
         overload_register(in, member);
     Resolved resolved = {.type = {definition->is_enumeration ? TYPE_ENUMERATION : TYPE_RECORD, definition},

@@ -170,6 +170,13 @@ static Scalar default_value(Type type)
     return scalar_parameter(type.kind == TYPE_ENUMERATION);
 }
 
+Scalar member_default(Instancer *in, const Member *member, int32_t offset)
+{
+    Tensor start;
+    return attribute_value(in, member, "start", member->type, &start) ? repeated_at(&start, offset)
+                                                                      : default_value(member->type);
+}
+
 static void bind_values(Instancer *in, Member *member, const Layer *binding)
 {
     const Tensor value = modifier_value(in, binding);
@@ -299,6 +306,18 @@ static void read_nominal(Instancer *in, const Member *member)
     model_set(model, QUANTITY_NOMINAL, model->variables.at[member->variable].declaration, least);
 }
 
+static void read_state_select(Instancer *in, const Member *member)
+{
+    enum { DEFAULT = 3 };
+    Tensor choices;
+    const Type type = {TYPE_ENUMERATION, object_find(in->library, "StateSelect")->element->definition};
+    if (!attribute_value(in, member, "stateSelect", type, &choices))
+        return;
+    for (int32_t i = 0; i < member->count; i++)
+        in->flat.model->variables.at[member->variable + i].preference =
+            (int8_t)(fmin(fmax(scalar_pin(in, repeated_at(&choices, i)), 1), 2 * DEFAULT - 1) - DEFAULT);
+}
+
 /* A start value that waits for a parameter that is not fixed can be an initial equation, but is no use as a guess. */
 static void start_when_solved(Instancer *in, int32_t variable, Scalar start, bool is_fixed)
 {
@@ -336,5 +355,6 @@ void member_start(Instancer *in, Member *member)
             model_set(in->flat.model, QUANTITY_START, first + i, scalar_figure(repeated_at(&start, i)));
     }
     read_nominal(in, member);
+    read_state_select(in, member);
     in->frame = outer;
 }

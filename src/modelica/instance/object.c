@@ -154,8 +154,13 @@ static void fill_scope(Instancer *in, Scope *scope, Prefixes inherited);
 /* `model extends M` extends the class that it replaces. */
 static Resolved resolve_base(Instancer *in, Scope *scope, const Element *element)
 {
-    if (element->path)
-        return scope_resolve(in, scope, element->path, scope->object->arena);
+    if (element->path) {
+        /* The library keeps some of its partial classes in partial packages. */
+        in->outlining++;
+        const Resolved resolved = scope_resolve(in, scope, element->path, scope->object->arena);
+        in->outlining--;
+        return resolved;
+    }
     if (!scope->replaced)
         fault(in, element->position, "no base class has '%s', so it cannot be extended here", scope->definition->name);
     return class_resolve(in, scope->replaced, scope->object->arena);
@@ -174,6 +179,8 @@ static void inherit(Instancer *in, Scope *scope, const Element *element, Prefixe
     for (const Scope *derived = scope; derived; derived = derived->derived)
         if (derived->definition == definition)
             fault(in, element->position, "'%s' extends itself", definition->name);
+    if ((definition->prefixes & PREFIX_OPERATOR) && definition->kind == CLASS_RECORD)
+        fault(in, element->position, "an operator record can be extended only by a short definition");
     if (!may_extend(scope->definition->kind, definition->kind))
         fault(in, element->position, "'%s' is of a kind of class that '%s' cannot extend", definition->name,
               scope->definition->name);

@@ -1,6 +1,6 @@
 /* `inner` and `outer`. An outer member holds nothing: whatever names it is led to the nearest inner of its name among
  * the instances around it. */
-#include "modelica/instancer.h"
+#include "modelica/expression/expression.h"
 
 static const Object *object_around(const Object *object)
 {
@@ -42,6 +42,16 @@ static void check_match(Instancer *in, const Member *outer, Member *inner)
     require_subtype(in, element, &wanted, &given);
     if (element->sizes.count + wanted.dimensions.count != inner->element->sizes.count + given.dimensions.count)
         fault(in, element->position, "the outer '%s' and its inner differ in their dimensions", element->name);
+    const Frame frame = frame_enter(in, outer->sizing, MODE_FIXED);
+    for (int32_t i = 0; i < element->sizes.count; i++) {
+        const Term *size = element->sizes.at[i];
+        if (size->kind == TERM_COLON || path_class(in, size) || path_is(size, "Boolean"))
+            continue;
+        member_shape(in, inner);
+        if (!inner->is_absent && term_size(in, size, "a size") != inner->sizes[i])
+            fault(in, size->position, "the inner '%s' has the size %d here", element->name, inner->sizes[i]);
+    }
+    in->frame = frame;
 }
 
 Member *member_actual(Instancer *in, Member *member)

@@ -84,15 +84,14 @@ static bool keeps_class(Instancer *in, const Member *member, const Element *elem
 static void check_redeclaration(Instancer *in, const Member *member, const Element *element, Scope *origin)
 {
     const Element *old = member->element;
-    const bool is_extension = element->definition && element->definition->is_extension;
     if (old->kind != element->kind)
         fault(in, element->position, "'%s' is a %s, and must be redeclared as one", old->name,
               member_is_class(member) ? "class" : "component");
     if (old->prefixes & PREFIX_FINAL)
         fault(in, element->position, "'%s' is final, and cannot be redeclared", old->name);
-    if (member->shaping != STAGE_NEW || member->objects)
-        fault(in, element->position, "'%s' is redeclared after a base class has been looked up in it", old->name);
-    if (!(old->prefixes & PREFIX_REPLACEABLE) && !is_extension && !keeps_class(in, member, element, origin))
+    if (member->shaping != STAGE_NEW || member->objects || member->is_relied_on)
+        fault(in, element->position, "'%s' is a base class, or holds one, so it cannot be redeclared", old->name);
+    if (!(old->prefixes & PREFIX_REPLACEABLE) && !keeps_class(in, member, element, origin))
         fault(in, element->position, "'%s' is not replaceable", old->name);
     const Prefixes given = element->prefixes & VARIABILITY;
     if (given && (((old->prefixes & PREFIX_CONSTANT) && given != PREFIX_CONSTANT) ||
@@ -173,6 +172,13 @@ void require_subtype(Instancer *in, const Element *element, const Resolved *want
               type_text(wanted->type), type_text(given->type), lacking);
 }
 
+/* The dimensions that a short class definition adds to its base. */
+static int32_t own_rank(const Member *member)
+{
+    const Class *definition = member->element->definition;
+    return definition && definition->is_short ? definition->elements.at[0]->sizes.count : 0;
+}
+
 /* Each constraint, from the latest back to the first declaration, must be met by what came after it. */
 void member_check_constraint(Instancer *in, Member *member, const Resolved *resolved)
 {
@@ -187,6 +193,10 @@ void member_check_constraint(Instancer *in, Member *member, const Resolved *reso
                                     ? class_resolve(in, bound, temporary(in))
                                     : scope_resolve(in, bound->origin, declared->path, temporary(in));
         require_subtype(in, member->element, &wanted, &given);
+        if (bound == member && declared->kind == ELEMENT_EXTENDS &&
+            wanted.dimensions.count != given.dimensions.count - own_rank(member))
+            fault(in, declared->position, "this constraint and the class of '%s' differ in their dimensions",
+                  member_word(member));
         given = wanted;
     }
     in->outlining--;

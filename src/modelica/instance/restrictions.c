@@ -44,9 +44,12 @@ void restrict_element(Instancer *in, const Class *holder, const Element *element
         fault(in, element->position, "an expandable connector cannot hold a flow, other than in a connector");
     if (element->constraint && !(element->prefixes & PREFIX_REPLACEABLE))
         fault(in, element->constraint->position, "only what is replaceable can have a constraint");
-    if (holder->kind == CLASS_RECORD && element->kind == ELEMENT_COMPONENT &&
+    if ((holder->prefixes & PREFIX_OPERATOR) && holder->kind == CLASS_PACKAGE &&
+        (!element->definition || element->definition->kind != CLASS_FUNCTION))
+        fault(in, element->position, "an operator may hold only functions");
+    if ((holder->kind == CLASS_RECORD || holder->kind == CLASS_CONNECTOR) &&
         (element->prefixes & (PREFIX_INNER | PREFIX_OUTER)))
-        fault(in, element->position, "a record's field cannot be inner or outer");
+        fault(in, element->position, "nothing in a record or a connector can be inner or outer");
     if (holder->kind == CLASS_FUNCTION && (element->prefixes & (PREFIX_INNER | PREFIX_OUTER)))
         fault(in, element->position, "nothing in a function can be inner or outer");
     if (element->kind == ELEMENT_CLASS)

@@ -130,36 +130,94 @@ static void run_for(Instancer *in, const Item *item, Flow *flow)
     in->frame.iterators = iterator.outer;
 }
 
-/* A loop that only the run can end is written out a fixed number of times, and the run checks that this was enough. */
+/* A pass of a `while` that only the run decides on. It is run as if it were certain, so that a counter stays known, and
+ * what it changes is merged once the loop has ended. */
+typedef struct {
+    Scalar condition;
+    int32_t mark; /* of the changes before it */
+} Pass;
+
+static void merge_pass(Instancer *in, Pass pass)
+{
+    Arena *outer = temporary_begin(in);
+    int32_t count;
+    const Change *results = rewind_changes(in, pass.mark, &count);
+    in->branching--;
+    spend(in, count);
+    Map merged = {0};
+    for (int32_t i = 0; i < count; i++) {
+        const uintptr_t key = (uintptr_t)results[i].slot;
+        int32_t *seen = map_slot(&merged, temporary(in), &key, sizeof key);
+        if (*seen == NONE)
+            assignment_store(in, results[i].slot,
+                             scalar_select(in, pass.condition, results[i].value, *results[i].slot));
+        *seen = i;
+    }
+    temporary_end(in, outer);
+}
+
+/* As in `while i < n and x >= knots[i]`: the pass before has only counted, and the count will end the loop. */
+static bool is_search(Instancer *in, const Term *condition, int32_t mark)
+{
+    for (int32_t i = mark; i < in->changes.count; i++)
+        if (!scalar_is_known(*in->changes.at[i].slot))
+            return false;
+    return condition->kind == TERM_OP && condition->op == OP_AND &&
+           scalar_is_true(term_condition(in, condition->operands.at[0]));
+}
+
+/* Returns whether there is another pass, and under what condition. One that only the run can end is written out a fixed
+ * number of times, and the run checks that this was enough. */
+static Scalar next_pass(Instancer *in, const Item *item, const Flow *flow, const Pass *last, int32_t *undecided)
+{
+    Arena *outer = temporary_begin(in);
+    const Scalar guard = in->frame.guard, active = scalar_binary(in, OP_AND, flow->running, flow->looping);
+    in->frame.guard = scalar_binary(in, OP_AND, guard, active);
+    const Scalar condition = term_condition(in, item->value);
+    Scalar goes_on = scalar_binary(in, OP_AND, active, condition);
+    if (!scalar_is_known(goes_on))
+        *undecided += last && is_search(in, item->value, last->mark) ? 1 : LIMIT_SEARCHED / LIMIT_UNROLLED;
+    if (*undecided > LIMIT_SEARCHED) {
+        in->at = item->position;
+        add_assertion(in, scalar_unary(in, OP_NOT, condition),
+                      arena_format(temporary(in), "this loop needs more than %d passes", LIMIT_UNROLLED));
+        goes_on = scalar_literal(0);
+    }
+    in->frame.guard = guard;
+    temporary_end(in, outer);
+    return goes_on;
+}
+
 static void run_while(Instancer *in, const Item *item, Flow *flow)
 {
     const Scalar guard = in->frame.guard;
-    const int64_t before = in->work;
+    int64_t since = in->work; /* the last pass that was in doubt */
+    VECTOR(Pass) passes = {0};
     for (int32_t undecided = 0; !has_stopped(flow);) {
         spend(in, 1 + item->body.count / 2);
-        if (in->work - before > LIMIT_WHILE)
+        const Scalar goes_on =
+            next_pass(in, item, flow, passes.count ? &passes.at[passes.count - 1] : NULL, &undecided);
+        if (scalar_is_false(goes_on))
+            break;
+        since = scalar_is_known(goes_on) ? since : in->work;
+        if (in->work - since > LIMIT_WHILE)
             fault(in, item->position, "this loop makes too many passes, and may never end: the limit is %d",
                   LIMIT_WHILE);
-        Arena *outer = temporary_begin(in);
-        const Scalar active = scalar_binary(in, OP_AND, flow->running, flow->looping);
-        in->frame.guard = scalar_binary(in, OP_AND, guard, active);
-        const Scalar condition = term_condition(in, item->value);
-        undecided += !scalar_is_true(scalar_binary(in, OP_AND, active, condition));
-        if (undecided > LIMIT_UNROLLED) {
-            in->at = item->position;
-            add_assertion(in, scalar_unary(in, OP_NOT, condition),
-                          arena_format(temporary(in), "this loop needs more than %d passes", LIMIT_UNROLLED));
+        if (writes_event(in) && !scalar_is_known(goes_on)) {
+            PUSH(in->flat.scratch, flow->breaks, when_add(in, STATEMENT_UNLESS, 0, goes_on));
+        } else if (!scalar_is_known(goes_on)) {
+            PUSH(temporary(in), passes, (Pass){goes_on, in->changes.count});
+            in->branching++;
+            in->frame.guard = scalar_binary(in, OP_AND, in->frame.guard, goes_on);
+            assignment_store(in, &flow->running, scalar_literal(1));
+            assignment_store(in, &flow->looping, scalar_literal(1));
         }
-        temporary_end(in, outer);
-        in->frame.guard = guard;
-        if (undecided > LIMIT_UNROLLED)
-            break;
-        if (writes_event(in) && !scalar_is_known(condition))
-            PUSH(in->flat.scratch, flow->breaks, when_add(in, STATEMENT_UNLESS, 0, condition));
-        else
-            assignment_store(in, &flow->looping, scalar_binary(in, OP_AND, flow->looping, condition));
         run_items(in, item->body, flow);
     }
+    in->frame.guard = guard;
+    in->at = item->position;
+    while (passes.count)
+        merge_pass(in, passes.at[--passes.count]);
 }
 
 static void run_loop(Instancer *in, const Item *item, Flow *flow)

@@ -90,6 +90,10 @@ static void join(Instancer *in, Side a, Side b)
     }
     const Object *left = member_object(in, a.place.member, a.place.offset);
     const Object *right = member_object(in, b.place.member, b.place.offset);
+    if (object_is_overdetermined(left) && !graph_keeps(in, left, right))
+        return;
+    if ((a.place.member->prefixes & PREFIX_FLOW) && type_has_operators(in, a.place.member->type))
+        overload_require_sum(in, a.place.member->type);
     for (int32_t i = 0; i < left->members.count; i++) {
         Member *own = left->members.at[i], *other = object_find(right, member_word(own));
         if (member_is_class(own) || own->is_absent)

@@ -4,19 +4,11 @@
 #include "modelica/sections/sections.h"
 
 typedef struct {
-    const Term *call;
-    Scope *scope;
-    const Iterator *iterators;
-    bool is_settled;
-} Link;
-
-typedef struct {
     Object *ends[2];
 } Coupling;
 
 typedef struct {
     Instancer *in;
-    VECTOR(Link) links;
     VECTOR(Coupling) couplings;
     Map coupled;
     bool has_changed;
@@ -24,68 +16,11 @@ typedef struct {
 
 /* One side of a connection: the place that it lacks, if any. */
 typedef struct {
-    Object *bus; /* NULL if nothing is missing */
+    Object *bus;  /* NULL if nothing is missing */
+    Member *open; /* NULL, or the member, if connections decide its sizes */
     const Term *name;
     bool is_last;
 } Gap;
-
-static void gather(Survey *survey, Items items);
-
-static void gather_loop(Survey *survey, const Item *item)
-{
-    Instancer *in = survey->in;
-    const Iterator *outer = in->frame.iterators;
-    const Sequence sequence = sequence_of_iterator(in, item->value, item->body, NULL);
-    spend(in, sequence.count);
-    for (int32_t pass = 0; pass < sequence.count; pass++) {
-        const Iterator iterator = {item->value->text, sequence_at(&sequence, pass), outer};
-        in->frame.iterators = arena_duplicate(temporary(in), &iterator, sizeof iterator);
-        gather(survey, item->body);
-    }
-    in->frame.iterators = outer;
-}
-
-static void gather_branch(Survey *survey, Items branches)
-{
-    for (int32_t i = 0; i < branches.count; i++) {
-        const Item *branch = branches.at[i];
-        const Scalar holds = branch->value ? term_condition(survey->in, branch->value) : scalar_literal(1);
-        if (scalar_is_true(holds))
-            gather(survey, branch->body);
-        if (!scalar_is_false(holds))
-            return;
-    }
-}
-
-static bool is_connection(const Item *item)
-{
-    return item->kind == ITEM_CALL && path_is(item->value->operands.at[0], "connect") &&
-           item->value->operands.count == 3;
-}
-
-static bool holds_connection(Instancer *in, const Item *item)
-{
-    bool holds = is_connection(item);
-    descend(in, item->position);
-    for (int32_t i = 0; !holds && i < item->body.count; i++)
-        holds = holds_connection(in, item->body.at[i]);
-    ascend(in);
-    return holds;
-}
-
-static void gather(Survey *survey, Items items)
-{
-    Instancer *in = survey->in;
-    for (int32_t i = 0; i < items.count; i++) {
-        const Item *item = items.at[i];
-        if (is_connection(item))
-            PUSH(temporary(in), survey->links, (Link){item->value, in->frame.scope, in->frame.iterators, false});
-        else if (item->kind == ITEM_FOR && holds_connection(in, item))
-            gather_loop(survey, item);
-        else if (item->kind == ITEM_IF && holds_connection(in, item))
-            gather_branch(survey, item->body);
-    }
-}
 
 static Object *bus_at(Instancer *in, Place place)
 {
@@ -96,6 +31,23 @@ static void make_present(Survey *survey, Member *member)
 {
     survey->has_changed |= !member->is_present;
     member->is_present = true;
+}
+
+/* Declared with the size ':', and not yet given one. */
+static bool lacks_sizes(const Member *member)
+{
+    const Terms sizes = member->element->sizes;
+    return member->shaping == STAGE_NEW && !member_is_class(member) && sizes.count && sizes.at[0]->kind == TERM_COLON &&
+           !modifier_binding(member);
+}
+
+static bool is_open(Instancer *in, const Member *member, const Term *name)
+{
+    bool is_beyond = false;
+    for (int32_t i = 0; member->is_flexible && name->operands.count == member->rank && i < member->rank; i++)
+        is_beyond |= name->operands.at[i]->kind != TERM_COLON && name->operands.at[i]->kind != TERM_RANGE &&
+                     term_size(in, name->operands.at[i], "a subscript") > member->sizes[i];
+    return is_beyond || lacks_sizes(member);
 }
 
 /* Follows the path, and marks the members of buses that it passes as present. */
@@ -109,8 +61,9 @@ static Gap find_gap(Survey *survey, const Term *path)
         for (int32_t k = 0; !holders.is_absent && k < holders.count; k++) {
             Object *bus = bus_at(in, selection_at(&holders, k));
             Member *member = bus ? object_find(bus, path->operands.at[i]->text) : NULL;
-            if (bus && !member)
-                return (Gap){bus, path->operands.at[i], i + 1 == path->operands.count};
+            const bool is_last = i + 1 == path->operands.count;
+            if (bus && (!member || (is_last && is_open(in, member, path->operands.at[i]))))
+                return (Gap){bus, member, path->operands.at[i], is_last};
             if (member)
                 make_present(survey, member);
         }
@@ -119,29 +72,37 @@ static Gap find_gap(Survey *survey, const Term *path)
 }
 
 /* The new member has the class of its model, but no direction, value or sizes. */
-static Member *add_like(Survey *survey, Object *bus, const char *name, const Member *model, Position position)
+static Member *add_like(Survey *survey, Gap gap, const Member *model)
 {
     Instancer *in = survey->in;
     if (model->prefixes & PREFIX_FLOW)
-        fault(in, position, "an expandable connector cannot hold a flow, other than in a connector");
-    const Element element = {
-        .kind = ELEMENT_COMPONENT, .position = position, .name = name, .path = model->element->path};
-    Member *member = object_add(in, bus->scope, element_new(bus->arena, element), model->prefixes & UNCHANGING);
-    member->origin = model->origin;
+        fault(in, gap.name->position, "an expandable connector cannot hold a flow, other than in a connector");
+    const Element element = {.kind = ELEMENT_COMPONENT,
+                             .position = gap.name->position,
+                             .name = gap.name->text,
+                             .path = model->element->path};
+    Member *member =
+        gap.open ? gap.open
+                 : object_add(in, gap.bus->scope, element_new(gap.bus->arena, element), model->prefixes & UNCHANGING);
+    make_present(survey, member);
+    survey->has_changed = true;
+    if (member->shaping == STAGE_DONE)
+        return member;
     member->type = model->type;
     member->base = model->base;
     member->is_stored = model->is_stored;
-    member->layers = model->is_stored ? model->layers : NULL;
+    if (model->is_stored)
+        member->layers = model->layers;
     member->is_connector = true;
     member->shaping = STAGE_DONE;
-    member->count = 1;
-    make_present(survey, member);
     return member;
 }
 
 static void give_sizes(Instancer *in, Member *member, int32_t rank, const int32_t *sizes)
 {
     Arena *arena = member->scope->object->arena;
+    if (member->objects || member->variable != NONE)
+        fault_outside(in, in->at, "an array of connectors that grows in an expandable connector");
     member->rank = rank;
     member->count = shape_count(in, rank, sizes);
     member->sizes = NEW(arena, int32_t, rank);
@@ -172,29 +133,36 @@ static void fill_gap(Survey *survey, Gap gap, const Term *other)
     const Selection model = path_select(in, other);
     if (model.is_absent || !model.count)
         return;
-    if (gap.name->operands.count)
-        fault_outside(in, gap.name->position, "a subscript on a member that an expandable connector does not declare");
-    Member *member = add_like(survey, gap.bus, gap.name->text, selection_at(&model, 0).member, gap.name->position);
-    give_sizes(in, member, model.rank, model.sizes);
+    const Terms subscripts = gap.name->operands;
+    if (subscripts.count && (model.rank || subscripts.count > LIMIT_RANK))
+        fault_outside(in, gap.name->position, "a slice of a member that an expandable connector does not declare");
+    Member *member = add_like(survey, gap, selection_at(&model, 0).member);
+    int32_t sizes[LIMIT_RANK];
+    for (int32_t i = 0; i < subscripts.count; i++) {
+        sizes[i] = term_size(in, subscripts.at[i], "a subscript");
+        sizes[i] = i < member->rank && member->sizes[i] > sizes[i] ? member->sizes[i] : sizes[i];
+    }
+    member->is_flexible = subscripts.count;
+    give_sizes(in, member, subscripts.count ? subscripts.count : model.rank, subscripts.count ? sizes : model.sizes);
 }
 
-static void settle_link(Survey *survey, Link *link)
+/* Returns whether both its sides now exist. */
+static bool settle_link(Survey *survey, const Link *link)
 {
     Instancer *in = survey->in;
-    frame_enter(in, link->scope, MODE_EQUATION);
-    in->frame.iterators = link->iterators;
+    link_enter(in, link);
     const Term *const *sides = link->call->operands.at + 1;
     const Gap gaps[] = {find_gap(survey, sides[0]), find_gap(survey, sides[1])};
     for (int i = 0; i < 2; i++)
         if (gaps[i].bus && gaps[i].is_last && !gaps[!i].bus)
             fill_gap(survey, gaps[i], sides[!i]);
     if (gaps[0].bus || gaps[1].bus)
-        return;
-    link->is_settled = true;
+        return false;
     const Selection a = path_select(in, sides[0]), b = path_select(in, sides[1]);
     in->at = link->call->position;
     for (int32_t i = 0; !a.is_absent && !b.is_absent && a.count == b.count && i < a.count; i++)
         couple(survey, selection_at(&a, i), selection_at(&b, i));
+    return true;
 }
 
 static void share_members(Survey *survey, const Object *from, Object *to)
@@ -206,8 +174,12 @@ static void share_members(Survey *survey, const Object *from, Object *to)
         if (!own->is_present || member_is_class(own))
             continue;
         member_shape(in, own);
-        if (!other) {
-            other = add_like(survey, to, member_word(own), own, own->element->position);
+        if (own->is_absent)
+            continue;
+        if (!other || lacks_sizes(other) || (other->is_flexible && other->count < own->count)) {
+            const Term name = {.kind = TERM_NAME, .position = own->element->position, .text = member_word(own)};
+            other = add_like(survey, (Gap){to, other, &name, true}, own);
+            other->is_flexible = own->is_flexible;
             give_sizes(in, other, own->rank, own->sizes);
         }
         make_present(survey, other);
@@ -222,20 +194,13 @@ static void share_members(Survey *survey, const Object *from, Object *to)
 void expandables_elaborate(Instancer *in)
 {
     Survey survey = {.in = in, .has_changed = true};
-    for (int32_t i = 0; i < in->objects.count; i++) {
-        for (Scope *scope = in->objects.at[i]->scopes; scope; scope = scope->next) {
-            frame_enter(in, scope, MODE_EQUATION);
-            for (int32_t k = 0; k < scope->definition->sections.count; k++)
-                if (scope->definition->sections.at[k].kind == SECTION_EQUATION)
-                    gather(&survey, scope->definition->sections.at[k].items);
-        }
-    }
+    const Links links = survey_links(in);
+    bool *is_settled = TEMPORARY(in, bool, links.count);
     while (survey.has_changed) {
         survey.has_changed = false;
-        spend(in, survey.links.count);
-        for (int32_t i = 0; i < survey.links.count; i++)
-            if (!survey.links.at[i].is_settled)
-                settle_link(&survey, &survey.links.at[i]);
+        spend(in, links.count);
+        for (int32_t i = 0; i < links.count; i++)
+            is_settled[i] = is_settled[i] || links.at[i].graph_operator || settle_link(&survey, &links.at[i]);
         for (int32_t i = 0; i < survey.couplings.count; i++) {
             const Coupling coupling = survey.couplings.at[i];
             share_members(&survey, coupling.ends[0], coupling.ends[1]);

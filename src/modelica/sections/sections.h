@@ -107,6 +107,8 @@ void when_file_branch(Instancer *in, Scalar condition, Statements body, bool is_
 
 /* ticks.c: lets equations read sample() and initial(). */
 void ticks_hold(Instancer *in);
+/* A sample() whose arguments only the start decides. */
+Scalar ticks_when_solved(Instancer *in, Scalar start, Scalar interval);
 
 /* previous.c: adds the events that keep pre() up to date outside `when`. */
 void previous_settle(Instancer *in);
@@ -120,6 +122,32 @@ int32_t connections_node(Instancer *in, int32_t potential);
 void connections_drop_sum(Instancer *in, int32_t flow);
 bool connections_is_open(Instancer *in, int32_t flow);
 void connections_finish(Instancer *in);
+
+/* survey.c. A link is a call of connect() or of Connections.*, where it stands. */
+typedef struct {
+    const Term *call;
+    Scope *scope;
+    const Iterator *iterators;
+    const char *graph_operator; /* NULL for connect() */
+} Link;
+
+typedef VECTOR(Link) Links;
+
+Links survey_links(Instancer *in);
+/* These two leave the frame at the link. */
+void link_enter(Instancer *in, const Link *link);
+/* False unless it connects two things that exist. */
+bool link_ends(Instancer *in, const Link *link, Selection ends[2]);
+Tensor survey_cardinality(Instancer *in, const Call *call);
+
+/* graph.c */
+/* The name after "Connections." in a call, or NULL. */
+const char *graph_operator(Instancer *in, const Term *call);
+void graph_statement(Instancer *in, const Term *call);
+Tensor graph_value(Instancer *in, const Term *call);
+bool object_is_overdetermined(const Object *object);
+/* Whether two connected records are to be equated. If they close a loop, their constraint is filed instead. */
+bool graph_keeps(Instancer *in, const Object *left, const Object *right);
 
 /* expandable.c */
 /* Gives the expandable connectors their members. */

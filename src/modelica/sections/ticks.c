@@ -23,6 +23,44 @@ static void drive_flag(Instancer *in, const Source *source, int32_t flag)
         file_assignment(in, scalar_variable(flag), flag, false);
 }
 
+/* The engine's own sample() needs numbers, so events keep the time of the next tick. They first set it at the start, to
+ * the earliest tick that is not past. */
+Scalar ticks_when_solved(Instancer *in, Scalar start, Scalar interval)
+{
+    /* Of an interval: a tick that rounding puts just before the start still counts. */
+    static const double SLACK = 1e-9;
+    const Frame outer = frame_enter(in, in->frame.scope, MODE_INITIAL);
+    add_assertion(in, scalar_binary(in, OP_GT, interval, scalar_literal(0)),
+                  "the interval of sample() must be above 0");
+    in->frame.mode = MODE_EVENT;
+    const Scalar now = scalar_variable(TIME_VARIABLE),
+                 flag = scalar_variable(hidden_variable(in, "tick", VARIABLE_DISCRETE));
+    const Scalar count = scalar_variable(hidden_variable(in, "ticks", VARIABLE_DISCRETE));
+    const Scalar next = scalar_variable(hidden_variable(in, "next", VARIABLE_DISCRETE));
+    const Scalar is_armed = scalar_variable(hidden_variable(in, "armed", VARIABLE_DISCRETE));
+    const Scalar due = scalar_binary(in, OP_ADD, start, scalar_binary(in, OP_MUL, count, interval));
+    const Scalar past = scalar_binary(in, OP_DIV, scalar_binary(in, OP_SUB, now, start), interval);
+    const Scalar skipped = scalar_unary(in, OP_CEIL, scalar_binary(in, OP_SUB, past, scalar_literal(SLACK)));
+    Statements body = {0}, *outer_body = in->body;
+    in->body = &body;
+    when_add(in, STATEMENT_ASSIGN, count.index, scalar_binary(in, OP_MAX, skipped, scalar_literal(0)));
+    when_add(in, STATEMENT_ASSIGN, next.index, due);
+    when_add(in, STATEMENT_ASSIGN, is_armed.index, scalar_literal(1));
+    when_file_branch(in, borrowed_source(in, SOURCE_INITIAL, NULL, 0), body, false, STAGE_LAST);
+    body.count = 0;
+    when_add(in, STATEMENT_ASSIGN, flag.index, scalar_literal(1));
+    when_add(in, STATEMENT_ASSIGN, count.index, scalar_binary(in, OP_ADD, count, scalar_literal(1)));
+    when_add(in, STATEMENT_ASSIGN, next.index, due);
+    when_file_branch(in, scalar_binary(in, OP_AND, is_armed, scalar_binary(in, OP_GE, now, next)), body, false,
+                     STAGE_TICKS);
+    body.count = 0;
+    when_add(in, STATEMENT_ASSIGN, flag.index, scalar_literal(0));
+    when_file_branch(in, flag, body, false, STAGE_LAST);
+    in->body = outer_body;
+    in->frame = outer;
+    return flag;
+}
+
 static void add_flags(Instancer *in, SourceKind kind, int32_t *flags)
 {
     const Model *model = in->flat.model;
