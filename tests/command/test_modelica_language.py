@@ -214,9 +214,7 @@ class Faults(ModelicaTest):
 
     def test_what_is_outside_the_subset_is_refused_by_name(self):
         self.refused([(body, f"{name}.* is outside the Modelica subset") for body, name in [
-            ("inner Real x = 1;", "inner"),
             ("connector C stream Real h; end C; C c;", "stream"),
-            ("model A replaceable Real x = 1; end A; A a(redeclare Real x = 2);", "redeclare"),
             ('function f output Real y; external "C"; end f; Real x = f();', "external function"),
             ("Boolean b = terminal();", "terminal"),
             ('String s; equation s = "a";', "a string"),

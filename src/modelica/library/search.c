@@ -97,7 +97,7 @@ static bool add_model_folder(Search *search, const char *folder, Libraries *foun
     Element *stub = shelf_stub(search->shelf, search->arena, trimmed(search->arena, folder, strlen(folder)));
     if (!stub)
         return report_error(search->report, NOWHERE,
-                            "'%s' is a folder with no package.mo; a folder of libraries is given with --library",
+                            "'%s' is a directory with no package.mo; a folder of libraries is given with --library",
                             folder);
     const Element *package = add_package(search, stub, search->report);
     if (package && package->path)
