@@ -24,6 +24,7 @@ typedef struct {
     bool traces;      /* through the differentiated equations */
     bool *derived;    /* by equation */
     int32_t *beneath; /* by variable: what it is the derivative of, or 0 */
+    Indices sources;  /* by pivot: the equation that its row began as */
 } Impulses;
 
 /* The library's sources all begin with a step, most often at the start. */
@@ -119,8 +120,10 @@ static void eliminate(Impulses *work, int32_t equation)
     const Expr residual = work->analysis->equations.at[equation].residual;
     echelon_load(&work->echelon, &work->sampler, residual, work->impulsive);
     const int32_t place = find_pivot(work);
-    if (place != NONE)
-        echelon_pivot(&work->echelon, place);
+    if (place == NONE)
+        return;
+    echelon_pivot(&work->echelon, place);
+    PUSH(work->arena, work->sources, equation);
 }
 
 /* The largest weight of a pivot's row, if the weights are constant and something in it jumps; else 0. */
@@ -160,8 +163,29 @@ static void add_combination(Impulses *work, Pivot pivot, Figure scale, int32_t v
     PUSH(analysis->arena, analysis->equations, equation_for(analysis, variable, total, position));
 }
 
-static bool replace_state(Impulses *work, Pivot pivot)
+/* Where one equation holds the whole combination, its other terms are the rate. A charge that is conserved then stays
+ * exactly as it is, and does not drift by the errors of the derivatives that cancel in it. */
+static void add_balance(Impulses *work, Pivot pivot, int32_t equation, Figure scale, int32_t variable)
 {
+    Analysis *analysis = work->analysis;
+    Algebra *algebra = analysis->algebra;
+    const Expr residual = analysis->equations.at[equation].residual;
+    const Reads reads = expr_reads(analysis->model, residual);
+    int32_t *replacements = slots_for(analysis, residual);
+    for (int32_t slot = 0; slot < reads.count; slot++)
+        for (int32_t k = -1; k < pivot.rest.count; k++)
+            if (reads.at[slot] == (k < 0 ? pivot.element : work->echelon.filed.at[pivot.rest.first + k]).column)
+                replacements[slot] = algebra_zero(algebra);
+    const int32_t rest = algebra_op(algebra, OP_NEG, algebra_import(algebra, residual, replacements), NONE);
+    const int32_t weight = algebra_op(algebra, OP_MUL, pivot.element.handle, algebra_value(algebra, scale));
+    PUSH(analysis->arena, analysis->equations,
+         equation_for(analysis, variable, algebra_op(algebra, OP_DIV, rest, weight),
+                      model_declaration(analysis->model, variable)->position));
+}
+
+static bool replace_state(Impulses *work, int32_t index)
+{
+    const Pivot pivot = work->echelon.pivots.at[index];
     Analysis *analysis = work->analysis;
     const int32_t rate = pivot.element.column, variable = work->beneath[rate];
     const Figure scale =
@@ -171,7 +195,10 @@ static bool replace_state(Impulses *work, Pivot pivot)
     const int32_t state = variable_stand_in(analysis, variable);
     PUSH(analysis->arena, analysis->derived, (Derivation){analysis->equations.count, analysis->equations.count + 1});
     add_combination(work, pivot, scale, state, false);
-    add_combination(work, pivot, scale, variable_derivative(analysis, state), true);
+    if (pivot.multiples.count == 0 && algebra_is_constant(analysis->algebra, pivot.element.handle))
+        add_balance(work, pivot, work->sources.at[index], scale, variable_derivative(analysis, state));
+    else
+        add_combination(work, pivot, scale, variable_derivative(analysis, state), true);
     variable_demote(analysis, variable);
     work->jumps[rate] = true;
     return true;
@@ -200,7 +227,7 @@ static bool replace_states(Impulses *work)
             eliminate(work, k);
     bool replaced = false;
     for (int32_t k = work->echelon.pivots.count - 1; k >= 0; k--)
-        replaced |= replace_state(work, work->echelon.pivots.at[k]);
+        replaced |= replace_state(work, k);
     return replaced;
 }
 

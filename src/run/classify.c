@@ -13,6 +13,9 @@ enum {
 /* A fraction this near 0 or 1 is that side, on which g simply rests. */
 static const double WHOLE_SIDE = 1e-9;
 
+/* In roundings. Errors in the states can make g jump by this much where the model is continuous. */
+static const double SLIGHT_JUMP = 1e9;
+
 static bool is_attracted(Sides sides)
 {
     return sides.can_slide && fmin(sides.below, -sides.above) > WHOLE_SIDE * (sides.below - sides.above);
@@ -48,8 +51,14 @@ Ruling classify(Probe *probe, Sliding *sliding, int32_t index, Rhythm *rhythm, b
     const Border border = switch_border(probe->system, relation, position, reading.g);
     const Ruling move = {.kind = RULING_MOVE}, rearranged = {.kind = RULING_REARRANGE};
     /* An expression that is exactly known, as in a branch that is constant, is simply compared. */
-    if (reading.uncertainty == 0 || !(fabs(reading.g - border.level) <= 3 * reading.uncertainty))
-        return rhythm->count == CYCLING_MOVES && rearrange(probe, index, 0, t, arena, moves) ? rearranged : move;
+    if (reading.uncertainty == 0 || !(fabs(reading.g - border.level) <= 3 * reading.uncertainty)) {
+        if (rhythm->count == CYCLING_MOVES && rearrange(probe, index, 0, t, arena, moves))
+            return rearranged;
+        const bool is_slight = fabs(reading.g - border.level) < SLIGHT_JUMP * reading.rounding;
+        return rhythm->count > CYCLING_MOVES && is_slight && ++rhythm->impasses <= MOST_IMPASSES
+                   ? hold(rhythm, reading, border)
+                   : move;
+    }
 
     const Sides sides = sliding_measure(sliding, index, border, reading, t);
     if (is_attracted(sides))
