@@ -70,6 +70,8 @@ static bool define_unknowns(Analysis *analysis)
                 suspect = component.equations[0];
             }
         }
+        for (int32_t k = 0; k < components.count; k++)
+            combined |= component_at(&components, k).size > 1 && lower_limiters(analysis, component_at(&components, k));
         combined = combined || (round < MOST_ROUNDS / 2 && impulses_absorb(analysis, &graph));
         for (int32_t k = 0; !combined && defined && k < components.count; k++)
             defined = define_component(analysis, analysis->system, &analysis->equations, component_at(&components, k));

@@ -39,6 +39,7 @@ typedef struct {
     Figure start;                        /* the time */
     int32_t differentiations;            /* the most that an equation has needed */
     bool failed;
+    int32_t switch_names; /* how many have been given out */
 } Analysis;
 
 /* A view of the variables that an expression reads. Valid until the next expression is built. */
@@ -127,6 +128,9 @@ typedef struct {
 
 /* dependent.c: replaces equations by combinations in which the unknowns cancel. Returns whether there were any. */
 bool dependent_combine(Analysis *analysis, Component component);
+/* lower.c. Gives switches to a loop's limiters under noEvent, which makes it linear between events, and lets it jump
+ * where positive feedback folds it. Returns whether it has. */
+bool lower_limiters(Analysis *analysis, Component component);
 
 /* tear.c: orders a loop so that each step solves one equation for one unknown. The unknowns left are the tears. */
 typedef struct {

@@ -16,7 +16,6 @@ typedef struct {
     Indices moving;            /* by handle: whether it varies between events */
     Indices plain_shapes;      /* by shape: 1 if there is nothing to lower, 0 if there is, or NONE */
     FigureMap known;           /* from a switch's description to its index */
-    int32_t named;
     Figures key;
     Position position;
     bool in_body;
@@ -56,7 +55,7 @@ static int32_t *known_switch(Lowering *lowering, const Switch *relation)
 static int32_t new_position(Lowering *lowering)
 {
     char name[32];
-    (void)snprintf(name, sizeof name, "switch%d", ++lowering->named);
+    (void)snprintf(name, sizeof name, "switch%d", ++lowering->analysis->switch_names);
     return variable_new(lowering->analysis, name, VARIABLE_DISCRETE, lowering->position);
 }
 
@@ -355,4 +354,32 @@ void lower_model(Analysis *analysis)
     for (int32_t variable = 0; variable < model->variables.count; variable++)
         if (is_state(analysis, variable))
             analysis->marks.at[variable] |= MARK_DIFFERENTIATED | MARK_KEPT;
+}
+
+/* Whether an expression has kinks, but nothing that they could be guarding. */
+static bool is_limiter(const Model *model, Expr expr)
+{
+    const Shape *shape = expr_shape(model, expr);
+    bool has_kink = false;
+    for (int32_t k = 0; k < shape->node_count; k++) {
+        const Node node = shape->nodes[k];
+        if ((node.op >= OP_POW && node.op <= OP_ERF) || (node.op == OP_DIV && shape->nodes[node.b].op >= OP_VARIABLE))
+            return false;
+        has_kink |= node.op >= OP_ABS && node.op <= OP_NE;
+    }
+    return has_kink;
+}
+
+bool lower_limiters(Analysis *analysis, Component component)
+{
+    const int32_t switches = analysis->system->switches.count;
+    Lowering lowering = {analysis, analysis->algebra, .in_body = false};
+    for (int32_t k = 0; k < component.size; k++) {
+        Equation *equation = &analysis->equations.at[component.equations[k]];
+        if (!is_limiter(analysis->model, equation->residual))
+            continue;
+        equation->residual = lower_value(&lowering, equation->residual, equation->position);
+    }
+    figure_map_close(&lowering.known, analysis->model, analysis->arena);
+    return analysis->system->switches.count > switches;
 }
