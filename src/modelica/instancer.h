@@ -43,18 +43,20 @@ typedef struct {
 } Frame;
 
 typedef enum {
-    USE_WHOLE = 1,       /* an Integer, a Boolean or an enumeration */
-    USE_DISCRETE = 2,    /* declared so */
-    USE_ASSIGNED = 4,    /* in a `when` */
-    USE_DEFINED = 8,     /* it is the whole left side of an equation */
-    USE_DERIVED = 16,    /* under der() */
-    USE_RESET = 32,      /* by reinit() */
-    USE_EQUATED = 64,    /* some equation reads it */
-    USE_TOUCHED = 128,   /* by the algorithm being run */
-    USE_CONNECTED = 256, /* a flow, from outside its component */
-    USE_WIRED = 512,     /* a flow, from inside */
-    USE_AT_START = 1024, /* some initial equation reads it */
-    USE_HELD = 2048      /* a parameter that the start decides */
+    USE_WHOLE = 1,            /* an Integer, a Boolean or an enumeration */
+    USE_DISCRETE = 2,         /* declared so */
+    USE_ASSIGNED = 4,         /* in a `when` */
+    USE_DEFINED = 8,          /* it is the whole left side of an equation */
+    USE_DERIVED = 16,         /* under der() */
+    USE_RESET = 32,           /* by reinit() */
+    USE_EQUATED = 64,         /* some equation reads it */
+    USE_TOUCHED = 128,        /* by the algorithm being run */
+    USE_CONNECTED = 256,      /* a flow, from outside its component */
+    USE_WIRED = 512,          /* a flow, from inside */
+    USE_AT_START = 1024,      /* some initial equation reads it */
+    USE_HELD = 2048,          /* a parameter that the start decides */
+    USE_PRE_AT_START = 4096,  /* some initial equation reads its pre() */
+    USE_GIVEN_AT_START = 8192 /* its start value is from an initial equation for itself, not for its pre() */
 } Use;
 
 typedef struct {
@@ -90,6 +92,7 @@ struct Instancer {
     int32_t depth;
     int32_t outlining; /* classes are being compared or extended, and so may be partial */
     int64_t work, elements;
+    bool has_printed;   /* the note that print() does nothing has been given */
     bool has_instances; /* all components are known */
     bool is_counted;    /* by the headcount */
     bool is_dialect;    /* QSS Solver's */

@@ -81,6 +81,12 @@ class Parts(ModelicaTest):
         for choice, state in {"prefer": "a", "avoid": "b"}.items():
             self.assertIn(f"states: {state}\n", self.model(body.format(choice), "--show", "structure").stdout)
 
+    def test_an_initial_equation_reaches_pre_through_equalities(self):
+        self.check("""Boolean active, next, old; Real x(start = 0, fixed = true);
+                      initial equation active = true; pre(old) = pre(next);
+                      equation active = pre(next); next = active and time < 1; old = pre(old);
+                      der(x) = if active and old then 1 else 0;""", {"x": lambda t: min(t, 1)})
+
     def test_what_is_illegal_is_refused(self):
         parts = "model A Real x = 1; end A; model B Real y = 1; end B; "
         nest = "".join(f"model N{i} N{i + 1} a, b; end N{i}; " for i in range(50)) + "model N50 Real x = 1; end N50; N0 n;"

@@ -12,6 +12,24 @@ static bool is_mathematics(const char *name)
     return false;
 }
 
+/* The library's print() and error(). False if the call is neither, or writes to a file. */
+static bool run_message(Instancer *in, const char *name, const Term *call)
+{
+    const Terms operands = call->operands;
+    if (strcmp(name, "ModelicaError") == 0 && operands.count == 2) {
+        const char *message = term_text(in, operands.at[1]);
+        in->at = in->frame.blame;
+        add_assertion(in, scalar_literal(0), message);
+        return true;
+    }
+    if (strcmp(name, "ModelicaInternal_print") != 0 || operands.count != 3 || *term_text(in, operands.at[2]))
+        return false;
+    if (!in->has_printed)
+        report_note(in->flat.report, in->frame.blame, "what the model prints is not shown");
+    in->has_printed = true;
+    return true;
+}
+
 /* With no call written, the function's own name is applied to its inputs, and gives its output. */
 static External spelled_out(Instancer *in, const Scope *scope)
 {
@@ -40,6 +58,10 @@ void external_run(Instancer *in, Scope *scope)
     const char *name = path_text(temporary(in), external.call->operands.at[0]);
     const bool is_built_in = strcmp(external.language, "builtin") == 0 || is_mathematics(name);
     const BuiltIn *builtin = is_built_in && external.result ? builtin_find(name) : NULL;
+    if (!builtin && run_message(in, name, external.call)) {
+        in->frame = outer;
+        return;
+    }
     if (!builtin)
         fault_outside(in, external.position, arena_format(temporary(in), "an external function, here '%s',", name));
     const Tensor value = builtin_value(in, builtin, external.call);

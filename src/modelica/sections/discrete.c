@@ -77,6 +77,8 @@ void discrete_settle(Instancer *in)
 {
     Model *model = in->flat.model;
     mark_read(in, model->equations.at, model->equations.count, USE_EQUATED);
+    if (in->has_previous)
+        implied_starts(in);
     if (model->initial_equations.count)
         start_assign(in);
     mark_read(in, model->initial_equations.at, model->initial_equations.count, USE_AT_START);

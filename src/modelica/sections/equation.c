@@ -66,6 +66,9 @@ static void read_equality(Instancer *in, const Item *item, Pairs *pairs)
         return;
     if (item->target->kind != TERM_TUPLE) {
         Tensor left = term_value(in, item->target), right = term_value(in, item->value);
+        if (in->frame.mode == MODE_INITIAL && item->target->kind == TERM_PATH && !left.rank &&
+            left.one.kind == SCALAR_VARIABLE && !right.rank && scalar_is_known(right.one))
+            usage_of(in, left.one.index)->uses |= USE_GIVEN_AT_START;
         if (!overload_convert(in, left.type, &right))
             overload_convert(in, right.type, &left);
         equate_tensors(in, &left, &right, item->position, pairs);

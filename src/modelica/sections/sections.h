@@ -91,6 +91,9 @@ bool expr_mentions(const Model *model, Expr expr, int32_t variable);
 /* `replacements` has, for each of the first `count` variables, the one to read in its place, or 0. */
 void expr_replace(Model *model, Expr expr, const int32_t *replacements, int32_t count);
 
+/* implied.c: gives pre() of whole variables the first values that initial equations imply. */
+void implied_starts(Instancer *in);
+
 /* start.c */
 void start_assign(Instancer *in);
 /* Lets the initial equations see what the events of the start will assign. */

@@ -38,8 +38,10 @@ Scalar when_previous(Instancer *in, int32_t variable)
 {
     if (in->frame.mode == MODE_EVENT)
         return scalar_unary(in, OP_PRE, scalar_variable(variable));
-    if (in->frame.mode != MODE_EQUATION)
+    if (in->frame.mode != MODE_EQUATION) {
+        usage_of(in, variable)->uses |= USE_PRE_AT_START;
         return scalar_variable(variable);
+    }
     if (!usage_of(in, variable)->previous) {
         const int32_t copy = hidden_variable(in, "pre", VARIABLE_DISCRETE);
         usage_of(in, variable)->previous = copy;
