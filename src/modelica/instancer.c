@@ -142,5 +142,7 @@ void add_assertion(Instancer *in, Scalar condition, const char *message)
         return;
     }
     const Assertion assertion = {scalar_finish(in, holds), index, user_position(in, at)};
+    /* Each assertion in a nest of calls carries a copy of all that guards it. */
+    spend(in, expr_shape(model, assertion.condition)->node_count);
     PUSH(model->arena, model->assertions, assertion);
 }
