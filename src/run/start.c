@@ -21,17 +21,22 @@ static bool place(const System *system, Point *point, const Switch *relation, do
     return moved;
 }
 
+/* Returns whether it was in the wrong position. A g that is not 0, but below the slack, has no side. */
+static bool move_switch(const System *system, Point *point, int32_t index, double slack)
+{
+    const Switch *relation = &system->switches.at[index];
+    const double g = point_evaluate(point, relation->g);
+    const bool has_side = isfinite(g) && (g == 0 || fabs(g) > slack);
+    return place(system, point, relation,
+                 has_side ? switch_position(system, relation, g) : point->values[relation->variable]);
+}
+
 /* Moves the switches that are in the wrong position, or only the first. Returns one that moved, or NONE. */
-static int32_t move_switches(const System *system, Point *point, bool only_first)
+static int32_t move_switches(const System *system, Point *point, bool only_first, double slack)
 {
     int32_t moved = NONE;
-    for (int32_t k = 0; k < system->switches.count && !(only_first && moved != NONE); k++) {
-        const Switch *relation = &system->switches.at[k];
-        const double g = point_evaluate(point, relation->g);
-        const double position = isfinite(g) ? switch_position(system, relation, g) : point->values[relation->variable];
-        if (place(system, point, relation, position))
-            moved = k;
-    }
+    for (int32_t k = 0; k < system->switches.count && !(only_first && moved != NONE); k++)
+        moved = move_switch(system, point, k, slack) ? k : moved;
     return moved;
 }
 
@@ -49,14 +54,70 @@ static bool move_delays(const System *system, Point *point)
     return moved;
 }
 
-/* Returns whether the switches and delays came to rest. If not, `moved` is a switch that did not, or NONE. */
+static void forget_roots(const System *system, Point *point)
+{
+    for (int32_t k = 0; k < system->definitions.count; k++) {
+        const Definition *block = &system->definitions.at[k];
+        for (int32_t m = 0; block->kind == DEFINITION_BLOCK && m < block->unknowns.count; m++) {
+            const int32_t unknown = system->lists.at[block->unknowns.first + m];
+            point->values[unknown] = system->model->variables.at[unknown].start;
+        }
+    }
+}
+
+/* A limiter with a high gain in its loop swings from rail to rail, and never finds the position between them. So every
+ * combination of the relations that keep moving is tried. */
+static bool break_cycle(const System *system, Point *point, double t)
+{
+    enum { MOST_CYCLING = 10 };
+    int32_t cycling[MOST_CYCLING], count = 0;
+    for (int round = 0; round < 8; round++) {
+        point_move(point, t);
+        for (int32_t k = 0; k < system->switches.count; k++) {
+            int32_t at = 0;
+            while (at < count && cycling[at] != k)
+                at++;
+            if (move_switch(system, point, k, 0) && at == count && count < MOST_CYCLING &&
+                system->switches.at[k].kind <= SWITCH_SIGN)
+                cycling[count++] = k;
+        }
+    }
+    for (uint32_t sides = 0; count > 1 && sides < 1U << count; sides++) {
+        for (int32_t k = 0; k < count; k++) {
+            const Switch *relation = &system->switches.at[cycling[k]];
+            place(system, point, relation, switch_position(system, relation, sides >> k & 1 ? 1 : -1));
+        }
+        forget_roots(system, point);
+        for (int round = 0; round < 2; round++) {
+            point_move(point, t);
+            if (move_switches(system, point, false, 0) == NONE)
+                return true;
+        }
+    }
+    return false;
+}
+
+static double rounding_of_values(const System *system, const Point *point)
+{
+    double largest = 0;
+    for (int32_t k = 0; k < system->model->variables.count; k++)
+        largest = isfinite(point->values[k]) ? fmax(fabs(point->values[k]), largest) : largest;
+    return 1e-11 * largest;
+}
+
+/* Returns whether the switches and delays came to rest. If not, `moved` is a switch that did not, or NONE. A diode with
+ * neither current nor voltage may cycle on rounding alone, so the last rounds overlook that. */
 static bool settle(const System *system, Point *point, double t, int32_t *moved)
 {
     const int32_t rounds = 200 + 4 * (system->switches.count < 1000 ? system->switches.count : 1000);
     bool settled = false;
-    for (int32_t round = 0; round < rounds && !settled; round++) {
+    double slack = 0;
+    for (int32_t round = 0; round < 2 * rounds && !settled; round++) {
+        if (round == rounds && *moved != NONE && break_cycle(system, point, t) && !move_delays(system, point))
+            return true;
+        slack = round == rounds ? rounding_of_values(system, point) : slack;
         point_move(point, t);
-        *moved = move_switches(system, point, round >= JOINT_ROUNDS);
+        *moved = move_switches(system, point, round >= JOINT_ROUNDS, slack);
         settled = !move_delays(system, point) && *moved == NONE;
     }
     return settled;

@@ -90,7 +90,7 @@ static Verdict review(const Ode *ode, Guard *guards, int32_t index, double headi
     const double t = ode->values[TIME_VARIABLE], tick = ode_tick(ode, t), distance = guard_distance(guard, guard->g);
     const bool at_low = distance == guard->g - guard->interval.low, moved = guard->moved_at == t;
     const double inward = at_low ? heading : -heading, overshoot = moved ? 2 * guard->overshoot : 0;
-    const double noise = guard->noisy ? NOISE * guard->peak : 0;
+    const double noise = guard->noisy ? fmax(NOISE * guard->peak, guard->jitter) : 0;
     const double rounding = fmax(GLANCE * tick * fabs(heading), fmax(overshoot, noise));
     if (guard_is_crossed(ode, guards, index, guard->g)) {
         const bool is_brief = cause == CAUSE_JUMP && -distance > fmax(overshoot, 2 * INSTANT * tick * fabs(heading)) &&
@@ -98,6 +98,9 @@ static Verdict review(const Ode *ode, Guard *guards, int32_t index, double headi
         const bool counts = is_brief && (guard->plain || (!moved && -distance > 1e-4 * guard->peak));
         if (inward > 0 && !counts && (cause == CAUSE_STEP || -distance <= rounding)) {
             guard->slack = DBL_MIN + 2 * fmax(-distance, noise);
+            /* A crossing is located to a tick, so a g that is further out than it moves in that time has jumped. */
+            if (cause == CAUSE_STEP && guard->noisy && -distance > GLANCE * tick * fabs(heading))
+                guard->jitter = fmax(-4 * distance, guard->jitter);
             return cause == CAUSE_STEP && -distance > noise ? VERDICT_DISPUTED : VERDICT_SOUND;
         }
         request(ode, guard, move_for(ode, index, guard->g, inward < 0 && -distance <= rounding), cause);

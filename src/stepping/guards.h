@@ -13,6 +13,7 @@ typedef struct {
     double moved_at, overshoot; /* when it last had to move, and how far out a step had carried g */
     bool has_edge;              /* g holds a function with a limited domain */
     double peak;                /* the largest magnitude of g */
+    double jitter;              /* the noise that g has shown, by crossing against its own heading */
     bool plain, noisy;          /* as switch_is_plain says; it reads the unknown of a block */
     bool is_bare;               /* g is one state, so its sign after a jump is exact however small it is */
     bool is_held;               /* by the event core, so that g must pass the slack whichever way it heads */

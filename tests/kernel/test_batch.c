@@ -1,5 +1,6 @@
 /* Loops, interpreted or native, give the bits of a call for each row. */
 #include "kernel/batch.h"
+#include "kernel/joint.h"
 
 #include <check.h>
 #include <math.h>
@@ -49,12 +50,38 @@ START_TEST(loops_give_the_values_of_single_calls)
     arena_free(arena);
 }
 
+/* Rows that read the same operands share their instructions, and one of them needs its rescue. */
+START_TEST(a_joint_gives_the_results_of_single_calls)
+{
+    enum { MEMBERS = 4 };
+    static const KernelSpec GRADIENT = {.stride = 1, .origin = -1, .terms = 1, .lenient = true, .partial = PARTIAL_ALL};
+    static const int32_t ALL_ROWS[3 * MEMBERS] = {1, 2, 0, 1, 3, 0, 2, 1, 1, 0, 2, 1};
+    const double operands[] = {_i / 2 ? 0 : 0.25, 0.5, -1.5, 2}, constants[] = {3, 5};
+    Arena *arena = arena_new(NULL);
+    Kernels *kernels = kernels_new(arena, _i % 2 ? KERNELS_NATIVE : KERNELS_INTERPRETED);
+    const Kernel *element = kernels_get(kernels, &SHAPE, &GRADIENT);
+    const JointMember members[MEMBERS] = {{element, 0}, {element, 3}, {element, 6}, {element, 9}};
+    const Joint *joint = joint_new(arena, kernels, members, MEMBERS, ALL_ROWS);
+    ck_assert_double_lt(joint_cost(joint), MEMBERS * element->cost);
+    kernels_prepare(kernels, report_new(arena, stderr));
+    double gradients[3 * MEMBERS], gradient[2];
+    const Expansion *joined = joint_run(joint, operands, constants, gradients);
+    for (int k = 0; k < MEMBERS; k++) {
+        Expansion out;
+        element->function(element, operands, ALL_ROWS + members[k].row, constants, 0, &out, gradient);
+        ck_assert(joined[k].f[0] == out.f[0]);
+        ck_assert(gradients[members[k].row + 1] == gradient[1]);
+    }
+    arena_free(arena);
+}
+
 Suite *batch_suite(void);
 Suite *batch_suite(void)
 {
     Suite *suite = suite_create("batch");
     TCase *all = tcase_create("all");
     tcase_add_loop_test(all, loops_give_the_values_of_single_calls, 0, 10);
+    tcase_add_loop_test(all, a_joint_gives_the_results_of_single_calls, 0, 4);
     suite_add_tcase(suite, all);
     return suite;
 }
