@@ -47,6 +47,7 @@ const OpInfo OPS[OP_COUNT] = {
     [OP_NOEVENT] = {"noEvent", 1},
     [OP_TABLE] = {"table", 2},
     [OP_PRE] = {"pre", 1},
+    [OP_XOR] = {"xor", 2},
     [OP_UNIFORM] = {"uniform", 2},
     [OP_NORMAL] = {"normal", 2},
 };
@@ -140,6 +141,8 @@ double op_apply(Op op, double a, double b, double c)
         return sqrt(a);
     case OP_ERF:
         return erf(a);
+    case OP_XOR:
+        return a >= 0 && a <= UINT32_MAX && b >= 0 && b <= UINT32_MAX ? (double)((uint32_t)a ^ (uint32_t)b) : NAN;
     case OP_NOEVENT:
         return a;
     case OP_SELECT:

@@ -56,6 +56,7 @@ typedef enum {
     OP_NOEVENT, /* a, with no switches made for it */
     OP_TABLE,   /* at a; b is an OP_NUMBER, the table's index */
     OP_PRE,     /* a is an OP_VARIABLE */
+    OP_XOR,     /* of two whole numbers from 0 to 2^32 - 1 */
     OP_UNIFORM,
     OP_NORMAL,
     OP_COUNT

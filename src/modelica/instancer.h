@@ -76,6 +76,7 @@ typedef struct Wiring Wiring;
 typedef struct ConnectionGraph ConnectionGraph;
 typedef struct Clauses Clauses;
 typedef struct Connections Connections;
+typedef struct NativeState NativeState;
 
 typedef struct {
     Scalar *slot;
@@ -120,6 +121,7 @@ struct Instancer {
     Statements *body; /* of the event being read */
     Clauses *clauses;
     Connections *connections;
+    NativeState *natives; /* NULL until an external function needs it */
 };
 
 /* instancer.c */

@@ -1,5 +1,6 @@
 /* The passes over the instance tree. */
 #include "modelica/circuit/bondgraph.h"
+#include "modelica/external/native.h"
 
 static void visit_instance(Instancer *in, Object *object);
 
@@ -245,7 +246,9 @@ static void read_model(Instancer *in)
     overrides_check_used(in);
     read_circuit(in);
     experiment_read(in);
+    native_fold_seeds(in);
     discrete_settle(in);
+    native_finish(in);
 }
 
 static bool try_read(Instancer *in)

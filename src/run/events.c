@@ -19,7 +19,7 @@ struct Events {
     Audit audit;
     Rhythm *rhythms; /* by branch */
     int32_t last_stage;
-    Indices ticks;
+    Indices ticks, later_ticks;
 };
 
 Events *events_new(Arena *arena, const System *system, const Settings *settings, Point *point, Report *report,
@@ -84,6 +84,11 @@ void events_switch(Events *events, Move move)
 void events_tick(Events *events, int32_t source_variable)
 {
     PUSH(events->arena, events->ticks, source_variable);
+}
+
+void events_tick_later(Events *events, int32_t source_variable)
+{
+    PUSH(events->arena, events->later_ticks, source_variable);
 }
 
 bool events_pending(const Events *events)
@@ -162,7 +167,7 @@ static Outcome iterate(Events *events, double t, int64_t *fired)
     return outcome;
 }
 
-Outcome events_settle(Events *events, double t)
+static Outcome settle_instant(Events *events, double t)
 {
     Outcome outcome = OUTCOME_OK;
     int64_t fired = 0;
@@ -178,6 +183,16 @@ Outcome events_settle(Events *events, double t)
     } while (positions_pending(events->positions));
     events->stats->events += fired > 0 ? fired : 1;
     return conditions_check_assertions(events->conditions, t) ? outcome : OUTCOME_FAILED;
+}
+
+Outcome events_settle(Events *events, double t)
+{
+    const Outcome outcome = settle_instant(events, t);
+    if (outcome != OUTCOME_OK || !events->later_ticks.count)
+        return outcome;
+    events->ticks = events->later_ticks;
+    events->later_ticks = (Indices){0};
+    return settle_instant(events, t);
 }
 
 bool events_audit(Events *events, int64_t credit, double t)

@@ -2,6 +2,7 @@
 
 #include "analysis/show.h"
 #include "base/csv_reader.h"
+#include "base/matrix_reader.h"
 #include "folders.h"
 #include "model/print.h"
 #include "solve/solve.h"
@@ -10,7 +11,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-const char *const FUZZ_TARGET_NAMES[FUZZ_TARGET_COUNT] = {"dae", "mo", "csv", "analysis"};
+const char *const FUZZ_TARGET_NAMES[FUZZ_TARGET_COUNT] = {"dae", "mo", "csv", "analysis", "matrix"};
 
 enum { MOST_STEPS = 300, MOST_COLUMNS = 20, SWEEP_ROUNDS = 2 };
 
@@ -99,6 +100,20 @@ static void try_csv(Arena *arena, Report *report, Text text)
     csv_column(csv, report, "flow", NOWHERE);
 }
 
+static void try_matrix(Arena *arena, Report *report, Text text)
+{
+    for (const char *form = "#,; "; *form; form++) {
+        Report *own = report_fork(report, arena);
+        const Matrix *matrix = *form == '#' ? matrix_parse(arena, own, "fuzz.txt", text, "a")
+                                            : matrix_parse_delimited(arena, own, "fuzz.csv", text, *form, 1);
+        if (!accepted(own, matrix))
+            continue;
+        require(matrix->rows > 0 && matrix->columns > 0);
+        for (int32_t k = 0; k < matrix->rows * matrix->columns; k++)
+            require(isfinite(matrix->numbers[k]) && report_line(own, matrix->positions[k]) > 0);
+    }
+}
+
 typedef struct {
     Observer observer;
     int32_t columns;
@@ -163,7 +178,8 @@ static void try_analysis(Arena *arena, Report *report, Text text)
 
 static void try_bytes(FuzzTarget target, Arena *arena, FILE *sink, const char *bytes, size_t length)
 {
-    static void (*const TARGETS[FUZZ_TARGET_COUNT])(Arena *, Report *, Text) = {try_dae, try_mo, try_csv, try_analysis};
+    static void (*const TARGETS[FUZZ_TARGET_COUNT])(Arena *, Report *, Text) = {try_dae, try_mo, try_csv, try_analysis,
+                                                                                try_matrix};
     Report *report = report_new(arena, sink);
     const Text text = text_decode(arena, report, "fuzz", bytes, length, NOWHERE);
     if (accepted(report, text.at))

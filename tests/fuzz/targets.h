@@ -10,6 +10,7 @@ typedef enum {
     FUZZ_MO,       /* Modelica text, to the flat model by connections and by bond graph */
     FUZZ_CSV,      /* a table, to its numbers */
     FUZZ_ANALYSIS, /* .dae text, through the analysis and the first steps of a run */
+    FUZZ_MATRIX,   /* a file of Modelica's tables, to the numbers of its matrix "a" */
     FUZZ_TARGET_COUNT
 } FuzzTarget;
 

@@ -1,5 +1,5 @@
 /* Functions that are declared `external`. No foreign code is ever run: a function is known by its name, or refused. */
-#include "modelica/sections/sections.h"
+#include "modelica/external/native.h"
 
 /* These mean the same in Modelica and in C's own library. */
 static bool is_mathematics(const char *name)
@@ -55,6 +55,10 @@ void external_run(Instancer *in, Scope *scope)
 {
     const Frame outer = frame_enter(in, scope, in->frame.mode);
     const External external = spelled_out(in, scope);
+    if (native_run(in, &external, scope->object->blame)) {
+        in->frame = outer;
+        return;
+    }
     const char *name = path_text(temporary(in), external.call->operands.at[0]);
     const bool is_built_in = strcmp(external.language, "builtin") == 0 || is_mathematics(name);
     const BuiltIn *builtin = is_built_in && external.result ? builtin_find(name) : NULL;

@@ -1,6 +1,6 @@
 /* Calls. A function is run while the model is read, on whatever its arguments come to, so that a call on variables
  * leaves a plain expression. */
-#include "modelica/sections/sections.h"
+#include "modelica/external/native.h"
 
 static const BuiltIn *find_builtin(Instancer *in, const Term *path)
 {
@@ -25,6 +25,7 @@ static Invocation invocation_of(Instancer *in, const Term *call)
     const Term *path = call->operands.at[0];
     Invocation invocation = {.count = call->operands.count - 1, .position = call->position};
     invocation.callee = scope_resolve(in, in->frame.scope, path, temporary(in));
+    native_construct(in, &invocation.callee);
     const Type type = invocation.callee.type;
     const bool is_callable =
         type.kind == TYPE_RECORD && (type.definition->kind == CLASS_FUNCTION || type.definition->kind == CLASS_RECORD);
