@@ -57,15 +57,15 @@ static void add_number(Reader *reader, double number)
     PUSH(reader->arena, reader->positions, here(reader));
 }
 
-static bool take_number(Reader *reader, size_t length)
+static bool take_number(Reader *reader, size_t length, const char *advice)
 {
     char word[LONGEST_NUMBER + 1] = "";
     double number;
     if (length <= LONGEST_NUMBER)
         memcpy(word, reader->at, length);
     if (!text_number(word, &number))
-        return report_error(reader->report, here(reader), "a finite number is needed here, but this is '%.*s'",
-                            length > LONGEST_QUOTED ? LONGEST_QUOTED : (int)length, reader->at);
+        return report_error(reader->report, here(reader), "a finite number is needed here, but this is '%.*s'%s",
+                            length > LONGEST_QUOTED ? LONGEST_QUOTED : (int)length, reader->at, advice);
     add_number(reader, number);
     reader->at += length;
     return true;
@@ -124,7 +124,7 @@ static bool read_named(Reader *reader, const char *name, Matrix *matrix)
         return report_error(reader->report, heading, "the numbers of rows and columns must follow, as in '%s(6,2)'",
                             name);
     for (skip_separators(reader); *reader->at && !heading_word(reader); skip_separators(reader))
-        if (!take_number(reader, strcspn(reader->at, " \t,;\n#")))
+        if (!take_number(reader, strcspn(reader->at, " \t,;\n#"), ""))
             return false;
     const int64_t wanted = (int64_t)matrix->rows * matrix->columns;
     if (reader->numbers.count == wanted)
@@ -143,12 +143,15 @@ static bool read_row(Reader *reader, char delimiter)
         size_t length = (size_t)(end - reader->at);
         while (length && isblank((unsigned char)reader->at[length - 1]))
             length--;
+        const bool is_quoted = length >= 2 && reader->at[0] == '"' && reader->at[length - 1] == '"';
+        reader->at += is_quoted;
+        length -= is_quoted ? 2 : 0;
         if (!length && !reader->numbers.count)
             add_number(reader, 0);
-        else if (!take_number(reader, length))
+        else if (!take_number(reader, length, "; 'delimiter' and 'nHeaderLines' say how the file is laid out"))
             return false;
         reader->at = end + (*end == delimiter);
-        is_last = *end != delimiter || (delimiter == ' ' && strspn(end, " \t") == strcspn(end, "\n"));
+        is_last = *end != delimiter || strspn(reader->at, " \t") == strcspn(reader->at, "\n");
     }
     return true;
 }

@@ -99,7 +99,7 @@ class Tables(ModelicaTest):
         for content in (FILE.encode(), FILE.replace("\n", "\r\n").encode("utf-16"), FILE.replace("\n", "\r").encode("utf-8-sig")):
             self.write("t.txt", content)
             self.check(self.from_file("t.txt"), {"b.y[1]": lambda t: min(2 * t, 3 - t)})
-        self.write("t.csv", "t;y\n0; 0\n1;2\n\n2;1\n")
+        self.write("t.csv", "t;y\n0; 0\n1;\"2\";\n\n2;1\n")
         self.check(self.from_file("t.csv", more=', delimiter = ";", nHeaderLines = 1'), {"b.y[1]": lambda t: min(2 * t, 3 - t)})
 
     def test_faults_in_a_file_have_their_place(self):
@@ -158,17 +158,31 @@ class Generators(ModelicaTest):
                     initial equation seed = 12345; (r, s) = draw({state});
                     equation when sample(0, 0.1) then (r, s) = draw(pre(s)); end when;""", {"r": last}, stop=1.85, before=before)
 
+    def test_the_initial_equations_see_a_first_draw(self):
+        before, state = self.parts("64star")
+        result = self.check_end(f"""parameter Integer seed(fixed = false); discrete Real r; Real x, miss = x - draw({state.replace("seed", "7")});
+            initial equation seed = 7; r = draw({state}); der(x) = 0;
+            equation when time > 9 then r = 0; end when; der(x) = r - x;""", {"miss": 0}, stop=0.1, before=before)
+        self.assertEqual(result.stderr, "")
+
     def test_the_impure_generator(self):
         before = (external("set", ["Integer s[33]"], [], "ModelicaRandom_setInternalState_xorshift1024star(s, 33, 1)") +
                   external("next", [], ["Real r"], "r = ModelicaRandom_impureRandom_xorshift1024star(1)"))
         draws = "constant Integer seed = 12345; discrete Real a, b; algorithm when sample(0, 0.1) then a := next(); b := next(); end when;"
         self.check_end(f"{draws} initial algorithm set({self.parts('1024star')[1]});", {"b": self.DRAWS["1024star"][1]},
                        stop=0.95, before=before)
+        self.check_end(f"""parameter Real early[2](each fixed = false); {draws} initial equation early = {{next(), next()}};
+                       initial algorithm set({self.parts('1024star')[1]});""", {"b": self.DRAWS["1024star"][1]},
+                       stop=0.85, before=before)
         self.assertIn("initializeImpureRandom", self.model(draws, before=before, status=2).stderr)
 
     def test_a_state_that_moves_is_refused(self):
         result = self.model("Real r = draw({1, integer(time)});", before=self.parts("64star")[0], status=2)
         self.assertIn("only in a 'when'", result.stderr)
+
+    def test_the_start_sees_a_chain_of_first_values(self):
+        self.check_end("""discrete Real a, b; Real x; initial equation a = 3; b = 2*a; der(x) = 0;
+                       equation when time > 9 then a = 0; b = 0; end when; der(x) = b - x;""", {"x": 6})
 
     def test_a_sample_at_the_start_follows_initial(self):
         self.check_end("Integer n; equation when initial() then n = 10; elsewhen sample(0, 1) then n = pre(n) + 1; end when;",

@@ -103,8 +103,24 @@ static void anticipate_body(Instancer *in, Span body, int32_t *readings)
     }
 }
 
+/* If the equations need a first value, they need those that it is computed from. */
+static void mark_sources_of_first_values(Instancer *in)
+{
+    const Model *model = in->flat.model;
+    for (int32_t i = model->branches.count - 1; i >= 0; i--) {
+        const Span body = is_start(model, model->branches.at[i].condition) ? model->branches.at[i].body : (Span){0};
+        for (int32_t k = body.first + body.count - 1; k >= body.first; k--) {
+            const Statement *statement = &model->statements.at[k];
+            if (statement->kind == STATEMENT_ASSIGN && is_equation(model, statement) &&
+                (usage_of(in, statement->target)->uses & (USE_EQUATED | USE_AT_START)))
+                mark_read(in, &(Equation){statement->value, statement->position}, 1, USE_AT_START);
+        }
+    }
+}
+
 void start_anticipate(Instancer *in)
 {
+    mark_sources_of_first_values(in);
     Model *model = in->flat.model;
     const int32_t variable_count = model->variables.count, equation_count = model->equations.count;
     int32_t *readings = TEMPORARY(in, int32_t, variable_count);
