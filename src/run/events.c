@@ -19,7 +19,7 @@ struct Events {
     Audit audit;
     Rhythm *rhythms; /* by branch */
     int32_t last_stage;
-    Indices ticks, later_ticks;
+    Indices ticks, initial_ticks;
 };
 
 Events *events_new(Arena *arena, const System *system, const Settings *settings, Point *point, Report *report,
@@ -83,17 +83,16 @@ void events_switch(Events *events, Move move)
 
 void events_tick(Events *events, int32_t source_variable)
 {
-    PUSH(events->arena, events->ticks, source_variable);
-}
-
-void events_tick_later(Events *events, int32_t source_variable)
-{
-    PUSH(events->arena, events->later_ticks, source_variable);
+    const System *system = events->system;
+    if (system->model->sources.at[system->roles[source_variable].index].kind == SOURCE_INITIAL)
+        PUSH(events->arena, events->initial_ticks, source_variable);
+    else
+        PUSH(events->arena, events->ticks, source_variable);
 }
 
 bool events_pending(const Events *events)
 {
-    return positions_pending(events->positions) || events->ticks.count ||
+    return positions_pending(events->positions) || events->ticks.count || events->initial_ticks.count ||
            conditions_have_stale_assertions(events->conditions);
 }
 
@@ -185,14 +184,17 @@ static Outcome settle_instant(Events *events, double t)
     return conditions_check_assertions(events->conditions, t) ? outcome : OUTCOME_FAILED;
 }
 
+/* What initial() assigns is part of the start, so a sample at that time comes after it, and finds it in pre(). */
 Outcome events_settle(Events *events, double t)
 {
+    if (!events->initial_ticks.count)
+        return settle_instant(events, t);
+    const Indices samples = events->ticks;
+    events->ticks = events->initial_ticks;
+    events->initial_ticks = (Indices){0};
     const Outcome outcome = settle_instant(events, t);
-    if (outcome != OUTCOME_OK || !events->later_ticks.count)
-        return outcome;
-    events->ticks = events->later_ticks;
-    events->later_ticks = (Indices){0};
-    return settle_instant(events, t);
+    events->ticks = samples;
+    return outcome == OUTCOME_OK && samples.count ? settle_instant(events, t) : outcome;
 }
 
 bool events_audit(Events *events, int64_t credit, double t)

@@ -28,8 +28,6 @@ bool events_decides_condition(const Events *events, int32_t index);
  * is released by asking for one of its sides, for its first member. */
 void events_switch(Events *events, Move move);
 void events_tick(Events *events, int32_t source_variable);
-/* The same, but only once the events that are pending have settled. */
-void events_tick_later(Events *events, int32_t source_variable);
 /* Whether anything has been noted. */
 bool events_pending(const Events *events);
 /* Works through what has been noted, at time t, by way of the point's integrator. It fails on a false assertion, and on

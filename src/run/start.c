@@ -309,15 +309,8 @@ bool start_run(Run *run)
     if (run->settings->scales)
         scales_start(run->settings->scales, run->point->values);
     run->events = events_new(run->arena, run->system, run->settings, run->point, run->report, run->stats);
-    /* What initial() assigns is part of the start, so a sample at that time comes after it, and finds it in pre(). */
-    bool has_initial = false;
     for (int32_t k = 0; k < model->sources.count; k++)
-        has_initial |= model->sources.at[k].kind == SOURCE_INITIAL;
-    for (int32_t k = 0; k < model->sources.count; k++) {
-        const Source *source = &model->sources.at[k];
-        if (source_ticks_at_start(model, source, run->settings->start, run->settings->stop))
-            (has_initial && source->kind == SOURCE_SAMPLE ? events_tick_later : events_tick)(run->events,
-                                                                                             source->variable);
-    }
+        if (source_ticks_at_start(model, &model->sources.at[k], run->settings->start, run->settings->stop))
+            events_tick(run->events, model->sources.at[k].variable);
     return true;
 }
