@@ -28,11 +28,10 @@ _Noreturn void fault(Instancer *in, Position position, const char *format, ...)
         report_error(in->flat.report, position, "in '%.*s': %s", (int)strlen(prefix) - 1, prefix, message);
     else
         report_error(in->flat.report, position, "%s", message);
-    const Object *outermost = in->frame.scope ? in->frame.scope->object : NULL;
-    while (outermost && outermost->member && outermost->blame >= FIRST_SHARED && outermost->depth > 1)
-        outermost = outermost->member->scope->object;
-    if (outermost && outermost != in->top && outermost->blame && outermost->blame != position)
-        report_detail(in->flat.report, outermost->blame, "it is used here");
+    const Object *object = in->frame.scope ? in->frame.scope->object : in->top;
+    const Position use = object == in->top ? NOWHERE : object_declared_at(object);
+    if (use && use != position)
+        report_detail(in->flat.report, use, "it is used here");
     flatten_abandon(&in->flat);
 }
 
@@ -142,7 +141,5 @@ void add_assertion(Instancer *in, Scalar condition, const char *message)
         return;
     }
     const Assertion assertion = {scalar_finish(in, holds), index, user_position(in, at)};
-    /* Each assertion in a nest of calls carries a copy of all that guards it. */
-    spend(in, expr_shape(model, assertion.condition)->node_count);
     PUSH(model->arena, model->assertions, assertion);
 }

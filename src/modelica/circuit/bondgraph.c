@@ -98,7 +98,7 @@ static void require_ports(Instancer *in, const Circuit *circuit)
                   object_name(in, owner));
     }
     if (!circuit->ports.count)
-        fault(in, in->top->blame, "this model has no bond graph, since it has none of the library's electrical parts");
+        fault(in, in->top->blame, "this model has no bond graph, since it has none of the built-in electrical parts");
 }
 
 const BondGraph *bondgraph_of(Instancer *in, const Circuit *circuit)

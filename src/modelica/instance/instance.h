@@ -151,6 +151,8 @@ Object *member_object(Instancer *in, Member *member, int32_t offset);
 const char *member_name(Instancer *in, const Member *member);
 const char *place_name(Instancer *in, Place place);
 const char *object_name(Instancer *in, const Object *object);
+/* Of the innermost component around it that the model itself or the user's file declares. */
+Position object_declared_at(const Object *object);
 /* The class of that name among the library's, if the object is or extends one; else NULL. */
 const Scope *object_library_base(const Instancer *in, const Object *object, const char *name);
 

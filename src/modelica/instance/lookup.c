@@ -199,6 +199,8 @@ Member *scope_find_class(Instancer *in, Scope *scope, const Term *path)
     }
     if (!member)
         member = find_first(in, scope, path, true);
+    if (!member && strcmp(first->text, "Clock") == 0)
+        fault_outside(in, first->position, "a clock");
     if (!member && strcmp(first->text, "der") == 0)
         fault_outside(in, first->position, "the partial derivative of a function");
     if (!member) {

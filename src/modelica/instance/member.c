@@ -275,7 +275,10 @@ int32_t member_variable(Instancer *in, Member *member)
         return member->variable;
     Model *model = in->flat.model;
     const Position own = member->element->position;
-    const Position position = is_in_library(in, own) ? member->scope->object->blame : own;
+    const Object *owner = member->scope->object;
+    const Position position = own >= FIRST_SHARED && owner != in->top ? object_declared_at(owner)
+                              : is_in_library(in, own)                ? owner->blame
+                                                                      : own;
     if (member->count > LIMIT_ELEMENTS - model->variables.count)
         fault(in, position, "the model has too many variables: the limit is %d", LIMIT_ELEMENTS);
     member->variable =

@@ -356,6 +356,13 @@ const char *place_name(Instancer *in, Place place)
     return *subscripts ? arena_format(temporary(in), "%s%s", name, subscripts) : name;
 }
 
+Position object_declared_at(const Object *object)
+{
+    while (object->member && object->blame >= FIRST_SHARED && object->depth > 1)
+        object = object->member->scope->object;
+    return object->blame;
+}
+
 const Scope *object_library_base(const Instancer *in, const Object *object, const char *name)
 {
     for (const Scope *scope = object->scopes; scope; scope = scope->next)
