@@ -207,8 +207,9 @@ static Tensor source(Instancer *in, const Call *call)
     const SourceKind kind = (SourceKind)call->variant;
     const bool is_instant = kind == SOURCE_SAMPLE || kind == SOURCE_INITIAL;
     Scalar arguments[MOST_ARGUMENTS] = {0};
-    for (int32_t i = 0; i < call->count; i++) {
+    for (int32_t i = 0; i < call->count; i++)
         arguments[i] = scalar_argument(in, call, i);
+    for (int32_t i = 0; i < call->count; i++) {
         if (is_instant && !scalar_is_held(in, arguments[i]))
             fault(in, call->arguments[i]->position, "the arguments of sample() must be known before the run");
     }

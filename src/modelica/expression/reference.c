@@ -324,7 +324,7 @@ static bool look_up(Instancer *in, const Selection *selection, Scalar *value)
         *table = model->tables.count;
         const char *name = arena_format(model->arena, "%s", member_word(selection->places[0].member));
         PUSH(model->arena, model->tables,
-             (Table){NULL, name, count, places, arena_duplicate(model->arena, numbers, bytes)});
+             (Table){"", name, count, places, arena_duplicate(model->arena, numbers, bytes)});
     }
     temporary_end(in, outer);
     if (!table)

@@ -59,17 +59,18 @@ struct Member {
     Layer *defaults;   /* of a class: modifiers that give way to those of its own short definition */
     Prefixes prefixes; /* with those of its type and of the record that holds it */
     Stage shaping, valuing;
-    bool is_shared;     /* it is inherited along more than one path */
-    bool is_absent;     /* its condition is false, or it is only outer */
-    bool is_present;    /* of an expandable connector: some connection reaches it */
-    bool is_start_time; /* a parameter that is not fixed, and that an initial equation sets to `time` */
-    bool is_checked;    /* a class, against its constraint */
-    bool is_connector;  /* and so on: these hold once it is shaped */
-    bool is_stored;     /* it is read from `values`: a parameter, or a variable of a function */
-    bool is_flexible;   /* a variable of a function that takes the size of what it is assigned */
-    bool is_relied_on;  /* its value has been used, other than by an initial algorithm */
-    bool is_target;     /* of the algorithm being run, which keeps its values in `values` */
-    bool has_start;     /* its start values are in the model */
+    bool is_shared;         /* it is inherited along more than one path */
+    bool is_absent;         /* its condition is false, or it is only outer */
+    bool is_present;        /* of an expandable connector: some connection reaches it */
+    bool is_start_time;     /* a parameter that is not fixed, and that an initial equation sets to `time` */
+    bool is_checked;        /* a class, against its constraint */
+    bool is_connector;      /* and so on: these hold once it is shaped */
+    bool is_overdetermined; /* see Resolved */
+    bool is_stored;         /* it is read from `values`: a parameter, or a variable of a function */
+    bool is_flexible;       /* a variable of a function that takes the size of what it is assigned */
+    bool is_relied_on;      /* its value has been used, other than by an initial algorithm */
+    bool is_target;         /* of the algorithm being run, which keeps its values in `values` */
+    bool has_start;         /* its start values are in the model */
     Type type;
     Member *base; /* the class of a record */
     int32_t rank, count;
@@ -119,6 +120,7 @@ typedef struct {
     Layer *layers;
     Prefixes prefixes;
     bool is_connector;
+    bool is_overdetermined; /* a type with an equalityConstraint(), which may be used but not connected */
     VECTOR(Dimension) dimensions;
 } Resolved;
 

@@ -221,7 +221,11 @@ Member *scope_find_class(Instancer *in, Scope *scope, const Term *path)
 /* Whether the class only renames or modifies another: a short definition, or a long one around a built-in type. */
 static bool is_alias(const Class *definition)
 {
-    const bool only_extends = definition->elements.count == 1 && definition->elements.at[0]->kind == ELEMENT_EXTENDS &&
+    const Elements elements = definition->elements;
+    const bool has_constraint = definition->kind == CLASS_TYPE && elements.count == 2 &&
+                                elements.at[1]->kind == ELEMENT_CLASS &&
+                                strcmp(elements.at[1]->name, "equalityConstraint") == 0;
+    const bool only_extends = (elements.count == 1 || has_constraint) && elements.at[0]->kind == ELEMENT_EXTENDS &&
                               !definition->sections.count && !definition->is_extension;
     return definition->is_short ||
            (only_extends && (definition->kind == CLASS_TYPE || definition->kind == CLASS_CONNECTOR));
@@ -278,6 +282,7 @@ Resolved class_resolve(Instancer *in, Member *member, Arena *arena)
                          .base = member};
     if (is_alias(definition)) {
         resolved = resolve_alias(in, member, arena);
+        resolved.is_overdetermined |= definition->elements.count > 1;
         resolved.prefixes &= definition->is_short ? ~0 : ~PREFIX_PARTIAL;
     } else {
         resolved.layers = push_layers(arena, member->defaults, NULL);

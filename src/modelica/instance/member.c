@@ -122,6 +122,7 @@ static void shape_present(Instancer *in, Member *member)
     member->type = resolved.type;
     member->base = resolved.base;
     member->is_connector = resolved.is_connector;
+    member->is_overdetermined = resolved.is_overdetermined;
     restrict_component(in, member, &resolved);
     find_sizes(in, member, &resolved);
     if (member->type.kind == TYPE_RECORD)

@@ -48,6 +48,8 @@ static bool is_signal_source(Side side)
 static void join_scalars(Instancer *in, Side a, Side b)
 {
     const Member *left = a.place.member, *right = b.place.member;
+    if (left->is_overdetermined || right->is_overdetermined)
+        fault_outside(in, in->at, "connecting an overdetermined type that is not a record");
     const char *clash = NULL;
     if (left->type.kind != right->type.kind)
         clash = "they differ in type";

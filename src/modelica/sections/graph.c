@@ -54,6 +54,8 @@ static int32_t node_named(Instancer *in, const Term *call, int32_t place)
 {
     const Term *term = place + 1 < call->operands.count ? call->operands.at[place + 1] : call;
     const Selection named = path_select(in, term);
+    if (!named.is_absent && named.count && selection_at(&named, 0).member->is_overdetermined)
+        fault_outside(in, term->position, "connecting an overdetermined type that is not a record");
     const bool is_record = !named.is_absent && !named.rank && !named.places && named.type.kind == TYPE_RECORD;
     const Object *object = is_record ? member_object(in, named.one.member, named.one.offset) : NULL;
     if (!object || !object_is_overdetermined(object))
