@@ -285,6 +285,8 @@ Object *class_object(Instancer *in, Member *member)
         return member->objects;
     Arena *arena = member->scope->object->arena;
     const Resolved resolved = class_resolve(in, member, arena);
+    if (resolved.is_overdetermined)
+        fault_outside(in, in->at, "the constraint of an overdetermined type that is not a record");
     if (resolved.type.kind != TYPE_RECORD && resolved.type.kind != TYPE_ENUMERATION)
         fault(in, in->at, "'%s' is a type, with nothing inside it", member_word(member));
     if ((resolved.prefixes & PREFIX_PARTIAL) && resolved.type.definition->kind == CLASS_PACKAGE && !in->outlining)
