@@ -87,6 +87,15 @@ class Parts(ModelicaTest):
                       equation active = pre(next); next = active and time < 1; old = pre(old);
                       der(x) = if active and old then 1 else 0;""", {"x": lambda t: min(t, 1)})
 
+    def test_pre_may_be_given_to_what_the_start_assigns(self):
+        result = self.check("""discrete Real d; initial equation pre(d) = time - 1;
+                               equation when initial() then d = pre(d) + 3; end when;""", {"d": 2})
+        self.assertEqual(result.stderr, "")
+
+    def test_what_happens_at_the_very_end_is_left_out_with_a_warning(self):
+        result = self.check("Integer n(start = 4); equation when terminal() then n = 5; end when;", {"n": 4})
+        self.assertIn("is not run", result.stderr)
+
     def test_what_is_illegal_is_refused(self):
         parts = "model A Real x = 1; end A; model B Real y = 1; end B; "
         nest = "".join(f"model N{i} N{i + 1} a, b; end N{i}; " for i in range(50)) + "model N50 Real x = 1; end N50; N0 n;"

@@ -294,7 +294,8 @@ static void run_item(Instancer *in, const Item *item, Flow *flow, Scalar is_acti
     case ITEM_WHEN:
         if (in->frame.mode != MODE_EQUATION || in->frame.in_function || !scalar_is_true(in->frame.guard))
             fault(in, item->position, "a 'when' cannot be initial, or inside a function, a 'when' or an 'if'");
-        when_statement(in, item, run_afresh);
+        if (!when_skip_terminal(in, item))
+            when_statement(in, item, run_afresh);
         break;
     default:
         fault(in, item->position, "an algorithm assigns with ':='");

@@ -225,6 +225,23 @@ static void store_in_event(Instancer *in, Store *stores, int32_t count)
     }
 }
 
+/* Assigns to the one place among these that the choice names, and finds it by halving. */
+static void store_chosen(Instancer *in, Store *stores, Span span, Scalar choice)
+{
+    if (span.count == 1) {
+        store_in_event(in, &stores[span.first], 1);
+        return;
+    }
+    const int32_t half = span.count / 2;
+    const Scalar is_low = scalar_binary(in, OP_LT, choice, scalar_parameter(span.first + half - 0.5));
+    const int32_t test = when_add(in, STATEMENT_UNLESS, 0, is_low);
+    store_chosen(in, stores, (Span){span.first, half}, choice);
+    const int32_t skip = when_add(in, STATEMENT_SKIP, 0, scalar_literal(0));
+    in->body->at[test].target = skip - test;
+    store_chosen(in, stores, (Span){span.first + half, span.count - half}, choice);
+    in->body->at[skip].target = in->body->count - skip - 1;
+}
+
 static void gather_outputs(Instancer *in, const Item *item, Stores *stores)
 {
     const Terms places = item->target->operands;
@@ -243,6 +260,7 @@ void assignment_run(Instancer *in, const Item *item, Scalar is_active)
 {
     Store one;
     Stores stores = {0};
+    Scalar choice = {0};
     if (item->target->kind == TERM_TUPLE) {
         gather_outputs(in, item, &stores);
     } else {
@@ -253,11 +271,18 @@ void assignment_run(Instancer *in, const Item *item, Scalar is_active)
         if (targets.count == 1 && targets.type.kind != TYPE_RECORD)
             stores = (Stores){&one, 0, 1};
         gather(in, &targets, &value, &stores);
+        choice = targets.rank ? choice : targets.choice;
     }
     in->at = item->position;
-    if (in->frame.mode == MODE_EVENT && !in->frame.in_function)
-        store_in_event(in, stores.at, stores.count);
-    else
+    if (in->frame.mode != MODE_EVENT || in->frame.in_function) {
         for (int32_t i = 0; i < stores.count; i++)
             store_now(in, stores.at[i], is_active);
+    } else if (choice.kind != SCALAR_UNSET && stores.count > 1) {
+        const Scalar value = held(in, stores.at[0].value);
+        for (int32_t i = 0; i < stores.count; i++)
+            stores.at[i] = (Store){stores.at[i].place, value, scalar_literal(1)};
+        store_chosen(in, stores.at, (Span){0, stores.count}, choice);
+    } else {
+        store_in_event(in, stores.at, stores.count);
+    }
 }

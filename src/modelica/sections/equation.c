@@ -60,12 +60,27 @@ void equate_tensors(Instancer *in, const Tensor *left, const Tensor *right, Posi
     }
 }
 
+/* In `pre(x) = time - 1`, time is the start time. That makes it a start value, which is what pre() begins with. */
+static Tensor right_side(Instancer *in, const Item *item)
+{
+    const Iterator *outer = in->frame.iterators;
+    Iterator now = {.name = "time", .outer = outer};
+    if (in->frame.mode == MODE_INITIAL && item->target->kind == TERM_APPLY &&
+        path_is(item->target->operands.at[0], "pre") && !object_find(in->frame.scope->object, "time")) {
+        now.value = tensor_of(TYPE_REAL, scalar_of_figure(experiment_start(in)));
+        in->frame.iterators = &now;
+    }
+    const Tensor value = term_value(in, item->value);
+    in->frame.iterators = outer;
+    return value;
+}
+
 static void read_equality(Instancer *in, const Item *item, Pairs *pairs)
 {
     if (unfixed_has_settled(in, item))
         return;
     if (item->target->kind != TERM_TUPLE) {
-        Tensor left = term_value(in, item->target), right = term_value(in, item->value);
+        Tensor left = term_value(in, item->target), right = right_side(in, item);
         if (in->frame.mode == MODE_INITIAL && item->target->kind == TERM_PATH && !left.rank &&
             left.one.kind == SCALAR_VARIABLE && !right.rank && scalar_is_known(right.one))
             usage_of(in, left.one.index)->uses |= USE_GIVEN_AT_START;
@@ -226,7 +241,8 @@ static void read_item(Instancer *in, const Item *item, Pairs *pairs)
     case ITEM_WHEN:
         if (pairs || in->frame.mode != MODE_EQUATION)
             fault(in, item->position, "a 'when' cannot be initial, or inside another or an 'if' that changes");
-        when_equation(in, item);
+        if (!when_skip_terminal(in, item))
+            when_equation(in, item);
         break;
     default:
         fault(in, item->position, "this belongs in an algorithm%s",

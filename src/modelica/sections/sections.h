@@ -63,6 +63,8 @@ struct Clauses {
 void when_equation(Instancer *in, const Item *item);
 /* `run` reads the statements of one branch into in->body. */
 void when_statement(Instancer *in, const Item *item, void (*run)(Instancer *in, Items body));
+/* A `when terminal()` acts only after the last row, and is left out with a warning. Returns whether this is one. */
+bool when_skip_terminal(Instancer *in, const Item *item);
 void when_begin_algorithm(Instancer *in);
 /* Adds to the body being read, and returns the statement's index there. */
 int32_t when_add(Instancer *in, StatementKind kind, int32_t target, Scalar value);

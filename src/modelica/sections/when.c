@@ -113,6 +113,47 @@ static void begin_body(Instancer *in)
     in->frame.mode = MODE_EVENT;
 }
 
+/* What only a skipped `when` assigns keeps its start value. */
+static void hold_target(Instancer *in, const Term *target)
+{
+    for (int32_t i = 0; target->kind == TERM_TUPLE && i < target->operands.count; i++)
+        if (target->operands.at[i]->kind != TERM_COLON)
+            hold_target(in, target->operands.at[i]);
+    const Selection places = target->kind == TERM_TUPLE ? (Selection){0} : path_select(in, target);
+    for (int32_t i = 0; !places.is_absent && i < places.count; i++) {
+        const Place place = selection_at(&places, i);
+        if (place.member->is_stored || place.member->type.kind == TYPE_RECORD)
+            fault_outside(in, target->position, "giving anything but a plain variable under terminal()");
+        usage_of(in, member_variable(in, place.member) + place.offset)->uses |= USE_ASSIGNED;
+    }
+}
+
+static void hold_targets(Instancer *in, Items items)
+{
+    for (int32_t i = 0; i < items.count; i++) {
+        const Item *item = items.at[i];
+        descend(in, item->position);
+        if (item->kind == ITEM_FOR)
+            fault_outside(in, item->position, "a loop under terminal()");
+        if (item->kind == ITEM_ASSIGN || item->kind == ITEM_EQUATION)
+            hold_target(in, item->target);
+        hold_targets(in, item->body);
+        ascend(in);
+    }
+}
+
+bool when_skip_terminal(Instancer *in, const Item *item)
+{
+    const Term *condition = item->body.at[0]->value;
+    if (item->body.count > 1 || condition->kind != TERM_APPLY || condition->operands.count > 1 ||
+        !path_is(condition->operands.at[0], "terminal") || scope_find(in, in->frame.scope, condition->operands.at[0]))
+        return false;
+    hold_targets(in, item->body.at[0]->body);
+    report_warning(in->flat.report, user_position(in, item->position),
+                   "this 'when terminal()' is not run, so it assigns, checks and writes nothing");
+    return true;
+}
+
 void when_statement(Instancer *in, const Item *item, void (*run)(Instancer *in, Items body))
 {
     const int32_t first = in->clauses->branches.count;

@@ -12,16 +12,20 @@ model Choices
   Integer k = if time < 0.45 then 1 else 2, n(start = 0, fixed = true);
   Real row[2] = rows[k, :], y = parts[k].y;
   Real at = noEvent(piece(140*time + 0.5, 0:149));
-  discrete Real square(start = 0, fixed = true);
+  discrete Real square(start = 0, fixed = true), log[10];
 equation
   when sample(0.0125, 0.025) then
     n = pre(n) + 1;
     square = squares[n];
   end when;
+algorithm
+  when sample(0.05, 0.1) then log[integer(10*time) + 1] := time; end when;
 end Choices;
 
 //: run --dt 0.1
 //: exact row[2] = 2 if t < 0.45 else 4 within 0
 //: exact y = 10*t if t < 0.45 else 20*t within 1e-9
 //: exact at = 140*t + 1 within 1e-9
+//: exact log[4] = 0 if t < 0.35 else 0.35 within 1e-9
+//: exact log[10] = 0 if t < 0.95 else 0.95 within 1e-9
 //: exact square = (40*t)**2 within 1e-9
