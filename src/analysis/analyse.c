@@ -83,13 +83,24 @@ static bool define_unknowns(Analysis *analysis)
                         "the model is singular: its equations repeat or contradict each other");
 }
 
-/* Index reduction then makes another state give way. */
+/* Index reduction then makes another state give way. The choice of states decides what else jumps at a reset, so in a
+ * model that has one, the variables that stateSelect prefers are candidates too. */
 static void promote_assigned(Analysis *analysis)
 {
-    const int32_t count = analysis->model->resets_choose_states ? analysis->model->variables.count : 0;
-    for (int32_t variable = 0; variable < count; variable++)
+    const Model *model = analysis->model;
+    const int32_t count = model->resets_choose_states ? model->variables.count : 0;
+    bool has_reset = false;
+    for (int32_t variable = 0; variable < count; variable++) {
         if (is_marked(analysis, variable, MARK_ASSIGNED) && is_algebraic(analysis, variable))
             variable_derivative(analysis, variable);
+        has_reset |= is_marked(analysis, variable, MARK_ASSIGNED) && is_state(analysis, variable);
+    }
+    for (int32_t variable = 0; has_reset && variable < count; variable++) {
+        if (model->variables.at[variable].preference > 0 && is_algebraic(analysis, variable)) {
+            variable_derivative(analysis, variable);
+            analysis->marks.at[variable] |= MARK_DIFFERENTIATED;
+        }
+    }
 }
 
 static bool check_assignments(const Analysis *analysis)
