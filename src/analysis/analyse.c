@@ -73,6 +73,7 @@ static bool define_unknowns(Analysis *analysis)
         for (int32_t k = 0; k < components.count; k++)
             combined |= component_at(&components, k).size > 1 && lower_limiters(analysis, component_at(&components, k));
         combined = combined || (round < MOST_ROUNDS / 2 && impulses_absorb(analysis, &graph));
+        combined = combined || angles_release(analysis, &graph, &components);
         for (int32_t k = 0; !combined && defined && k < components.count; k++)
             defined = define_component(analysis, analysis->system, &analysis->equations, component_at(&components, k));
         arena_free(graph.arena);

@@ -55,6 +55,10 @@ static inline Component component_at(const Components *components, int32_t k)
     return (Component){components->equations + first, components->unknowns + first, components->starts[k + 1] - first};
 }
 
+/* angles.c: in a model with a loop, takes the switches off the angles that only the rows read. Returns whether it has.
+ */
+bool angles_release(Analysis *analysis, const Graph *graph, const Components *components);
+
 /* Extends a matching by one equation at a time, while equations and variables are being added. */
 typedef struct {
     const Analysis *analysis;

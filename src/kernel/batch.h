@@ -1,6 +1,7 @@
 /* Evaluates many expressions with few calls. The expressions come in groups, within which none reads another's result.
  * Those of a group that share a kernel become loops (loop.h): a regular one for each stretch of rows that move by fixed
- * steps, and a listed one for the rest. The values are bit for bit those of a call for each, but that -0 becomes 0. */
+ * steps, and a listed one for the rest. The values are bit for bit those of a call for each, but that -0 becomes 0 and
+ * that a regular loop has its own sines. */
 #ifndef QSOLVE_KERNEL_BATCH_H
 #define QSOLVE_KERNEL_BATCH_H
 

@@ -2,23 +2,58 @@
 
 #include <math.h>
 
+/* Returns whether all the values are finite. */
+static bool run_rows(const Loop *loop, const Kernel *element, const double *operands, const int32_t *row,
+                     const double *constants, double *results)
+{
+    const int32_t count = row[0], width = 1 + element->slots;
+    bool is_finite = true;
+    for (int32_t k = 0; k < count; k++) {
+        const int32_t *own = loop->steps ? loop->row : row + 1 + (size_t)k * (size_t)width;
+        for (int32_t m = 0; loop->steps && m < width; m++)
+            loop->row[m] = row[1 + m] + k * loop->steps[m];
+        Expansion out;
+        element->function(element, operands, own + 1, constants, 0, &out, NULL);
+        results[own[0]] = 0.0 + out.f[0];
+        is_finite &= isfinite(out.f[0]) != 0;
+    }
+    return is_finite;
+}
+
 /* Native code comes back here if a value is not finite, since the element may have a rescue for it. */
 static void loop_run(const Kernel *kernel, const double *operands, const int32_t *row, const double *constants,
                      double t, Expansion *out, double *gradient)
 {
     const Loop *loop = kernel->tape->loop;
-    const int32_t count = row[0], width = 1 + loop->element->slots;
-    bool is_finite = true;
-    kernel->tape->calls += count;
-    for (int32_t k = 0; k < count; k++) {
-        const int32_t *own = loop->steps ? loop->row : row + 1 + (size_t)k * (size_t)width;
-        for (int32_t m = 0; loop->steps && m < width; m++)
-            loop->row[m] = row[1 + m] + k * loop->steps[m];
-        loop->element->function(loop->element, operands, own + 1, constants, t, out, NULL);
-        gradient[own[0]] = 0.0 + out->f[0];
-        is_finite &= isfinite(out->f[0]) != 0;
+    (void)t;
+    kernel->tape->calls += row[0];
+    out->f[0] = !(loop->quick && run_rows(loop, loop->quick, operands, row, constants, gradient)) &&
+                !run_rows(loop, loop->element, operands, row, constants, gradient);
+}
+
+/* The element with sines that can be vectorized; NULL if it has none, or has another call, or a choice that could hide
+ * their NaN. */
+static Kernel *quicken(Arena *arena, const Kernel *element)
+{
+    const Tape *tape = element->tape;
+    bool has_sine = false;
+    for (int32_t k = 0; k < tape->length; k++) {
+        const Code code = tape->instructions[k].code;
+        if (code > CODE_DIV && code != CODE_SIN && code != CODE_COS && code != CODE_ABS)
+            return NULL;
+        has_sine |= code == CODE_SIN || code == CODE_COS;
     }
-    out->f[0] = !is_finite;
+    if (!has_sine)
+        return NULL;
+    Instruction *instructions = arena_duplicate(arena, tape->instructions, (size_t)tape->length * sizeof(Instruction));
+    for (Instruction *at = instructions; at < instructions + tape->length; at++)
+        at->code = at->code == CODE_SIN ? CODE_QUICK_SIN : at->code == CODE_COS ? CODE_QUICK_COS : at->code;
+    Kernel *quick = arena_duplicate(arena, element, sizeof *element);
+    quick->function = tape_run;
+    quick->tape = arena_duplicate(arena, tape, sizeof *tape);
+    quick->tape->instructions = instructions;
+    quick->tape->alarm = ZERO;
+    return quick;
 }
 
 void loop_build(Kernel *kernel, Arena *arena, const Kernel *element, const int32_t *steps)
@@ -26,12 +61,14 @@ void loop_build(Kernel *kernel, Arena *arena, const Kernel *element, const int32
     const size_t width = 1 + (size_t)element->slots;
     Loop *loop = NEW(arena, Loop, 1);
     *loop = (Loop){element, steps ? arena_duplicate(arena, steps, width * sizeof *steps) : NULL,
-                   NEW(arena, int32_t, width)};
+                   NEW(arena, int32_t, width), steps ? quicken(arena, element) : NULL};
+    const Tape *body = (loop->quick ? loop->quick : element)->tape;
     kernel->function = kernel->rescue = loop_run;
     kernel->variable_slots = element->variable_slots;
-    kernel->cost = tape_cost(element->tape, steps != NULL) + (steps ? 0.1 : 0.5);
+    kernel->cost = tape_cost(body, steps != NULL) + (steps ? 0.1 : 0.5);
     kernel->slots = element->slots;
-    kernel->tape = arena_duplicate(arena, element->tape, sizeof(Tape));
+    kernel->tape = arena_duplicate(arena, body, sizeof(Tape));
+    kernel->tape->is_native = false;
     kernel->tape->loop = loop;
     kernel->tape->calls = 0;
 }

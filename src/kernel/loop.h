@@ -13,6 +13,7 @@ struct Loop {
     const Kernel *element;
     const int32_t *steps; /* of the target, then of each slot; NULL if the rows are listed */
     int32_t *row;         /* scratch */
+    const Kernel *quick;  /* NULL, or the element with quick sines, which is tried first */
 };
 
 /* The element gives only a value, from operands with a stride of 1. The steps are copied. */

@@ -103,7 +103,7 @@ static void load_from_cache(Kernels *kernels, Generation *generation)
 static void close_generation(Kernels *kernels)
 {
 #define AS_RULE(name, text) #text ";"
-    static const unsigned char RULES[] = "4;" ARITHMETIC(AS_RULE);
+    static const unsigned char RULES[] = "5;" ARITHMETIC(AS_RULE);
     const int32_t count = kernels->generations.count, first = count ? kernels->generations.at[count - 1].end : 0;
     if (first == kernels->all.count)
         return;

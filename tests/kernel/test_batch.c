@@ -45,7 +45,35 @@ START_TEST(loops_give_the_values_of_single_calls)
     for (int32_t k = 0; k < ROWS; k++) {
         Expansion out;
         plain->function(plain, operands, rows[k], constants, 0, &out, NULL);
-        ck_assert(results[ROWS - 1 - k] == out.f[0]);
+        ck_assert(results[ROWS - 1 - k] == out.f[0] || fabs(results[ROWS - 1 - k] - out.f[0]) < 1e-14);
+    }
+    arena_free(arena);
+}
+
+/* The last operand is beyond the reach of the quick sine in every other test, so that the C library takes over. */
+START_TEST(quick_sines_are_accurate_and_the_same_when_compiled)
+{
+    enum { COUNT = 4001 };
+    const Node nodes[] = {{OP_VARIABLE, 0, -1, -1, 0}, {_i / 2 ? OP_COS : OP_SIN, 0, -1, -1, 0}};
+    const Shape shape = {nodes, 2, 1, 0, 0};
+    static double operands[COUNT], results[2][COUNT];
+    static int32_t rows[COUNT];
+    Arena *arena = arena_new(NULL);
+    for (int native = 0; native < 2; native++) {
+        Kernels *kernels = kernels_new(arena, native ? KERNELS_NATIVE : KERNELS_INTERPRETED);
+        Batch *batch = batch_new(arena, kernels, operands);
+        for (int32_t k = 0; k < COUNT; k++) {
+            operands[k] = _i % 2 && k == COUNT - 1 ? 1e15 : sinh((k - 2000) / 140.0);
+            rows[k] = k;
+            batch_add(batch, kernels_get(kernels, &shape, &VALUE), &rows[k], k);
+        }
+        const int32_t calls = batch_close(batch);
+        kernels_prepare(kernels, report_new(arena, stderr));
+        ck_assert(batch_run(batch, 0, calls, operands, results[native]));
+    }
+    for (int32_t k = 0; k < COUNT; k++) {
+        ck_assert(results[0][k] == results[1][k]);
+        ck_assert_double_eq_tol(results[0][k], _i / 2 ? cos(operands[k]) : sin(operands[k]), 1e-15);
     }
     arena_free(arena);
 }
@@ -82,6 +110,7 @@ Suite *batch_suite(void)
     TCase *all = tcase_create("all");
     tcase_add_loop_test(all, loops_give_the_values_of_single_calls, 0, 10);
     tcase_add_loop_test(all, a_joint_gives_the_results_of_single_calls, 0, 4);
+    tcase_add_loop_test(all, quick_sines_are_accurate_and_the_same_when_compiled, 0, 4);
     suite_add_tcase(suite, all);
     return suite;
 }
