@@ -27,7 +27,7 @@ def value_of(formula, **names):
 class Case(support.CommandTest):
     def try_out(self, model, kind, command, claims):
         self.model, self.command, self.verbs = model, command, dict(claims)
-        if support.SANITIZED and (model.parent.name in ("scale", "published") or "ulimit -v" in command):
+        if support.SANITIZED and (model.parent.name in ("scale", "published", "speed") or "ulimit -v" in command):
             self.skipTest("too large for the sanitizers")
         if model.stem == "classic_baseline" and "built without" in self.qsolve(model, "-m", "cvode", status=None).stderr:
             self.skipTest("built without SUNDIALS")
