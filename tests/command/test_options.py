@@ -136,7 +136,8 @@ class Flat(support.CommandTest):
                      "modelica/pulse_circuit.mo", "modelica/block_loop.mo", "modelica/own_components.mo"]:
             with self.subTest(name):
                 self.qsolve(cases / name, "--show", "flat", "--samples", 20, "--seed", 5, "-o", "flat.dae")
-                self.assertEqual(self.qsolve("flat.dae").stdout, self.qsolve(cases / name, "--samples", 20, "--seed", 5).stdout)
+                self.assertEqual(self.qsolve("flat.dae", "-m", "mlegqss2").stdout,
+                                 self.qsolve(cases / name, "--samples", 20, "--seed", 5, "-m", "mlegqss2").stdout)
 
     def test_what_text_cannot_share_is_refused(self):
         square = "function f(a) = a*a\nvar x = 1\n"
