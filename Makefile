@@ -1,7 +1,7 @@
 # make            build/qsolve                    make check      all the tests
 # make deps       install what is missing         make lint       clang-format, clang-tidy and mandoc
 # make demo       run the surge line              make sanitize   the tests under ASan and UBSan
-# make install    also uninstall, dist, distcheck make bench      also fuzz, papers
+# make install    also uninstall, dist, distcheck make bench      also census, msl, fuzz, papers
 
 BUILD = build
 PACKAGES = gcc libc6-dev flex bison autoconf pkg-config libgsl-dev libsuitesparse-dev libsundials-dev check python3 \

@@ -49,7 +49,12 @@ census: $(BUILD)/qsolve
 	    mv build/census/new build/census/$(CENSUS_SEED); }
 	python3 -B tests/census/census.py run build/census/$(CENSUS_SEED) --qsolve $(BUILD)/qsolve --list $(CENSUS)
 
-.PHONY: census
+# MSL names the folder of the Modelica Standard Library, and RESULTS that of its reference results.
+# EXAMPLES_OF may name some packages.
+msl: $(BUILD)/qsolve
+	python3 -B tests/msl/score.py --qsolve $(BUILD)/qsolve --library "$(MSL)" --references "$(RESULTS)" $(EXAMPLES_OF)
+
+.PHONY: census msl
 
 include tests/papers/papers.mk
 
