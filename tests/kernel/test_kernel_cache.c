@@ -53,6 +53,7 @@ static void tear_down(void)
     ck_assert_ptr_null(find("qsolve/qsolve-*"));
     ck_assert_int_eq(waitpid(-1, NULL, WNOHANG), -1);
     ck_assert_int_eq(nftw(home, remove_entry, 8, FTW_DEPTH | FTW_PHYS), 0);
+    unsetenv("TMPDIR");
     arena_free(arena);
 }
 
