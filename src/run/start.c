@@ -8,27 +8,15 @@
 
 enum { JOINT_ROUNDS = 16, MOST_SHUFFLES = 64 };
 
-/* Returns whether that is a move. */
-static bool place(const System *system, Point *point, const Switch *relation, double position)
-{
-    double values[4];
-    bool moved = false;
-    const int count = switch_values(system, relation, position, values);
-    for (int m = 0; m < count; m++) {
-        moved |= point->values[relation->variables[m]] != values[m];
-        point->values[relation->variables[m]] = values[m];
-    }
-    return moved;
-}
-
 /* Returns whether it was in the wrong position. A g that is not 0, but below the slack, has no side. */
 static bool move_switch(const System *system, Point *point, int32_t index, double slack)
 {
     const Switch *relation = &system->switches.at[index];
     const double g = point_evaluate(point, relation->g);
     const bool has_side = isfinite(g) && (g == 0 || fabs(g) > slack);
-    return place(system, point, relation,
-                 has_side ? switch_position(system, relation, g) : point->values[relation->variable]);
+    return switch_place(system, relation,
+                        has_side ? switch_position(system, relation, g) : point->values[relation->variable],
+                        point->values);
 }
 
 /* Moves the switches that are in the wrong position, or only the first. Returns one that moved, or NONE. */
@@ -85,7 +73,7 @@ static bool break_cycle(const System *system, Point *point, double t)
     for (uint32_t sides = 0; count > 1 && sides < 1U << count; sides++) {
         for (int32_t k = 0; k < count; k++) {
             const Switch *relation = &system->switches.at[cycling[k]];
-            place(system, point, relation, switch_position(system, relation, sides >> k & 1 ? 1 : -1));
+            switch_place(system, relation, switch_position(system, relation, sides >> k & 1 ? 1 : -1), point->values);
         }
         forget_roots(system, point);
         for (int round = 0; round < 2; round++) {
@@ -142,7 +130,8 @@ static bool shuffle(const System *system, Point *point, const Definition *block,
         const Switch *relation =
             role.kind == ROLE_DISCRETE && role.index != NONE ? &system->switches.at[role.index] : NULL;
         if (relation && relation->kind <= SWITCH_SIGN)
-            place(system, point, relation, switch_position(system, relation, seed >> count++ % 6 & 1 ? 1 : -1));
+            switch_place(system, relation, switch_position(system, relation, seed >> count++ % 6 & 1 ? 1 : -1),
+                         point->values);
     }
     return count > 0;
 }
@@ -214,7 +203,7 @@ static void follow_homotopy(const Run *run, const System *system, Point *point, 
         return;
     Arena *scratch = arena_child(run->arena);
     const size_t bytes = (size_t)model->variables.count * sizeof(double);
-    const double *guesses = memcpy(NEW(scratch, double, model->variables.count), point->values, bytes);
+    const double *guesses = arena_duplicate(scratch, point->values, bytes);
     bool found = true;
     for (int stage = 0; found && stage < STAGES; stage++) {
         int32_t moved;

@@ -2,6 +2,7 @@
 
 #include "solve/choice.h"
 #include "solve/companion.h"
+#include "solve/opening.h"
 #include "solve/race.h"
 
 #include <math.h>
@@ -156,9 +157,8 @@ static const Trial *run_and_judge(Study *study, const Settings *settings)
     coarser.given_level--;
     coarser.max_steps = 0;
     Companion *companion = settings->checks ? companion_new(study, &coarser) : NULL;
-    const bool may_go_back = settings->method->family == FAMILY_AUTO && settings->rows != ROWS_TRACE;
     Trial *first = trial_new(study, companion ? companion_main_job(companion) : study->job, settings,
-                             may_go_back ? HOLD_ROWS : HOLD_NOTHING, HELD_WORK);
+                             opening_allows_stepping(settings) ? HOLD_ROWS : HOLD_NOTHING, HELD_WORK);
     const Trial *trial = deliver(study, trial_run(first), false);
     if (!trial || !companion)
         return trial;

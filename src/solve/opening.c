@@ -31,7 +31,7 @@ const Method *opening_by_structure(const System *system, const Settings *setting
     if (settings->opening)
         return settings->opening;
     const bool steps = (system->states.count <= SMALL_MODEL && settings->accuracy > 0) || is_dense(system);
-    return steps ? stepping_explicit(system) : qss_choose(settings);
+    return steps ? stepping_explicit() : qss_choose(settings);
 }
 
 /* An entry of the Jacobian, by a difference. */
@@ -88,8 +88,7 @@ static const Method *by_sample(Run *run)
         is_stiff |= decay > limit;
         busy += coupling.all > 0 || point_evaluate(run->point, state->rate) != 0;
     }
-    return is_stiff || (2 * busy < samples && count > SMALL_MODEL) ? qss_choose(run->settings)
-                                                                   : stepping_explicit(system);
+    return is_stiff || (2 * busy < samples && count > SMALL_MODEL) ? qss_choose(run->settings) : stepping_explicit();
 }
 
 /* The blocks' guesses are put back as they were. */

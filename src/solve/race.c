@@ -175,7 +175,7 @@ Race *race_new(Run *run, const Method *opening)
     const Settings *settings = run->settings;
     Race *race = NEW(run->arena, Race, 1);
     *race = (Race){{0, review},
-                   {qss_choose(settings), stepping_explicit(run->system), stepping_implicit(run->system)},
+                   {qss_choose(settings), stepping_explicit(), stepping_implicit(run->system)},
                    .t = run->t,
                    .loop = run_weights(run).loop};
     for (Lane lane = 0; lane < LANE_COUNT; lane++)

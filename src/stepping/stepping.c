@@ -98,9 +98,8 @@ bool stepping_check(const System *system, const Settings *settings, Report *repo
     return true;
 }
 
-const Method *stepping_explicit(const System *system)
+const Method *stepping_explicit(void)
 {
-    (void)system;
     return method_find("dopri");
 }
 

@@ -7,7 +7,7 @@
 /* Whether the settings' time-stepping method can take the model; if not, reports why. */
 bool stepping_check(const System *system, const Settings *settings, Report *report);
 /* The methods that `auto` may take for this model; NULL if there is none of that kind. */
-const Method *stepping_explicit(const System *system);
+const Method *stepping_explicit(void);
 const Method *stepping_implicit(const System *system);
 bool stepping_has_cvode(void);
 /* Integrates from run->t to the stop time, run_finish included. A step counts once in Stats.steps, and once for each
