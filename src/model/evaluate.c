@@ -39,22 +39,11 @@ double table_value(const Table *table, double x)
     return ys[0] + (ys[1] - ys[0]) / (xs[1] - xs[0]) * (x - xs[0]);
 }
 
+/* Of any node but a leaf, a sum or a product. */
 static double node_value(const Evaluator *evaluator, const Shape *shape, const int32_t *row, const Node *node)
 {
     const double *known = evaluator->scratch;
     switch (node->op) {
-    case OP_NUMBER:
-        return node->number;
-    case OP_CONSTANT:
-        return evaluator->model->constants.at[row[shape->variable_slots + node->a]];
-    case OP_VARIABLE:
-        return evaluator->values[row[node->a]];
-    case OP_ADD:
-        return known[node->a] + known[node->b];
-    case OP_SUB:
-        return known[node->a] - known[node->b];
-    case OP_MUL:
-        return known[node->a] * known[node->b];
     case OP_TABLE:
         return table_value(&evaluator->model->tables.at[(int32_t)known[node->b]], known[node->a]);
     case OP_PRE:
@@ -70,19 +59,46 @@ static double node_value(const Evaluator *evaluator, const Shape *shape, const i
     }
 }
 
+static __attribute__((cold, noinline)) double limit_or_value(const Shape *shape, double *values)
+{
+    Limit limit = {.shape = shape, .values = values, .scratch = values + shape->node_count};
+    return limit_find(&limit) ? limit.value : values[shape->node_count - 1];
+}
+
 double evaluate(const Evaluator *evaluator, Expr expr)
 {
     const Shape *shape = expr_shape(evaluator->model, expr);
     const int32_t *row = expr_row(evaluator->model, expr);
-    double *values = evaluator->scratch;
+    double *values = evaluator->scratch, *next = values, value = 0;
     bool is_doubtful = false;
-    for (int32_t i = 0; i < shape->node_count; i++) {
-        const Node *node = &shape->nodes[i];
-        values[i] = node_value(evaluator, shape, row, node);
-        if (node->op >= OP_DIV)
-            is_doubtful |= isinf(values[i]) || (node->op == OP_DIV &&
-                                                (values[node->b] == 0 || limit_has_cancelled(shape, values, node->b)));
+    for (const Node *node = shape->nodes, *end = node + shape->node_count; node < end; node++, *next++ = value) {
+        switch (node->op) {
+        case OP_NUMBER:
+            value = node->number;
+            break;
+        case OP_CONSTANT:
+            value = evaluator->model->constants.at[row[shape->variable_slots + node->a]];
+            break;
+        case OP_VARIABLE:
+            value = evaluator->values[row[node->a]];
+            break;
+        case OP_NEG:
+            value = -values[node->a];
+            break;
+        case OP_ADD:
+            value = values[node->a] + values[node->b];
+            break;
+        case OP_SUB:
+            value = values[node->a] - values[node->b];
+            break;
+        case OP_MUL:
+            value = values[node->a] * values[node->b];
+            break;
+        default:
+            value = node_value(evaluator, shape, row, node);
+            is_doubtful |= isinf(value) || (node->op == OP_DIV &&
+                                            (values[node->b] == 0 || limit_has_cancelled(shape, values, node->b)));
+        }
     }
-    Limit limit = {.shape = shape, .values = values, .scratch = values + shape->node_count};
-    return is_doubtful && limit_find(&limit) ? limit.value : values[shape->node_count - 1];
+    return is_doubtful ? limit_or_value(shape, values) : value;
 }

@@ -75,14 +75,7 @@ double cubic_exit_by_search(const double p[4], double band)
 
 double cubic_fall(const double p[4])
 {
-    if (p[3] != 0)
-        return first_exit(p, 0, INFINITY, EXACT_CORRECTION);
-    if (p[2] == 0)
-        return p[1] < 0 ? p[0] / -p[1] : INFINITY;
-    const double discriminant = p[1] * p[1] - 4 * p[2] * p[0];
-    if (p[1] < 0)
-        return discriminant > 0 ? 2 * p[0] / (sqrt(discriminant) - p[1]) : INFINITY;
-    return p[2] < 0 ? (sqrt(discriminant) + p[1]) / (-2 * p[2]) : INFINITY;
+    return p[3] != 0 ? first_exit(p, 0, INFINITY, EXACT_CORRECTION) : quadratic_fall(p[0], p[1], p[2]);
 }
 
 double cubic_rise(const double p[4], double level)

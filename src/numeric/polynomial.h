@@ -83,6 +83,18 @@ static inline double quadratic_exit(double p0, double p1, double p2, double band
     return lesser(quadratic_reach(band - p0, p1, p2), quadratic_reach(band + p0, -p1, -p2));
 }
 
+/* The least s >= 0 at which p0 + p1 s + p2 s^2, which starts at or above 0, goes below it; INFINITY if it never does.
+ */
+static inline double quadratic_fall(double p0, double p1, double p2)
+{
+    if (p2 == 0)
+        return p1 < 0 ? p0 / -p1 : INFINITY;
+    const double discriminant = p1 * p1 - 4 * p2 * p0;
+    if (p1 < 0)
+        return discriminant > 0 ? 2 * p0 / (sqrt(discriminant) - p1) : INFINITY;
+    return p2 < 0 ? (sqrt(discriminant) + p1) / (-2 * p2) : INFINITY;
+}
+
 /* Within 6 % of a positive number's root, by dividing its exponent. */
 static inline double rough_root(double value, int degree)
 {
@@ -103,7 +115,7 @@ static inline double halley_change(const double near[4])
 /* The same as quadratic_exit for a true cubic that starts inside the band, to about nine digits: cubic_exit's
  * fallback. */
 double cubic_exit_by_search(const double p[4], double band);
-/* The least s >= 0 at which a cubic that starts at or above 0 goes below it; INFINITY if it never does. */
+/* The same as quadratic_fall for a cubic. */
 double cubic_fall(const double p[4]);
 /* The one s >= 0 at which a cubic with no negative coefficient reaches `level`, which is at least p[0]. */
 double cubic_rise(const double p[4], double level);

@@ -5,35 +5,28 @@ Agenda *agenda_new(const Engine *engine)
     Agenda *agenda = NEW(engine->arena, Agenda, 1);
     agenda->states.at = NEW(engine->arena, int32_t, engine->first_node + 1);
     agenda->switches.at = NEW(engine->arena, int32_t, engine->system->switches.count + 1);
+    agenda->noted.at = NEW(engine->arena, int32_t, engine->system->switches.count + 1);
     return agenda;
 }
 
-/* The lists of states and switches have room for all of them. */
-static inline void mark_switch(Engine *engine, int32_t id, double certain)
+static __attribute__((noinline)) void mark_computed(const Engine *engine, int32_t id)
 {
-    Cell *cell = &engine->cells[id];
-    Indices *stale = &engine->agenda->switches;
-    /* Even if it is listed: a promise made earlier in this change may have been withdrawn since. */
-    cell->certain = certain;
-    stale->at[stale->count] = id;
-    stale->count += !(cell->flags & CELL_STALE);
-    cell->flags |= CELL_STALE;
+    heap_push(engine->arena, id < engine->first_twin ? &engine->agenda->nodes : &engine->agenda->twins, id);
 }
 
-static inline void mark(Engine *engine, int32_t id)
+SPECIALIZED void mark(Engine *engine, int32_t id)
 {
     Cell *cell = &engine->cells[id];
-    cell->flags &= ~(uint32_t)CELL_RANGE_KNOWN;
-    if (cell->flags & CELL_STALE)
-        return;
-    engine->stale = true;
-    if (id >= engine->first_switch)
-        mark_switch(engine, id, INFINITY);
-    else if (id < engine->first_node)
-        engine->agenda->states.at[engine->agenda->states.count++] = id;
-    else
-        heap_push(engine->arena, id < engine->first_twin ? &engine->agenda->nodes : &engine->agenda->twins, id);
-    cell->flags |= CELL_STALE;
+    if (id >= engine->first_switch) {
+        mark_switch_stale(engine, id);
+    } else if (!(cell->flags & CELL_STALE)) {
+        cell->flags |= CELL_STALE;
+        engine->stale = true;
+        if (id < engine->first_node)
+            engine->agenda->states.at[engine->agenda->states.count++] = id;
+        else
+            mark_computed(engine, id);
+    }
 }
 
 void mark_stale(Engine *engine, int32_t id)
@@ -80,22 +73,26 @@ void mark_x_readers(Engine *engine, int32_t id, double certain)
     engine->stale = true;
 }
 
+void mark_readers(Engine *engine, int32_t id)
+{
+    const Cell *cell = &engine->cells[id];
+    for (const int32_t *at = engine->readers + cell->readers, *end = engine->readers + cell[1].readers; at < end; at++)
+        mark(engine, *at);
+    if (RARELY(cell->flags & CELL_FEEDS_SLIDE))
+        mark_slide_readers(engine, id);
+}
+
 void signal_set(Engine *engine, int32_t id, const double q[3])
 {
     Cell *cell = &engine->cells[id];
     cell->tq = cell->tx = engine->t;
     for (int k = 0; k < 3; k++)
         cell->q[k] = cell->x[k] = q[k];
-    for (int32_t k = cell->readers; k < cell[1].readers; k++)
-        mark_stale(engine, engine->readers[k]);
-    if (RARELY(cell->flags & CELL_FEEDS_SLIDE))
-        mark_slide_readers(engine, id);
+    mark_readers(engine, id);
 }
 
-void engine_open_instant(Engine *engine)
+void engine_begin_instant(Engine *engine)
 {
-    if (engine->instant < INFINITY)
-        return;
     /* Times that differ only by rounding are one instant. */
     engine->instant = engine->t + 4 * engine_tick(engine);
     engine->pause = lesser(engine->pause, engine->instant);

@@ -17,15 +17,47 @@ struct Agenda {
 Agenda *agenda_new(const Engine *engine);
 void mark_stale(Engine *engine, int32_t id);
 void mark_slide(Engine *engine, int32_t id);
+void mark_readers(Engine *engine, int32_t id);
 void mark_q_readers(Engine *engine, int32_t id);
 /* `certain` is a time by which this will be called for the cell again. */
 void mark_x_readers(Engine *engine, int32_t id, double certain);
 /* Gives a cell that is not computed a new polynomial, and marks its readers. */
 void signal_set(Engine *engine, int32_t id, const double q[3]);
-/* Something is about to jump, or waits to be settled. */
-void engine_open_instant(Engine *engine);
+void engine_begin_instant(Engine *engine);
 /* After a report: ends the step loop. */
 void engine_fail(Engine *engine);
+
+/* Something is about to jump, or waits to be settled. */
+static inline void engine_open_instant(Engine *engine)
+{
+    if (engine->instant == INFINITY)
+        engine_begin_instant(engine);
+}
+
+/* The lists of states and switches have room for all of them. */
+static inline void mark_switch(Engine *engine, int32_t id, double certain)
+{
+    Cell *cell = &engine->cells[id];
+    Indices *stale = &engine->agenda->switches;
+    const uint32_t flags = cell->flags;
+    const int32_t count = stale->count;
+    /* Even if it is listed: a promise made earlier in this change may have been withdrawn since. */
+    cell->certain = certain;
+    cell->flags = flags | CELL_STALE;
+    stale->at[count] = id;
+    stale->count = count + !(flags & CELL_STALE);
+}
+
+/* As mark_stale, for a cell that is known to be a switch. */
+static inline void mark_switch_stale(Engine *engine, int32_t id)
+{
+    Cell *cell = &engine->cells[id];
+    cell->flags &= ~(uint32_t)CELL_RANGE_KNOWN;
+    if (cell->flags & CELL_STALE)
+        return;
+    engine->stale = true;
+    mark_switch(engine, id, INFINITY);
+}
 
 /* In time constants. A switch that x decides may cost about the square of this many quanta. */
 static const double LEAST_STEADY = 2;

@@ -23,6 +23,8 @@ SPECIALIZED double earliest_crossing(const Distance *distance, double limit)
 #pragma GCC unroll 4
     for (int k = 0; k < 4; k++)
         c[k] = k >= distance->terms ? 0 : k < distance->kept ? distance->d[k] : -2 * fabs(distance->d[k]);
+    if (distance->terms == 3)
+        return quadratic_fall(c[0], c[1], c[2]);
     if (distance->terms <= 4)
         return cubic_fall(c);
     const double third = c[3];
@@ -55,14 +57,14 @@ static double threshold_of_g(const Engine *engine, int32_t id)
                                   : side.number;
 }
 
-static double rounding_of_g(Engine *engine, int32_t id, double end)
+static __attribute__((cold, noinline)) double rounding_of_g(Engine *engine, int32_t id, double end)
 {
     return 2 * DBL_EPSILON * (fabs(end) + fabs(threshold_of_g(engine, id)) + change_of_g(engine, id, false));
 }
 
 /* g is at the end, but turns back before it is out by more than its own rounding, as sin(t) does at 1. Returns the time
  * until it is safely inside again, or else 0. */
-static double time_past_touch(Engine *engine, int32_t id, const double d[3], double end)
+static inline double time_past_touch(Engine *engine, int32_t id, const double d[3], double end)
 {
     if (-d[1] > 1e-4 * d[2] * (engine->t - engine->run->settings->start))
         return 0;
@@ -75,21 +77,24 @@ static double time_past_touch(Engine *engine, int32_t id, const double d[3], dou
 SPECIALIZED double heading(const Distance *distance, double glance)
 {
     const double change = polynomial_value(distance->d + 1, distance->terms - 2, glance);
-    for (int k = 1; RARELY(change == 0) && k < distance->terms; k++)
+    if (!RARELY(change == 0))
+        return change * glance;
+#pragma GCC unroll 3
+    for (int k = 1; k < distance->terms; k++)
         if (distance->d[k] != 0)
             return copysign(DBL_MIN, distance->d[k]);
-    return change * glance;
+    return 0;
 }
 
 /* g stands still on the end of its interval, so equality decides. */
-static void rest_on_end(Engine *engine, int32_t id, double end)
+static __attribute__((noinline)) void rest_on_end(Engine *engine, int32_t id, double end)
 {
     if (switch_position(engine->system, switch_of(engine, id), end) != engine->cells[id].x[0])
         watch_request(engine, id, end, false);
 }
 
 /* A jump has put g outside, but it is on its way back within a glance. Returns whether that counts. */
-static bool is_brief_exit(Engine *engine, int32_t id, double excess, double inward, double end)
+static inline bool is_brief_exit(Engine *engine, int32_t id, double excess, double inward, double end)
 {
     if (excess > inward)
         return true;
@@ -130,9 +135,14 @@ SPECIALIZED double time_to_end(Engine *engine, int32_t id, Distance *distance, d
     }
     const double near = distance->d[0];
     distance->d[0] = watch->moved_at == engine->t && near <= watch->slack ? 0 : greater(near, 0);
-    if (inward > 0 && distance->d[0] <= inward) /* it has just come in, whatever rounding made of the low terms */
-        for (int k = 1; k < distance->terms && distance->d[k] <= 0; k++)
+    /* If it has just come in, that holds whatever rounding made of the low terms. */
+    bool is_noise = inward > 0 && distance->d[0] <= inward;
+#pragma GCC unroll 3
+    for (int k = 1; k < distance->terms; k++) {
+        is_noise = is_noise && distance->d[k] <= 0;
+        if (RARELY(is_noise))
             distance->d[k] = 0;
+    }
     const double s = earliest_crossing(distance, limit);
     if (s > 2 * tick)
         return s;
@@ -198,17 +208,28 @@ static double time_to_look(Engine *engine, int32_t id, const Expansion *g, int k
     return s;
 }
 
-/* The same for a relation on an affine g, which has one end and no horizon. */
-static double time_to_plain_look(Engine *engine, int32_t id, const Expansion *g)
+/* The same for the usual case: a relation on an affine g, which has one end and no horizon. */
+SPECIALIZED double time_to_plain_look(Engine *engine, int32_t id, const Expansion *g, int terms, double *clearance)
 {
     const Cell *cell = &engine->cells[id];
-    const double limit = engine_reach(engine, cell->certain);
-    review_deadband(engine, id, g->f[0]);
-    const double s = time_to_side(engine, id, g, 4, 4, cell->interval.low == -INFINITY, limit);
+    const bool is_high = cell->interval.low < -DBL_MAX;
+    const double limit = engine_reach(engine, cell->certain), outward = is_high ? 1 : -1;
+    if (RARELY(cell->flags & CELL_HELD)) {
+        review_deadband(engine, id, g->f[0]);
+    } else {
+        double rise = greater(outward * g->f[terms - 1], 0) * limit;
+#pragma GCC unroll 2
+        for (int k = terms - 2; k > 0; k--)
+            rise = (rise + greater(outward * g->f[k], 0)) * limit;
+        *clearance = outward * (is_high ? cell->interval.high : cell->interval.low) - (outward * g->f[0] + rise);
+        if (*clearance > 0)
+            return INFINITY;
+    }
+    const double s = time_to_side(engine, id, g, terms, terms, is_high, limit);
     return s <= limit ? s : INFINITY;
 }
 
-/* The usual case: g is affine, and stays well inside its interval until it is looked at again anyway. */
+/* Whether g is affine, and stays well inside its interval until it is looked at again anyway. */
 static inline bool is_clear(const Engine *engine, const Cell *cell, const Expansion *g, double *clearance)
 {
     if ((cell->flags & (CELL_AFFINE | CELL_HELD)) != CELL_AFFINE)
@@ -239,12 +260,12 @@ static __attribute__((noinline)) void move_safe_range(const Engine *engine, int3
     engine->safe_ranges[watch->state] = safe;
 }
 
-static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t id, const Expansion *g)
+static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t id, const Expansion *g,
+                                                         double *clearance)
 {
     const Cell *cell = &engine->cells[id];
-    const bool has_one_end = (cell->interval.low == -INFINITY) != (cell->interval.high == INFINITY);
-    if (cell->flags & CELL_AFFINE && has_one_end && isfinite(g->f[0] + g->f[1] + g->f[2] + g->f[3]))
-        return time_to_plain_look(engine, id, g);
+    if (is_clear(engine, cell, g, clearance))
+        return INFINITY;
     const int terms = cell->kernel->terms;
     if (RARELY(isnan(g->f[0]) || (!cell->kernel->polynomial && g->outside != 0)))
         domain_check_switch(engine, id);
@@ -256,7 +277,8 @@ static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t
     return greater(horizon_bound(engine, domain_horizon(engine, id, engine->stop - engine->t)), engine->span * 0x1p-16);
 }
 
-SPECIALIZED void predict(Engine *engine, int32_t id)
+/* `terms` are those of an affine g, and 3 at the least. `is_first` says that the switch heads the queue. */
+SPECIALIZED void predict(Engine *engine, int32_t id, int terms, bool is_first)
 {
     Cell *cell = &engine->cells[id];
     cell->flags &= ~(uint32_t)CELL_STALE;
@@ -268,13 +290,22 @@ SPECIALIZED void predict(Engine *engine, int32_t id)
     g.f[2] = g.f[3] = 0;
     cell_expand(engine, cell, cell->kernel, engine->t, &g);
     double clearance = 0;
-    double due = is_clear(engine, cell, &g, &clearance) ? INFINITY : engine->t + time_to_any_look(engine, id, &g);
+    const bool is_plain = cell->flags & CELL_AFFINE &&
+                          (cell->interval.low < -DBL_MAX || cell->interval.high > DBL_MAX) &&
+                          isfinite(terms == 4 ? g.f[0] + g.f[1] + g.f[2] + g.f[3] : g.f[0] + g.f[1] + g.f[2]);
+    double due = engine->t + (RARELY(!is_plain) ? time_to_any_look(engine, id, &g, &clearance)
+                                                : time_to_plain_look(engine, id, &g, terms, &clearance));
     if (engine->manifold)
         watch_of(engine, id)->clearance = clearance;
     if (cell->flags & CELL_JUDGED)
         due = lesser(due, manifold_review(engine, id));
     if (due < INFINITY || cell->flags & CELL_BOOKED) {
-        queue_set(engine->queue, id, due);
+        if (is_first) {
+            queue_put(engine->queue, id, due);
+            queue_restore(engine->queue, &id, 1);
+        } else {
+            queue_set(engine->queue, id, due);
+        }
         cell->flags = (cell->flags & ~(uint32_t)CELL_BOOKED) | (due < INFINITY ? CELL_BOOKED : 0);
     }
     if ((cell->flags & (CELL_RANGED | CELL_RANGE_KNOWN)) == CELL_RANGED)
@@ -286,7 +317,10 @@ void watch_predict_stale(Engine *engine)
 {
     Indices *stale = &engine->agenda->switches;
     while (stale->count && !engine->agenda->states.count && !engine->failed)
-        predict(engine, stale->at[--stale->count]);
+        if (engine->order == 3)
+            predict(engine, stale->at[--stale->count], 4, false);
+        else
+            predict(engine, stale->at[--stale->count], 3, false);
 }
 
 static void refresh_twins(Engine *engine, int32_t reader)
@@ -314,7 +348,10 @@ void watch_due(Engine *engine, int32_t id)
     }
     if (!watch_of(engine, id)->reads_twins) {
         engine->cells[id].certain = INFINITY;
-        predict(engine, id);
+        if (engine->order == 3)
+            predict(engine, id, 4, true);
+        else
+            predict(engine, id, 3, true);
         return;
     }
     refresh_twins(engine, id);

@@ -14,7 +14,7 @@ static int32_t take(Engine *engine, int32_t id)
     return id;
 }
 
-static void state_update(Engine *engine, int32_t id)
+static __attribute__((noinline)) void state_update(Engine *engine, int32_t id)
 {
     Cell *state = &engine->cells[id];
     const double a = state->a, due = engine->state_rule->evaluate(engine, state);
@@ -35,19 +35,20 @@ static void state_update(Engine *engine, int32_t id)
 
 void propagate(Engine *engine)
 {
+    Agenda *agenda = engine->agenda;
     while (!engine->failed) {
-        if (engine->agenda->nodes.count)
-            node_update(engine, take(engine, heap_pop(&engine->agenda->nodes)));
-        else if (RARELY(engine->agenda->slides.count))
-            slides_update(engine, engine->agenda->slides.at[--engine->agenda->slides.count]);
-        else if (engine->agenda->states.count)
-            state_update(engine, take(engine, engine->agenda->states.at[--engine->agenda->states.count]));
-        else if (!engine->starting && engine->agenda->twins.count)
-            node_update(engine, take(engine, heap_pop(&engine->agenda->twins)));
-        else if (!engine->starting && engine->agenda->switches.count)
+        if (agenda->nodes.count)
+            node_update(engine, take(engine, heap_pop(&agenda->nodes)));
+        else if (RARELY(agenda->slides.count))
+            slides_update(engine, agenda->slides.at[--agenda->slides.count]);
+        else if (agenda->states.count)
+            state_update(engine, take(engine, agenda->states.at[--agenda->states.count]));
+        else if (!engine->starting && agenda->twins.count)
+            node_update(engine, take(engine, heap_pop(&agenda->twins)));
+        else if (!engine->starting && agenda->switches.count)
             watch_predict_stale(engine);
-        else if (engine->agenda->steady.count)
-            steady_begin(engine, engine->agenda->steady.at[--engine->agenda->steady.count]);
+        else if (agenda->steady.count)
+            steady_begin(engine, agenda->steady.at[--agenda->steady.count]);
         else
             break;
     }

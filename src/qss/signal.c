@@ -33,7 +33,7 @@ void source_due(Engine *engine, int32_t id)
     source_load(engine, id, true);
 }
 
-static void state_assign(Engine *engine, int32_t id, double value)
+static __attribute__((noinline)) void state_assign(Engine *engine, int32_t id, double value)
 {
     Cell *state = &engine->cells[id];
     polynomial_shift(state->x, engine->order, engine->t - state->tx, state->x);
@@ -71,9 +71,14 @@ void signal_assign(Engine *engine, int32_t variable, double value)
         state_assign(engine, id, value);
         return;
     }
-    if (id >= engine->first_switch && id < engine->first_source)
+    if (id < engine->first_source)
         watch_place(engine, id, value);
-    signal_set(engine, id, (const double[3]){value, 0, 0});
+    /* A discrete has no other coefficients. */
+    Cell *cell = &engine->cells[id];
+    cell->q[0] = cell->x[0] = value;
+    cell->tq = cell->tx = engine->t;
+    if (cell->readers != cell[1].readers || cell->flags & CELL_FEEDS_SLIDE)
+        mark_readers(engine, id);
 }
 
 void signal_start(Engine *engine)

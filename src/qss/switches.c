@@ -47,7 +47,7 @@ void deadband_widen(Engine *engine, int32_t id, Interval widened)
     engine->cells[id].interval = widened;
     engine->cells[id].flags |= CELL_JUDGED;
     set_deadband(engine, id, 0);
-    mark_stale(engine, id);
+    mark_switch_stale(engine, id);
 }
 
 static void lapse(Engine *engine, int32_t id, double deadband)
@@ -61,7 +61,7 @@ void deadband_lapse(Engine *engine, int32_t id, double deadband)
 {
     engine->cells[id].interval = watch_interval(engine, id);
     lapse(engine, id, deadband);
-    mark_stale(engine, id);
+    mark_switch_stale(engine, id);
 }
 
 void deadband_review(Engine *engine, int32_t id, double inside)
@@ -88,7 +88,7 @@ void watch_place(Engine *engine, int32_t id, double position)
         lapse(engine, id, DBL_MIN);
     else
         set_deadband(engine, id, 0);
-    mark_stale(engine, id);
+    mark_switch_stale(engine, id);
 }
 
 void watch_hold(Engine *engine, int32_t id, double deadband)
@@ -97,34 +97,42 @@ void watch_hold(Engine *engine, int32_t id, double deadband)
     engine->cells[id].flags &= ~(uint32_t)CELL_JUDGED;
     watch_of(engine, id)->moved_at = engine->t;
     set_deadband(engine, id, greater(deadband, watch_uncertainty(engine, id)));
-    mark_stale(engine, id);
+    mark_switch_stale(engine, id);
+}
+
+SPECIALIZED void ask(Engine *engine, Move move)
+{
+    const int32_t id = engine->first_switch + move.index;
+    Watch *watch = watch_of(engine, id);
+    Indices *noted = &engine->agenda->noted;
+    noted->at[noted->count] = id;
+    noted->count += !watch->noted;
+    watch->noted = true;
+    engine_open_instant(engine);
+    events_switch(engine->run->events, move);
 }
 
 void watch_request(Engine *engine, int32_t id, double g, bool is_crossing)
 {
     const double position = switch_position(engine->system, switch_of(engine, id), g);
     const bool is_late = is_crossing && engine->cells[id].flags & (CELL_HELD | CELL_JUDGED);
-    watch_ask(engine, (Move){id - engine->first_switch, is_crossing, position, is_late});
+    ask(engine, (Move){id - engine->first_switch, is_crossing, is_late, position});
 }
 
 void watch_ask(Engine *engine, Move move)
 {
-    const int32_t id = engine->first_switch + move.index;
-    Watch *watch = watch_of(engine, id);
-    engine_open_instant(engine);
-    events_switch(engine->run->events, move);
-    if (!watch->noted)
-        PUSH(engine->arena, engine->agenda->noted, id);
-    watch->noted = true;
+    ask(engine, move);
 }
 
 void watch_recheck_noted(Engine *engine)
 {
-    for (int32_t k = 0; k < engine->agenda->noted.count; k++) {
-        watch_of(engine, engine->agenda->noted.at[k])->noted = false;
-        if (engine->cells[engine->agenda->noted.at[k]].flags & CELL_SLIDES)
-            mark_slide(engine, engine->agenda->noted.at[k]);
-        mark_stale(engine, engine->agenda->noted.at[k]);
+    Indices *noted = &engine->agenda->noted;
+    for (const int32_t *at = noted->at, *end = at + noted->count; at < end; at++) {
+        const int32_t id = *at;
+        watch_of(engine, id)->noted = false;
+        if (RARELY(engine->cells[id].flags & CELL_SLIDES))
+            mark_slide(engine, id);
+        mark_switch_stale(engine, id);
     }
-    engine->agenda->noted.count = 0;
+    noted->count = 0;
 }

@@ -171,9 +171,9 @@ bool accumulation_judge(Accumulations *accumulations, double t, bool all)
     return true;
 }
 
-bool accumulation_allow(const Accumulations *accumulations, const Rhythm *rhythm, Position position)
+bool accumulation_allow(const Accumulations *accumulations, int crowded, Position position, double t)
 {
-    return rhythm->crowded <= MOST_CROWDED || report_pile_up(accumulations, position, rhythm->last);
+    return crowded <= MOST_CROWDED || report_pile_up(accumulations, position, t);
 }
 
 bool accumulation_allow_hop(Accumulations *accumulations, int32_t index, const Rhythm *rhythm)

@@ -29,7 +29,7 @@ double accumulation_deadline(const Accumulations *accumulations);
 /* Ends the trials that are due by t, or all of them. False after reporting a model that has not come to rest. */
 bool accumulation_judge(Accumulations *accumulations, double t, bool all);
 /* Occurrences that crowd each other with no jump between them have no limit to take. False after reporting that. */
-bool accumulation_allow(const Accumulations *accumulations, const Rhythm *rhythm, Position position);
+bool accumulation_allow(const Accumulations *accumulations, int crowded, Position position, double t);
 /* The same for a switch whose moves have converged, and then go on for ever far below the uncertainty of its g. */
 bool accumulation_allow_hop(Accumulations *accumulations, int32_t index, const Rhythm *rhythm);
 

@@ -15,16 +15,16 @@ struct Bodies {
     Arena *arena;
     const System *system;
     Point *point;
+    const Trigger *triggers;
+    Backlog *backlog;
     Sliding *sliding;
     Report *report;
     Evaluator evaluator;
     Draws *draws;
-    int32_t statement;      /* that is being run */
-    VECTOR(Former) formers; /* of what has jumped at this instant */
-    int32_t *former_of;     /* by variable: of `formers`, if that entry names it */
-    double *pre;            /* by variable */
-    bool *has_pre;          /* by shape */
-    Indices changes;
+    int32_t statement;       /* that is being run */
+    VECTOR(Former) formers;  /* of what has jumped at this instant */
+    int32_t *former_of;      /* by variable: of `formers`, if that entry names it; NULL if no body has a pre() */
+    double *pre;             /* by variable */
     VECTOR(Former) averages; /* of what the bodies that are about to run read, while a surface slides */
 };
 
@@ -52,19 +52,22 @@ static double draw(void *context, Op op, double a, double b)
     return draws_next(bodies->draws, bodies->statement, op, a, b);
 }
 
-Bodies *bodies_new(Arena *arena, const System *system, Point *point, Sliding *sliding, Report *report, Draws *draws)
+Bodies *bodies_new(Arena *arena, const System *system, Point *point, const Trigger *triggers, Backlog *backlog,
+                   Sliding *sliding, Report *report, Draws *draws)
 {
     const Model *model = system->model;
     Bodies *bodies = NEW(arena, Bodies, 1);
-    *bodies = (Bodies){{.read = read_past}, NULL, arena, system, point, sliding, report, .draws = draws};
+    *bodies =
+        (Bodies){{.read = read_past}, NULL, arena, system, point, triggers, backlog, sliding, report, .draws = draws};
     bodies->evaluator =
         (Evaluator){model, point->values, NEW(arena, double, evaluate_scratch_count(model)), read_pre, draw, bodies};
-    bodies->former_of = NEW(arena, int32_t, model->variables.count);
-    bodies->pre = NEW(arena, double, model->variables.count);
-    bodies->has_pre = NEW(arena, bool, model->shapes.count);
-    for (int32_t k = 0; k < model->shapes.count; k++)
-        for (int32_t node = 0; node < model->shapes.at[k].node_count; node++)
-            bodies->has_pre[k] |= model->shapes.at[k].nodes[node].op == OP_PRE;
+    bool reads_past = false;
+    for (int32_t k = 0; k < system->branches.count; k++)
+        reads_past |= triggers[k].reads_past;
+    if (reads_past) {
+        bodies->former_of = NEW(arena, int32_t, model->variables.count);
+        bodies->pre = NEW(arena, double, model->variables.count);
+    }
     return bodies;
 }
 
@@ -73,24 +76,41 @@ void bodies_begin_instant(Bodies *bodies)
     bodies->formers.count = 0;
 }
 
-Indices *bodies_changes(Bodies *bodies)
+static __attribute__((noinline)) void keep_former(Bodies *bodies, int32_t variable, double before)
 {
-    return &bodies->changes;
+    if (find_former(bodies, variable))
+        return;
+    bodies->former_of[variable] = bodies->formers.count;
+    PUSH(bodies->arena, bodies->formers, (Former){variable, before});
+}
+
+static inline void note_jump(Bodies *bodies, int32_t variable, double value)
+{
+    double *kept = &bodies->point->values[variable];
+    if (bodies->former_of)
+        keep_former(bodies, variable, *kept);
+    *kept = value;
+    PUSH(bodies->arena, bodies->backlog->changes, variable);
+}
+
+void bodies_set_discrete(Bodies *bodies, int32_t variable, double value)
+{
+    const Point *point = bodies->point;
+    if (point->values[variable] == value)
+        return;
+    note_jump(bodies, variable, value);
+    point->integrator->assign(point->integrator, variable, value);
 }
 
 void bodies_assign(Bodies *bodies, int32_t variable, double value)
 {
     Point *point = bodies->point;
     const RoleKind role = bodies->system->roles[variable].kind;
-    const double before = role == ROLE_STATE ? point_value(point, variable) : point->values[variable];
-    if (before == value && role != ROLE_STATE)
+    if (role != ROLE_STATE && point->values[variable] == value)
         return;
-    if (!find_former(bodies, variable)) {
-        bodies->former_of[variable] = bodies->formers.count;
-        PUSH(bodies->arena, bodies->formers, (Former){variable, before});
-    }
-    point->values[variable] = value;
-    PUSH(bodies->arena, bodies->changes, variable);
+    if (role == ROLE_STATE && bodies->former_of)
+        point_value(point, variable);
+    note_jump(bodies, variable, value);
     if (role != ROLE_SOURCE)
         point->integrator->assign(point->integrator, variable, value);
 }
@@ -134,7 +154,7 @@ static void read_present(Bodies *bodies, int32_t variable)
 }
 
 /* Finds the values that a body reads: the former ones or the present ones. */
-static void prepare(Bodies *bodies, Span body, bool former)
+static __attribute__((noinline)) void prepare(Bodies *bodies, Span body, bool former)
 {
     const Model *model = bodies->system->model;
     for (int32_t k = body.first; k < body.first + body.count; k++) {
@@ -145,7 +165,7 @@ static void prepare(Bodies *bodies, Span body, bool former)
         const int32_t *row = expr_row(model, expr);
         for (int32_t slot = 0; !former && slot < shape->variable_slots; slot++)
             read_present(bodies, row[slot]);
-        for (int32_t node = 0; former && bodies->has_pre[expr.shape] && node < shape->node_count; node++) {
+        for (int32_t node = 0; former && node < shape->node_count; node++) {
             if (shape->nodes[node].op == OP_PRE) {
                 const int32_t variable = row[shape->nodes[shape->nodes[node].a].a];
                 bodies->pre[variable] = value_before(bodies, variable);
@@ -154,8 +174,9 @@ static void prepare(Bodies *bodies, Span body, bool former)
     }
 }
 
-static Outcome run_body(Bodies *bodies, Span body, double t)
+static Outcome run_body(Bodies *bodies, const Trigger *branch, double t)
 {
+    const Span body = branch->body;
     const Model *model = bodies->system->model;
     Outcome outcome = OUTCOME_OK;
     for (int32_t k = body.first; k < body.first + body.count; k++) {
@@ -171,7 +192,7 @@ static Outcome run_body(Bodies *bodies, Span body, double t)
             return OUTCOME_FAILED;
         }
         if (statement->kind == STATEMENT_ASSIGN) {
-            bodies_assign(bodies, statement->target, value);
+            (branch->resets ? bodies_assign : bodies_set_discrete)(bodies, statement->target, value);
         } else if (statement->kind == STATEMENT_TERMINATE) {
             outcome = OUTCOME_TERMINATED;
         } else if (value == 0 && statement->kind == STATEMENT_ASSERT) {
@@ -187,18 +208,21 @@ static Outcome run_body(Bodies *bodies, Span body, double t)
 
 Outcome bodies_run(Bodies *bodies, const Indices *branches, double t)
 {
-    const Branch *all = bodies->system->branches.at;
+    const Trigger *all = bodies->triggers;
     Outcome outcome = OUTCOME_OK;
     point_move(bodies->point, t);
-    for (int former = 1; former >= 0; former--)
-        for (int32_t k = 0; k < branches->count; k++)
-            prepare(bodies, all[branches->at[k]].body, former);
+    for (int32_t k = 0; bodies->former_of && k < branches->count; k++)
+        if (all[branches->at[k]].reads_past)
+            prepare(bodies, all[branches->at[k]].body, true);
+    for (int32_t k = 0; k < branches->count; k++)
+        if (all[branches->at[k]].reads_moving)
+            prepare(bodies, all[branches->at[k]].body, false);
     for (; bodies->averages.count; bodies->averages.count--) {
         const Former average = bodies->averages.at[bodies->averages.count - 1];
         bodies->point->values[average.variable] = average.value;
     }
     for (int32_t k = 0; k < branches->count && outcome != OUTCOME_FAILED; k++) {
-        const Outcome own = run_body(bodies, all[branches->at[k]].body, t);
+        const Outcome own = run_body(bodies, &all[branches->at[k]], t);
         outcome = own != OUTCOME_OK ? own : outcome;
     }
     return outcome;
@@ -209,19 +233,22 @@ void bodies_assignment_footprint(const Bodies *bodies, int32_t variable, Footpri
     if (footprint_is_full(footprint))
         return;
     footprint->variables[footprint->variable_count++] = variable;
-    footprint_add(footprint, &bodies->system->roles[variable]);
     footprint_add(footprint, &bodies->point->values[variable]);
-    footprint_add(footprint, &bodies->former_of[variable]);
+    if (bodies->former_of)
+        footprint_add(footprint, &bodies->former_of[variable]);
 }
 
-void bodies_footprint(const Bodies *bodies, Span body, Footprint *footprint)
+void bodies_footprint(const Bodies *bodies, const Trigger *branch, Footprint *footprint)
 {
+    const Span body = branch->body;
     const Model *model = bodies->system->model;
     for (int32_t k = body.first; k < body.first + body.count && !footprint_is_full(footprint); k++) {
         const Statement *statement = &model->statements.at[k];
         footprint_add(footprint, statement);
         if (statement_has_value(statement))
             footprint_add(footprint, expr_row(model, statement->value));
+        if (statement->kind == STATEMENT_ASSIGN && branch->resets)
+            footprint_add(footprint, &bodies->system->roles[statement->target]);
         if (statement->kind == STATEMENT_ASSIGN)
             bodies_assignment_footprint(bodies, statement->target, footprint);
     }

@@ -2,23 +2,24 @@
 #ifndef QSOLVE_RUN_BODY_H
 #define QSOLVE_RUN_BODY_H
 
+#include "run/backlog.h"
 #include "run/draws.h"
-#include "run/footprint.h"
 #include "run/outcome.h"
 #include "run/sliding.h"
+#include "run/trigger.h"
 
 typedef struct Bodies Bodies;
 
-Bodies *bodies_new(Arena *arena, const System *system, Point *point, Sliding *sliding, Report *report, Draws *draws);
+Bodies *bodies_new(Arena *arena, const System *system, Point *point, const Trigger *triggers, Backlog *backlog,
+                   Sliding *sliding, Report *report, Draws *draws);
 void bodies_begin_instant(Bodies *bodies);
-/* Makes a state or a discrete jump. */
+/* Each makes a variable jump, and lists it among the backlog's changes. The second is for one known to be discrete. */
 void bodies_assign(Bodies *bodies, int32_t variable, double value);
-/* The variables that have jumped since this list was last emptied, which is the caller's to do. */
-Indices *bodies_changes(Bodies *bodies);
+void bodies_set_discrete(Bodies *bodies, int32_t variable, double value);
 /* Runs the branches in order. Algebraic unknowns keep the values that they had before the first. */
 Outcome bodies_run(Bodies *bodies, const Indices *branches, double t);
-/* Add what bodies_assign and bodies_run touch. */
+/* Add what bodies_set_discrete and bodies_run touch. */
 void bodies_assignment_footprint(const Bodies *bodies, int32_t variable, Footprint *footprint);
-void bodies_footprint(const Bodies *bodies, Span body, Footprint *footprint);
+void bodies_footprint(const Bodies *bodies, const Trigger *branch, Footprint *footprint);
 
 #endif

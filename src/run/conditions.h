@@ -3,20 +3,17 @@
 #ifndef QSOLVE_RUN_CONDITIONS_H
 #define QSOLVE_RUN_CONDITIONS_H
 
-#include "run/footprint.h"
+#include "run/backlog.h"
 #include "run/point.h"
+#include "run/trigger.h"
 
 typedef struct Conditions Conditions;
 
 /* The point holds the start values: a condition that is true there does not fire. */
-Conditions *conditions_new(Arena *arena, const System *system, Point *point, Report *report);
-/* By branch: whether its condition held at the last look. */
-const bool *conditions_holding(const Conditions *conditions);
-void conditions_mark(Conditions *conditions, int32_t variable);
-bool conditions_have_stale_branches(const Conditions *conditions);
-bool conditions_have_stale_assertions(const Conditions *conditions);
-/* The branches that have become true, in file order and of each `when` only the first. They are of one stage, the
- * earliest that has any, and those of later stages are not looked at yet. */
+Conditions *conditions_new(Arena *arena, const System *system, Point *point, Trigger *triggers, Backlog *backlog,
+                           Report *report);
+/* Takes the backlog's changes, and gives the branches that have become true, in file order and of each `when` only the
+ * first. They are of one stage, the earliest that has any, and those of later stages are not looked at yet. */
 const Indices *conditions_choose(Conditions *conditions);
 /* False after reporting an assertion that has failed. */
 bool conditions_check_assertions(Conditions *conditions, double t);

@@ -81,14 +81,14 @@ static bool has_other_condition(const System *system, int32_t branch)
             all[branch + 1].position == all[branch].position);
 }
 
-void dormant_warn(Probe *probe, Arena *arena, const bool *holds, Report *report)
+void dormant_warn(Probe *probe, Arena *arena, const Trigger *triggers, Report *report)
 {
     const System *system = probe->system;
     Question question = {.probe = probe};
     Map warned = {0};
     for (int32_t k = 0; k < system->branches.count; k++) {
         const Branch *branch = &system->branches.at[k];
-        if (!holds[k] || branch->is_sequel || has_other_condition(system, k))
+        if (!triggers[k].holds || branch->is_sequel || has_other_condition(system, k))
             continue;
         if (!question.arena) {
             question.arena = arena_child(arena);

@@ -4,9 +4,10 @@
 #define QSOLVE_RUN_DORMANT_H
 
 #include "run/probe.h"
+#include "run/trigger.h"
 
-/* Warns of each branch whose condition holds at the start and can never cease to. `holds` is by branch. The run's point
- * has the start values, and no integrator yet. */
-void dormant_warn(Probe *probe, Arena *arena, const bool *holds, Report *report);
+/* Warns of each branch whose condition holds at the start and can never cease to. The run's point has the start
+ * values, and no integrator yet. */
+void dormant_warn(Probe *probe, Arena *arena, const Trigger *triggers, Report *report);
 
 #endif

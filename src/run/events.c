@@ -17,7 +17,8 @@ struct Events {
     Conditions *conditions;
     Positions *positions;
     Audit audit;
-    Rhythm *rhythms; /* by branch */
+    Trigger *triggers;
+    Backlog backlog;
     int32_t last_stage;
     Indices ticks, initial_ticks;
 };
@@ -35,13 +36,14 @@ Events *events_new(Arena *arena, const System *system, const Settings *settings,
     events->accumulations = accumulations_new(arena, events->probe, report);
     Draws *draws = settings->draws ? settings->draws : draws_new(arena, system->model, settings->seed, false);
     draws_begin_run(draws);
-    events->bodies = bodies_new(arena, system, point, events->sliding, report, draws);
-    events->conditions = conditions_new(arena, system, point, report);
+    events->triggers = triggers_new(arena, system);
+    events->bodies =
+        bodies_new(arena, system, point, events->triggers, &events->backlog, events->sliding, report, draws);
+    events->conditions = conditions_new(arena, system, point, events->triggers, &events->backlog, report);
     events->positions = positions_new(arena, events->probe, events->sliding, events->accumulations, events->bodies,
-                                      events->conditions, report);
-    events->rhythms = rhythms_new(arena, branches);
+                                      events->conditions, &events->backlog, report);
     events->last_stage = branches ? system->branches.at[branches - 1].stage : 0;
-    dormant_warn(events->probe, arena, conditions_holding(events->conditions), report);
+    dormant_warn(events->probe, arena, events->triggers, report);
     return events;
 }
 
@@ -78,7 +80,7 @@ bool events_decides_condition(const Events *events, int32_t index)
 
 void events_switch(Events *events, Move move)
 {
-    positions_request(events->positions, move);
+    PUSH(events->arena, events->backlog.moves, move);
 }
 
 void events_tick(Events *events, int32_t source_variable)
@@ -92,8 +94,8 @@ void events_tick(Events *events, int32_t source_variable)
 
 bool events_pending(const Events *events)
 {
-    return positions_pending(events->positions) || events->ticks.count || events->initial_ticks.count ||
-           conditions_have_stale_assertions(events->conditions);
+    return events->backlog.moves.count || events->ticks.count || events->initial_ticks.count ||
+           events->backlog.assertions.count;
 }
 
 static void set_ticks(Events *events, double value)
@@ -102,23 +104,14 @@ static void set_ticks(Events *events, double value)
         bodies_assign(events->bodies, events->ticks.at[k], value);
 }
 
-static const Indices *choose_branches(Events *events)
-{
-    Indices *changes = bodies_changes(events->bodies);
-    for (int32_t k = 0; k < changes->count; k++)
-        conditions_mark(events->conditions, changes->at[k]);
-    changes->count = 0;
-    return conditions_choose(events->conditions);
-}
-
 /* Runs the branches that fire, and passes their changes on. */
 static Outcome run_branches(Events *events, const Indices *firing, double t)
 {
-    const Indices *changes = bodies_changes(events->bodies);
-    const Branch *all = events->system->branches.at;
+    const Indices *changes = &events->backlog.changes;
+    Trigger *all = events->triggers;
     Outcome outcome = OUTCOME_OK;
     for (int32_t k = 0; k < firing->count; k++)
-        if (!positions_count(events->positions, &events->rhythms[firing->at[k]], all[firing->at[k]].position))
+        if (!positions_count_branch(events->positions, firing->at[k], &all[firing->at[k]].beat))
             return OUTCOME_FAILED;
     for (int32_t first = 0, end = 1; first < firing->count; first = end++) {
         while (end < firing->count && !all[firing->at[end]].reads_fresh)
@@ -147,22 +140,22 @@ static void end_pass(Events *events)
  * the next moment, and must not undo what caused it before pre() has seen that. */
 static Outcome iterate(Events *events, double t, int64_t *fired)
 {
-    const Branch *all = events->system->branches.at;
+    const Trigger *all = events->triggers;
     Outcome outcome = OUTCOME_OK;
     do {
         if (!positions_settle(events->positions, events->last_stage > 0))
             return OUTCOME_FAILED;
-        const Indices *firing = choose_branches(events);
+        const Indices *firing = conditions_choose(events->conditions);
         for (int32_t k = 0; k < firing->count; k++)
             *fired += !all[firing->at[k]].is_sequel;
         const Outcome own = run_branches(events, firing, t);
-        if (own == OUTCOME_FAILED || !positions_catch_up(events->positions))
+        if (own == OUTCOME_FAILED || (events->backlog.owes_review && !positions_review(events->positions)))
             return OUTCOME_FAILED;
         outcome = own != OUTCOME_OK ? own : outcome;
         if (firing->count == 0 || all[firing->at[0]].stage == events->last_stage)
             end_pass(events);
-    } while (bodies_changes(events->bodies)->count || positions_pending(events->positions) || events->ticks.count ||
-             conditions_have_stale_branches(events->conditions));
+    } while (events->backlog.changes.count || events->backlog.moves.count || events->ticks.count ||
+             events->backlog.branches.count);
     return outcome;
 }
 
@@ -179,9 +172,10 @@ static Outcome settle_instant(Events *events, double t)
         if (own == OUTCOME_FAILED || !positions_end_instant(events->positions))
             return OUTCOME_FAILED;
         outcome = own != OUTCOME_OK ? own : outcome;
-    } while (positions_pending(events->positions));
+    } while (events->backlog.moves.count);
     events->stats->events += fired > 0 ? fired : 1;
-    return conditions_check_assertions(events->conditions, t) ? outcome : OUTCOME_FAILED;
+    return !events->backlog.assertions.count || conditions_check_assertions(events->conditions, t) ? outcome
+                                                                                                   : OUTCOME_FAILED;
 }
 
 /* What initial() assigns is part of the start, so a sample at that time comes after it, and finds it in pre(). */
@@ -232,11 +226,8 @@ void events_footprint(const Events *events, int32_t index, Footprint *footprint)
         bodies_assignment_footprint(events->bodies, relation->variables[k], footprint);
         const int32_t count =
             conditions_footprint(events->conditions, relation->variables[k], footprint, branches, FOOTPRINT_LINES);
-        for (int32_t m = 0; m < count; m++) {
-            footprint_add(footprint, &events->system->branches.at[branches[m]]);
-            footprint_add(footprint, &events->rhythms[branches[m]]);
-            bodies_footprint(events->bodies, events->system->branches.at[branches[m]].body, footprint);
-        }
+        for (int32_t m = 0; m < count; m++)
+            bodies_footprint(events->bodies, &events->triggers[branches[m]], footprint);
     }
     for (int32_t k = 0; k < footprint->variable_count; k++)
         (void)conditions_footprint(events->conditions, footprint->variables[k], footprint, branches, 0);

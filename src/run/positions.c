@@ -20,16 +20,17 @@ struct Positions {
     Accumulations *accumulations;
     Bodies *bodies;
     const Conditions *conditions;
+    Backlog *backlog;
     Report *report;
     Rhythm *rhythms;   /* by switch */
     Indices *stepwise; /* by variable: the stepwise switches that read it; NULL if there are none */
     bool *was_warned;  /* by branch */
     double t;
-    Moves moves, taken;
-    int32_t followed;  /* how many of the bodies' changes the stepwise switches have seen */
+    Moves taken;
+    int32_t followed;  /* how many of the changes the stepwise switches have seen */
     Indices unsettled; /* the switches that have been classified at this instant */
     Indices suspects;  /* those that have moved at this instant, and may be accumulating */
-    bool owes_review, has_jumped;
+    bool has_jumped;
 };
 
 static void list_stepwise(Positions *positions)
@@ -47,27 +48,23 @@ static void list_stepwise(Positions *positions)
 }
 
 Positions *positions_new(Arena *arena, Probe *probe, Sliding *sliding, Accumulations *accumulations, Bodies *bodies,
-                         const Conditions *conditions, Report *report)
+                         const Conditions *conditions, Backlog *backlog, Report *report)
 {
     Positions *positions = NEW(arena, Positions, 1);
-    *positions = (Positions){arena,          probe->system,
-                             probe->present, probe,
-                             sliding,        accumulations,
-                             bodies,         conditions,
-                             report,         .rhythms = rhythms_new(arena, probe->system->switches.count)};
+    *positions = (Positions){arena,
+                             probe->system,
+                             probe->present,
+                             probe,
+                             sliding,
+                             accumulations,
+                             bodies,
+                             conditions,
+                             backlog,
+                             report,
+                             .rhythms = rhythms_new(arena, probe->system->switches.count)};
     positions->was_warned = NEW(arena, bool, probe->system->branches.count);
     list_stepwise(positions);
     return positions;
-}
-
-void positions_request(Positions *positions, Move move)
-{
-    PUSH(positions->arena, positions->moves, move);
-}
-
-bool positions_pending(const Positions *positions)
-{
-    return positions->moves.count > 0;
 }
 
 void positions_begin_instant(Positions *positions, double t)
@@ -87,7 +84,7 @@ static double position_of(const Positions *positions, int32_t index)
     return positions->point->values[switch_at(positions, index)->variable];
 }
 
-static bool report_chatter(const Positions *positions, Position position)
+static __attribute__((cold, noinline)) bool report_chatter(const Positions *positions, Position position)
 {
     report_failure(positions->report, position, positions->t,
                    "give it hysteresis, with two thresholds in a when, or smooth the switch",
@@ -101,21 +98,34 @@ static bool report_chatter(const Positions *positions, Position position)
     return false;
 }
 
-bool positions_count(Positions *positions, Rhythm *rhythm, Position position)
+/* For what has occurred this often at this instant, after this many crowded gaps. */
+static inline bool allow(const Positions *positions, int32_t count, int crowded, const Position *position)
 {
-    rhythm_note(rhythm, positions->t, positions->probe->settings->start);
-    if (rhythm->count > MOST_AT_ONE_INSTANT)
-        return report_chatter(positions, position);
-    return !rhythm->crowded || accumulation_allow(positions->accumulations, rhythm, position);
+    if (count > MOST_AT_ONE_INSTANT)
+        return report_chatter(positions, *position);
+    return !crowded || accumulation_allow(positions->accumulations, crowded, *position, positions->t);
 }
 
-static void place(const Positions *positions, int32_t index, double position)
+bool positions_count_branch(Positions *positions, int32_t index, Beat *beat)
 {
-    const Switch *relation = switch_at(positions, index);
+    beat_note(beat, positions->t, positions->probe->settings->start);
+    return allow(positions, beat->count, beat->crowded, &positions->system->branches.at[index].position);
+}
+
+static void place_parts(const Positions *positions, const Switch *relation, double position)
+{
     double values[4];
     const int count = switch_values(positions->system, relation, position, values);
-    for (int k = 0; k < count; k++)
-        bodies_assign(positions->bodies, relation->variables[k], values[k]);
+    for (int k = 1; k < count; k++)
+        bodies_set_discrete(positions->bodies, relation->variables[k], values[k]);
+}
+
+static inline void place(const Positions *positions, int32_t index, double position)
+{
+    const Switch *relation = switch_at(positions, index);
+    bodies_set_discrete(positions->bodies, relation->variable, position);
+    if (switch_variable_count(relation) > 1)
+        place_parts(positions, relation, position);
 }
 
 static void hold(const Positions *positions, int32_t index, double deadband)
@@ -126,7 +136,7 @@ static void hold(const Positions *positions, int32_t index, double deadband)
 /* They have no rhythm of their own, but a loop of them, as in `on = not on`, must end. */
 static bool move_stepwise(Positions *positions)
 {
-    const Indices *changes = bodies_changes(positions->bodies);
+    const Indices *changes = &positions->backlog->changes;
     const int64_t most = changes->count + (int64_t)MOST_AT_ONE_INSTANT * positions->system->switches.count;
     for (; positions->followed < changes->count; positions->followed++) {
         const Indices readers = positions->stepwise[changes->at[positions->followed]];
@@ -144,10 +154,10 @@ static bool move_stepwise(Positions *positions)
 }
 
 /* The engine asks again for any move that is still wanted. */
-static bool review(Positions *positions)
+bool positions_review(Positions *positions)
 {
-    positions->owes_review = false;
-    positions->moves.count = 0;
+    positions->backlog->owes_review = false;
+    positions->backlog->moves.count = 0;
     return positions->point->integrator->review(positions->point->integrator);
 }
 
@@ -183,7 +193,7 @@ static void begin_sliding(Positions *positions, Surface *surface)
 }
 
 /* g leaves the surface at a tangent, so the switches are held until it is clear of it. */
-static void end_sliding(Positions *positions, Surface *surface, bool is_above)
+static __attribute__((cold, noinline)) void end_sliding(Positions *positions, Surface *surface, bool is_above)
 {
     sliding_release(positions->sliding, surface);
     for (int32_t k = 0; k < surface->members.count; k++) {
@@ -221,14 +231,14 @@ static bool is_suspect(const Positions *positions, int32_t index)
 }
 
 /* Sets *ends_round if the other moves of this round are void. */
-static bool obey_ruling(Positions *positions, Move move, bool *ends_round)
+static __attribute__((cold, noinline)) bool obey_ruling(Positions *positions, Move move, bool *ends_round)
 {
     Rhythm *rhythm = &positions->rhythms[move.index];
     const bool holds_branch = conditions_branch_on(positions->conditions, move.index, true) != NONE;
     if (rhythm->count == UNSETTLED_MOVES + 1)
         PUSH(positions->arena, positions->unsettled, move.index);
     const Ruling ruling = classify(positions->probe, positions->sliding, move.index, rhythm, holds_branch,
-                                   positions->arena, &positions->moves);
+                                   positions->arena, &positions->backlog->moves);
     *ends_round = ruling.kind == RULING_SLIDE || ruling.kind == RULING_REARRANGE;
     if (ruling.kind == RULING_MOVE)
         place(positions, move.index, move.position);
@@ -236,9 +246,9 @@ static bool obey_ruling(Positions *positions, Move move, bool *ends_round)
         hold(positions, move.index, ruling.deadband);
     else if (ruling.kind == RULING_SLIDE)
         begin_sliding(positions, ruling.surface);
-    for (int32_t k = 0; k < positions->moves.count; k++)
-        place(positions, positions->moves.at[k].index, positions->moves.at[k].position);
-    positions->moves.count = 0;
+    for (int32_t k = 0; k < positions->backlog->moves.count; k++)
+        place(positions, positions->backlog->moves.at[k].index, positions->backlog->moves.at[k].position);
+    positions->backlog->moves.count = 0;
     return ruling.kind != RULING_CHATTERS || report_chatter(positions, switch_at(positions, move.index)->position);
 }
 
@@ -250,7 +260,8 @@ static bool make_move(Positions *positions, Move move, int round, bool *ends_rou
     if (!surface && position_of(positions, move.index) == move.position && round < MOST_AT_ONE_INSTANT)
         return true;
     const bool is_limit = !surface && is_suspect(positions, move.index) && take_limit(positions, move.index);
-    if (!positions_count(positions, rhythm, switch_at(positions, move.index)->position))
+    rhythm_note(rhythm, positions->t, positions->probe->settings->start);
+    if (!allow(positions, rhythm->count, rhythm->crowded, &switch_at(positions, move.index)->position))
         return false;
     if (is_limit)
         return true;
@@ -270,24 +281,32 @@ static bool make_move(Positions *positions, Move move, int round, bool *ends_rou
     return true;
 }
 
-/* Whether only conditions read what these moves have changed, from the `first` of the bodies' changes on. */
+/* Whether only conditions read what these moves have changed, from the `first` of the changes on. */
 static bool are_inert(const Positions *positions, int32_t first)
 {
     Integrator *integrator = positions->point->integrator;
-    const Indices *changes = bodies_changes(positions->bodies);
+    const Indices *changes = &positions->backlog->changes;
     for (int32_t k = first; integrator->is_inert && k < changes->count; k++)
         if (!integrator->is_inert(integrator, changes->at[k]))
             return false;
     return integrator->is_inert && changes->count > first;
 }
 
-/* Takes the moves of one round from those asked for. With `jumps_only`, crossings are left. */
-static void take_moves(Positions *positions, int round, bool jumps_only)
+/* Takes the moves of one round from those asked for, and returns whether they are all. With `jumps_only`, crossings are
+ * left. If any is taken, the rest are dropped, since the engine will ask again. */
+static bool take_moves(Positions *positions, int round, bool jumps_only)
 {
-    Moves *taken = &positions->taken;
+    Moves *taken = &positions->taken, *moves = &positions->backlog->moves;
     taken->count = 0;
-    for (int32_t k = 0; k < positions->moves.count; k++) {
-        const Move move = positions->moves.at[k];
+    if (!jumps_only && round < JOINT_ROUNDS) {
+        const Moves empty = *taken;
+        *taken = *moves;
+        *moves = empty;
+        return true;
+    }
+    const int32_t count = moves->count;
+    for (int32_t k = 0; k < count; k++) {
+        const Move move = moves->at[k];
         if (jumps_only && move.is_crossing)
             continue;
         if (round < JOINT_ROUNDS || taken->count == 0)
@@ -295,27 +314,28 @@ static void take_moves(Positions *positions, int round, bool jumps_only)
         else if (move.index < taken->at[0].index)
             taken->at[0] = move;
     }
+    moves->count = taken->count ? 0 : count;
+    return taken->count == count;
 }
 
 bool positions_settle(Positions *positions, bool waits)
 {
-    const Indices *changes = bodies_changes(positions->bodies);
-    for (int round = 0; positions->moves.count; round++) {
-        take_moves(positions, round,
-                   waits && (round > 0 || changes->count > 0 || conditions_have_stale_branches(positions->conditions)));
+    Backlog *backlog = positions->backlog;
+    for (int round = 0; backlog->moves.count; round++) {
+        const int32_t first = backlog->changes.count;
+        const bool are_all =
+            take_moves(positions, round, waits && (round > 0 || first > 0 || backlog->branches.count > 0));
         if (positions->taken.count == 0)
             break;
-        const bool are_all = positions->taken.count == positions->moves.count;
-        const int32_t first = positions->followed = changes->count;
+        positions->followed = first;
         bool ends_round = false;
-        positions->moves.count = 0;
         for (int32_t k = 0; k < positions->taken.count && !ends_round; k++)
             if (!make_move(positions, positions->taken.at[k], round, &ends_round))
                 return false;
         if (positions->stepwise && !move_stepwise(positions))
             return false;
-        positions->owes_review = are_all && !ends_round && are_inert(positions, first);
-        if (!positions->owes_review && !review(positions))
+        backlog->owes_review = are_all && !ends_round && are_inert(positions, first);
+        if (!backlog->owes_review && !positions_review(positions))
             return false;
     }
     return true;
@@ -325,12 +345,7 @@ bool positions_follow_jumps(Positions *positions)
 {
     positions->has_jumped = true;
     positions->followed = 0;
-    return (!positions->stepwise || move_stepwise(positions)) && review(positions);
-}
-
-bool positions_catch_up(Positions *positions)
-{
-    return !positions->owes_review || review(positions);
+    return (!positions->stepwise || move_stepwise(positions)) && positions_review(positions);
 }
 
 /* An excursion may be too small for the engine to see at all. */
@@ -340,7 +355,7 @@ bool positions_end_instant(Positions *positions)
     for (int32_t k = 0; k < positions->suspects.count; k++)
         is_held |= is_suspect(positions, positions->suspects.at[k]) && take_limit(positions, positions->suspects.at[k]);
     positions->suspects.count = 0;
-    return !is_held || review(positions);
+    return !is_held || positions_review(positions);
 }
 
 void positions_footprint(const Positions *positions, int32_t index, Footprint *footprint)

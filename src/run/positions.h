@@ -13,21 +13,19 @@
 typedef struct Positions Positions;
 
 Positions *positions_new(Arena *arena, Probe *probe, Sliding *sliding, Accumulations *accumulations, Bodies *bodies,
-                         const Conditions *conditions, Report *report);
-void positions_request(Positions *positions, Move move);
-bool positions_pending(const Positions *positions);
+                         const Conditions *conditions, Backlog *backlog, Report *report);
 void positions_begin_instant(Positions *positions, double t);
 /* Each of these returns false after reporting a failure. */
-/* Makes the moves asked for, and those that follow. With `waits`, it stops where only crossings are left, other than
+/* Makes the backlog's moves, and those that follow. With `waits`, it stops where only crossings are left, other than
  * those asked for to begin with; they stay pending. */
 bool positions_settle(Positions *positions, bool waits);
 /* Follows up the jumps that bodies have made. */
 bool positions_follow_jumps(Positions *positions);
-/* Lets the engine review the moves that only conditions read, if it has not yet. */
-bool positions_catch_up(Positions *positions);
+/* Lets the engine follow up the moves so far, and ask for more. */
+bool positions_review(Positions *positions);
 bool positions_end_instant(Positions *positions);
-/* Counts an occurrence of a switch or a branch, and fails if there are too many. */
-bool positions_count(Positions *positions, Rhythm *rhythm, Position position);
+/* Counts an occurrence of a branch, and fails if there are too many. */
+bool positions_count_branch(Positions *positions, int32_t index, Beat *beat);
 /* Ends all sliding, for a change of engine. */
 void positions_release_all(Positions *positions);
 void positions_footprint(const Positions *positions, int32_t index, Footprint *footprint);

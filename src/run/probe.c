@@ -106,6 +106,12 @@ static double expr_slope(Probe *probe, Expr expr)
     const Model *model = probe->system->model;
     const Shape *shape = expr_shape(model, expr);
     const int32_t *row = expr_row(model, expr);
+    /* Along one variable, nearly all the terms of a large sum stand still. */
+    int32_t still = 0;
+    while (still < shape->variable_slots && probe->slopes[row[still]] == 0)
+        still++;
+    if (still == shape->variable_slots)
+        return 0;
     const Kernel **kernel = &probe->work->gradients[expr.shape];
     if (!*kernel)
         *kernel = kernels_get_rare(probe->kernels, shape, &GRADIENT);

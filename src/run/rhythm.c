@@ -30,6 +30,25 @@ static void follow_convergence(Rhythm *rhythm, double gap)
     rhythm->recent[0] = gap;
 }
 
+/* Events that pile up at t = 0 still carry the rounding of the times before. A steady rhythm passes however fast it is,
+ * as long as time can resolve it. */
+static inline int8_t crowded_after(int8_t crowded, double gap, double longest_gap, double t, double start)
+{
+    const bool shrunk = gap < 1e-4 * longest_gap && gap < 1e-10 * greater(fabs(t), fabs(start));
+    return (int8_t)(shrunk || gap < 64 * DBL_EPSILON * fabs(t) ? crowded + (crowded < INT8_MAX) : 0);
+}
+
+void beat_note(Beat *beat, double t, double start)
+{
+    const double gap = t - beat->last;
+    beat->last = t;
+    beat->count = gap == 0 ? beat->count + 1 : 1;
+    if (!(gap > 0))
+        return;
+    beat->crowded = crowded_after(beat->crowded, gap, beat->longest_gap, t, start);
+    beat->longest_gap = greater(beat->longest_gap, gap);
+}
+
 void rhythm_note(Rhythm *rhythm, double t, double start)
 {
     const double gap = t - rhythm->last;
@@ -39,11 +58,7 @@ void rhythm_note(Rhythm *rhythm, double t, double start)
         rhythm->first_gap = t - start;
     if (!(gap > 0))
         return;
-    /* Events that pile up at t = 0 still carry the rounding of the times before. A steady rhythm passes however fast it
-     * is, as long as time can resolve it. */
-    const bool shrunk = gap < 1e-10 * greater(fabs(t), fabs(start)) && gap < 1e-4 * rhythm->longest_gap;
-    rhythm->crowded =
-        (int8_t)(shrunk || gap < 64 * DBL_EPSILON * fabs(t) ? rhythm->crowded + (rhythm->crowded < INT8_MAX) : 0);
+    rhythm->crowded = crowded_after(rhythm->crowded, gap, rhythm->longest_gap, t, start);
     follow_convergence(rhythm, gap);
     rhythm->gap = gap;
     rhythm->longest_gap = greater(rhythm->longest_gap, gap);

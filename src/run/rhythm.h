@@ -5,6 +5,13 @@
 
 #include "base/arena.h"
 
+/* That of a branch, which is only watched for piling up. The fields mean what they do in a switch's Rhythm. */
+typedef struct {
+    double last, longest_gap;
+    int32_t count;
+    int8_t crowded;
+} Beat;
+
 typedef struct {
     double last, gap;   /* the last instant, and the time since the one before */
     double longest_gap; /* between two of its instants */
@@ -21,6 +28,7 @@ typedef struct {
 } Rhythm;
 
 Rhythm *rhythms_new(Arena *arena, int32_t count);
+void beat_note(Beat *beat, double t, double start);
 void rhythm_note(Rhythm *rhythm, double t, double start);
 
 /* How often it has occurred at this instant. */

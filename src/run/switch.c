@@ -2,7 +2,10 @@
 
 #include "model/evaluate.h"
 
-#include <math.h>
+int32_t switch_table_row(const System *system, const Switch *relation, double g)
+{
+    return table_position(&system->model->tables.at[relation->table], g);
+}
 
 bool switch_is_plain(const System *system, const Switch *relation)
 {
@@ -16,36 +19,6 @@ bool switch_is_plain(const System *system, const Switch *relation)
             return false;
     }
     return true;
-}
-
-double switch_position(const System *system, const Switch *relation, double g)
-{
-    switch (relation->kind) {
-    case SWITCH_POSITIVE:
-        return g > 0;
-    case SWITCH_NONNEGATIVE:
-        return g >= 0;
-    case SWITCH_SIGN:
-        return (g > 0) - (g < 0);
-    case SWITCH_FLOOR:
-        return floor(g);
-    default:
-        return table_position(&system->model->tables.at[relation->table], g);
-    }
-}
-
-Interval switch_interval(const System *system, const Switch *relation, double position)
-{
-    if (relation->kind == SWITCH_FLOOR)
-        return (Interval){position, position + 1};
-    if (relation->kind == SWITCH_SIGN)
-        return (Interval){position < 0 ? -INFINITY : 0, position > 0 ? INFINITY : 0};
-    if (relation->kind != SWITCH_TABLE)
-        return position != 0 ? (Interval){0, INFINITY} : (Interval){-INFINITY, 0};
-    const Table *table = &system->model->tables.at[relation->table];
-    const int32_t at = (int32_t)position;
-    return (Interval){at > 0 ? table->abscissas[at - 1] : -INFINITY,
-                      at < table->count ? table->abscissas[at] : INFINITY};
 }
 
 int switch_values(const System *system, const Switch *relation, double position, double values[4])

@@ -5,11 +5,29 @@
 
 #include "analysis/system.h"
 
+#include <math.h>
+
 /* In ticks. What a switch's expression does within this time, about 1e-10 of the time itself, is taken for rounding. */
 static const double GLANCE = 0x1p19;
 
+int32_t switch_table_row(const System *system, const Switch *relation, double g);
+
 /* The position that a switch has when its expression is exactly g. */
-double switch_position(const System *system, const Switch *relation, double g);
+static inline double switch_position(const System *system, const Switch *relation, double g)
+{
+    switch (relation->kind) {
+    case SWITCH_POSITIVE:
+        return g > 0;
+    case SWITCH_NONNEGATIVE:
+        return g >= 0;
+    case SWITCH_SIGN:
+        return (g > 0) - (g < 0);
+    case SWITCH_FLOOR:
+        return floor(g);
+    default:
+        return switch_table_row(system, relation, g);
+    }
+}
 
 /* Whether g is affine in states, time and discretes, with constant coefficients: a jump leaves no noise in it. */
 bool switch_is_plain(const System *system, const Switch *relation);
@@ -19,7 +37,19 @@ typedef struct {
     double low, high;
 } Interval;
 
-Interval switch_interval(const System *system, const Switch *relation, double position);
+static inline Interval switch_interval(const System *system, const Switch *relation, double position)
+{
+    if (relation->kind == SWITCH_POSITIVE || relation->kind == SWITCH_NONNEGATIVE)
+        return position != 0 ? (Interval){0, INFINITY} : (Interval){-INFINITY, 0};
+    if (relation->kind == SWITCH_FLOOR)
+        return (Interval){position, position + 1};
+    if (relation->kind == SWITCH_SIGN)
+        return (Interval){position < 0 ? -INFINITY : 0, position > 0 ? INFINITY : 0};
+    const Table *table = &system->model->tables.at[relation->table];
+    const int32_t at = (int32_t)position;
+    return (Interval){at > 0 ? table->abscissas[at - 1] : -INFINITY,
+                      at < table->count ? table->abscissas[at] : INFINITY};
+}
 
 /* The values of the switch's variables, from its first on, in a position. Returns how many there are. */
 int switch_values(const System *system, const Switch *relation, double position, double values[4]);
@@ -39,8 +69,8 @@ Border switch_border(const System *system, const Switch *relation, double positi
 typedef struct {
     int32_t index;    /* of System.switches */
     bool is_crossing; /* g is on the border, and only its direction calls for the move */
+    bool is_late;     /* the engine has let g pass the border by a deadband of its own */
     double position;
-    bool is_late; /* the engine has let g pass the border by a deadband of its own */
 } Move;
 
 typedef VECTOR(Move) Moves;
