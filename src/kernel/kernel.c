@@ -26,8 +26,8 @@ static void key_add(Kernels *kernels, const void *data, size_t length)
 
 static void make_key(Kernels *kernels, const Shape *shape, const KernelSpec *spec)
 {
-    const int32_t head[] = {spec->stride,  spec->first,   spec->origin,       spec->terms,          spec->dropped,
-                            spec->lenient, spec->partial, spec->passes_kinks, shape->variable_slots};
+    const int32_t head[] = {spec->stride,  spec->first,   spec->origin,    spec->terms,          spec->dropped,
+                            spec->lenient, spec->partial, spec->for_reach, shape->variable_slots};
     kernels->key.count = 0;
     key_add(kernels, head, sizeof head);
     for (int32_t k = 0; k < shape->variable_slots; k++)

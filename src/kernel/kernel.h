@@ -21,8 +21,10 @@ typedef struct {
     /* Beyond the domain of sqrt, a positive fractional power, asin or acos, take the value at the edge with zero
      * derivatives, and set `outside`. Otherwise the result is NaN. On the edge the derivatives are 0 either way. */
     bool lenient;
-    int32_t partial;   /* a slot, for Expansion.partial; PARTIAL_NONE; or PARTIAL_ALL, for the gradient */
-    bool passes_kinks; /* only poles and bends limit the trust radius, and no kink, jump or positive power does */
+    int32_t partial; /* a slot, for Expansion.partial; PARTIAL_NONE; or PARTIAL_ALL, for the gradient */
+    /* For the reach of a step of Newton's method. Only poles and bends limit the trust radius, and no kink, jump or
+     * positive power does. Of the series, only f[0] is written. */
+    bool for_reach;
 } KernelSpec;
 
 typedef struct {
@@ -55,6 +57,9 @@ struct Kernel {
 
 /* A shape's degree in time, given its slots'; MAX_TERMS if it is that or more, or no polynomial. */
 int kernel_degree(Arena *scratch, const Shape *shape, const uint8_t *slot_degrees);
+
+/* Sets marks[row[k]] for each slot k whose slope the kernel reads. Its spec has a `first` of 0. */
+void kernel_mark_slopes(const Kernel *kernel, const int32_t *row, bool *marks);
 
 typedef enum { KERNELS_AUTO, KERNELS_NATIVE, KERNELS_INTERPRETED } KernelMode;
 

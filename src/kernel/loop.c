@@ -1,5 +1,7 @@
 #include "kernel/loop.h"
 
+#include "kernel/schedule.h"
+
 #include <math.h>
 
 /* Returns whether all the values are finite. */
@@ -53,6 +55,9 @@ static Kernel *quicken(Arena *arena, const Kernel *element)
     quick->tape = arena_duplicate(arena, tape, sizeof *tape);
     quick->tape->instructions = instructions;
     quick->tape->alarm = ZERO;
+    Arena *scratch = arena_child(arena);
+    quick->tape->schedule = schedule_new(arena, scratch, quick->tape);
+    arena_free(scratch);
     return quick;
 }
 

@@ -1,6 +1,7 @@
 #include "kernel/tape.h"
 
 #include "base/map.h"
+#include "kernel/schedule.h"
 
 #include <math.h>
 #include <string.h>
@@ -37,21 +38,6 @@ Recorder *recorder_new(Arena *scratch)
     return recorder;
 }
 
-#define AS_IT_IS(...) __VA_ARGS__
-QUICK_SINE(AS_IT_IS)
-
-static inline __attribute__((always_inline)) double apply(Code code, double a, double b, double c)
-{
-#define AS_CASE(name, text)                                                                                            \
-    case CODE_##name:                                                                                                  \
-        return text;
-    switch (code) {
-        ARITHMETIC(AS_CASE)
-    default:
-        return NAN;
-    }
-}
-
 /* An earlier value that the instruction would equal, or -1. */
 static Value shortcut(const Instruction *at, Code code, Value a, Value b, Value c)
 {
@@ -81,7 +67,7 @@ Value record(Recorder *recorder, Code code, Value a, Value b, Value c)
     if (known >= 0)
         return known;
     if (at[a].code == CODE_NUMBER && at[b].code == CODE_NUMBER && at[c].code == CODE_NUMBER)
-        return record_number(recorder, apply(code, at[a].number, at[b].number, at[c].number));
+        return record_number(recorder, code_apply(code, at[a].number, at[b].number, at[c].number));
     if (code == CODE_SUB && a == ZERO)
         return record(recorder, CODE_NEG, b, ZERO, ZERO);
     if ((code == CODE_ADD || code == CODE_SUB) && at[b].code == CODE_NEG)
@@ -166,7 +152,17 @@ Tape *recorder_finish(const Recorder *recorder, Arena *arena, int32_t stride)
     for (int32_t k = 0; k < recorder->results.count; k++)
         results[k] = (Result){renamed[recorder->results.at[k].value], recorder->results.at[k].place};
     tape->alarm = renamed[recorder->alarm];
+    tape->schedule = schedule_new(arena, recorder->arena, tape);
     return tape;
+}
+
+void kernel_mark_slopes(const Kernel *kernel, const int32_t *row, bool *marks)
+{
+    for (int32_t k = 0; k < kernel->tape->length; k++) {
+        const Instruction *at = &kernel->tape->instructions[k];
+        if (at->code == CODE_OPERAND && at->b == 1)
+            marks[row[at->a]] = true;
+    }
 }
 
 double tape_cost(const Tape *tape, bool in_vectors)
@@ -183,17 +179,15 @@ double tape_cost(const Tape *tape, bool in_vectors)
     return (in_vectors && calls == 0 ? simple / 6 : simple) + calls;
 }
 
-void tape_run(const Kernel *kernel, const double *operands, const int32_t *row, const double *constants, double t,
-              Expansion *out, double *gradient)
+static void run_in_order(const Tape *tape, const double *operands, const int32_t *row, const double *constants,
+                         double t)
 {
-    const Tape *tape = kernel->tape;
     double *r = tape->registers;
-    kernel->tape->calls++;
     for (int32_t k = tape->first_work; k < tape->length; k++) {
         const Instruction *at = &tape->instructions[k];
 #define AS_STEP(name, text)                                                                                            \
     case CODE_##name:                                                                                                  \
-        r[k] = apply(CODE_##name, r[at->a], r[at->b], r[at->c]);                                                       \
+        r[k] = code_apply(CODE_##name, r[at->a], r[at->b], r[at->c]);                                                  \
         break;
         switch (at->code) {
             ARITHMETIC(AS_STEP)
@@ -207,6 +201,18 @@ void tape_run(const Kernel *kernel, const double *operands, const int32_t *row, 
             r[k] = t;
         }
     }
+}
+
+void tape_run(const Kernel *kernel, const double *operands, const int32_t *row, const double *constants, double t,
+              Expansion *out, double *gradient)
+{
+    const Tape *tape = kernel->tape;
+    const double *r = tape->registers;
+    kernel->tape->calls++;
+    if (tape->schedule)
+        schedule_run(tape, operands, row, constants, t);
+    else
+        run_in_order(tape, operands, row, constants, t);
     for (int32_t k = 0; k < tape->result_count; k++) {
         const Result result = tape->results[k];
         if (result.place >= 0)

@@ -4,6 +4,8 @@
 
 #include "kernel/kernel.h"
 
+#include <math.h>
+
 /* Each arithmetic instruction once, as C. The interpreter compiles this text and the emitter quotes it. */
 // clang-format off
 /* A sine without a branch or a call, so that a loop of them can be vectorized. It is off by less than 1e-15, and is NaN
@@ -34,8 +36,23 @@ typedef enum {
     CODE_TIME,
     CODE_CONSTANT, /* constants[row[a]] */
     CODE_OPERAND,  /* operands[stride * row[a] + b] */
-    ARITHMETIC(AS_CODE)
+    ARITHMETIC(AS_CODE) CODE_COUNT
 } Code;
+
+#define AS_IT_IS(...) __VA_ARGS__
+QUICK_SINE(AS_IT_IS)
+
+static inline __attribute__((always_inline)) double code_apply(Code code, double a, double b, double c)
+{
+#define AS_CASE(name, text)                                                                                            \
+    case CODE_##name:                                                                                                  \
+        return text;
+    switch (code) {
+        ARITHMETIC(AS_CASE)
+    default:
+        return NAN;
+    }
+}
 
 /* An instruction's result. */
 typedef int32_t Value;
@@ -57,6 +74,7 @@ typedef struct {
 typedef struct Rescue Rescue;
 typedef struct Loop Loop;
 typedef struct Splice Splice;
+typedef struct Schedule Schedule;
 
 struct Tape {
     const Instruction *instructions;
@@ -66,9 +84,10 @@ struct Tape {
     double *registers;
     Value alarm; /* the kernel calls its rescue if this is not finite; ZERO for never */
     Rescue *rescue;
-    const Loop *loop;     /* NULL unless it is the body of one */
-    const Splice *splice; /* NULL unless it is a part of a joint */
-    int64_t calls;        /* by the interpreter */
+    const Loop *loop;         /* NULL unless it is the body of one */
+    const Splice *splice;     /* NULL unless it is a part of a joint */
+    const Schedule *schedule; /* NULL if the interpreter keeps to the order of the instructions */
+    int64_t calls;            /* by the interpreter */
     bool is_native;
 };
 

@@ -118,9 +118,9 @@ static Expanded expand_node(const Taylor *taylor, const Shape *shape, const Kern
         return (Expanded){.f = load_operand(taylor, spec, node->a)};
     Expanded e = taylor_apply(taylor, node->op, &done[node->a].f, node->b < 0 ? &NOTHING : &done[node->b].f,
                               node->c < 0 ? &NOTHING : &done[node->c].f, node->b < 0 ? NULL : &shape->nodes[node->b]);
-    if (spec->passes_kinks && (node->op >= OP_ABS || node->op == OP_SQRT))
+    if (spec->for_reach && (node->op >= OP_ABS || node->op == OP_SQRT))
         e.pace_a = e.pace_b = ZERO;
-    if (spec->passes_kinks && node->op == OP_POW)
+    if (spec->for_reach && node->op == OP_POW)
         e.pace_a = record(taylor->recorder, CODE_SELECT,
                           record(taylor->recorder, CODE_LESS, done[node->b].f.c[0], ZERO, ZERO), e.pace_a, ZERO);
     const bool inherits = done[node->a].may_be_nan || (node->b >= 0 && done[node->b].may_be_nan) ||
@@ -198,7 +198,8 @@ void taylor_build(Kernel *kernel, Arena *arena, const Shape *shape, const Kernel
     Expanded *nodes = NEW(scratch, Expanded, shape->node_count);
     for (int32_t k = 0; k <= root; k++)
         nodes[k] = expand_node(&taylor, shape, spec, &shape->nodes[k], nodes);
-    for (int k = 0; k < kernel->terms; k++)
+    const int written = spec->for_reach ? 1 : kernel->terms;
+    for (int k = 0; k < written; k++)
         record_result(recorder, PLACE(f) + k, nodes[root].f.c[k]);
 
     Backward pass = {.taylor = &taylor, .nodes = nodes, .uses = NEW(scratch, Use, shape->node_count)};
@@ -223,7 +224,9 @@ void taylor_build(Kernel *kernel, Arena *arena, const Shape *shape, const Kernel
     const bool may_fail = rescue_is_needed(scratch, shape);
     if (may_fail) {
         record_alarm(recorder, nodes[root].f.c[0]);
-        record_alarm(recorder, kernel->terms > 1 ? nodes[root].f.c[kernel->terms - 1] : ZERO);
+        record_alarm(recorder, written > 1 ? nodes[root].f.c[written - 1] : ZERO);
+        for (int k = 0; spec->for_reach && k < SPEED_TERMS; k++)
+            record_alarm(recorder, pass.speed[k]);
         record_alarm(recorder, partial);
         for (int32_t k = 0; spec->partial == PARTIAL_ALL && k <= root; k++)
             record_alarm(recorder, shape->nodes[k].op == OP_VARIABLE ? pass.uses[k].adjoint : ZERO);

@@ -2,6 +2,7 @@
  * natural monotonicity), so none jumps a fold. */
 #include "numeric/newton.h"
 
+#include "numeric/chord.h"
 #include "numeric/polynomial.h"
 #include "numeric/scalar.h"
 
@@ -21,7 +22,7 @@ typedef enum {
 void newton_init(Newton *newton, Arena *arena)
 {
     double **vectors[] = {&newton->g,    &newton->terms,     &newton->guess, &newton->from,
-                          &newton->step, &newton->next_step, &newton->peak};
+                          &newton->step, &newton->next_step, &newton->peak,  &newton->weights};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = NEW(arena, double, newton->size);
     newton->arena = arena;
@@ -32,7 +33,10 @@ void newton_init(Newton *newton, Arena *arena)
 bool newton_factor(Newton *newton)
 {
     newton->open = 0;
-    if (sparse_factor(newton->matrix, newton->jacobian))
+    const bool is_regular = sparse_factor(newton->matrix, newton->jacobian);
+    if (newton->chord)
+        chord_restart(newton->chord, is_regular);
+    if (is_regular)
         return true;
     if (newton->size > RANK_LARGEST_SIZE)
         return false;
@@ -43,27 +47,12 @@ bool newton_factor(Newton *newton)
     return open > 0;
 }
 
-bool newton_substitute(const Newton *newton, double *vector)
-{
-    if (newton->open > 0)
-        return rank_solve(newton->singular, vector);
-    sparse_solve(newton->matrix, vector);
-    return true;
-}
-
-static void correction(const Newton *newton, double *step)
-{
-    for (int32_t k = 0; k < newton->size; k++)
-        step[k] = -newton->g[k];
-    (void)newton_substitute(newton, step);
-}
-
 /* Newton's step from the present unknowns. */
 static bool aim(Newton *newton)
 {
     if (!newton_factor(newton))
         return false;
-    correction(newton, newton->step);
+    newton_correct(newton, newton->step);
     double sum = 0;
     for (int32_t k = 0; k < newton->size; k++) {
         newton->from[k] = *newton_unknown(newton, k);
@@ -83,18 +72,24 @@ static bool step_is_small(const Newton *newton, bool stuck)
     return true;
 }
 
+/* One step solves linear equations, unless it cancels so much of an unknown that the rest has lost digits. */
+static bool step_is_exact(const Newton *newton)
+{
+    bool is_exact = newton->is_linear && newton->open == 0;
+    for (int32_t k = 0; is_exact && k < newton->size; k++)
+        is_exact = fabs(newton->step[k]) <= 16 * fabs(newton->from[k] + newton->step[k]);
+    return is_exact;
+}
+
 /* Whether, after this part of the step, about the rest of it is what remains. */
 static bool as_foretold(const Newton *newton, double part)
 {
-    double surprise = 0, length = 0, largest = 0;
-    correction(newton, newton->next_step);
-    for (int32_t k = 0; k < newton->size; k++)
-        largest = greater(largest, fabs(newton->from[k]) + fabs(newton->step[k]));
+    double surprise = 0, length = 0;
+    newton_correct(newton, newton->next_step);
+    newton_weigh(newton, newton->weights);
     for (int32_t k = 0; k < newton->size; k++) {
-        /* One that is 0 and stays 0 to first order has no size of its own. */
-        const double size = greater(newton->peak[k] + fabs(newton->from[k]) + fabs(newton->step[k]), 1e-3 * largest);
-        surprise = greater(surprise, fabs(newton->next_step[k] - (1 - part) * newton->step[k]) / size);
-        length = greater(length, fabs(newton->step[k]) / size);
+        surprise = greater(surprise, fabs(newton->next_step[k] - (1 - part) * newton->step[k]) * newton->weights[k]);
+        length = greater(length, fabs(newton->step[k]) * newton->weights[k]);
     }
     return surprise <= 0.5 * part * length;
 }
@@ -117,12 +112,21 @@ static bool lengthen(Newton *newton, double good, double bad, double slope)
     return try_part(newton, good, slope, DAMPING_LONGEST);
 }
 
+/* A part that moves no unknown beyond its rounding would pass for foretold, again and again. */
+static bool part_moves(const Newton *newton, double part)
+{
+    for (int32_t k = 0; k < newton->size; k++)
+        if (fabs(part * newton->step[k]) > 4 * DBL_EPSILON * fabs(newton->from[k]))
+            return true;
+    return false;
+}
+
 /* Returns the part of the step that it has taken, or 0 if none would do. */
 static double take_step(Newton *newton, Damping damping)
 {
     const double slope = copysign(1, newton->jacobian[0]);
     double part = newton->reach(newton), refused = 0;
-    for (int halvings = 0; halvings < 60; halvings++) {
+    for (int halvings = 0; halvings < 60 && (halvings == 0 || part_moves(newton, part)); halvings++) {
         if (try_part(newton, part, slope, damping))
             return damping != DAMPING_LONGEST || refused == 0 || lengthen(newton, part, refused, slope) ? part : 0;
         if (step_is_small(newton, true))
@@ -144,12 +148,16 @@ static bool iterate(Newton *newton, Damping damping)
     for (int iteration = 0; iteration < MOST_ITERATIONS && !newton->at_rounding; iteration++) {
         if (!aim(newton))
             return false;
-        if (step_is_small(newton, false)) {
+        if (step_is_exact(newton) || step_is_small(newton, false)) {
             newton_move(newton, 1);
             return newton->open == 0 || (newton->evaluate(newton) && newton_is_satisfied(newton));
         }
         /* Toward a root ever more of each step can be taken. Along a fold with no root, hardly any can. */
         const double part = take_step(newton, damping);
+        /* The factors just made may serve for the rest of the way. */
+        if (part == 1 && newton->chord && !newton->at_rounding &&
+            (chord_solve(newton->chord) || !newton->evaluate(newton)))
+            return newton->at_rounding;
         setbacks += part < 1e-2 && part < last_part;
         last_part = part;
         if (part == 0 || setbacks > MOST_SETBACKS + newton->size)
@@ -237,6 +245,11 @@ bool newton_follow(Newton *newton, bool by_secant)
 {
     note_guess(newton);
     by_secant &= newton->size == 1;
+    if (newton->chord && chord_solve(newton->chord)) {
+        if (chord_is_slow(newton->chord))
+            (void)newton_factor(newton);
+        return conclude(newton, true);
+    }
     return conclude(newton, (by_secant && scalar_secant(newton)) ||
                                 ((!by_secant || restore(newton)) && iterate(newton, DAMPING_HALVES)) ||
                                 recover(newton));

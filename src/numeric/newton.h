@@ -8,8 +8,6 @@
 void newton_init(Newton *newton, Arena *arena);
 /* Factors the Jacobian, and sets `open`. False if it is singular and too large to examine, or not finite. */
 bool newton_factor(Newton *newton);
-/* Solves the factored Jacobian in place. False if it is singular and the equations contradict each other. */
-bool newton_substitute(const Newton *newton, double *vector);
 
 /* These two leave the unknowns as they were if they fail. `by_secant` tries a single equation without its slope first.
  */

@@ -40,6 +40,8 @@ bool block_solve(Block *block);
 bool block_search(Block *block);
 /* After a solve, finds coefficients 1 to terms - 1. False if one is not finite. */
 bool block_expand(Block *block, int terms);
+/* block_expand leaves out the speeds of its last order. After 1 + SPEED_TERMS terms, this adds them. */
+void block_finish_speeds(Block *block);
 /* After a solve, the change of each unknown for the given change of each read. */
 void block_sensitivity(Block *block, const double *read_changes, double *unknown_changes);
 /* After a solve, in how many directions the Jacobian leaves the unknowns open. */

@@ -2,9 +2,10 @@
 #include "run/residual.h"
 
 #include "base/map.h"
+#include "numeric/chord.h"
+#include "numeric/dense.h"
 #include "numeric/polynomial.h"
 
-#include <float.h>
 #include <string.h>
 
 typedef struct {
@@ -24,6 +25,12 @@ static const uint8_t *degrees_for(const Setup *setup, const Shape *shape, int re
     return setup->wanted;
 }
 
+/* Tiny blocks have factors that cost next to nothing, and a constant Jacobian is factored once. */
+static bool may_take_chords(const BlockWork *work)
+{
+    return work->size > DENSE_SIZE && !work->definition->linear;
+}
+
 static void find_kernels(Block *block, Setup *setup, Residual *residual, const Shape *shape)
 {
     KernelSpec spec = setup->spec;
@@ -32,14 +39,17 @@ static void find_kernels(Block *block, Setup *setup, Residual *residual, const S
     block->affine &= kernel_degree(setup->scratch, shape, degrees_for(setup, shape, 1, 1)) <= 1;
     spec.degrees = degrees_for(setup, shape, 0, 1);
     spec.terms = 1 + SPEED_TERMS;
-    spec.passes_kinks = true; /* or Newton's steps would close in on one for ever */
-    if (kernel_degree(setup->scratch, shape, spec.degrees) == MAX_TERMS)
+    spec.for_reach = true; /* or Newton's steps would close in on a kink for ever */
+    const int degree = kernel_degree(setup->scratch, shape, spec.degrees);
+    block->work->newton.is_linear &= degree <= 1;
+    if (degree == MAX_TERMS)
         residual->line = kernels_get(setup->kernels, shape, &spec);
     for (int32_t k = 0; residual->line && k < shape->node_count; k++)
         block->work->newton.has_kinks |= shape->nodes[k].op >= OP_ABS && shape->nodes[k].op <= OP_NE;
     spec.degrees = NULL;
-    spec.passes_kinks = false;
+    spec.for_reach = false;
     spec.terms = 1;
+    residual->bare = may_take_chords(block->work) ? kernels_get(setup->kernels, shape, &spec) : NULL;
     spec.partial = PARTIAL_ALL;
     residual->value = kernels_get(setup->kernels, shape, &spec);
 }
@@ -92,15 +102,18 @@ static void add_matrix(BlockWork *work, int32_t entries)
 static void join_kernels(BlockWork *work, const Setup *setup)
 {
     JointMember *values = NEW(setup->scratch, JointMember, work->size),
+                *bare = NEW(setup->scratch, JointMember, work->size),
                 *series = NEW(setup->scratch, JointMember, work->size),
                 *lines = NEW(setup->scratch, JointMember, work->size);
     for (int32_t k = 0; k < work->size; k++) {
         const Residual *residual = &work->residuals[k];
         values[k] = (JointMember){residual->value, residual->row};
+        bare[k] = (JointMember){residual->bare, residual->row};
         series[k] = (JointMember){residual->series, residual->row};
         lines[k] = (JointMember){residual->line, residual->row};
     }
     work->value_kernels = joint_new(work->arena, setup->kernels, values, work->size, work->rows);
+    work->bare_kernels = joint_new(work->arena, setup->kernels, bare, work->size, work->rows);
     work->line_kernels = joint_new(work->arena, setup->kernels, lines, work->size, work->rows);
     work->series_kernels = joint_new(work->arena, setup->kernels, series, work->size, work->rows);
 }
@@ -110,7 +123,29 @@ static bool evaluate_for_newton(Newton *newton)
     return residuals_evaluate(((BlockWork *)newton)->block);
 }
 
+static bool evaluate_for_chord(Newton *newton);
 static double reach_for_newton(Newton *newton);
+
+/* Linear equations take one factoring, which must cost more than the several chord steps that would replace it. */
+static void add_chord(BlockWork *work)
+{
+    enum { USUAL_STEPS = 6 };
+    const SparseCost costs = sparse_cost(work->newton.matrix);
+    const double residuals = joint_cost(work->bare_kernels);
+    if (may_take_chords(work) && (!work->newton.is_linear || costs.factor > USUAL_STEPS * (costs.solve + residuals)))
+        work->newton.chord = chord_new(&work->newton, evaluate_for_chord, residuals);
+}
+
+static void find_curved(BlockWork *work, Arena *scratch)
+{
+    bool *is_curved = NEW(scratch, bool, work->size + work->definition->reads.count);
+    for (int32_t k = 0; k < work->size; k++)
+        if (work->residuals[k].line)
+            kernel_mark_slopes(work->residuals[k].line, work->rows + work->residuals[k].row, is_curved);
+    for (int32_t k = 0; k < work->size; k++)
+        if (is_curved[k])
+            PUSH(work->arena, work->curved, k);
+}
 
 Block *block_new(Arena *arena, const System *system, const Definition *definition, Kernels *kernels, LoopSolver solver,
                  int terms, bool lenient)
@@ -122,8 +157,12 @@ Block *block_new(Arena *arena, const System *system, const Definition *definitio
     *block =
         (Block){.unknowns = NEW(arena, Jet, size + reads), .affine = true, .fleeting_since = INFINITY, .work = work};
     block->reads = block->unknowns + size;
-    work->newton = (Newton){size, JET_TERMS, (double *)block->unknowns, .evaluate = evaluate_for_newton,
-                            .reach = reach_for_newton};
+    work->newton = (Newton){size,
+                            JET_TERMS,
+                            (double *)block->unknowns,
+                            .evaluate = evaluate_for_newton,
+                            .reach = reach_for_newton,
+                            .is_linear = true};
     work->root = NEW(arena, double, size);
     int32_t entries = 0;
     for (int32_t k = 0; k < size; k++)
@@ -143,8 +182,10 @@ Block *block_new(Arena *arena, const System *system, const Definition *definitio
     for (int32_t k = 0, row = 0; k < size; row += row_length(work, k++))
         add_residual(block, &setup, k, row);
     join_kernels(work, &setup);
+    find_curved(work, setup.scratch);
     arena_free(setup.scratch);
     add_matrix(work, entries);
+    add_chord(work);
     return block;
 }
 
@@ -159,7 +200,7 @@ bool residuals_evaluate(Block *block)
     BlockWork *work = block->work;
     double *entry = work->newton.jacobian;
     bool finite = true;
-    block->outside = false;
+    block->outside = work->has_moved = false;
     work->newton.at_rounding = true;
     const Expansion *g = expand_all(block, work->value_kernels);
     for (int32_t k = 0; k < work->size; k++, g++) {
@@ -172,7 +213,7 @@ bool residuals_evaluate(Block *block)
         }
         work->newton.g[k] = g->f[0];
         work->newton.terms[k] = size;
-        work->newton.at_rounding &= fabs(g->f[0]) <= 8 * DBL_EPSILON * size && size < INFINITY;
+        work->newton.at_rounding &= fabs(g->f[0]) <= ROUNDED_RESIDUAL * size && size < INFINITY;
         block->outside |= !residual->value->polynomial && g->outside != 0;
         finite &= isfinite(g->f[0]) != 0;
     }
@@ -181,12 +222,27 @@ bool residuals_evaluate(Block *block)
     return finite;
 }
 
-static double relative_step(const Newton *newton)
+static bool evaluate_for_chord(Newton *newton)
 {
+    const BlockWork *work = (BlockWork *)newton;
+    const Expansion *g = expand_all(work->block, work->bare_kernels);
+    bool finite = true;
+    for (int32_t k = 0; k < work->size; k++) {
+        newton->g[k] = g[k].f[0];
+        finite &= isfinite(g[k].f[0]) != 0;
+    }
+    return finite;
+}
+
+static double relative_step(const BlockWork *work)
+{
+    const Newton *newton = &work->newton;
     double length = 0;
-    for (int32_t k = 0; k < newton->size; k++)
+    for (int32_t m = 0; m < work->curved.count; m++) {
+        const int32_t k = work->curved.at[m];
         if (newton->step[k] != 0)
             length = greater(fabs(newton->step[k]) / greater(fabs(newton->from[k]), newton->peak[k]), length);
+    }
     return length;
 }
 
@@ -196,8 +252,8 @@ static double reach_for_newton(Newton *newton)
 {
     BlockWork *work = (BlockWork *)newton;
     const Block *block = work->block;
-    const double length = relative_step(newton);
-    if (length < work->safe_step)
+    const double length = relative_step(work);
+    if (length == 0 || length < work->safe_step)
         return 1;
     double reach = 1, furthest = 0;
     for (int32_t k = 0; k < work->size; k++)
@@ -216,6 +272,22 @@ static double reach_for_newton(Newton *newton)
     return reach;
 }
 
+/* Runs the series, of whose speeds this many are final. */
+static const Expansion *expand_in_time(Block *block, int speeds)
+{
+    const BlockWork *work = block->work;
+    const Expansion *g = expand_all(block, work->series_kernels);
+    for (int32_t k = 0; k < work->size; k++)
+        for (int m = 0; !work->residuals[k].series->polynomial && m < speeds && m < SPEED_TERMS; m++)
+            block->speed[m] = greater(g[k].speed[m], block->speed[m]);
+    return g;
+}
+
+void block_finish_speeds(Block *block)
+{
+    (void)expand_in_time(block, SPEED_TERMS);
+}
+
 bool block_expand(Block *block, int terms)
 {
     const BlockWork *work = block->work;
@@ -227,14 +299,9 @@ bool block_expand(Block *block, int terms)
     for (int32_t k = 0; k < work->size; k++)
         block->unknowns[k] = (Jet){{block->unknowns[k].c[0]}};
     for (int term = 1; term < terms; term++) {
-        const Expansion *g = expand_all(block, work->series_kernels);
-        for (int32_t k = 0; k < work->size; k++, g++) {
-            const Residual *residual = &work->residuals[k];
-            work->newton.step[k] = -g->f[term];
-            /* The speeds of the orders below this one are now final. */
-            for (int m = 0; !residual->series->polynomial && m < term - 1 && m < SPEED_TERMS; m++)
-                block->speed[m] = greater(g->speed[m], block->speed[m]);
-        }
+        const Expansion *g = expand_in_time(block, term - 1);
+        for (int32_t k = 0; k < work->size; k++)
+            work->newton.step[k] = -g[k].f[term];
         block->fleeting |= !block_substitute(block);
         for (int32_t k = 0; k < work->size; k++) {
             if (!isfinite(work->newton.step[k]))
@@ -248,6 +315,8 @@ bool block_expand(Block *block, int terms)
 void block_sensitivity(Block *block, const double *read_changes, double *unknown_changes)
 {
     const BlockWork *work = block->work;
+    if (work->has_moved)
+        (void)residuals_evaluate(block);
     for (int32_t k = 0; k < work->size; k++) {
         const Residual *residual = &work->residuals[k];
         unknown_changes[k] = 0;

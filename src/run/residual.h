@@ -8,6 +8,7 @@
 
 typedef struct {
     const Kernel *value;  /* with the gradient */
+    const Kernel *bare;   /* without it; NULL unless the block takes chord steps */
     const Kernel *series; /* in time */
     const Kernel *line;   /* along a step of the unknowns; NULL if no function limits the step */
     int32_t row, slots;   /* of BlockWork.rows and BlockWork.gradients */
@@ -22,13 +23,15 @@ struct BlockWork {
     LoopSolver solver;
     int32_t size;
     Residual *residuals;
-    Joint *value_kernels, *series_kernels, *line_kernels;
+    Joint *value_kernels, *bare_kernels, *series_kernels, *line_kernels;
     int32_t *rows;            /* operands count the unknowns first, then the reads */
     double *gradients;        /* by entry of `rows` */
+    bool has_moved;           /* the one step of linear equations has outdated the gradients by the reads */
     int32_t entries;          /* of the Jacobian */
     double *values, *scratch; /* for branch.c to evaluate a condition; made when first needed */
     const Switch *moved;      /* the relation that the last root has on another side than its switch; or NULL */
     double side;
+    Indices curved;                /* the unknowns that move the argument of a function with a trust radius */
     double safe_step;              /* within one solve, a relative step below this meets no pole */
     double *root;                  /* scratch, by unknown */
     double *shifts, largest_shift; /* what regularize.c adds to the Jacobian, while the largest is above 0 */

@@ -17,7 +17,7 @@ static bool step_to_root(Block *block)
     }
     newton->iterations++;
     newton_move(newton, 1);
-    return isfinite(sum) && (block->affine || residuals_evaluate(block));
+    return isfinite(sum);
 }
 
 static bool is_regular(Newton *newton)
@@ -56,14 +56,20 @@ bool block_solve(Block *block)
         work->definition->linear
             ? solve_linear(block)
             : branch_resume(block) || newton_follow(&work->newton, work->solver == LOOP_SECANT) || branch_search(block);
+    work->has_moved = (work->newton.is_linear || work->definition->linear) && !block->affine;
     block->iterations = work->newton.iterations;
     return found;
 }
 
 bool block_search(Block *block)
 {
-    block->work->safe_step = 0;
-    return block->work->definition->linear ? block_solve(block) : newton_search(&block->work->newton);
+    BlockWork *work = block->work;
+    if (work->definition->linear)
+        return block_solve(block);
+    work->safe_step = 0;
+    const bool found = newton_search(&work->newton);
+    work->has_moved = work->newton.is_linear;
+    return found;
 }
 
 int32_t block_open_count(Block *block)

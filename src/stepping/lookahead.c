@@ -147,7 +147,9 @@ static void expand_block(const Lookahead *lookahead, const Stage *stage)
     Block *block = stage->block;
     for (int32_t k = 0; k < stage->definition->reads.count; k++)
         memcpy(block->reads[k].c, lookahead->series[stage->reads[k]].c, sizeof(Series));
-    const bool regular = block_expand(block, block->affine ? TERMS - 1 : TERMS + 1);
+    const bool regular = block_expand(block, block->affine ? TERMS - 1 : TERMS);
+    if (regular && !block->affine)
+        block_finish_speeds(block);
     for (int32_t k = 0; regular && k < stage->definition->unknowns.count; k++)
         memcpy(lookahead->series[stage->unknowns[k]].c, block->unknowns[k].c, sizeof(Series));
 }

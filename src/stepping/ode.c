@@ -63,7 +63,9 @@ static void add_stage(Ode *ode, const Definition *definition, const Kernel **cac
                    .reads = system->lists.at + definition->reads.first};
     if (definition->kind == DEFINITION_BLOCK) {
         stage.block = block_new(ode->arena, system, definition, ode->run->kernels, ode->run->settings->loop_solver,
-                                2 + SPEED_TERMS, true);
+                                1 + SPEED_TERMS, true);
+        stage.solved_for = NEW(ode->arena, double, definition->reads.count + 1);
+        stage.solved_for[0] = NAN;
     } else {
         stage.terms = NEW(ode->arena, Term, definition->exprs.count);
         for (int32_t k = 0; k < definition->exprs.count; k++)
@@ -149,18 +151,36 @@ Ode *ode_new(Arena *arena, Run *run)
     return ode;
 }
 
+/* The end of a step is loaded for its last stage, again for the conditions, and again when it is accepted. */
+static bool is_solved(const Ode *ode, const Stage *stage)
+{
+    bool is_same = !isnan(stage->solved_for[0]);
+    for (int32_t k = 0; is_same && k < stage->definition->reads.count; k++) {
+        const double value = ode->values[stage->reads[k]];
+        is_same = value == stage->solved_for[k] && !signbit(value) == !signbit(stage->solved_for[k]);
+    }
+    return is_same;
+}
+
 static void solve_stage(Ode *ode, const Stage *stage)
 {
     Block *block = stage->block;
     const int32_t unknowns = stage->definition->unknowns.count;
     const int64_t iterations = block->iterations;
+    if (is_solved(ode, stage)) {
+        for (int32_t k = 0; k < unknowns; k++)
+            ode->values[stage->unknowns[k]] = block->unknowns[k].c[0];
+        return;
+    }
     for (int32_t k = 0; k < stage->definition->reads.count; k++)
-        block->reads[k].c[0] = ode->values[stage->reads[k]];
+        block->reads[k].c[0] = stage->solved_for[k] = ode->values[stage->reads[k]];
     for (int32_t k = 0; k < unknowns; k++)
         block->unknowns[k].c[0] = ode->anchor[stage->unknowns[k]];
     const bool found = block_solve(block);
     for (int32_t k = 0; k < unknowns; k++)
         ode->values[stage->unknowns[k]] = found ? block->unknowns[k].c[0] : NAN;
+    if (!found || block->strained)
+        stage->solved_for[0] = NAN;
     if (!found && !ode->unsolved)
         ode->unsolved = block;
     ode->run->stats->loop_solves++;

@@ -19,8 +19,9 @@ typedef enum { NEED_RATES, NEED_SWITCHES, NEED_DELAYS, NEED_ALL } Need;
 typedef struct {
     const Definition *definition;
     const int32_t *unknowns, *reads;
-    Block *block; /* or NULL */
-    Term *terms;  /* of one that is no block */
+    double *solved_for; /* by read of a block: its value at the last solve; NaN if that failed */
+    Block *block;       /* or NULL */
+    Term *terms;        /* of one that is no block */
     bool for_rates, for_switches, for_delays;
 } Stage;
 
