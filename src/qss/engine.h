@@ -139,13 +139,14 @@ struct Engine {
     int32_t budget;
     uint32_t jumps; /* how many there have been, from 1 */
     int64_t steps, evaluations;
-    int32_t disturbed;  /* a state whose derivatives the step in progress changed markedly, or NONE */
-    double partner_due; /* the first time of the mutual states that it has reached through nodes */
-    bool stale;         /* the agenda holds something */
-    bool jumped;        /* what is being passed on began with a discontinuity */
-    bool starting;      /* q is not yet complete, so nothing is predicted */
-    bool holding;       /* quantized nodes hold their q; not while the start still finds its derivatives */
-    bool scattered;     /* the work jumps about a large model, so data is fetched ahead */
+    int32_t disturbed;    /* of the states whose derivatives the step in progress changed markedly, the first due */
+    double disturbed_due; /* INFINITY if there is none */
+    double partner_due;   /* the first time of the mutual states that it has reached through nodes */
+    bool stale;           /* the agenda holds something */
+    bool jumped;          /* what is being passed on began with a discontinuity */
+    bool starting;        /* q is not yet complete, so nothing is predicted */
+    bool holding;         /* quantized nodes hold their q; not while the start still finds its derivatives */
+    bool scattered;       /* the work jumps about a large model, so data is fetched ahead */
     bool failed;
 
     /* The parts. */

@@ -64,10 +64,9 @@ SPECIALIZED double evaluate(Engine *engine, Cell *state, double t, int order, Ru
     engine->evaluations++;
 
     const double elapsed = t - state->tx;
-    if (rule == RULE_PAIRS && state->flags & CELL_MUTUAL && state->tq != t &&
-        (changes_markedly(state->x[1] + 2 * elapsed * state->x[2], f.f[0]) ||
-         changes_markedly(2 * state->x[2], f.f[1])))
-        engine->disturbed = cell_id(engine, state);
+    const bool is_disturbed = rule == RULE_PAIRS && state->flags & CELL_MUTUAL && state->tq != t &&
+                              (changes_markedly(state->x[1] + 2 * elapsed * state->x[2], f.f[0]) ||
+                               changes_markedly(2 * state->x[2], f.f[1]));
     state->x[0] = polynomial_value(state->x, order, elapsed);
     state->tx = t;
     double sum = state->x[0];
@@ -81,6 +80,10 @@ SPECIALIZED double evaluate(Engine *engine, Cell *state, double t, int order, Ru
 
     state->flags &= ~(uint32_t)CELL_HORIZON;
     const double s = time_to_step(engine, state, t, order, rule);
+    if (is_disturbed && t + s < engine->disturbed_due) {
+        engine->disturbed = cell_id(engine, state);
+        engine->disturbed_due = t + s;
+    }
     const bool finite = fabs(sum) < LARGEST;
     if (!RARELY(!finite || !rate_holds(kernel, &f, order, lesser(s, engine->stop - t), state->quantum)))
         return t + s;

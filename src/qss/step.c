@@ -44,7 +44,7 @@ SPECIALIZED void step(Engine *engine, int32_t id, double t, int order, Rule rule
         monitor_trace(engine, state);
 
     if (rule == RULE_PAIRS)
-        engine->disturbed = NONE;
+        engine->disturbed_due = INFINITY;
     engine->partner_due = INFINITY;
     if (state->flags & (CELL_FEEDS | CELL_FEEDS_SLIDE))
         mark_q_readers(engine, id);
@@ -52,7 +52,7 @@ SPECIALIZED void step(Engine *engine, int32_t id, double t, int order, Rule rule
         update_readers(engine, state, t, order, rule);
     if (engine->stale)
         propagate(engine);
-    if (rule == RULE_PAIRS && RARELY(engine->disturbed != NONE) && state->flags & CELL_MUTUAL)
+    if (rule == RULE_PAIRS && state->flags & CELL_MUTUAL && RARELY(engine->disturbed_due < INFINITY))
         pair_step(engine, id, engine->disturbed);
     if (rule != RULE_EXPLICIT && state->flags & CELL_WATCHED &&
         steady_is_concerned(engine, state, queue_time(engine->queue, id))) {

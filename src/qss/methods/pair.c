@@ -7,6 +7,10 @@
 #include "qss/propagate.h"
 #include "qss/state.h"
 
+/* Below this loop gain, the answers of two states to each other die out within a step or two, and their own steps are
+ * longer than a pair's. Neighbours under diffusion have a quarter. */
+static const double LEAST_GAIN = 0.05;
+
 typedef struct {
     double a[2][2], square[2][2]; /* A and A A */
     double x[2], u[2], r[2];      /* r = A A X + A U + U' */
@@ -74,6 +78,12 @@ static double pair_length(const Pair *pair, double h, double p[2])
     return 0;
 }
 
+/* The part of a change in one q that comes back to it through the other state, within a step of h. */
+static double loop_gain(const Pair *pair, double h)
+{
+    return fabs(pair->a[0][1] * pair->a[1][0]) / ((1 / h + fabs(pair->a[0][0])) * (1 / h + fabs(pair->a[1][1])));
+}
+
 void pair_step(Engine *engine, int32_t i, int32_t j)
 {
     Cell *const states[2] = {&engine->cells[i], &engine->cells[j]};
@@ -93,7 +103,7 @@ void pair_step(Engine *engine, int32_t i, int32_t j)
         return;
     pair_model(engine, states, &pair);
     const double h = pair_length(&pair, engine->span, p);
-    if (!(h > 16 * engine_tick(engine)))
+    if (!(h > 16 * engine_tick(engine)) || loop_gain(&pair, h) < LEAST_GAIN)
         return;
     const double q[2] = {pair.x[0] - p[0], pair.x[1] - p[1]};
     for (int k = 0; k < 2; k++) {
