@@ -27,6 +27,11 @@ const Method *qss_choose(const Settings *settings)
     return method_find(accuracy / settings->refine <= 1.000001e-6 ? "eliqss3" : "mlegqss2");
 }
 
+const Method *qss_rival(const Settings *settings)
+{
+    return qss_choose(settings)->order == 2 ? method_find("legqss3") : NULL;
+}
+
 static double engine_read(Integrator *integrator, int32_t variable, double t)
 {
     const Engine *engine = (const Engine *)integrator;

@@ -6,6 +6,9 @@
 
 /* The QSS method that `auto` takes; any other is its own answer. */
 const Method *qss_choose(const Settings *settings);
+/* One of higher order that `auto` may change to, or NULL. */
+const Method *qss_rival(const Settings *settings);
+
 /* Integrates from run->t to the stop time, run_finish included. */
 Outcome qss_integrate(Run *run, const Method *method);
 /* Only asks for the kernels that qss_integrate would use. */

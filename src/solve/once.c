@@ -11,12 +11,12 @@ Run *job_start(const Job *job, Arena *arena)
     return start_run(run) ? run : NULL;
 }
 
-/* Where QSS has lost a race, it may have spent its steps on the noise of its own quanta, and the states are then far
- * worse than a quantum. So the run goes back to its start, if no row has been written yet. */
-static bool goes_back(const Run *run, const Method *loser)
+/* Where QSS has lost a race to a stepper, it may have spent its steps on the noise of its own quanta, and the states
+ * are then far worse than a quantum. So the run goes back to its start, if no row has been written yet. */
+static bool goes_back(const Run *run, const Method *loser, const Method *winner)
 {
-    return (!method_steps_in_time(loser) || run->system->delays.count > 0) && race_can_go_back(run) &&
-           run->observer->rewind(run->observer);
+    return ((!method_steps_in_time(loser) && method_steps_in_time(winner)) || run->system->delays.count > 0) &&
+           race_can_go_back(run) && run->observer->rewind(run->observer);
 }
 
 /* Returns OUTCOME_HANDOVER if the run is to start again, with the method in Stats.opening. */
@@ -29,7 +29,7 @@ static Outcome integrate(Run *run)
         if (outcome != OUTCOME_HANDOVER)
             return outcome;
         const Method *winner = race_winner(race, run);
-        if (goes_back(run, method)) {
+        if (goes_back(run, method, winner)) {
             run->stats->opening = winner;
             return OUTCOME_HANDOVER;
         }

@@ -70,8 +70,9 @@ static Coupling mutual_coupling(Run *run, const State *state)
 }
 
 /* The fastest mode decays at up to twice the diagonal, and an explicit step may be three times its time constant. QSS
- * copes with stiffness on the diagonal, but not with that which neighbours share, as under diffusion. States that are
- * at rest stay so, unless they are coupled both ways, which lets motion spread and linger. */
+ * copes with stiffness on the diagonal, but not with that which neighbours share, as under diffusion, and in a small
+ * model with no switches it has nothing to save on. States that are at rest stay so, unless they are coupled both ways,
+ * which lets motion spread and linger. */
 static const Method *by_sample(Run *run)
 {
     const System *system = run->system;
@@ -88,6 +89,8 @@ static const Method *by_sample(Run *run)
         is_stiff |= decay > limit;
         busy += coupling.all > 0 || point_evaluate(run->point, state->rate) != 0;
     }
+    if (is_stiff && count <= SMALL_MODEL && system->switches.count == 0)
+        return stepping_implicit(system);
     return is_stiff || (2 * busy < samples && count > SMALL_MODEL) ? qss_choose(run->settings) : stepping_explicit();
 }
 

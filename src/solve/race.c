@@ -7,11 +7,12 @@
 
 #include <math.h>
 
-typedef enum { LANE_QSS, LANE_EXPLICIT, LANE_IMPLICIT, LANE_COUNT } Lane;
+typedef enum { LANE_QSS, LANE_CUBIC, LANE_EXPLICIT, LANE_IMPLICIT, LANE_COUNT } Lane;
 
 /* The least work that tells anything of each engine: a fixed part, one for each variable, and one for each operation of
  * an algebraic loop. A stepper starts with short steps, and the implicit one at order 1. */
-static const double LEAST_WORK[LANE_COUNT][3] = {{4e4, 2500, 8000}, {2e4, 1200, 600}, {1e5, 6000, 1500}};
+static const double LEAST_WORK[LANE_COUNT][3] = {
+    {4e4, 2500, 8000}, {6e4, 2500, 8000}, {2e4, 1200, 600}, {1e5, 6000, 1500}};
 
 /* Heats may take this share of the work that the run is expected to need. */
 static const double HEAT_SHARE = 0.05;
@@ -175,7 +176,7 @@ Race *race_new(Run *run, const Method *opening)
     const Settings *settings = run->settings;
     Race *race = NEW(run->arena, Race, 1);
     *race = (Race){{0, review},
-                   {qss_choose(settings), stepping_explicit(), stepping_implicit(run->system)},
+                   {qss_choose(settings), qss_rival(settings), stepping_explicit(), stepping_implicit(run->system)},
                    .t = run->t,
                    .loop = run_weights(run).loop};
     for (Lane lane = 0; lane < LANE_COUNT; lane++)

@@ -139,6 +139,28 @@ START_TEST(implicit_methods_stride_over_stiffness)
     simulation_free(run);
 }
 
+/* The stages of a converter disturb the load and it disturbs them, but an answer dies out within a step. */
+START_TEST(pairs_that_are_loosely_coupled_step_alone)
+{
+    static const char *const TEXT = "var i, u; i' = 1e4*(24*pulse(1e-4, 0.5, 0) - u); u' = 1e4*(i - u/10)";
+    Simulation *alone = SIMULATE(TEXT, "-m legqss2 --dq 1e-3 --stop 0.01");
+    Simulation *paired = SIMULATE(TEXT, "-m mlegqss2 --dq 1e-3 --stop 0.01");
+    ck_assert_int_eq(paired->job.stats->steps, alone->job.stats->steps);
+    simulation_free(alone);
+    simulation_free(paired);
+}
+
+/* Smooth paths between scattered resets: too many events for a stepper, and long steps at order 3. */
+START_TEST(auto_raises_the_order_where_that_pays)
+{
+    Simulation *run = SIMULATE("param N = 60\nvar x[k in 1:N] = k/N/2\n"
+                               "for k in 1:N\n x[k]' = 1 + x[k]^2\n when x[k] > 1 then x[k] := 0 end\nend",
+                               "--dq 1e-5 --stop 20 --vars x[60] --no-check");
+    ck_assert_str_eq(run->job.stats->method->name, "legqss3");
+    ck_assert_double_eq_tol(simulation_value(run, -1, "x[60]"), tan(fmod(20 + atan(0.5), atan(1))), 1e-3);
+    simulation_free(run);
+}
+
 Suite *methods_suite(void);
 Suite *methods_suite(void)
 {
@@ -147,6 +169,8 @@ Suite *methods_suite(void)
     tcase_add_loop_test(all, follows_the_closed_form, 0, (int)METHOD_COUNT * PROBLEM_COUNT);
     tcase_add_loop_test(all, rows_change_no_step, 0, (int)METHOD_COUNT);
     tcase_add_loop_test(all, implicit_methods_stride_over_stiffness, 0, (int)METHOD_COUNT);
+    tcase_add_test(all, pairs_that_are_loosely_coupled_step_alone);
+    tcase_add_test(all, auto_raises_the_order_where_that_pays);
     suite_add_tcase(suite, all);
     return suite;
 }
