@@ -1,6 +1,7 @@
 #include "qss/crossing.h"
 
 #include "qss/agenda.h"
+#include "qss/audience.h"
 #include "qss/cell.h"
 #include "qss/domain.h"
 #include "qss/horizon.h"
@@ -277,12 +278,23 @@ static __attribute__((noinline)) double time_to_any_look(Engine *engine, int32_t
     return greater(horizon_bound(engine, domain_horizon(engine, id, engine->stop - engine->t)), engine->span * 0x1p-16);
 }
 
+/* For a switch in an audience. If this is 0, it is near, and is predicted like any other. */
+static __attribute__((noinline)) double time_afar(Engine *engine, int32_t id, const Expansion *g)
+{
+    const double s = audience_time_afar(engine, id, g, engine_reach(engine, engine->cells[id].certain));
+    if (s == 0)
+        audience_draw_near(engine, id);
+    return s;
+}
+
 /* `terms` are those of an affine g, and 3 at the least. `is_first` says that the switch heads the queue. */
 SPECIALIZED void predict(Engine *engine, int32_t id, int terms, bool is_first)
 {
     Cell *cell = &engine->cells[id];
     cell->flags &= ~(uint32_t)CELL_STALE;
     if (RARELY(cell->flags & CELL_SLIDES)) {
+        if (cell->flags & CELL_LISTENS)
+            audience_draw_near(engine, id);
         slides_look_again(engine, id);
         return;
     }
@@ -293,8 +305,11 @@ SPECIALIZED void predict(Engine *engine, int32_t id, int terms, bool is_first)
     const bool is_plain = cell->flags & CELL_AFFINE &&
                           (cell->interval.low < -DBL_MAX || cell->interval.high > DBL_MAX) &&
                           isfinite(terms == 4 ? g.f[0] + g.f[1] + g.f[2] + g.f[3] : g.f[0] + g.f[1] + g.f[2]);
-    double due = engine->t + (RARELY(!is_plain) ? time_to_any_look(engine, id, &g, &clearance)
-                                                : time_to_plain_look(engine, id, &g, terms, &clearance));
+    double s = RARELY(cell->flags & CELL_LISTENS) ? time_afar(engine, id, &g) : 0;
+    if (s == 0)
+        s = RARELY(!is_plain) ? time_to_any_look(engine, id, &g, &clearance)
+                              : time_to_plain_look(engine, id, &g, terms, &clearance);
+    double due = engine->t + s;
     if (engine->manifold)
         watch_of(engine, id)->clearance = clearance;
     if (cell->flags & CELL_JUDGED)

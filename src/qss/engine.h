@@ -36,7 +36,9 @@ typedef enum {
     CELL_AFFINE = 1 << 18,      /* a switch whose series drops no term */
     CELL_SLIDES = 1 << 19,      /* a switch on a sliding surface */
     CELL_SLIDE_STALE = 1 << 20, /* the first of those, while its slide is on the agenda */
-    CELL_FEEDS_SLIDE = 1 << 21  /* a slide reads its q */
+    CELL_FEEDS_SLIDE = 1 << 21, /* a slide reads its q */
+    CELL_LISTENS = 1 << 22,     /* a switch in the audience of a twin: see audience.h */
+    CELL_NEAR = 1 << 23         /* one that is listed there as near */
 } CellFlag;
 
 /* Two cache lines. Kernels see the cells as one array of doubles. */
@@ -83,8 +85,11 @@ typedef enum {
     NODE_SUM,    /* its terms are the `size` cells before it */
     NODE_BLOCK,  /* its `size` unknowns are this cell and those after it */
     NODE_MEMBER, /* a later unknown of the block at `target` */
+    NODE_RELAY,  /* a twin that copies the x of the state at `target`, which many conditions share */
     NODE_DELAYED /* the operand of System.delays[target] */
 } NodeKind;
+
+typedef struct Audience Audience;
 
 /* What a node or twin has beyond its cell. */
 typedef struct {
@@ -99,6 +104,7 @@ typedef struct {
     double band;        /* of one that is quantized: the most that its readers allow */
     double least, most; /* of the values seen */
     Block *block;
+    Audience *audience; /* of a twin that is quantized, or NULL */
 } Computed;
 
 typedef enum { RULE_EXPLICIT, RULE_BACKWARD, RULE_IMPLICIT, RULE_PAIRS } Rule;

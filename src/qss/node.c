@@ -2,6 +2,7 @@
 
 #include "numeric/cubic.h"
 #include "qss/agenda.h"
+#include "qss/audience.h"
 #include "qss/cell.h"
 #include "qss/delay.h"
 #include "qss/domain.h"
@@ -102,18 +103,23 @@ static double publish(Engine *engine, int32_t id)
     Cell *cell = &engine->cells[id];
     Computed *node = cell_node(engine, id);
     const bool twin = is_twin(engine, id);
-    if (node->quantized && engine->holding && (twin || !engine->jumped)) {
+    const double lasts = node->audience ? audience_review(engine, id, allowance(engine, id)) : INFINITY;
+    if (node->audience ? audience_is_crowded(node->audience)
+                       : node->quantized && engine->holding && (twin || !engine->jumped)) {
         const double s = time_to_tell(engine, id);
         if (s > 2 * engine_tick(engine))
-            return s;
+            return lesser(s, lasts);
     }
     cell->tq = engine->t;
     for (int k = 0; k < 3; k++)
         cell->q[k] = k < kept_terms(engine, id) ? cell->x[k] : 0;
     if (twin) {
         cell->a = engine->order == 3 ? cell->x[3] : 0;
-        mark_x_readers(engine, id, INFINITY);
-        return INFINITY;
+        if (node->audience)
+            audience_tell_near(engine, node->audience);
+        else
+            mark_x_readers(engine, id, INFINITY);
+        return lasts;
     }
     if (node->quantized)
         node->band = band_for_readers(engine, id);
@@ -211,6 +217,16 @@ static double formula_update(Engine *engine, int32_t id)
     else
         h = lesser(h, publish(engine, id));
     return h;
+}
+
+static double relay_update(Engine *engine, int32_t id)
+{
+    const Cell *state = &engine->cells[cell_node(engine, id)->target];
+    double x[4] = {0};
+    polynomial_shift(state->x, engine->order, engine->t - state->tx, x);
+    store(engine, id, x, engine->order + 1);
+    engine->cells[id].quantum = state->quantum;
+    return publish(engine, id);
 }
 
 static void block_gather(const Engine *engine, int32_t id)
@@ -342,8 +358,9 @@ static double block_update(Engine *engine, int32_t id)
 void node_update(Engine *engine, int32_t id)
 {
     const NodeKind kind = cell_node(engine, id)->kind;
-    const double h = kind == NODE_BLOCK ? block_update(engine, id)
-                     : kind == NODE_SUM ? sum_update(engine, id)
-                                        : formula_update(engine, id);
+    const double h = kind == NODE_BLOCK   ? block_update(engine, id)
+                     : kind == NODE_SUM   ? sum_update(engine, id)
+                     : kind == NODE_RELAY ? relay_update(engine, id)
+                                          : formula_update(engine, id);
     queue_set(engine->queue, id, engine->t + h);
 }

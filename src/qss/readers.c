@@ -1,5 +1,6 @@
 #include "qss/readers.h"
 
+#include "qss/audience.h"
 #include "qss/cell.h"
 #include "qss/switches.h"
 
@@ -54,7 +55,7 @@ static void give_safe_range(const Engine *engine, Cell *state)
     int32_t first = state[1].readers;
     for (; first > state->readers && readers[first - 1] >= engine->first_twin; first--)
         if (readers[first - 1] < engine->first_switch ||
-            engine->watches[readers[first - 1] - engine->first_switch].state == NONE)
+            watch_of(engine, readers[first - 1])->state != cell_id(engine, state))
             return;
     if (state[1].readers - state->readers - state->state_readers > MANY_READERS)
         return;
@@ -90,6 +91,9 @@ static void flag_state(Engine *engine, int32_t id)
 void readers_link(Engine *engine)
 {
     list_readers(engine);
+    for (int32_t id = engine->first_twin; id < engine->first_switch; id++)
+        if (cell_node(engine, id)->quantized)
+            audience_gather(engine, id);
     for (int32_t id = 0; id < engine->first_node; id++)
         flag_state(engine, id);
 }

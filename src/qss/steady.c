@@ -1,5 +1,6 @@
 #include "qss/steady.h"
 
+#include "qss/audience.h"
 #include "qss/manifold.h"
 #include "qss/sensitivity.h"
 #include "qss/switches.h"
@@ -45,7 +46,8 @@ static void reach_readers(Engine *engine, int32_t id)
     if (twin && twin->kind == NODE_TERM)
         reach(engine, twin->target);
     /* A mean that has not told its many readers of this step has not felt it. */
-    if (twin && twin->quantized && engine->cells[id].tq != engine->t)
+    if (twin && twin->quantized && twin->kind != NODE_RELAY &&
+        !(twin->audience ? audience_has_heard(engine, twin->audience) : engine->cells[id].tq == engine->t))
         return;
     const int32_t end = id + (twin && twin->kind == NODE_BLOCK ? twin->size : 1);
     for (int32_t at = engine->cells[id].readers; at < engine->cells[end].readers; at++)

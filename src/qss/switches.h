@@ -12,8 +12,12 @@ struct Watch {
     double slack;   /* the rounding error of g, as seen at its last crossing */
     double deadband; /* how far g may go beyond the interval */
     double moved_at;
-    double clearance;     /* how far inside g stays until its next look, or 0; kept once a state has been steady */
-    int32_t state;        /* of a threshold; else NONE */
+    double clearance; /* how far inside g stays until its next look, or 0; kept once a state has been steady */
+    /* The cell by which its kernel differentiates g, or NONE. */
+    union {
+        int32_t state;  /* of a threshold */
+        int32_t shared; /* a twin that many switches read */
+    };
     uint32_t measured_at; /* Engine.jumps, when the cancellation was */
     float cancellation;
     bool reads_twins, noted;

@@ -13,6 +13,8 @@ typedef struct {
     int32_t *rows, row_end;
     int32_t *twin_of; /* by variable; NONE if there is no twin */
     bool *twinned;    /* by definition */
+    int32_t *sharers; /* by variable: how many switches read it */
+    Indices relayed;  /* states that so many read that they get a twin, for audience.h */
 } Wiring;
 
 static const Definition *definition_at(const Engine *engine, int32_t index)
@@ -53,13 +55,29 @@ static void choose_twins(const Wiring *wiring)
     }
 }
 
+static void choose_relays(Wiring *wiring)
+{
+    const System *system = wiring->engine->system;
+    if (system->switches.count <= MANY_READERS)
+        return;
+    wiring->sharers = NEW(wiring->scratch, int32_t, system->model->variables.count);
+    for (int32_t k = 0; k < system->switches.count; k++) {
+        const Expr g = system->switches.at[k].g;
+        for (int32_t slot = 0; slot < expr_shape(system->model, g)->variable_slots; slot++)
+            wiring->sharers[expr_row(system->model, g)[slot]]++;
+    }
+    for (int32_t id = 0; id < system->states.count; id++)
+        if (wiring->sharers[system->states.at[id].variable] > MANY_READERS)
+            PUSH(wiring->scratch, wiring->relayed, id);
+}
+
 /* Counts the cells of each kind and the room that their rows take. */
 static void measure(Wiring *wiring)
 {
     Engine *engine = wiring->engine;
     const System *system = engine->system;
     const Model *model = engine->model;
-    int64_t nodes = system->delays.count, twins = 0, rows = 0, discretes = 0;
+    int64_t nodes = system->delays.count, twins = wiring->relayed.count, rows = twins, discretes = 0;
     int32_t widest = 1, largest = 1;
     for (int32_t k = 0; k < system->definitions.count; k++) {
         const Definition *definition = definition_at(engine, k);
@@ -268,6 +286,18 @@ static int32_t wire_definition(Wiring *wiring, int32_t first, const Definition *
     return end;
 }
 
+static void wire_relay(Wiring *wiring, int32_t id, int32_t state)
+{
+    const Engine *engine = wiring->engine;
+    const int32_t variable = engine->cells[id].variable = engine->cells[state].variable;
+    Computed *relay = node_begin(engine, id, NODE_RELAY, cell_position(engine, state));
+    relay->target = state;
+    relay->operands = 1;
+    copy_row(wiring, id, &variable, 1, 1);
+    engine->degrees[id] = (uint8_t)engine->order;
+    wiring->twin_of[variable] = id;
+}
+
 static void wire_nodes(Wiring *wiring)
 {
     const Engine *engine = wiring->engine;
@@ -281,6 +311,8 @@ static void wire_nodes(Wiring *wiring)
     for (int32_t k = 0; k < system->definitions.count; k++)
         if (wiring->twinned[k])
             id = wire_definition(wiring, id, definition_at(engine, k));
+    for (int32_t k = 0; k < wiring->relayed.count; k++)
+        wire_relay(wiring, id++, wiring->relayed.at[k]);
 }
 
 static Group group_for(const Engine *engine, int32_t id)
@@ -326,32 +358,57 @@ static void wire_states(Wiring *wiring)
     engine->groups = groups.at;
 }
 
-static void wire_switches(Wiring *wiring)
+static bool is_relay(const Engine *engine, int32_t id)
+{
+    return cell_is_computed(engine, id) && cell_node(engine, id)->kind == NODE_RELAY;
+}
+
+/* The slot of the moving twin that most switches share with this one, if they are many and g is affine. */
+static int32_t shared_slot(const Wiring *wiring, int32_t id)
 {
     const Engine *engine = wiring->engine;
-    for (int32_t id = engine->first_switch; id < engine->first_source; id++) {
-        Watch *watch = &engine->watches[id - engine->first_switch];
-        const Expr g = cell_expr(engine, id);
-        copy_expr(wiring, id, g);
-        int32_t moving = 0, slot = PARTIAL_NONE;
-        for (int32_t k = 0; k < expr_shape(engine->model, g)->variable_slots; k++) {
-            const int32_t operand = engine->rows[engine->cells[id].row + k];
-            watch->reads_twins |= cell_is_computed(engine, operand);
-            moving += operand < engine->first_node || engine->degrees[operand] > 0;
-            slot = operand < engine->first_node ? k : slot;
+    const Span operands = cell_operands(engine, id);
+    int32_t slot = PARTIAL_NONE, most = MANY_READERS;
+    for (int32_t k = 0; wiring->sharers && k < operands.count; k++) {
+        const int32_t operand = engine->rows[operands.first + k];
+        if (cell_is_computed(engine, operand) && engine->degrees[operand] > 0 && !cell_node(engine, operand)->timed &&
+            wiring->sharers[engine->cells[operand].variable] > most) {
+            most = wiring->sharers[engine->cells[operand].variable];
+            slot = k;
         }
-        const KernelSpec spec = spec_for(engine, id, moving == 1 ? slot : PARTIAL_NONE);
-        const Kernel *kernel = engine->cells[id].kernel = cell_kernel(engine, id, g, spec);
-        const bool is_affine = kernel->polynomial && kernel->terms == spec.terms;
-        const bool is_threshold = spec.partial != PARTIAL_NONE && is_affine;
-        engine->cells[id].flags |= is_affine ? CELL_AFFINE : 0;
-        watch->state = is_threshold ? engine->rows[engine->cells[id].row + slot] : NONE;
-        watch->moved_at = -INFINITY;
-        /* Asked for now, so that they are compiled with the others. */
-        if (engine->rule != RULE_EXPLICIT && (watch->reads_twins || slot != PARTIAL_NONE)) {
-            gradient_kernel(engine, id);
-            switch_kernel_on_q(engine, id);
-        }
+    }
+    if (slot == PARTIAL_NONE)
+        return slot;
+    const Kernel *kernel = cell_kernel(engine, id, cell_expr(engine, id), spec_for(engine, id, slot));
+    return kernel->polynomial && kernel->terms == engine->order + 1 ? slot : PARTIAL_NONE;
+}
+
+static void wire_switch(Wiring *wiring, int32_t id)
+{
+    const Engine *engine = wiring->engine;
+    Watch *watch = watch_of(engine, id);
+    const Expr g = cell_expr(engine, id);
+    copy_expr(wiring, id, g);
+    int32_t *row = wiring->rows + engine->cells[id].row;
+    const int32_t shared = shared_slot(wiring, id);
+    int32_t moving = 0, slot = PARTIAL_NONE;
+    for (int32_t k = 0; k < expr_shape(engine->model, g)->variable_slots; k++) {
+        const int32_t operand = is_relay(engine, row[k]) ? cell_node(engine, row[k])->target : row[k];
+        row[k] = k == shared ? row[k] : operand;
+        watch->reads_twins |= cell_is_computed(engine, operand);
+        moving += operand < engine->first_node || engine->degrees[operand] > 0;
+        slot = operand < engine->first_node ? k : slot;
+    }
+    const KernelSpec spec = spec_for(engine, id, shared != PARTIAL_NONE ? shared : moving == 1 ? slot : PARTIAL_NONE);
+    const Kernel *kernel = engine->cells[id].kernel = cell_kernel(engine, id, g, spec);
+    const bool is_affine = kernel->polynomial && kernel->terms == spec.terms;
+    engine->cells[id].flags |= is_affine ? CELL_AFFINE : 0;
+    watch->state = spec.partial != PARTIAL_NONE && is_affine ? row[spec.partial] : NONE;
+    watch->moved_at = -INFINITY;
+    /* Asked for now, so that they are compiled with the others. */
+    if (engine->rule != RULE_EXPLICIT && (watch->reads_twins || slot != PARTIAL_NONE)) {
+        gradient_kernel(engine, id);
+        switch_kernel_on_q(engine, id);
     }
 }
 
@@ -401,12 +458,14 @@ Engine *engine_new(Run *run, const Method *method)
     wiring.twin_of = NEW(wiring.scratch, int32_t, engine->model->variables.count);
     wiring.twinned = NEW(wiring.scratch, bool, engine->system->definitions.count);
     choose_twins(&wiring);
+    choose_relays(&wiring);
     measure(&wiring);
     allocate(engine);
     number_plain_cells(&wiring);
     wire_nodes(&wiring);
     wire_states(&wiring);
-    wire_switches(&wiring);
+    for (int32_t id = engine->first_switch; id < engine->first_source; id++)
+        wire_switch(&wiring, id);
     arena_free(wiring.scratch);
     readers_link(engine);
     engine->queue = queue_new(arena, engine->time_cell);

@@ -71,6 +71,7 @@ CASES = (
     Case(MODELS / "front2d.mo", 1e-3, SMOOTH, PEER_BUSY, ("rk8pd", 1e-10)),
     Case(MODELS / "swing.mo", 1e-3, SMOOTH, PEER_BUSY, ("rk8pd", 1e-11)),
     Case(MODELS / "signals.mo", 1e-3, SMOOTH, PEER_SMOOTH, ("qss3", 1e-9)),
+    Case(MODELS / "shared_control.mo", 1e-3, SMOOTH, PEER_SMOOTH, ("qss3", 1e-8)),
     Case(Path("buck.mo"), 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-10), stop=0.203),
     Case(Path("boost.mo"), 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-10), stop=0.203),
     Case(Path("buckboost.mo"), 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-10), stop=0.203),

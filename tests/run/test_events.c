@@ -93,6 +93,21 @@ START_TEST(conditions_on_a_mean_all_fire)
         "-m qss2 --dq 1e-5", 0);
 }
 
+/* The level turns round every 0.01, by less than a quantum, and is back at 0 at each multiple of 0.02. Ramp k meets it
+ * at 0.02 k + 0.004, where it is 0.004 times its slope. All is piecewise linear, so no quantum excuses an error. */
+START_TEST(crossings_of_a_shared_level_are_exact)
+{
+    static const char *const LEVELS[] = {"var c; c' = r", "var a, b; a' = 3*r; b' = -r; let c = sum(z)/40 + (a + b)/2"};
+    static const char *const OPTIONS[] = {"-m qss1 --dq 0.1", "-m qss2 --dq 0.1", "-m liqss3 --dq 1e-6"};
+    char text[512];
+    snprintf(text, sizeof text,
+             "var z[k in 1:40], y[k in 1:40] = -0.02*k - 0.002; discrete x, r = 0.5; %s\n"
+             "when sample(0.01, 0.01) then r := -r end\n"
+             "for k in 1:40\n z[k]' = 0; y[k]' = 1\n when y[k] > c then x := x + abs(t - 0.02*k) end\n end",
+             LEVELS[_i % 2]);
+    check_example((Example){text, 40 * 0.004}, OPTIONS[_i / 2], 1e-11);
+}
+
 START_TEST(a_hard_pull_toward_the_mean_does_not_drift)
 {
     check_example(
@@ -180,6 +195,7 @@ Suite *events_suite(void)
     tcase_add_loop_test(all, ends_the_run, 0, 3 * COUNT(FAULTS));
     tcase_add_loop_test(all, a_switch_that_shorts_a_capacitor_is_named, 0, 2);
     tcase_add_test(all, conditions_on_a_mean_all_fire);
+    tcase_add_loop_test(all, crossings_of_a_shared_level_are_exact, 0, 6);
     tcase_add_test(all, a_hard_pull_toward_the_mean_does_not_drift);
     tcase_add_loop_test(all, a_ball_at_order_1_does_not_hop_for_ever, 0, 2);
     tcase_add_loop_test(all, a_diode_of_two_conditions_turns_on, 0, 3);
