@@ -100,28 +100,36 @@ static double *scratch_for(ProbeWork *work, int32_t count)
     return work->scratch.at;
 }
 
-static double expr_slope(Probe *probe, Expr expr)
+/* By slot, in the scratch. */
+static const double *expr_gradient(Probe *probe, Expr expr)
 {
     static const KernelSpec GRADIENT = {.stride = 1, .origin = -1, .terms = 1, .lenient = true, .partial = PARTIAL_ALL};
     const Model *model = probe->system->model;
     const Shape *shape = expr_shape(model, expr);
     const int32_t *row = expr_row(model, expr);
-    /* Along one variable, nearly all the terms of a large sum stand still. */
-    int32_t still = 0;
-    while (still < shape->variable_slots && probe->slopes[row[still]] == 0)
-        still++;
-    if (still == shape->variable_slots)
-        return 0;
     const Kernel **kernel = &probe->work->gradients[expr.shape];
     if (!*kernel)
         *kernel = kernels_get_rare(probe->kernels, shape, &GRADIENT);
     for (int32_t k = 0; k < shape->variable_slots; k++)
         point_value(probe->point, row[k]);
-    double *gradient = scratch_for(probe->work, shape->variable_slots), total = 0;
+    double *gradient = scratch_for(probe->work, shape->variable_slots);
     Expansion value;
     (*kernel)->function(*kernel, probe->point->values, row, model->constants.at, 0, &value, gradient);
-    for (int32_t k = 0; k < shape->variable_slots; k++)
-        total += probe->slopes[row[k]] != 0 ? gradient[k] * probe->slopes[row[k]] : 0;
+    return gradient;
+}
+
+static double expr_slope(Probe *probe, Expr expr)
+{
+    const int32_t *row = expr_row(probe->system->model, expr);
+    const int32_t slots = expr_shape(probe->system->model, expr)->variable_slots;
+    const double *gradient = NULL; /* along one variable, nearly all the terms of a large sum stand still */
+    double total = 0;
+    for (int32_t k = 0; k < slots; k++) {
+        if (probe->slopes[row[k]] == 0)
+            continue;
+        gradient = gradient ? gradient : expr_gradient(probe, expr);
+        total += gradient[k] * probe->slopes[row[k]];
+    }
     return total;
 }
 
@@ -185,11 +193,8 @@ static bool is_quantized(const Probe *probe, int32_t variable)
     return kind == ROLE_STATE || kind == ROLE_DELAY;
 }
 
-static void add_partial(Probe *probe, int32_t index, int32_t variable, double weight, Reading *reading, double *most)
+static void add_partial(Probe *probe, int32_t variable, double partial, double weight, Reading *reading, double *most)
 {
-    probe->slopes[variable] = 1;
-    const double partial = probe_slope(probe, probe_support(probe, index), probe->system->switches.at[index].g);
-    probe->slopes[variable] = 0;
     if (!isfinite(partial))
         return;
     const double part = fabs(partial) * probe->switching->quantum(probe->present->integrator, variable);
@@ -199,6 +204,62 @@ static void add_partial(Probe *probe, int32_t index, int32_t variable, double we
         *most = part;
         reading->lever = variable;
         reading->partial = partial;
+    }
+}
+
+/* Adds an expression's gradient, times a weight, to the slopes of its variables. */
+static void pass_back(Probe *probe, Expr expr, double weight)
+{
+    const int32_t *row = expr_row(probe->system->model, expr);
+    const double *gradient = expr_gradient(probe, expr);
+    for (int32_t k = 0; k < expr_shape(probe->system->model, expr)->variable_slots; k++)
+        probe->slopes[row[k]] += gradient[k] != 0 ? weight * gradient[k] : 0;
+}
+
+static bool has_block(const System *system, const Support *support)
+{
+    for (int32_t k = 0; k < support->definitions.count; k++)
+        if (system->definitions.at[support->definitions.at[k]].kind == DEFINITION_BLOCK)
+            return true;
+    return false;
+}
+
+/* Through formulas and sums, one pass from g back to the bases gives all the partial derivatives. */
+static void add_partials_backward(Probe *probe, const Support *support, Expr g, Reading *reading)
+{
+    const System *system = probe->system;
+    const Definition *all = system->definitions.at;
+    for (int32_t k = 0; k < support->definitions.count; k++)
+        probe->slopes[system->lists.at[all[support->definitions.at[k]].unknowns.first]] = 0;
+    pass_back(probe, g, 1);
+    for (int32_t k = support->definitions.count - 1; k >= 0; k--) {
+        const Definition *definition = &all[support->definitions.at[k]];
+        const double weight = probe->slopes[system->lists.at[definition->unknowns.first]];
+        for (int32_t m = 0; weight != 0 && m < definition->exprs.count; m++)
+            pass_back(probe, system->exprs.at[definition->exprs.first + m], weight);
+    }
+    double most = 0;
+    for (int32_t k = 0; k < support->bases.count; k++) {
+        const int32_t variable = support->bases.at[k];
+        if (is_quantized(probe, variable))
+            add_partial(probe, variable, probe->slopes[variable], 1, reading, &most);
+        probe->slopes[variable] = 0;
+    }
+}
+
+/* Through a block, each takes a pass forward. Where there are many, a sample stands for all. */
+static void add_partials_forward(Probe *probe, const Support *support, Expr g, Reading *reading)
+{
+    enum { MOST_PASSES = 64 };
+    const int32_t stride = 1 + support->bases.count / MOST_PASSES;
+    double most = 0;
+    for (int32_t k = 0, seen = 0; k < support->bases.count; k++) {
+        const int32_t variable = support->bases.at[k];
+        if (!is_quantized(probe, variable) || seen++ % stride != 0)
+            continue;
+        probe->slopes[variable] = 1;
+        add_partial(probe, variable, probe_slope(probe, support, g), stride, reading, &most);
+        probe->slopes[variable] = 0;
     }
 }
 
@@ -214,8 +275,6 @@ static double size_of_sides(Probe *probe, Expr g)
 
 Reading probe_read(Probe *probe, int32_t index)
 {
-    /* Each partial derivative takes a pass. Where there are many, as behind a mean, a sample stands for all. */
-    enum { MOST_PASSES = 64 };
     const Support *support = probe_support(probe, index);
     const Expr g = probe->system->switches.at[index].g;
     Reading reading = {point_evaluate(probe->point, g), .lever = NONE};
@@ -223,11 +282,10 @@ Reading probe_read(Probe *probe, int32_t index)
     const double drift = probe_slope(probe, support, g);
     reading.rounding = isfinite(drift) ? fabs(drift) * fmax(fabs(probe->point->t), fabs(probe->settings->start)) : 0;
     probe_aim(probe, support, false);
-    const int32_t stride = 1 + support->bases.count / MOST_PASSES;
-    double most = 0;
-    for (int32_t k = 0, seen = 0; k < support->bases.count; k++)
-        if (is_quantized(probe, support->bases.at[k]) && seen++ % stride == 0)
-            add_partial(probe, index, support->bases.at[k], stride, &reading, &most);
+    if (has_block(probe->system, support))
+        add_partials_forward(probe, support, g, &reading);
+    else
+        add_partials_backward(probe, support, g, &reading);
     reading.rounding = 4 * DBL_EPSILON * fmax(reading.rounding, size_of_sides(probe, g));
     reading.uncertainty += 16 * reading.rounding;
     return reading;
