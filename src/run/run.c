@@ -66,8 +66,10 @@ void run_use_method(Run *run, const Method *method)
     const double factor = method_level_factor(method);
     /* The engines that `auto` chooses from must be about as accurate as each other, at the finer levels too. */
     const double chosen_factor = method != asked->method && asked->chosen_level > 0 ? 100 : factor;
-    /* A step's error adds up over the steps, while a quantum's does not. */
-    const bool is_tightened = method_steps_in_time(method) && (asked->accuracy > 0 || method != asked->method);
+    /* A step's error adds up over the steps, while a quantum's does not. A second opinion must be far finer than the
+     * run that it judges, and at order 3 that is cheap. */
+    const bool is_tightened = method_steps_in_time(method) ? asked->accuracy > 0 || method != asked->method
+                                                           : asked->ignores_given && method->order == 3;
     const double common = asked->refine * (is_tightened ? 10 : 1);
     const bool obeys = method == asked->method;
     run->work->in_force.refine = (obeys ? asked->refine : common) * pow(factor, asked->given_level);
