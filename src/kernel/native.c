@@ -11,8 +11,8 @@
 #include <time.h>
 
 /* In instructions. The compiler takes about a second for 20,000, and longer than linear on one large function. Below a
- * small batch, most of its time goes on starting it. */
-enum { LONGEST_NATIVE = 8000, SMALL_BATCH = 5000, LARGEST_BATCH = 30000 };
+ * tiny batch, most of its time goes on starting it. */
+enum { LONGEST_NATIVE = 8000, TINY_BATCH = 1500, SMALL_BATCH = 5000, LARGEST_BATCH = 30000 };
 
 /* The calls that make a kernel hot. It is well short of what repays the compiler, which has a core of its own. */
 enum { HOT = 1000 };
@@ -147,16 +147,23 @@ static int32_t hottest_generation(const Kernels *kernels)
     return hottest;
 }
 
-typedef enum { RANK_HOT_LOOP, RANK_HOT, RANK_OTHER } Rank;
+typedef enum { RANK_HOT_LOOP, RANK_HOT, RANK_WARM, RANK_OTHER } Rank;
+
+static Rank rank_of(const Tape *tape, int64_t most)
+{
+    if (tape->calls >= HOT && tape->calls >= most / 4)
+        return tape->loop ? RANK_HOT_LOOP : RANK_HOT;
+    return tape->calls >= most / 32 ? RANK_WARM : RANK_OTHER;
+}
 
 /* Writes the waiting kernels of one rank, until the batch has this size. Returns its new size. */
 static int32_t write_rank(const Kernels *kernels, FILE *stream, Rank rank, int32_t size, int32_t most)
 {
     const Generation *generation = &kernels->generations.at[kernels->job_generation];
-    const int64_t quarter = most_calls(kernels, generation) / 4, least = quarter > HOT ? quarter : HOT;
+    const int64_t calls = most_calls(kernels, generation);
     for (int32_t k = generation->first; k < generation->end && size < most; k++) {
         const Tape *tape = tape_at(kernels, k);
-        if (is_waiting(tape) && rank == (tape->calls < least ? RANK_OTHER : tape->loop ? RANK_HOT_LOOP : RANK_HOT)) {
+        if (is_waiting(tape) && rank == rank_of(tape, calls)) {
             emit_kernel(stream, kernels->job, tape, k - generation->first);
             size += tape->length;
         }
@@ -164,14 +171,15 @@ static int32_t write_rank(const Kernels *kernels, FILE *stream, Rank rank, int32
     return size;
 }
 
-/* Writes the kernels that are nearly as hot as the hottest, and fills a small batch up with others. Returns whether to
- * compile in haste, which suits a large batch but no loop. */
+/* Writes the kernels that are nearly as hot as the hottest, and fills a small batch up with the next hottest. Returns
+ * whether to compile in haste, which suits a large batch but no loop. */
 static bool write_batch(const Kernels *kernels, FILE *stream)
 {
     emit_preamble(stream);
     const int32_t loops = write_rank(kernels, stream, RANK_HOT_LOOP, 0, LARGEST_BATCH);
     const int32_t hot = write_rank(kernels, stream, RANK_HOT, loops, loops ? SMALL_BATCH : LARGEST_BATCH);
-    (void)write_rank(kernels, stream, RANK_OTHER, hot, SMALL_BATCH);
+    const int32_t warm = write_rank(kernels, stream, RANK_WARM, hot, SMALL_BATCH);
+    (void)write_rank(kernels, stream, RANK_OTHER, warm, TINY_BATCH);
     return loops == 0 && hot > LARGEST_BATCH / 2;
 }
 
