@@ -12,6 +12,7 @@ struct Chord {
     bool (*evaluate)(Newton *newton);
     double cost;
     bool has_factors;
+    double *start;                                  /* by unknown, of this solve */
     double *weights;                                /* by unknown, of the inner product */
     double *steps[MOST_STEPS], squares[MOST_STEPS]; /* of this solve */
     double work, last_work, solves;                 /* with these factors */
@@ -20,15 +21,16 @@ struct Chord {
 Chord *chord_new(Newton *newton, bool (*evaluate)(Newton *newton), double cost)
 {
     Chord *chord = NEW(newton->arena, Chord, 1);
-    *chord = (Chord){newton, evaluate, cost, .weights = NEW(newton->arena, double, newton->size)};
+    *chord = (Chord){newton, evaluate, cost, .start = NEW(newton->arena, double, newton->size),
+                     .weights = NEW(newton->arena, double, newton->size)};
     for (int k = 0; k < MOST_STEPS; k++)
         chord->steps[k] = NEW(newton->arena, double, newton->size);
     return chord;
 }
 
-void chord_restart(Chord *chord, bool is_regular)
+void chord_restart(Chord *chord, bool are_usable)
 {
-    chord->has_factors = is_regular;
+    chord->has_factors = are_usable;
     chord->work = chord->last_work = chord->solves = 0;
 }
 
@@ -76,13 +78,11 @@ static bool aim(Chord *chord, int number)
     return chord->squares[number] > 0 && chord->squares[number] < INFINITY;
 }
 
-/* Returns whether the residuals seem to be down to rounding. If not, the last step is taken back. */
+/* Returns whether the residuals seem to be down to rounding. */
 static bool descend(Chord *chord)
 {
     Newton *newton = chord->newton;
     double before = 0;
-    for (int32_t k = 0; k < newton->size; k++)
-        newton->from[k] = *newton_unknown(newton, k);
     for (int number = 0; number < MOST_STEPS; number++) {
         const double now = excess(newton);
         if (now <= 1)
@@ -97,8 +97,6 @@ static bool descend(Chord *chord)
         if (!chord->evaluate(newton))
             break;
     }
-    for (int32_t k = 0; k < newton->size; k++)
-        *newton_unknown(newton, k) = newton->from[k];
     return false;
 }
 
@@ -110,8 +108,13 @@ bool chord_solve(Chord *chord)
         return false;
     bool found = false;
     chord->last_work = 0;
+    for (int32_t k = 0; k < newton->size; k++)
+        chord->start[k] = *newton_unknown(newton, k);
     for (int round = 0; round < 2 && !found && descend(chord) && newton->evaluate(newton); round++)
         found = newton->at_rounding;
+    /* Only their convergence shows that the steps have crossed no fold. */
+    for (int32_t k = 0; !found && k < newton->size; k++)
+        *newton_unknown(newton, k) = chord->start[k];
     newton->iterations += chord->last_work > 0;
     chord->work += chord->last_work;
     chord->solves++;

@@ -9,9 +9,9 @@
 
 /* `evaluate` fills only Newton.g, in about `cost` nanoseconds, and is false if that is not finite. */
 Chord *chord_new(Newton *newton, bool (*evaluate)(Newton *newton), double cost);
-/* Tells of new factors, and whether they are regular. */
-void chord_restart(Chord *chord, bool is_regular);
-/* Moves the unknowns for as long as the steps shrink fast and pass no pole. True if that ends at a root. */
+/* Tells of new factors, and whether they are regular ones from the branch that is followed. */
+void chord_restart(Chord *chord, bool are_usable);
+/* Finds the root if the steps keep shrinking and pass no pole. If not, it leaves the unknowns as they were. */
 bool chord_solve(Chord *chord);
 /* Whether new factors would pay by now. */
 bool chord_is_slow(const Chord *chord);

@@ -238,6 +238,8 @@ static bool conclude(Newton *newton, bool found)
         note_root(newton);
     else
         restore(newton);
+    if (!found && newton->chord)
+        chord_restart(newton->chord, false);
     return found;
 }
 

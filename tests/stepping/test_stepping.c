@@ -70,6 +70,18 @@ static const Failure FAILURES[] = {
     {"var x; x' = 1; assert x < 2, \"too far\"", "too far", 2},
 };
 
+/* Twelve unknowns near their folds together. One that slipped to its middle branch would bring the end 7e-4 forward.
+ * The time is the one that Newton's steps alone give, under dopri and rk8pd alike. */
+START_TEST(chord_steps_cross_no_fold)
+{
+    Simulation *run =
+        TRY_TO_SIMULATE("param N = 12; var x, v[N] = -1.5; x' = 1 + 1e-3*v[2]\n"
+                        "for i in 1:N; v[i]^3 - 3*v[i] = x + 0.01*(v[if i == 1 then N else i - 1]^3 - v[i]^3*i/N); end",
+                        "-m dopri --rel 1e-%d --stop 4 --final", _i);
+    assert_says(run, "have no solution on the branch followed at t = 2.00352");
+    simulation_free(run);
+}
+
 START_TEST(fails_at_the_known_time)
 {
     const Failure *failure = &FAILURES[_i / STEPPER_COUNT];
@@ -251,6 +263,7 @@ Suite *stepping_suite(void)
     Suite *suite = suite_create("stepping");
     TCase *all = tcase_create("all");
     tcase_add_loop_test(all, ends_at_the_known_value, 0, COUNT(ENDINGS) * STEPPER_COUNT);
+    tcase_add_loop_test(all, chord_steps_cross_no_fold, 3, 8);
     tcase_add_loop_test(all, fails_at_the_known_time, 0, COUNT(FAILURES) * STEPPER_COUNT);
     tcase_add_loop_test(all, a_bounce_is_one_pair_of_rows, 0, STEPPER_COUNT);
     tcase_add_loop_test(all, refuses_what_it_cannot_do, 0, 2);
