@@ -1,6 +1,7 @@
 #include "cli/worker.h"
 
 #include "base/clock.h"
+#include "base/team.h"
 #include "cli/interrupt.h"
 #include "cli/rows.h"
 
@@ -10,7 +11,7 @@
 #include <sched.h>
 #include <string.h>
 
-enum { SENDING_BYTES = 48 * 1024, STACK_BYTES = 8 << 20, MOST_IN_BATCH = 32 };
+enum { SENDING_BYTES = 48 * 1024, MOST_IN_BATCH = 32, MOST_THREADS = 256 };
 
 /* Long enough that taking turns costs next to nothing beside the runs. */
 static const double BATCH_SECONDS = 5e-4;
@@ -149,7 +150,7 @@ static bool make_run(Worker *worker)
     if (!work->prepared && !prepare_run(worker))
         return false;
     Settings settings = *job->settings;
-    settings.has_spare_core = work->prepared && processors_allowed(work) > 1;
+    settings.threads = (int32_t)fmin(processors_allowed(work) / (double)work->sweep->turns, MOST_THREADS);
     job->settings = arena_duplicate(job->arena, &settings, sizeof settings);
     const double preparation_seconds = seconds_now() - began;
     worker->stop = job->settings->stop;
@@ -255,14 +256,8 @@ static int32_t thread_count(const Work *work)
 static int32_t start_threads(Worker *workers, int32_t wanted)
 {
     int32_t count = 1;
-    pthread_attr_t attributes;
-    if (pthread_attr_init(&attributes) != 0)
-        return count;
-    /* The limits on nesting are sized for the usual stack of a main thread. */
-    (void)pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    while (count < wanted && pthread_create(&workers[count].thread, &attributes, take_turns, &workers[count]) == 0)
+    while (count < wanted && thread_start(&workers[count].thread, take_turns, &workers[count]))
         count++;
-    (void)pthread_attr_destroy(&attributes);
     return count;
 }
 

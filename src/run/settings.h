@@ -2,6 +2,7 @@
 #ifndef QSOLVE_RUN_SETTINGS_H
 #define QSOLVE_RUN_SETTINGS_H
 
+#include "base/team.h"
 #include "run/draws.h"
 #include "run/method.h"
 #include "run/scales.h"
@@ -31,7 +32,7 @@ typedef struct {
     bool verify;
     bool checks;     /* the run is checked by another */
     double accuracy; /* 0 if dq and rel were given. Otherwise quanta are chosen, from this part of each range */
-    bool has_spare_core;
+    int32_t threads; /* that it may use; 0 counts as 1 */
 
     /* The rest is set by src/solve, for each of the runs that it makes. */
     int chosen_level, given_level; /* each refines those quanta by a factor that about triples the work */
@@ -41,6 +42,7 @@ typedef struct {
     Draws *draws;                  /* NULL if the run has its own */
     const Method *opening;         /* NULL, or the method that `auto` is to begin with, never to go back to the start */
     const Method *favourite;       /* or NULL: the method that won the race in an earlier run of the same model */
+    Team *team;                    /* NULL for the calling thread alone */
     Sampler *sampler;              /* or NULL */
 } Settings;
 

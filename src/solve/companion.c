@@ -4,7 +4,7 @@
 #include <pthread.h>
 
 /* A run that has not reached this poll would not pay for a thread. */
-enum { STARTING_POLL = 3, STACK_BYTES = 8 << 20 };
+enum { STARTING_POLL = 3 };
 
 struct Companion {
     Observer main_observer;
@@ -62,14 +62,10 @@ static void *accompany(void *object)
 
 static void start(Companion *companion)
 {
-    pthread_attr_t attributes;
-    if (pthread_attr_init(&attributes) != 0)
-        return;
     companion->own_study = *companion->study;
+    companion->own_study.team = NULL;
     companion->report = report_fork(companion->study->job->report, companion->study->arena);
-    (void)pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    companion->is_running = pthread_create(&companion->thread, &attributes, accompany, companion) == 0;
-    (void)pthread_attr_destroy(&attributes);
+    companion->is_running = thread_start(&companion->thread, accompany, companion);
 }
 
 static Observer *outer_of(Observer *observer)
@@ -92,7 +88,7 @@ static bool on_progress(Observer *observer, double t)
 {
     Companion *companion = (Companion *)observer;
     const Study *study = companion->study;
-    if (++companion->polls == STARTING_POLL && companion->settings.has_spare_core && !study->draws &&
+    if (++companion->polls == STARTING_POLL && study->team && !team_has_started(study->team) && !study->draws &&
         study->job->system->model->variables.count <= LARGE_MODEL)
         start(companion);
     return !outer_of(observer)->progress || outer_of(observer)->progress(outer_of(observer), t);

@@ -1,6 +1,6 @@
-/* The coarser run that checks one whose rows stream. It runs beside that one if a core is free and the model is not
- * large, and else after it. Its result is the same either way: it counts if its work is within a budget that the main
- * run's work gives. */
+/* The coarser run that checks one whose rows stream. It runs beside that one if that leaves a thread free, and the
+ * model is not large, and else after it. Its result is the same either way: it counts if its work is within a budget
+ * that the main run's work gives. */
 #ifndef QSOLVE_SOLVE_COMPANION_H
 #define QSOLVE_SOLVE_COMPANION_H
 

@@ -11,6 +11,7 @@ typedef struct {
     Arena *arena;
     Survey survey;  /* only its kindreds, if the job is not checked */
     Sizes sizes;    /* the latest; there are no groups until they are needed */
+    Team *team;     /* NULL if it has one thread */
     Draws *draws;   /* NULL if no event draws */
     double seconds; /* when it began */
 } Study;
