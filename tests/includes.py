@@ -21,10 +21,11 @@ BELOW = {
     "run": ["analysis", "kernel", "numeric"],
     "qss": ["run"],
     "stepping": ["run"],
-    "solve": ["qss", "stepping"],
+    "parts": ["run"],
+    "solve": ["qss", "stepping", "parts"],
     "cli": ["solve", "modelica"],
 }
-ACYCLIC = {"numeric", "run", "qss", "stepping", "solve"}
+ACYCLIC = {"numeric", "run", "qss", "stepping", "parts", "solve"}
 
 
 def allowed(folder: str) -> set[str]:

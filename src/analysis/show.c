@@ -185,7 +185,7 @@ void show_structure_json(const System *system, Arena *arena, FILE *stream)
         print_operands_json(&show, block_operands(&show, block));
         fputc('}', stream);
     }
-    fputs("]}\n", stream);
+    fputc(']', stream);
 }
 
 /* A block is one vertex, under its first unknown, and so is a switch with its parts. */

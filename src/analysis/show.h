@@ -5,6 +5,7 @@
 #include "analysis/system.h"
 
 void show_structure(const System *system, Arena *arena, FILE *stream);
+/* The object is left open, for more keys. */
 void show_structure_json(const System *system, Arena *arena, FILE *stream);
 void show_graph(const System *system, Arena *arena, FILE *stream);
 

@@ -95,7 +95,18 @@ typedef struct System {
     /* NULL, or a system over the same variables that is solved once, at the start. The values of its defined variables
      * replace their start values. Its states are those that keep theirs; it has no rates, branches or assertions. */
     const struct System *initial;
+    /* These are set only in a part of a system. */
+    Indices outlets;           /* the variables that other parts read */
+    bool outlets_are_forecast; /* they are asked for ahead, and not sent as they come */
+    bool outlets_follow_x;     /* and not q */
+    int32_t last_stage;        /* of the whole system's branches */
 } System;
+
+static inline int32_t system_last_stage(const System *system)
+{
+    const int32_t count = system->branches.count;
+    return count > 0 && !system->model->whole ? system->branches.at[count - 1].stage : system->last_stage;
+}
 
 /* The state that is integrated in a variable's place, or else the variable. */
 static inline int32_t system_integrated(const System *system, int32_t variable)

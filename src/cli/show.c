@@ -4,6 +4,7 @@
 #include "cli/interrupt.h"
 #include "cli/output.h"
 #include "model/print.h"
+#include "solve/outline.h"
 
 #include <stdlib.h>
 
@@ -28,12 +29,17 @@ static bool show_job(const Job *job, Show what, FILE *stream)
         return solve_show_kernels(job, stream);
     if (what == SHOW_BOUND)
         return solve_show_bound(job, stream);
-    if (what == SHOW_STRUCTURE)
+    if (what == SHOW_STRUCTURE) {
         show_structure(job->system, job->arena, stream);
-    else if (what == SHOW_STRUCTURE_JSON)
+        outline_write(job, false, stream);
+    } else if (what == SHOW_STRUCTURE_JSON) {
         show_structure_json(job->system, job->arena, stream);
-    else
+        (void)fputs(", \"parts\": ", stream);
+        outline_write(job, true, stream);
+        (void)fputs("}\n", stream);
+    } else {
         show_graph(job->system, job->arena, stream);
+    }
     return true;
 }
 

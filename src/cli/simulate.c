@@ -51,7 +51,7 @@ static void take_pattern(Simulation *simulation, const Job *job)
     work->columns = rows_column_names(job, arena);
     for (int32_t i = 0; i < work->columns.count; i++)
         work->columns.at[i] = arena_copy(arena, work->columns.at[i], strlen(work->columns.at[i]));
-    work->summary = summary_new(arena, job, work->columns, seconds_now() - simulation->began);
+    work->summary = summary_new(arena, job, work->columns, seconds_now() - simulation->began, work->sweep->turns > 1);
     simulation->inputs = model_file_inputs(work->file, job->system->model, arena);
 }
 

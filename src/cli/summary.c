@@ -7,11 +7,11 @@
 #include <pthread.h>
 #include <string.h>
 
-enum { MOST_NAMED_STATES = 1000, BUSIEST_SHOWN = 5, MOST_ERRORS_SHOWN = 20 };
+enum { MOST_NAMED_STATES = 1000, BUSIEST_SHOWN = 5, MOST_ERRORS_SHOWN = 20, MOST_PARTS_SHOWN = 8 };
 
 struct Summary {
     pthread_mutex_t lock;
-    Stats total;
+    Stats total; /* it lists the parts only of a lone run, and only then has an arena */
     int64_t runs, last_turn, analyses;
     int32_t states;     /* of the last turn */
     Words state_names;  /* empty if there are too many, or they differ between runs */
@@ -20,7 +20,7 @@ struct Summary {
     bool has_errors;
 };
 
-Summary *summary_new(Arena *arena, const Job *job, Words columns, double seconds)
+Summary *summary_new(Arena *arena, const Job *job, Words columns, double seconds, bool is_sweep)
 {
     const System *system = job->system;
     const int32_t named = system->states.count <= MOST_NAMED_STATES ? system->states.count : 0;
@@ -30,7 +30,8 @@ Summary *summary_new(Arena *arena, const Job *job, Words columns, double seconds
                              .setup_seconds = seconds,
                              .steps_by_state = NEW(arena, int64_t, named),
                              .error_estimate = NEW(arena, double, columns.count),
-                             .error_time = NEW(arena, double, columns.count)};
+                             .error_time = NEW(arena, double, columns.count),
+                             .arena = is_sweep ? NULL : arena};
     summary->variables = NEW(arena, int32_t, named);
     for (int32_t i = 0; i < named; i++) {
         summary->variables[i] = system->states.at[i].variable;
@@ -65,17 +66,23 @@ static void add_errors(Summary *summary, const Stats *stats)
     summary->has_errors = true;
 }
 
+static void list_parts(Stats *total, const Job *job)
+{
+    const Stats *stats = job->stats;
+    if (stats->parts.count == 0)
+        PUSH(total->arena, total->parts,
+             (PartStats){total->method, job->system->states.count, stats->steps, stats->work});
+    for (int32_t i = 0; i < stats->parts.count; i++)
+        PUSH(total->arena, total->parts, stats->parts.at[i]);
+}
+
 void summary_add(Summary *summary, const Job *job, int64_t turn, double preparation_seconds)
 {
     const Stats *stats = job->stats;
     Stats *total = &summary->total;
     (void)pthread_mutex_lock(&summary->lock);
     summary->runs++;
-    total->steps += stats->steps;
-    total->evaluations += stats->evaluations;
-    total->events += stats->events;
-    total->loop_solves += stats->loop_solves;
-    total->loop_iterations += stats->loop_iterations;
+    stats_add(total, stats);
     total->setup_seconds += preparation_seconds + stats->setup_seconds;
     total->run_seconds += stats->run_seconds;
     if (turn >= summary->last_turn) {
@@ -84,6 +91,8 @@ void summary_add(Summary *summary, const Job *job, int64_t turn, double preparat
         total->method = stats->method ? stats->method : job->settings->method;
         total->native = stats->native;
     }
+    if (total->arena)
+        list_parts(total, job);
     add_steps_by_state(summary, job);
     if (stats->error_estimate)
         add_errors(summary, stats);
@@ -118,6 +127,41 @@ static void print_busiest(const Summary *summary, FILE *stream)
     (void)fputs(count > BUSIEST_SHOWN ? ", ...)" : count ? ")" : "", stream);
 }
 
+static double share_of_work(const Stats *total, double work)
+{
+    return total->work > 0 ? work / total->work : 1;
+}
+
+static void print_part(const Stats *total, const char *label, PartStats part, FILE *stream)
+{
+    (void)fprintf(stream, "  %-10s %d states, %s, %" PRId64 " steps, %.0f %% of the work\n", label, part.states,
+                  part.method->name, part.steps, 100 * share_of_work(total, part.work));
+}
+
+/* Where there are many, those of one method are summed. */
+static void print_parts(const Stats *total, FILE *stream)
+{
+    char label[32];
+    (void)fprintf(stream, "parts        %d\n", total->parts.count);
+    for (int32_t i = 0; total->parts.count <= MOST_PARTS_SHOWN && i < total->parts.count; i++) {
+        (void)snprintf(label, sizeof label, "part %d", i + 1);
+        print_part(total, label, total->parts.at[i], stream);
+    }
+    for (size_t m = 0; total->parts.count > MOST_PARTS_SHOWN && m < METHOD_COUNT; m++) {
+        PartStats sum = {.method = &METHODS[m]};
+        int32_t count = 0;
+        for (const PartStats *part = total->parts.at; part < total->parts.at + total->parts.count; part++) {
+            if (part->method == sum.method)
+                sum =
+                    (PartStats){sum.method, sum.states + part->states, sum.steps + part->steps, sum.work + part->work};
+            count += part->method == sum.method;
+        }
+        (void)snprintf(label, sizeof label, "%d of them", count);
+        if (count > 0)
+            print_part(total, label, sum, stream);
+    }
+}
+
 void summary_print(const Summary *summary, FILE *stream)
 {
     const Stats *total = &summary->total;
@@ -130,6 +174,8 @@ void summary_print(const Summary *summary, FILE *stream)
     (void)fprintf(stream, "\nevaluations  %" PRId64 "\nevents       %" PRId64 "\n", total->evaluations, total->events);
     (void)fprintf(stream, "loop solves  %" PRId64 " (%" PRId64 " iterations)\n", total->loop_solves,
                   total->loop_iterations);
+    if (total->parts.count > 1)
+        print_parts(total, stream);
     (void)fprintf(stream, "kernels      %s\nset-up       %.3g s\nrun          %.3g s\n", kernel_kind(total),
                   total->setup_seconds, total->run_seconds);
 }
@@ -152,6 +198,18 @@ static void print_errors_json(const Summary *summary, FILE *stream)
     (void)fputc('}', stream);
 }
 
+static void print_parts_json(const Stats *total, FILE *stream)
+{
+    (void)fputs(",\n  \"parts\": [", stream);
+    for (int32_t i = 0; i < total->parts.count; i++) {
+        const PartStats *part = &total->parts.at[i];
+        (void)fprintf(stream, "%s{\"states\": %d, \"method\": \"%s\", \"steps\": %" PRId64 ", \"work\": %.4g}",
+                      i ? ",\n    " : "", part->states, part->method->name, part->steps,
+                      share_of_work(total, part->work));
+    }
+    (void)fputc(']', stream);
+}
+
 void summary_print_json(const Summary *summary, FILE *stream)
 {
     const Stats *total = &summary->total;
@@ -169,6 +227,8 @@ void summary_print_json(const Summary *summary, FILE *stream)
                   total->loop_iterations);
     (void)fprintf(stream, ",\n  \"kernels\": \"%s\",\n  \"setup_seconds\": %.6g,\n  \"run_seconds\": %.6g",
                   kernel_kind(total), total->setup_seconds, total->run_seconds);
+    if (total->parts.count > 0)
+        print_parts_json(total, stream);
     if (summary->has_errors)
         print_errors_json(summary, stream);
     (void)fputs("\n}\n", stream);

@@ -8,7 +8,7 @@
 typedef struct Summary Summary;
 
 /* For runs like this one, whose preparation took so many seconds. `columns` must outlive the summary. */
-Summary *summary_new(Arena *arena, const Job *job, Words columns, double seconds);
+Summary *summary_new(Arena *arena, const Job *job, Words columns, double seconds, bool is_sweep);
 /* Counts add up, errors take their largest, and the method is that of the last turn. Threads may call it at once. */
 void summary_add(Summary *summary, const Job *job, int64_t turn, double preparation_seconds);
 void summary_count_analyses(Summary *summary, int64_t analyses);

@@ -108,6 +108,8 @@ int32_t model_shape(Model *model, const Node *nodes, int32_t node_count, int32_t
 
 const char *model_name(const Model *model, int32_t variable, Arena *arena)
 {
+    for (; model->whole; model = model->whole)
+        variable = model->originals[variable];
     const Declaration *declaration = model_declaration(model, variable);
     if (!declaration->rank)
         return declaration->name;

@@ -60,6 +60,7 @@ typedef enum {
     SOURCE_PULSE,     /* period, duty, t0 */
     SOURCE_TRAPEZOID, /* rise, high, fall, period, t0 */
     SOURCE_TABLE,     /* `table`, against time */
+    SOURCE_INLET,     /* in a part of a model, a variable of another part: see run/inlet.h */
     SOURCE_SAMPLE,    /* t0, period: 1 only while the events of one of its instants run */
     SOURCE_INITIAL,   /* Modelica's initial(): 1 only while the events of the start run */
 } SourceKind;
@@ -72,6 +73,7 @@ typedef struct {
     double arguments[SOURCE_ARGUMENTS];
     Position position;
     bool is_slope; /* its value is that function's derivative */
+    struct Inlet *inlet;
 } Source;
 
 static inline bool source_has_slope(const Source *source)
@@ -159,7 +161,7 @@ typedef enum {
 
 typedef struct ShapeIndex ShapeIndex;
 
-typedef struct {
+typedef struct Model {
     Arena *arena;
     VECTOR(Declaration) declarations;
     VECTOR(Variable) variables;
@@ -182,6 +184,8 @@ typedef struct {
     ModelOptions options;
     Ledger *ledger;                  /* NULL outside a sweep */
     Indices origins[QUANTITY_COUNT]; /* as far as they go: the entry that made each, or 0 */
+    const struct Model *whole;       /* NULL, or the model that this is a part of */
+    const int32_t *originals;        /* by variable: its number there */
 } Model;
 
 /* An empty model, but for the variable `time`. */
@@ -215,6 +219,14 @@ int32_t subscript_offset(const char *text, int32_t rank, const int32_t *sizes);
 static inline const Declaration *model_declaration(const Model *model, int32_t variable)
 {
     return &model->declarations.at[model->variables.at[variable].declaration];
+}
+
+static inline bool model_may_terminate(const Model *model)
+{
+    for (int32_t k = 0; k < model->statements.count; k++)
+        if (model->statements.at[k].kind == STATEMENT_TERMINATE)
+            return true;
+    return false;
 }
 
 static inline const Shape *expr_shape(const Model *model, Expr expr)

@@ -108,6 +108,14 @@ typedef struct {
     uint64_t hash;
 } Shape;
 
+static inline bool shape_draws(const Shape *shape)
+{
+    for (int32_t k = 0; k < shape->node_count; k++)
+        if (shape->nodes[k].op >= OP_UNIFORM)
+            return true;
+    return false;
+}
+
 static inline int32_t shape_row_length(const Shape *shape)
 {
     return shape->variable_slots + shape->constant_slots;

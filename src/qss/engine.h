@@ -86,6 +86,7 @@ typedef enum {
     NODE_BLOCK,  /* its `size` unknowns are this cell and those after it */
     NODE_MEMBER, /* a later unknown of the block at `target` */
     NODE_RELAY,  /* a twin that copies the x of the state at `target`, which many conditions share */
+    NODE_OUTLET, /* it sends its operand to other parts of the model, as System.outlets[target] */
     NODE_DELAYED /* the operand of System.delays[target] */
 } NodeKind;
 

@@ -3,6 +3,7 @@
 #include "numeric/cubic.h"
 #include "qss/agenda.h"
 #include "qss/audience.h"
+#include "qss/border.h"
 #include "qss/cell.h"
 #include "qss/delay.h"
 #include "qss/domain.h"
@@ -358,6 +359,10 @@ static double block_update(Engine *engine, int32_t id)
 void node_update(Engine *engine, int32_t id)
 {
     const NodeKind kind = cell_node(engine, id)->kind;
+    if (kind == NODE_OUTLET) {
+        outlet_send(engine, id);
+        return;
+    }
     const double h = kind == NODE_BLOCK   ? block_update(engine, id)
                      : kind == NODE_SUM   ? sum_update(engine, id)
                      : kind == NODE_RELAY ? relay_update(engine, id)

@@ -62,9 +62,21 @@ static bool engine_is_inert(Integrator *integrator, int32_t variable)
     return cell->readers == cell[1].readers;
 }
 
-static void engine_frame_row(Integrator *integrator, bool begins)
+static void engine_frame_row(Integrator *integrator, Frame frame)
 {
-    manifold_frame_row((Engine *)integrator, begins);
+    manifold_frame_row((Engine *)integrator, frame != FRAME_END);
+}
+
+static int64_t engine_steps(Integrator *integrator, int32_t variable)
+{
+    const Engine *engine = (const Engine *)integrator;
+    return engine->cells[engine->cell_of[variable]].steps;
+}
+
+static double engine_due(Integrator *integrator, int32_t variable)
+{
+    const Engine *engine = (const Engine *)integrator;
+    return queue_time(engine->queue, engine->cell_of[variable]);
 }
 
 static double engine_quantum(Integrator *integrator, int32_t variable)
@@ -185,8 +197,11 @@ static Outcome report_step_limit(const Engine *engine)
 }
 
 typedef struct {
-    int64_t samples, standing; /* in all, and since time last moved */
-    int64_t steps;             /* at the last sample */
+    Motor motor;
+    Engine *engine;
+    int64_t earlier_steps, earlier_evaluations; /* in Stats, before this engine began */
+    int64_t samples, standing;                  /* in all, and since time last moved */
+    int64_t steps;                              /* at the last sample */
     double t;
     Weights weights;
     double work, counted; /* in Stats before this engine began, and what the counts there come to */
@@ -207,7 +222,10 @@ static double work_of_counts(const Engine *engine, const Pulse *pulse)
 
 static void report_work(const Engine *engine, const Pulse *pulse)
 {
-    engine->run->stats->work = pulse->work + work_of_counts(engine, pulse) - pulse->counted;
+    Stats *stats = engine->run->stats;
+    stats->work = pulse->work + work_of_counts(engine, pulse) - pulse->counted;
+    stats->steps = pulse->earlier_steps + engine->steps;
+    stats->evaluations = pulse->earlier_evaluations + engine->evaluations;
 }
 
 /* Time stands still. If that is for a state on its way to a reset, takes it there. Returns whether it has; the reset
@@ -238,7 +256,7 @@ static bool audit(Engine *engine, int64_t credit)
 /* What is done each time the budget is spent. It depends on counts alone, so the rows asked for change nothing. */
 static Outcome take_stock(Engine *engine, Pulse *pulse)
 {
-    const int64_t most = engine->run->settings->max_steps, limit = most - engine->run->stats->steps;
+    const int64_t most = engine->run->settings->max_steps, limit = most - pulse->earlier_steps;
     report_work(engine, pulse);
     if (most > 0 && engine->steps > limit)
         return report_step_limit(engine);
@@ -259,7 +277,7 @@ static Outcome take_stock(Engine *engine, Pulse *pulse)
     prefetch_sample(engine);
     monitor_sample(engine);
     const bool is_between = engine->instant == INFINITY && !engine->failed;
-    return is_between && run_must_hand_over(engine->run, engine->t) ? OUTCOME_HANDOVER : OUTCOME_OK;
+    return is_between ? run_consult(engine->run, engine->t) : OUTCOME_OK;
 }
 
 /* What is due after the stop time only by rounding happens at the stop time. */
@@ -274,44 +292,60 @@ static bool pull_to_stop(Engine *engine, Entry next)
     return true;
 }
 
-static Outcome integrate(Engine *engine)
+static Outcome integrate(Engine *engine, Pulse *pulse)
 {
     Run *run = engine->run;
-    StepLoop *advance = step_loop_for(engine->order, engine->rule);
-    Pulse pulse = {.t = engine->t,
-                   .weights = run_weights(run),
-                   .work = run->stats->work + SETUP_WORK * (double)engine->cell_count};
-    pulse.counted = work_of_counts(engine, &pulse);
+    StepLoop *take_turns = step_loop_for(engine->order, engine->rule);
     Outcome outcome = OUTCOME_OK;
-    engine->budget = 1;
     while (outcome == OUTCOME_OK && !engine->failed) {
         const Entry next = queue_first(engine->queue);
-        const double t = entry_time(next);
+        const bool is_open = engine->instant < INFINITY;
+        const double t = entry_time(next), last = lesser(is_open ? engine->instant : run->pause, engine->stop);
         if (engine->budget <= 0) {
-            outcome = take_stock(engine, &pulse);
-        } else if (engine->instant < INFINITY && t > lesser(engine->instant, engine->stop)) {
+            outcome = take_stock(engine, pulse);
+        } else if (t > last && is_open) {
             outcome = settle(engine);
-            if (outcome == OUTCOME_OK && engine->t < engine->stop && run_must_hand_over(run, engine->t))
-                outcome = OUTCOME_HANDOVER;
-        } else if (t > engine->stop) {
+            if (outcome == OUTCOME_OK && engine->t < engine->stop)
+                outcome = run_consult(run, engine->t);
+        } else if (t > last && run->pause <= engine->stop) {
+            engine->t = run->pause = greater(run->pause, engine->t);
+            outcome = run_pause(run);
+        } else if (t > last) {
             if (!pull_to_stop(engine, next))
                 break;
-        } else if (engine->instant < INFINITY || t <= run->next_due || run_rows_before(run, t)) {
-            engine->pause = lesser(greater(run->next_due, t), lesser(engine->instant, engine->stop));
-            advance(engine);
+        } else if (is_open || t <= run->next_due || run_rows_before(run, t)) {
+            engine->pause = lesser(greater(run->next_due, t), last);
+            take_turns(engine);
         } else {
             outcome = OUTCOME_FAILED;
         }
     }
-    report_work(engine, &pulse);
     return engine->failed ? OUTCOME_FAILED : outcome;
 }
 
-static void count_up(const Engine *engine)
+static Outcome advance(Motor *motor)
 {
+    Pulse *pulse = (Pulse *)motor;
+    Engine *engine = pulse->engine;
+    Run *run = engine->run;
+    signal_receive(engine);
+    Outcome outcome = integrate(engine, pulse);
+    if (outcome == OUTCOME_OK) {
+        engine->t = engine->stop;
+        if (!run_rows_before(run, engine->t) || !audit(engine, LAST_AUDIT_CREDIT))
+            outcome = OUTCOME_FAILED;
+        else if (engine->instant < INFINITY)
+            outcome = settle(engine);
+    }
+    outcome = run_conclude(run, outcome, engine->t);
+    report_work(engine, pulse);
+    return outcome;
+}
+
+static void close_engine(Motor *motor)
+{
+    const Engine *engine = ((const Pulse *)motor)->engine;
     Stats *stats = engine->run->stats;
-    stats->steps += engine->steps;
-    stats->evaluations += engine->evaluations;
     for (int32_t id = 0; stats->steps_by_state && id < engine->first_node; id++)
         stats->steps_by_state[id] += engine->cells[id].steps;
     for (int32_t id = 0; id < engine->first_node; id++) {
@@ -320,31 +354,29 @@ static void count_up(const Engine *engine)
             (void)scales_note(engine->run->settings->scales, id,
                               polynomial_value(state->x, engine->order, engine->t - state->tx));
     }
+    engine->run->point->integrator = NULL;
+    arena_free(engine->arena);
 }
 
-Outcome qss_integrate(Run *run, const Method *method)
+Motor *qss_open(Run *run, const Method *method)
 {
     run_use_method(run, method);
     Engine *engine = engine_new(run, method);
-    engine->integrator = (Integrator){engine_read, engine_assign, engine_review, engine_is_inert, engine_frame_row};
+    engine->integrator = (Integrator){engine_read,      engine_assign, engine_review, engine_is_inert,
+                                      engine_frame_row, engine_steps,  engine_due,    NULL};
     run_begin(run, &engine->integrator, &SWITCHING);
     engine_start(engine);
-    Outcome outcome = integrate(engine);
-    if (outcome == OUTCOME_OK) {
-        engine->t = engine->stop;
-        if (!run_rows_before(run, engine->t) || !audit(engine, LAST_AUDIT_CREDIT))
-            outcome = OUTCOME_FAILED;
-        else if (engine->instant < INFINITY)
-            outcome = settle(engine);
-    }
-    if (outcome == OUTCOME_HANDOVER)
-        run_hand_over(run, engine->t);
-    else if (outcome != OUTCOME_FAILED && !run_finish(run, engine->t))
-        outcome = OUTCOME_FAILED;
-    count_up(engine);
-    run->point->integrator = NULL;
-    arena_free(engine->arena);
-    return outcome;
+    engine->budget = 1;
+    Pulse *pulse = NEW(engine->arena, Pulse, 1);
+    *pulse = (Pulse){{advance, close_engine},
+                     engine,
+                     run->stats->steps,
+                     run->stats->evaluations,
+                     .t = engine->t,
+                     .weights = run_weights(run),
+                     .work = run->stats->work + SETUP_WORK * (double)engine->cell_count};
+    pulse->counted = work_of_counts(engine, pulse);
+    return &pulse->motor;
 }
 
 void qss_request_kernels(Run *run, const Method *method)

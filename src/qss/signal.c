@@ -1,12 +1,14 @@
 #include "qss/signal.h"
 
 #include "qss/agenda.h"
+#include "qss/border.h"
 #include "qss/monitor.h"
 #include "qss/switches.h"
 #include "run/source.h"
 
 struct Signals {
     int32_t *cursors; /* by source */
+    int64_t *legs;    /* by source: how many an inlet has taken */
 };
 
 static void source_load(Engine *engine, int32_t id, bool at_breakpoint)
@@ -14,6 +16,10 @@ static void source_load(Engine *engine, int32_t id, bool at_breakpoint)
     const int32_t index = id - engine->first_source;
     const Source *source = &engine->model->sources.at[index];
     const Cell *cell = &engine->cells[id];
+    if (source->inlet) {
+        inlet_load(engine, id, &engine->signals->legs[index]);
+        return;
+    }
     const Piece piece = source_piece(engine->model, source, engine->t, engine->stop, &engine->signals->cursors[index]);
     const double before = polynomial_value(cell->q, 1, engine->t - cell->tq);
     const double rounding = 16 * (engine_tick(engine) * fabs(cell->q[1]) + DBL_EPSILON * fabs(cell->q[0]));
@@ -26,6 +32,14 @@ static void source_load(Engine *engine, int32_t id, bool at_breakpoint)
     }
     signal_set(engine, id, (const double[3]){piece.value, piece.slope, 0});
     queue_set(engine->queue, id, piece.until);
+}
+
+void signal_receive(Engine *engine)
+{
+    for (Indices *arrivals = &engine->run->arrivals; arrivals->count; arrivals->count--) {
+        const int32_t index = arrivals->at[arrivals->count - 1];
+        inlet_schedule(engine, engine->first_source + index, engine->signals->legs[index]);
+    }
 }
 
 void source_due(Engine *engine, int32_t id)
@@ -86,6 +100,7 @@ void signal_start(Engine *engine)
     const double *values = engine->run->point->values;
     engine->signals = NEW(engine->arena, Signals, 1);
     engine->signals->cursors = NEW(engine->arena, int32_t, engine->model->sources.count);
+    engine->signals->legs = NEW(engine->arena, int64_t, engine->model->sources.count);
     for (int32_t id = 0; id < engine->cell_count; id++) {
         Cell *cell = &engine->cells[id];
         cell->tq = cell->tx = engine->t;

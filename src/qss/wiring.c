@@ -48,6 +48,8 @@ static void choose_twins(const Wiring *wiring)
         const Expr g = system->switches.at[k].g;
         want_twins(wiring, expr_row(system->model, g), expr_shape(system->model, g)->variable_slots);
     }
+    if (system->outlets_follow_x)
+        want_twins(wiring, system->outlets.at, system->outlets.count);
     for (int32_t k = system->definitions.count - 1; k >= 0; k--) {
         const Span reads = system->definitions.at[k].reads;
         if (wiring->twinned[k])
@@ -79,6 +81,8 @@ static void measure(Wiring *wiring)
     const Model *model = engine->model;
     int64_t nodes = system->delays.count, twins = wiring->relayed.count, rows = twins, discretes = 0;
     int32_t widest = 1, largest = 1;
+    *(system->outlets_follow_x ? &twins : &nodes) += system->outlets.count;
+    rows += system->outlets.count;
     for (int32_t k = 0; k < system->definitions.count; k++) {
         const Definition *definition = definition_at(engine, k);
         const int copies = definition->live + wiring->twinned[k];
@@ -141,7 +145,8 @@ static void number_plain_cells(const Wiring *wiring)
             degree = (uint8_t)(engine->order - 1);
         } else if (role.kind == ROLE_SOURCE) {
             id = engine->first_source + role.index;
-            degree = source_has_slope(&engine->model->sources.at[role.index]);
+            const Source *source = &engine->model->sources.at[role.index];
+            degree = source->inlet ? (uint8_t)source->inlet->degree : source_has_slope(source);
         } else if (role.kind == ROLE_DISCRETE) {
             const bool is_position = role.index != NONE && system->switches.at[role.index].variable == variable;
             id = is_position ? engine->first_switch + role.index : next_discrete++;
@@ -298,6 +303,19 @@ static void wire_relay(Wiring *wiring, int32_t id, int32_t state)
     wiring->twin_of[variable] = id;
 }
 
+/* Returns the cell after the last. */
+static int32_t wire_outlets(Wiring *wiring, int32_t id)
+{
+    const Engine *engine = wiring->engine;
+    for (int32_t k = 0; k < engine->system->outlets.count; k++, id++) {
+        Computed *outlet = node_begin(engine, id, NODE_OUTLET, NOWHERE);
+        outlet->target = k;
+        outlet->operands = 1;
+        copy_row(wiring, id, &engine->system->outlets.at[k], 1, 1);
+    }
+    return id;
+}
+
 static void wire_nodes(Wiring *wiring)
 {
     const Engine *engine = wiring->engine;
@@ -308,9 +326,13 @@ static void wire_nodes(Wiring *wiring)
             id = wire_definition(wiring, id, definition_at(engine, k));
     for (int32_t k = 0; k < system->delays.count; k++)
         wire_formula(wiring, id++, NODE_DELAYED, system->delays.at[k].value, system->delays.at[k].position)->target = k;
+    if (!system->outlets_follow_x)
+        id = wire_outlets(wiring, id);
     for (int32_t k = 0; k < system->definitions.count; k++)
         if (wiring->twinned[k])
             id = wire_definition(wiring, id, definition_at(engine, k));
+    if (system->outlets_follow_x)
+        id = wire_outlets(wiring, id);
     for (int32_t k = 0; k < wiring->relayed.count; k++)
         wire_relay(wiring, id++, wiring->relayed.at[k]);
 }

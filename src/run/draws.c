@@ -26,9 +26,8 @@ Draws *draws_new(Arena *arena, const Model *model, uint64_t seed, bool is_shared
 bool model_draws(const Model *model)
 {
     for (int32_t k = 0; model->statements.count > 0 && k < model->shapes.count; k++)
-        for (int32_t node = 0; node < model->shapes.at[k].node_count; node++)
-            if (model->shapes.at[k].nodes[node].op >= OP_UNIFORM)
-                return true;
+        if (shape_draws(&model->shapes.at[k]))
+            return true;
     return false;
 }
 

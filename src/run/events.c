@@ -26,7 +26,6 @@ struct Events {
 Events *events_new(Arena *arena, const System *system, const Settings *settings, Point *point, Report *report,
                    Stats *stats)
 {
-    const int32_t branches = system->branches.count;
     Dependence *dependence = dependence_new(arena, system);
     Events *events = NEW(arena, Events, 1);
     *events =
@@ -35,16 +34,24 @@ Events *events_new(Arena *arena, const System *system, const Settings *settings,
     events->sliding = sliding_new(arena, events->probe, events->for_rows);
     events->accumulations = accumulations_new(arena, events->probe, report);
     Draws *draws = settings->draws ? settings->draws : draws_new(arena, system->model, settings->seed, false);
-    draws_begin_run(draws);
     events->triggers = triggers_new(arena, system);
     events->bodies =
         bodies_new(arena, system, point, events->triggers, &events->backlog, events->sliding, report, draws);
     events->conditions = conditions_new(arena, system, point, events->triggers, &events->backlog, report);
     events->positions = positions_new(arena, events->probe, events->sliding, events->accumulations, events->bodies,
                                       events->conditions, &events->backlog, report);
-    events->last_stage = branches ? system->branches.at[branches - 1].stage : 0;
-    dormant_warn(events->probe, arena, events->triggers, report);
+    events->last_stage = system_last_stage(system);
     return events;
+}
+
+void events_warn_of_dormant(const Events *events)
+{
+    dormant_warn(events->probe, events->arena, events->triggers, events->report);
+}
+
+bool events_slide(const Events *events)
+{
+    return sliding_is_active(events->sliding);
 }
 
 void events_attach(Events *events, const Switching *switching, Kernels *kernels)

@@ -13,6 +13,10 @@ typedef struct Events Events;
 /* The point holds the start values. */
 Events *events_new(Arena *arena, const System *system, const Settings *settings, Point *point, Report *report,
                    Stats *stats);
+/* At the start: see dormant.h. */
+void events_warn_of_dormant(const Events *events);
+/* Whether any surface slides. */
+bool events_slide(const Events *events);
 /* An engine begins to run. One that ends before the run does must detach itself. */
 void events_attach(Events *events, const Switching *switching, Kernels *kernels);
 void events_detach(Events *events);

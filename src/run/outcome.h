@@ -6,7 +6,8 @@ typedef enum {
     OUTCOME_OK,
     OUTCOME_TERMINATED, /* by the model, successfully */
     OUTCOME_FAILED,     /* and reported */
-    OUTCOME_HANDOVER    /* `auto` found that QSS is the wrong tool */
+    OUTCOME_PAUSED,     /* it can go on */
+    OUTCOME_HANDOVER    /* another engine is to take it on */
 } Outcome;
 
 #endif

@@ -171,6 +171,8 @@ double point_value(Point *point, int32_t variable)
     while (work->stack.count) {
         const int32_t depth = work->stack.count, index = work->stack.at[depth - 1];
         const Span reads = system->definitions.at[index].reads;
+        if (point->given && point->given[index])
+            work->computed[index] = work->stamp;
         for (int32_t k = 0; work->computed[index] != work->stamp && k < reads.count; k++) {
             const int32_t read = system->lists.at[reads.first + k];
             const Role role = system->roles[read];

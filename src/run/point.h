@@ -5,7 +5,10 @@
 
 #include "analysis/system.h"
 #include "kernel/kernel.h"
+#include "run/inlet.h"
 #include "run/settings.h"
+
+typedef enum { FRAME_END, FRAME_ROW, FRAME_SAMPLE } Frame;
 
 /* What an integrator offers to the parts that all integrators share. Embed it first in a struct of your own. */
 typedef struct Integrator Integrator;
@@ -19,8 +22,15 @@ struct Integrator {
     bool (*review)(Integrator *integrator);
     /* Whether only conditions read a variable, so that the review of its jump can wait. May be NULL. */
     bool (*is_inert)(Integrator *integrator, int32_t variable);
-    /* Called before and after a row is read at the point. In between, `read` may give better values. May be NULL. */
-    void (*frame_row)(Integrator *integrator, bool begins);
+    /* Called before and after a row or a sample is read at the point. In between, `read` may give better values. May
+     * be NULL, as may those that follow. */
+    void (*frame_row)(Integrator *integrator, Frame frame);
+    /* Under QSS: how many steps a state has taken, and when a state or a switch is next due. */
+    int64_t (*steps)(Integrator *integrator, int32_t variable);
+    double (*due)(Integrator *integrator, int32_t variable);
+    /* Under time stepping, in a pause: a leg for each outlet from now on. Returns for how long the legs may hold at
+     * most. */
+    double (*forecast)(Integrator *integrator, Leg *legs);
 };
 
 typedef struct PointWork PointWork;
@@ -34,6 +44,7 @@ typedef struct {
     double t;
     Integrator *integrator; /* while NULL, states, delays and guesses are taken from `values` */
     bool guessing;          /* a definition that has a guess is not computed, and its unknowns keep their values */
+    const bool *given;      /* NULL, or by definition: it is never computed, and its unknowns keep their values */
     PointWork *work;
 } Point;
 

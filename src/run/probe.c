@@ -189,8 +189,9 @@ const Support *probe_support(Probe *probe, int32_t index)
 
 static bool is_quantized(const Probe *probe, int32_t variable)
 {
-    const RoleKind kind = probe->system->roles[variable].kind;
-    return kind == ROLE_STATE || kind == ROLE_DELAY;
+    const Role role = probe->system->roles[variable];
+    return role.kind == ROLE_STATE || role.kind == ROLE_DELAY ||
+           (role.kind == ROLE_SOURCE && probe->system->model->sources.at[role.index].inlet);
 }
 
 static void add_partial(Probe *probe, int32_t variable, double partial, double weight, Reading *reading, double *most)

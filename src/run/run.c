@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "run/sampler.h"
+#include "run/source.h"
 
 #include <float.h>
 #include <math.h>
@@ -48,7 +49,16 @@ Run *run_new(Arena *arena, const System *system, const Settings *settings, Kerne
     if (system->model->variables.count > LARGE_MODEL)
         arena_expect_large(arena);
     Run *run = NEW(arena, Run, 1);
-    *run = (Run){arena, system, settings, kernels, report, observer, stats, .t = settings->start};
+    *run = (Run){arena,
+                 system,
+                 settings,
+                 kernels,
+                 report,
+                 observer,
+                 stats,
+                 .t = settings->start,
+                 .pause = INFINITY,
+                 .allowance = INFINITY};
     run->work = NEW(arena, RunWork, 1);
     *run->work =
         (RunWork){0, -INFINITY, NEW(arena, double, settings->column_count), seconds_now(), .deadline = INFINITY};
@@ -103,14 +113,14 @@ void run_begin(Run *run, Integrator *integrator, const Switching *switching)
 void run_end(Run *run)
 {
     run->stats->run_seconds += seconds_now() - run->work->clock;
-    run->stats->native = kernels_are_native(run->kernels);
+    run->stats->native |= kernels_are_native(run->kernels);
 }
 
-static void frame_row(const Run *run, bool begins)
+static void frame_row(const Run *run, Frame frame)
 {
     Integrator *integrator = run->point->integrator;
     if (integrator && integrator->frame_row)
-        integrator->frame_row(integrator, begins);
+        integrator->frame_row(integrator, frame);
 }
 
 /* A state that fades may end within its quantum of 0, on either side. It is shown on its own. */
@@ -158,13 +168,13 @@ static bool write_row(Run *run, double t, double values_at)
     if (settings->rows == ROWS_TRACE)
         return true;
     point_move(run->point, values_at);
-    frame_row(run, true);
-    bool is_whole = true;
+    frame_row(run, FRAME_ROW);
+    bool is_whole = !run->liaison || run->liaison->record(run->liaison, FRAME_ROW);
     for (int32_t k = 0; is_whole && k < settings->column_count; k++) {
         is_whole = point_compute(run->point, settings->columns[k]);
         run->work->values[k] = is_whole ? column_value(run, settings->columns[k]) : NAN;
     }
-    frame_row(run, false);
+    frame_row(run, FRAME_END);
     run->stats->has_failed_row |= !is_whole;
     return is_whole && deliver_row(run, t);
 }
@@ -172,9 +182,11 @@ static bool write_row(Run *run, double t, double values_at)
 static void take_sample(Run *run, double t, bool is_end)
 {
     point_move(run->point, t);
-    frame_row(run, true);
+    frame_row(run, FRAME_SAMPLE);
+    if (run->liaison)
+        (void)run->liaison->record(run->liaison, FRAME_SAMPLE);
     sampler_take(run->settings->sampler, run->system, run->point, run->events, run->settings->start, is_end);
-    frame_row(run, false);
+    frame_row(run, FRAME_END);
     find_next_due(run);
 }
 
@@ -206,6 +218,22 @@ bool run_rows_before(Run *run, double t)
     return true;
 }
 
+Outcome run_pause(Run *run)
+{
+    run->t = run->pause;
+    return run_rows_before(run, run->pause) ? OUTCOME_PAUSED : OUTCOME_FAILED;
+}
+
+void run_note_jump(Run *run, double t)
+{
+    run->work->settled_at = t;
+}
+
+double run_firm_until(const Run *run)
+{
+    return run->work->held.count ? run->work->held.at[0] : fmin(run->work->next_row, next_sample(run));
+}
+
 static bool wants_event_rows(const Run *run)
 {
     return run->settings->event_rows && run->settings->rows == ROWS_GRID;
@@ -230,6 +258,12 @@ Outcome run_settle(Run *run, double t)
     return is_due || write_row(run, t, t) ? OUTCOME_OK : OUTCOME_FAILED;
 }
 
+bool run_report_step_limit(const Run *run, double t)
+{
+    return report_failure(run->report, NOWHERE, t, "raise --max-steps, or try a larger tolerance or another method",
+                          "the limit of %lld steps is passed", (long long)run->settings->max_steps);
+}
+
 bool run_poll(Run *run, double t)
 {
     kernels_poll(run->kernels);
@@ -245,7 +279,7 @@ bool run_finish(Run *run, double t)
     return write_row(run, t, t);
 }
 
-static void read_engine(const Run *run, double t, double *values)
+void run_read_engine(const Run *run, double t, double *values)
 {
     const System *system = run->system;
     Integrator *integrator = run->point->integrator;
@@ -257,14 +291,41 @@ static void read_engine(const Run *run, double t, double *values)
     }
 }
 
-void run_hand_over(Run *run, double t)
+Outcome run_conclude(Run *run, Outcome outcome, double t)
 {
-    events_detach(run->events);
-    read_engine(run, t, run->point->values);
-    run->t = t;
+    if (outcome == OUTCOME_HANDOVER) {
+        events_detach(run->events);
+        run_read_engine(run, t, run->point->values);
+    }
+    if (outcome != OUTCOME_FAILED && outcome != OUTCOME_PAUSED)
+        run->t = t;
+    return (outcome == OUTCOME_OK || outcome == OUTCOME_TERMINATED) && !run_finish(run, t) ? OUTCOME_FAILED : outcome;
 }
 
-static bool drop_row(Observer *observer, double t, const double *values)
+const Settings *run_asked(const Run *run)
+{
+    return run->work->asked;
+}
+
+void run_follow(Run *run, const Run *other)
+{
+    run->t = other->t;
+    run->work->rows = other->work->rows;
+    run->work->settled_at = other->work->settled_at;
+    schedule_row(run);
+}
+
+void run_renew_events(Run *run, bool starts)
+{
+    const Model *model = run->system->model;
+    point_move(run->point, run->t);
+    run->events = events_new(run->arena, run->system, run->settings, run->point, run->report, run->stats);
+    for (int32_t k = 0; starts && k < model->sources.count; k++)
+        if (source_ticks_at_start(model, &model->sources.at[k], run->settings->start, run->settings->stop))
+            events_tick(run->events, model->sources.at[k].variable);
+}
+
+bool observer_drop_row(Observer *observer, double t, const double *values)
 {
     (void)observer, (void)t, (void)values;
     return true;
@@ -280,14 +341,13 @@ Run *run_fork(Run *run, Arena *arena, double t, Stats *stats)
     settings.max_steps = 0;
     settings.scales = settings.scales ? scales_copy(arena, settings.scales) : NULL;
     Observer *observer = NEW(arena, Observer, 1);
-    observer->row = drop_row;
+    observer->row = observer_drop_row;
     Run *fork = run_new(arena, run->system, arena_duplicate(arena, &settings, sizeof settings), run->kernels,
                         report_new(arena, NULL), observer, stats);
     memcpy(fork->point->values, run->point->values, (size_t)run->system->model->variables.count * sizeof(double));
-    read_engine(run, t, fork->point->values);
+    run_read_engine(run, t, fork->point->values);
     fork->t = t;
-    point_move(fork->point, t);
-    fork->events = events_new(arena, run->system, fork->settings, fork->point, fork->report, stats);
+    run_renew_events(fork, false);
     return fork;
 }
 

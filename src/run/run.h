@@ -3,6 +3,7 @@
 #define QSOLVE_RUN_RUN_H
 
 #include "run/events.h"
+#include "run/motor.h"
 
 /* QSS quantizes a computed variable with more readers than this, or each step upstream would evaluate them all. */
 enum { MANY_READERS = 32 };
@@ -20,6 +21,15 @@ struct Referee {
     bool (*review)(Referee *referee, Run *run, double t);
 };
 
+/* Whoever runs a model in parts. It is given what a part has to tell. */
+typedef struct Liaison Liaison;
+struct Liaison {
+    /* A new leg of System.outlets[outlet]. It may bring the run's pause forward. */
+    void (*send)(Liaison *liaison, int32_t outlet, Leg leg);
+    /* The run's point is at a row or a sample. False after reporting a failure. */
+    bool (*record)(Liaison *liaison, Frame frame);
+};
+
 struct Run {
     Arena *arena;
     const System *system;
@@ -35,6 +45,12 @@ struct Run {
     double t;
     double next_due;  /* run_rows_before has nothing to do up to this time */
     Referee *referee; /* or NULL */
+    /* A motor pauses once it has done all that is due up to the first, or its work has passed the second. That changes
+     * no step, unless the run `waits`: then its inlets are known no further, and a stepper stops there. */
+    double pause, allowance;
+    bool waits;
+    Liaison *liaison; /* or NULL */
+    Indices arrivals; /* the sources that are inlets, and have gained legs during the pause */
     RunWork *work;
 };
 
@@ -53,15 +69,34 @@ bool run_rows_before(Run *run, double t);
  * called before anything jumps; then events_settle, and the row after. */
 bool run_before_events(Run *run, double t);
 Outcome run_settle(Run *run, double t);
+/* Returns false. */
+bool run_report_step_limit(const Run *run, double t);
 /* Call about every millisecond: native kernels, progress and interrupts. False ends the run. */
 bool run_poll(Run *run, double t);
 /* Writes the rows up to t and a last one at t, the stop time or that of `terminate`. */
 bool run_finish(Run *run, double t);
 
-static inline bool run_must_hand_over(Run *run, double t)
+/* What an engine does last, at time t: it finishes the run or hands it over, as the outcome says. Returns the outcome
+ * after that. */
+Outcome run_conclude(Run *run, Outcome outcome, double t);
+
+/* For a motor to ask between instants, at time t: whether to go on, to pause or to hand over. */
+static inline Outcome run_consult(Run *run, double t)
 {
-    return run->referee && run->stats->work >= run->referee->due && run->referee->review(run->referee, run, t);
+    if (run->referee && run->stats->work >= run->referee->due && run->referee->review(run->referee, run, t))
+        return OUTCOME_HANDOVER;
+    if (run->stats->work < run->allowance)
+        return OUTCOME_OK;
+    run->t = t;
+    return OUTCOME_PAUSED;
 }
+
+/* Writes the rows before the pause, and returns OUTCOME_PAUSED unless that fails. */
+Outcome run_pause(Run *run);
+/* An inlet jumps at t, so that a row which is due by rounding just before shows the new value. */
+void run_note_jump(Run *run, double t);
+/* The time before which no row or sample is still to come, or may yet be withdrawn. */
+double run_firm_until(const Run *run);
 
 /* What a unit of each count adds to Stats.work, for the model's own expressions. */
 typedef struct {
@@ -71,8 +106,15 @@ typedef struct {
 
 Weights run_weights(const Run *run);
 
-/* Leaves the integrator's values at t in the point, for the next engine. */
-void run_hand_over(Run *run, double t);
+/* Puts the integrator's states, delays and guesses at t in `values`, which is by variable. */
+void run_read_engine(const Run *run, double t, double *values);
+bool observer_drop_row(Observer *observer, double t, const double *values);
+/* The settings as they were before any method had refined them. */
+const Settings *run_asked(const Run *run);
+/* Makes a new run go on from where another is, with its next row. */
+void run_follow(Run *run, const Run *other);
+/* Gives the run a new event core, for the values in its point. With `starts`, the samples at the start are to come. */
+void run_renew_events(Run *run, bool starts);
 /* A run of its own that starts where this one is at t, with no rows and no messages, to try another engine on. */
 Run *run_fork(Run *run, Arena *arena, double t, Stats *stats);
 

@@ -10,7 +10,11 @@
 typedef enum { LOOP_NEWTON, LOOP_SECANT } LoopSolver;
 typedef enum { ROWS_GRID, ROWS_FINAL, ROWS_TRACE } RowChoice;
 
+/* What `auto` may not use. */
+typedef enum { BAR_QSS = 1, BAR_STEPPERS = 2, BAR_PARTS = 4 } Bar;
+
 typedef struct Sampler Sampler;
+typedef struct Kernels Kernels;
 
 typedef struct {
     const Method *method;
@@ -43,6 +47,8 @@ typedef struct {
     const Method *opening;         /* NULL, or the method that `auto` is to begin with, never to go back to the start */
     const Method *favourite;       /* or NULL: the method that won the race in an earlier run of the same model */
     Team *team;                    /* NULL for the calling thread alone */
+    Kernels **team_kernels;        /* by share; each is NULL until its first use */
+    unsigned barred;               /* of Bar */
     Sampler *sampler;              /* or NULL */
 } Settings;
 
@@ -81,20 +87,39 @@ struct Observer {
     bool (*rewind)(Observer *observer);
 };
 
+/* What one part of a model has cost. */
 typedef struct {
-    const Method *method; /* the one used last */
+    const Method *method;
+    int32_t states;
+    int64_t steps;
+    double work;
+} PartStats;
+
+typedef struct {
+    const Method *method; /* the one used last; of several parts, that with the most work */
     int64_t steps, evaluations, events, loop_solves, loop_iterations;
     int64_t *steps_by_state; /* by index of System.states */
     double
         work; /* about the nanoseconds that compiled kernels would take, but from counts alone. It is kept up to date */
     double scale, mean_scale; /* of the quanta, relative to those asked for: under the last method, and over the run */
     bool has_stepped_in_time;
-    const Method *opening;   /* NULL, or the method with which it went back to the start */
-    const Method *favourite; /* or NULL: the method that won the race in an earlier run of the same model */
-    bool has_failed_row;     /* a column had no value */
+    const Method *opening; /* NULL, or the method with which it went back to the start */
+    bool has_failed_row;   /* a column had no value */
     bool native;
     double setup_seconds, run_seconds;   /* the solver's own share of the set-up; the integration with its rows */
     double *error_estimate, *error_time; /* by column; NULL without --verify or --error. A bound's time is NAN */
+    Arena *arena;                        /* for the list of parts; NULL if none is wanted */
+    VECTOR(PartStats) parts;             /* in which the run has ended; none if it ended whole */
 } Stats;
+
+static inline void stats_add(Stats *total, const Stats *more)
+{
+    total->steps += more->steps;
+    total->evaluations += more->evaluations;
+    total->events += more->events;
+    total->loop_solves += more->loop_solves;
+    total->loop_iterations += more->loop_iterations;
+    total->work += more->work;
+}
 
 #endif

@@ -1,6 +1,7 @@
 #include "run/source.h"
 
 #include "model/evaluate.h"
+#include "run/inlet.h"
 
 #include <math.h>
 
@@ -53,6 +54,12 @@ static Piece table_piece(const Table *table, double t, int32_t *cursor)
     return at == table->count ? (Piece){y[at - 1], 0, INFINITY} : line(t, x[at - 1], y[at - 1], x[at], y[at]);
 }
 
+static Piece inlet_piece(const Inlet *inlet, double t, int32_t *cursor)
+{
+    const Leg leg = leg_from(&inlet->legs.at[inlet_find(inlet, t, cursor)], t);
+    return (Piece){leg.c[0], leg.c[1], INFINITY};
+}
+
 static Piece function_piece(const Model *model, const Source *source, double t, double stop, int32_t *cursor)
 {
     const double *a = source->arguments;
@@ -68,6 +75,8 @@ static Piece function_piece(const Model *model, const Source *source, double t, 
             &(Wave){a[4], a[3], 4, {0, a[0], a[0] + a[1], a[0] + a[1] + a[2]}, {0, 1, 1, 0}, {1, 1, 0, 0}}, t, stop);
     case SOURCE_TABLE:
         return table_piece(&model->tables.at[source->table], t, cursor);
+    case SOURCE_INLET:
+        return inlet_piece(source->inlet, t, cursor);
     case SOURCE_SAMPLE:
         return wave_piece(&(Wave){.t0 = a[0], .period = a[1], .count = 1}, t, stop);
     default:

@@ -292,14 +292,13 @@ static bool start_values(const Run *run)
 
 bool start_run(Run *run)
 {
-    const Model *model = run->system->model;
     if (!start_values(run))
         return false;
     if (run->settings->scales)
         scales_start(run->settings->scales, run->point->values);
-    run->events = events_new(run->arena, run->system, run->settings, run->point, run->report, run->stats);
-    for (int32_t k = 0; k < model->sources.count; k++)
-        if (source_ticks_at_start(model, &model->sources.at[k], run->settings->start, run->settings->stop))
-            events_tick(run->events, model->sources.at[k].variable);
+    if (run->settings->draws)
+        draws_begin_run(run->settings->draws);
+    run_renew_events(run, true);
+    events_warn_of_dormant(run->events);
     return true;
 }

@@ -56,6 +56,7 @@ static void equip(const Trials *trials, Settings *settings, Arena *arena)
     const Study *study = trials->study;
     settings->draws = study->draws;
     settings->team = study->team;
+    settings->team_kernels = study->team_kernels;
     settings->sampler = NULL;
     settings->scales = NULL;
     if (settings->accuracy > 0 || settings->keeps_digits)

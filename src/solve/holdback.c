@@ -1,8 +1,7 @@
 #include "solve/holdback.h"
 
 #include "base/temporary.h"
-
-#include <stdlib.h>
+#include "base/transcript.h"
 
 /* In values. Beyond the first, rows go to a temporary file. */
 enum { MOST_IN_MEMORY = 1 << 16, MOST_HELD = 1 << 25 };
@@ -18,10 +17,7 @@ struct Holdback {
     Numbers rows; /* a time, then the columns */
     FILE *file;   /* of the rows before those, or NULL */
     int64_t filed;
-    Report *report;
-    Remarks remarks;
-    char *errors;
-    size_t error_length;
+    Transcript *transcript;
 };
 
 bool holdback_can_hold(const Settings *settings)
@@ -86,28 +82,20 @@ static bool on_rewind(Observer *observer)
     Holdback *holdback = (Holdback *)observer;
     if (holdback->holding == HOLD_NOTHING)
         return false;
-    holdback->rows.count = holdback->remarks.list.count = 0;
+    holdback->rows.count = holdback->transcript->remarks.list.count = 0;
     holdback->filed = 0;
     if (holdback->file)
         rewind(holdback->file);
     return true;
 }
 
-static void release(void *object)
-{
-    Holdback *holdback = object;
-    if (holdback->report->stream)
-        (void)fclose(holdback->report->stream);
-    free(holdback->errors);
-}
-
 static void stop_holding(Holdback *holdback)
 {
     const Report *outer = holdback->job->report;
     holdback->holding = HOLD_NOTHING;
-    holdback->report->remarks = NULL;
-    holdback->report->advice = outer->advice ? outer->advice : outer->stream;
-    holdback->report->quiet = outer->quiet || !outer->stream;
+    holdback->transcript->report->remarks = NULL;
+    holdback->transcript->report->advice = outer->advice ? outer->advice : outer->stream;
+    holdback->transcript->report->quiet = outer->quiet || !outer->stream;
 }
 
 Holdback *holdback_new(Arena *arena, const Job *job, const Stats *stats, Holding holding, double budget)
@@ -120,15 +108,7 @@ Holdback *holdback_new(Arena *arena, const Job *job, const Stats *stats, Holding
                            holding,
                            budget,
                            .is_incomplete = holding == HOLD_NO_ROWS,
-                           .remarks = {.arena = arena}};
-    holdback->report = report_fork(job->report, arena);
-    holdback->report->stream = NULL;
-    holdback->report->remarks = &holdback->remarks;
-    holdback->report->quiet = true;
-    arena_defer(arena, release, holdback);
-    holdback->report->stream = open_memstream(&holdback->errors, &holdback->error_length);
-    if (!holdback->report->stream)
-        arena_exhausted(arena);
+                           .transcript = transcript_new(arena, job->report)};
     if (holding == HOLD_NOTHING) {
         holdback->observer.rewind = NULL;
         stop_holding(holdback);
@@ -143,7 +123,7 @@ Observer *holdback_observer(Holdback *holdback)
 
 Report *holdback_report(const Holdback *holdback)
 {
-    return holdback->report;
+    return holdback->transcript->report;
 }
 
 void holdback_set_budget(Holdback *holdback, double budget)
@@ -166,7 +146,7 @@ bool holdback_deliver(Holdback *holdback)
     if (holdback->holding == HOLD_NOTHING)
         return !holdback->was_refused;
     const int32_t width = holdback->job->settings->column_count + 1;
-    report_repeat(holdback->job->report, &holdback->remarks);
+    report_repeat(holdback->job->report, &holdback->transcript->remarks);
     stop_holding(holdback);
     double *row = NEW(holdback->arena, double, width);
     if (holdback->file)
@@ -184,19 +164,7 @@ bool holdback_deliver(Holdback *holdback)
     return true;
 }
 
-const char *holdback_errors(Holdback *holdback)
+void holdback_tell_errors(const Holdback *holdback)
 {
-    if (fflush(holdback->report->stream) != 0)
-        arena_exhausted(holdback->arena);
-    return holdback->errors;
-}
-
-void holdback_tell_errors(Holdback *holdback)
-{
-    Report *outer = holdback->job->report;
-    const char *text = holdback_errors(holdback);
-    if (outer->stream)
-        (void)fputs(text, outer->stream);
-    outer->errors += holdback->report->errors;
-    outer->failed_at = holdback->report->failed_at;
+    transcript_tell_errors(holdback->transcript, holdback->job->report);
 }

@@ -31,8 +31,6 @@ bool holdback_was_refused(const Holdback *holdback);
 bool holdback_is_incomplete(const Holdback *holdback);
 /* Passes on the rows and warnings that it holds. False if the observer refuses them. */
 bool holdback_deliver(Holdback *holdback);
-/* The text of the run's errors; empty if there are none. */
-const char *holdback_errors(Holdback *holdback);
-void holdback_tell_errors(Holdback *holdback);
+void holdback_tell_errors(const Holdback *holdback);
 
 #endif

@@ -1,18 +1,33 @@
 #include "solve/opening.h"
 
+#include "parts/waste.h"
 #include "qss/qss.h"
 #include "solve/sizes.h"
 #include "stepping/stepping.h"
 
 #include <math.h>
 
-/* An explicit stepper moves a state for about a tenth of the cost of a QSS step. So it is worth trying if stability
- * allows it this many steps, and if there are few switches, since each event makes it start again. */
-enum { AFFORDABLE_STEPS = 1500, FEW_SWITCHES = 12, SAMPLED_STATES = 24, SAMPLED_NEIGHBOURS = 8 };
+/* Each event makes a stepper start again, so it is not tried first among many switches. */
+enum { FEW_SWITCHES = 12, SAMPLED_STATES = 24, SAMPLED_NEIGHBOURS = 8 };
+
+/* Fewer states than this are not worth parting. */
+enum { LEAST_MIXED = 24 };
 
 bool opening_allows_stepping(const Settings *settings)
 {
     return settings->method->family == FAMILY_AUTO && settings->rows != ROWS_TRACE;
+}
+
+/* A part knows nothing of the others' events, so it could not give the rows of --events. */
+static bool allows_parts(const Settings *settings)
+{
+    return !(settings->barred & BAR_PARTS) && settings->rows != ROWS_TRACE && !settings->event_rows;
+}
+
+bool opening_allows_mixing(const System *system, const Settings *settings)
+{
+    return opening_allows_stepping(settings) && allows_parts(settings) && system->states.count >= LEAST_MIXED &&
+           stepping_implicit(system);
 }
 
 /* Whether a step of one state would evaluate so many rates that it might as well move them all. */
@@ -51,69 +66,106 @@ static double sensitivity_of(Run *run, const State *state, const State *operand)
 typedef struct {
     double diffusive; /* where the two entries have one sign */
     double all;
-} Coupling;
+} Ties;
 
-static Coupling mutual_coupling(Run *run, const State *state)
+static Ties mutual_ties(Run *run, const State *state)
 {
     const System *system = run->system;
     const int32_t slots = expr_shape(system->model, state->rate)->variable_slots;
-    Coupling coupling = {0};
+    Ties ties = {0};
     for (int32_t k = 0; k < slots && k < SAMPLED_NEIGHBOURS; k++) {
         const Role role = system->roles[expr_row(system->model, state->rate)[k]];
         const State *other = role.kind == ROLE_STATE ? &system->states.at[role.index] : state;
         const double product =
             other == state ? 0 : sensitivity_of(run, state, other) * sensitivity_of(run, other, state);
-        coupling.diffusive += sqrt(fmax(product, 0));
-        coupling.all += sqrt(fabs(product));
+        ties.diffusive += sqrt(fmax(product, 0));
+        ties.all += sqrt(fabs(product));
     }
-    return coupling;
+    return ties;
 }
 
-/* The fastest mode decays at up to twice the diagonal, and an explicit step may be three times its time constant. QSS
- * copes with stiffness on the diagonal, but not with that which neighbours share, as under diffusion, and in a small
- * model with no switches it has nothing to save on. States that are at rest stay so, unless they are coupled both ways,
- * which lets motion spread and linger. */
-static const Method *by_sample(Run *run)
+/* What a sample of the states shows. */
+typedef struct {
+    bool is_stiff, is_diffusive; /* some are; and share that with their neighbours */
+    bool is_busy;                /* most move, or are coupled both ways, which lets motion spread and linger */
+} Sample;
+
+/* The fastest mode decays at up to twice the diagonal, and an explicit step may be three times its time constant. The
+ * blocks' guesses are put back as they were. */
+static Sample take_sample(Run *run)
 {
     const System *system = run->system;
+    Arena *scratch = arena_child(run->arena);
+    const size_t bytes = (size_t)system->model->variables.count * sizeof(double);
+    const double *values = arena_duplicate(scratch, run->point->values, bytes);
     const double limit = 1.5 * AFFORDABLE_STEPS / (run->settings->stop - run->t);
     const int64_t count = system->states.count, samples = count < SAMPLED_STATES ? count : SAMPLED_STATES;
     int64_t busy = 0;
-    bool is_stiff = false;
+    Sample sample = {0};
     for (int64_t k = 0; k < samples; k++) {
         const State *state = &system->states.at[samples > 1 ? k * (count - 1) / (samples - 1) : 0];
         const double decay = -sensitivity_of(run, state, state);
-        const Coupling coupling = mutual_coupling(run, state);
-        if (decay > limit && coupling.diffusive > 0.7 * decay && stepping_implicit(system))
-            return stepping_implicit(system);
-        is_stiff |= decay > limit;
-        busy += coupling.all > 0 || point_evaluate(run->point, state->rate) != 0;
+        const Ties ties = mutual_ties(run, state);
+        sample.is_stiff |= decay > limit;
+        sample.is_diffusive |= decay > limit && ties.diffusive > 0.7 * decay;
+        busy += ties.all > 0 || point_evaluate(run->point, state->rate) != 0;
     }
-    if (is_stiff && count <= SMALL_MODEL && system->switches.count == 0)
-        return stepping_implicit(system);
-    return is_stiff || (2 * busy < samples && count > SMALL_MODEL) ? qss_choose(run->settings) : stepping_explicit();
-}
-
-/* The blocks' guesses are put back as they were. */
-static const Method *by_first_rates(Run *run)
-{
-    Arena *scratch = arena_child(run->arena);
-    const size_t bytes = (size_t)run->system->model->variables.count * sizeof(double);
-    const double *values = arena_duplicate(scratch, run->point->values, bytes);
-    const Method *method = by_sample(run);
+    sample.is_busy = 2 * busy >= samples;
     memcpy(run->point->values, values, bytes);
     point_move(run->point, run->t);
     arena_free(scratch);
-    return method;
+    return sample;
 }
 
-const Method *opening_of_run(Run *run)
+/* QSS copes with stiffness on the diagonal, but not with that which neighbours share, and in a small model with no
+ * switches it has nothing to save on. */
+static const Method *by_sample(Run *run)
+{
+    const System *system = run->system;
+    const Sample sample = take_sample(run);
+    const bool is_small = system->states.count <= SMALL_MODEL, must_step = run->settings->barred & BAR_QSS;
+    if (stepping_implicit(system) &&
+        (sample.is_diffusive || (sample.is_stiff && (must_step || (is_small && system->switches.count == 0)))))
+        return stepping_implicit(system);
+    return !must_step && (sample.is_stiff || !(sample.is_busy || is_small)) ? qss_choose(run->settings)
+                                                                            : stepping_explicit();
+}
+
+static const Method *method_of_run(Run *run)
 {
     const Settings *settings = run->settings;
     const Method *method = opening_by_structure(run->system, settings);
     if (!opening_allows_stepping(settings) || settings->opening)
         return method;
+    if (settings->barred & (BAR_QSS | BAR_STEPPERS))
+        return settings->barred & BAR_QSS ? by_sample(run) : qss_choose(settings);
     if (settings->favourite)
         return method_steps_in_time(settings->favourite) ? settings->favourite : qss_choose(settings);
-    return method_steps_in_time(method) || run->system->switches.count > FEW_SWITCHES ? method : by_first_rates(run);
+    return method_steps_in_time(method) || run->system->switches.count > FEW_SWITCHES ? method : by_sample(run);
+}
+
+/* Stiff diffusion is stepped apart from the rest if that suits QSS. */
+Opening opening_of_run(Run *run, Arena *arena)
+{
+    const Method *method = method_of_run(run);
+    const bool has_switches = run->system->switches.count > FEW_SWITCHES;
+    if (!opening_allows_mixing(run->system, run->settings) || run->settings->opening ||
+        !(has_switches || method == stepping_implicit(run->system)))
+        return (Opening){arena, .method = method};
+    const Waste waste = waste_find(arena, run, run->t);
+    if (waste.states.count == 0 || !(has_switches || waste.rest_is_idle))
+        return (Opening){arena, .method = method};
+    return (Opening){arena, qss_choose(run->settings), .stepped = waste.states};
+}
+
+/* A stepper shares its loops among the threads, and needs no cut for that. Nor does a cut pay where little moves. */
+const Plan *opening_plan(Run *run, Arena *arena)
+{
+    const Settings *settings = run->settings;
+    if (!allows_parts(settings) || method_steps_in_time(settings->method) || !cut_is_possible(run->system))
+        return NULL;
+    if (method_steps_in_time(method_of_run(run)) || !take_sample(run).is_busy)
+        return cut_system(arena, run->system, COUPLING_NONE);
+    return cut_system(arena, run->system,
+                      settings->method->family == FAMILY_AUTO ? COUPLING_BOTH_WAYS : COUPLING_ONE_WAY);
 }

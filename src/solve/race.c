@@ -1,18 +1,22 @@
 #include "solve/race.h"
 
+#include "parts/tandem.h"
+#include "parts/waste.h"
 #include "qss/qss.h"
 #include "solve/opening.h"
 #include "solve/sizes.h"
 #include "stepping/stepping.h"
 
 #include <math.h>
+#include <stddef.h>
+#include <string.h>
 
-typedef enum { LANE_QSS, LANE_CUBIC, LANE_EXPLICIT, LANE_IMPLICIT, LANE_COUNT } Lane;
+typedef enum { LANE_QSS, LANE_CUBIC, LANE_EXPLICIT, LANE_IMPLICIT, LANE_MIXED, LANE_COUNT } Lane;
 
 /* The least work that tells anything of each engine: a fixed part, one for each variable, and one for each operation of
  * an algebraic loop. A stepper starts with short steps, and the implicit one at order 1. */
 static const double LEAST_WORK[LANE_COUNT][3] = {
-    {4e4, 2500, 8000}, {6e4, 2500, 8000}, {2e4, 1200, 600}, {1e5, 6000, 1500}};
+    {4e4, 2500, 8000}, {6e4, 2500, 8000}, {2e4, 1200, 600}, {1e5, 6000, 1500}, {2e5, 5000, 8000}};
 
 /* Heats may take this share of the work that the run is expected to need. */
 static const double HEAT_SHARE = 0.05;
@@ -31,28 +35,43 @@ typedef struct {
     double half_t, half_work;
 } Heat;
 
-struct Race {
+/* A lane, with the states that it steps in time if it is mixed. */
+typedef struct {
+    Lane lane;
+    Indices stepped;
+} Entrant;
+
+typedef struct {
     Referee referee;
+    Motor motor;
+    Run *run;
+    Opening *opening;
+    Motor *engine;
     const Method *methods[LANE_COUNT]; /* NULL if it cannot run */
-    Lane running, rival;               /* the rival is the one that is running if no heat is open */
-    double goal, rival_pace;           /* the time that the rival would reach for the work of its heat, and its pace */
-    double t, work;                    /* at the last review */
+    Entrant running, rival;
+    bool has_rival, has_lost; /* the running engine is being held against a heat; and has failed that test */
+    bool has_gone_back;
+    double goal, rival_pace; /* the time that the rival would reach for the work of its heat, and its pace */
+    double t, work;          /* at the last review */
     double pace, next_heats; /* the work for a unit of time at the last heats, and the work at which more are due */
     double glanced_pace;     /* at the last review; 0 before an engine's first */
     double loop;             /* as in Weights */
     double spent;            /* on heats */
     double next_heat[LANE_COUNT]; /* the run's work before which a lane is not tried again */
     bool has_warned;
-};
+} Race;
 
-Outcome race_integrate(Run *run, const Method *method)
+static Motor *open_engine(const Race *race, Run *run, Entrant entrant)
 {
-    return method_steps_in_time(method) ? stepping_integrate(run, method) : qss_integrate(run, method);
+    const Method *method = race->methods[entrant.lane];
+    if (entrant.lane == LANE_MIXED)
+        return tandem_open(run, entrant.stepped, race_open);
+    return method_steps_in_time(method) ? stepping_open(run, method) : qss_open(run, method);
 }
 
-bool race_can_go_back(const Run *run)
+static bool can_go_back(const Race *race, const Run *run)
 {
-    return !run->settings->opening && run->stats->work <= HELD_WORK && run->observer->rewind;
+    return !race->has_gone_back && run->stats->work <= HELD_WORK && run->observer->rewind;
 }
 
 static bool time_heat(Referee *referee, Run *run, double t)
@@ -67,14 +86,14 @@ static bool time_heat(Referee *referee, Run *run, double t)
 }
 
 /* A rival that fails has not moved. */
-static Heat run_heat(Run *run, const Method *method, double t, double budget)
+static Heat run_heat(const Race *race, Run *run, Entrant entrant, double t, double budget)
 {
     Arena *arena = arena_child(run->arena);
     Stats stats = {0};
     Heat heat = {{budget / 2, time_heat}, t, budget, t, 0};
     Run *fork = run_fork(run, arena, t, &stats);
     fork->referee = &heat.referee;
-    const Outcome outcome = race_integrate(fork, method);
+    const Outcome outcome = motor_run(open_engine(race, fork, entrant));
     heat.t = outcome == OUTCOME_FAILED ? t : outcome == OUTCOME_HANDOVER ? fork->t : run->settings->stop;
     heat.work = stats.work;
     arena_free(arena);
@@ -101,6 +120,23 @@ static void warn_of_missing_engine(Race *race, Run *run, double to_come)
         "install SUNDIALS ('make deps') and run ./configure and make again");
 }
 
+static bool are_alike(Entrant one, Entrant other)
+{
+    return one.lane == other.lane && one.stepped.count == other.stepped.count &&
+           (one.stepped.count == 0 ||
+            memcmp(one.stepped.at, other.stepped.at, (size_t)one.stepped.count * sizeof(int32_t)) == 0);
+}
+
+/* The one that is running, if the lane has nothing else to offer. */
+static Entrant entrant_of(Race *race, Run *run, Lane lane, double t)
+{
+    if (lane != LANE_MIXED)
+        return (Entrant){.lane = lane};
+    race->spent += WASTE_SEARCH_WORK * run->system->states.count;
+    const Indices stepped = waste_find(race->opening->arena, run, t).states;
+    return stepped.count ? (Entrant){lane, stepped} : race->running;
+}
+
 /* Tries the rivals that are worth it, and lets the running engine go for as much work as the best of them took. */
 static void hold_heats(Race *race, Run *run, double t)
 {
@@ -113,17 +149,20 @@ static void hold_heats(Race *race, Run *run, double t)
     race->pace = pace;
     for (Lane lane = 0; lane < LANE_COUNT; lane++) {
         const double least = least_work(race, run, lane), room = HEAT_SHARE * (work + to_come) - race->spent;
-        if (lane == race->running || !race->methods[lane] || work < race->next_heat[lane] ||
-            least > fmin(room, 2 * work))
+        if (!race->methods[lane] || work < race->next_heat[lane] || least > fmin(room, 2 * work))
             continue;
-        const Heat heat = run_heat(run, race->methods[lane], t, fmax(least, fmin(HEAT_SHARE * work, room)));
+        const Entrant entrant = entrant_of(race, run, lane, t);
+        if (are_alike(entrant, race->running))
+            continue;
+        const Heat heat = run_heat(race, run, entrant, t, fmax(least, fmin(HEAT_SHARE * work, room)));
         const double speed = fmax((heat.t - t) / heat.work, (heat.t - heat.half_t) / (heat.work - heat.half_work + 1));
         race->spent += heat.work;
         /* One that is far behind is left out of the next review. */
         race->next_heat[lane] = speed < 1 / pace / 16 ? 1.1 * REVIEW_GROWTH * work : 0;
         if (speed > best) {
             best = speed;
-            race->rival = lane;
+            race->rival = entrant;
+            race->has_rival = true;
             race->rival_pace = 1 / speed;
             race->goal = t + speed * heat.work;
             race->referee.due = work + CLEAR_LEAD * heat.work;
@@ -155,44 +194,112 @@ static bool review(Referee *referee, Run *run, double t)
 {
     Race *race = (Race *)referee;
     /* A new engine would know nothing of an accumulation that is on trial, nor of the past that a delay replays. */
-    if (events_deadline(run->events) < INFINITY || (run->system->delays.count > 0 && !race_can_go_back(run)))
+    if (events_deadline(run->events) < INFINITY || (run->system->delays.count > 0 && !can_go_back(race, run)))
         return false;
-    if (race->rival == race->running) {
+    if (!race->has_rival) {
         if (is_time_for_heats(race, run, t))
             hold_heats(race, run, t);
         return false;
     }
     /* The review may have come late, so the goal is moved on to match. */
     const double lateness = (run->stats->work - race->work) / (race->referee.due - race->work);
-    if (t - race->t < lateness * (race->goal - race->t))
-        return true;
-    race->rival = race->running;
+    race->has_lost = t - race->t < lateness * (race->goal - race->t);
+    race->has_rival = false;
     race->referee.due = GLANCE_GROWTH * run->stats->work;
-    return false;
+    return race->has_lost;
 }
 
-Race *race_new(Run *run, const Method *opening)
+/* Where QSS has lost to a stepper, it may have spent its steps on the noise of its own quanta, and the states are then
+ * far worse than a quantum. So the run goes back to its start, if no row has been written yet. A mixture that has given
+ * up among delays has seen to that itself. */
+static bool goes_back(const Race *race, const Run *run)
 {
-    const Settings *settings = run->settings;
-    Race *race = NEW(run->arena, Race, 1);
-    *race = (Race){{0, review},
-                   {qss_choose(settings), qss_rival(settings), stepping_explicit(), stepping_implicit(run->system)},
-                   .t = run->t,
-                   .loop = run_weights(run).loop};
-    for (Lane lane = 0; lane < LANE_COUNT; lane++)
-        race->running = race->rival = race->methods[lane] == opening ? lane : race->running;
-    race->referee.due = least_work(race, run, race->running);
-    if (opening_allows_stepping(settings))
-        run->referee = &race->referee;
-    return race;
+    const bool has_delays = run->system->delays.count > 0;
+    if (!race->has_lost)
+        return has_delays;
+    return (has_delays || (race->running.lane <= LANE_CUBIC && race->rival.lane > LANE_CUBIC)) &&
+           can_go_back(race, run) && run->observer->rewind(run->observer);
 }
 
-const Method *race_winner(Race *race, const Run *run)
+/* Returns whether the run goes on from where it is. */
+static bool change_engine(Race *race)
 {
+    const Run *run = race->run;
+    race->engine->close(race->engine);
+    race->engine = NULL;
+    if (!race->has_lost) {
+        race->opening->has_failed_mixed = true;
+        race->methods[LANE_MIXED] = NULL;
+        race->rival = (Entrant){.lane = LANE_QSS};
+        race->rival_pace = 0;
+    }
+    if (goes_back(race, run)) {
+        race->opening->method = race->methods[race->rival.lane];
+        race->opening->stepped = race->rival.stepped;
+        return false;
+    }
     race->running = race->rival;
+    race->has_lost = race->has_rival = false;
     race->t = run->t;
     race->work = run->stats->work;
-    race->referee.due = GLANCE_GROWTH * race->work + least_work(race, run, race->running);
+    race->referee.due = GLANCE_GROWTH * race->work + least_work(race, run, race->running.lane);
     race->pace = race->glanced_pace = race->rival_pace;
-    return race->methods[race->running];
+    race->engine = open_engine(race, race->run, race->running);
+    return true;
+}
+
+static Race *race_of(Motor *motor)
+{
+    return (Race *)((char *)motor - offsetof(Race, motor));
+}
+
+static Outcome advance(Motor *motor)
+{
+    Race *race = race_of(motor);
+    Outcome outcome = race->engine->advance(race->engine);
+    while (outcome == OUTCOME_HANDOVER && change_engine(race))
+        outcome = race->engine->advance(race->engine);
+    return outcome;
+}
+
+static void close_race(Motor *motor)
+{
+    const Race *race = race_of(motor);
+    if (race->engine)
+        race->engine->close(race->engine);
+}
+
+Motor *race_open(Run *run, Opening *opening)
+{
+    const Settings *settings = run->settings;
+    const Opening first = opening->method ? *opening : opening_of_run(run, opening->arena);
+    if (!opening_allows_stepping(settings))
+        return method_steps_in_time(first.method) ? stepping_open(run, first.method) : qss_open(run, first.method);
+    Race *race = NEW(run->arena, Race, 1);
+    *race = (Race){{0, review},
+                   {advance, close_race},
+                   run,
+                   opening,
+                   .has_gone_back = opening->method || settings->opening,
+                   .t = run->t,
+                   .work = run->stats->work,
+                   .loop = run_weights(run).loop};
+    if (!(settings->barred & BAR_QSS)) {
+        race->methods[LANE_QSS] = qss_choose(settings);
+        race->methods[LANE_CUBIC] = qss_rival(settings);
+    }
+    if (!(settings->barred & BAR_STEPPERS)) {
+        race->methods[LANE_EXPLICIT] = stepping_explicit();
+        race->methods[LANE_IMPLICIT] = stepping_implicit(run->system);
+    }
+    if (opening_allows_mixing(run->system, settings) && !opening->has_failed_mixed)
+        race->methods[LANE_MIXED] = qss_choose(settings);
+    for (Lane lane = 0; lane < LANE_MIXED; lane++)
+        race->running.lane = race->methods[lane] == first.method ? lane : race->running.lane;
+    if (first.stepped.count)
+        race->running = (Entrant){LANE_MIXED, first.stepped};
+    race->referee.due = race->work + least_work(race, run, race->running.lane);
+    run->referee = &race->referee;
+    race->engine = open_engine(race, run, race->running);
+    return &race->motor;
 }

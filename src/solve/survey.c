@@ -120,8 +120,7 @@ Survey survey_new(Arena *arena, const System *system, const Settings *settings)
 {
     const Model *model = system->model;
     Survey survey = {.kindreds = kindreds_find(arena, model)};
-    for (int32_t k = 0; k < model->statements.count; k++)
-        survey.may_terminate |= model->statements.at[k].kind == STATEMENT_TERMINATE;
+    survey.may_terminate = model_may_terminate(model);
     choose_variables(&survey, arena, system);
     add_columns(&survey, arena, system, settings);
     choose_times(&survey, arena, settings);

@@ -10,6 +10,7 @@ Study study_open(const Job *job)
     const Model *model = job->system->model;
     Study study = {job, arena_child(job->arena), .seconds = seconds_now()};
     study.team = team_new(study.arena, job->settings->threads);
+    study.team_kernels = NEW(study.arena, Kernels *, team_size(study.team));
     if (job->settings->checks)
         study.survey = survey_new(study.arena, job->system, job->settings);
     if (model_draws(model))
@@ -58,6 +59,7 @@ static Trial *equip(Study *study, const Job *job, const Settings *settings, Size
     *trial = (Trial){*job, *settings, .sizes = sizes, .holding = holding, .budget = budget};
     trial->settings.draws = study->draws;
     trial->settings.team = study->team;
+    trial->settings.team_kernels = study->team_kernels;
     trial->settings.sampler = study->survey.times ? survey_sampler(&study->survey, arena, job->system) : NULL;
     trial->settings.scales = NULL;
     if (settings->accuracy > 0 || settings->keeps_digits) {

@@ -9,11 +9,12 @@
 typedef struct {
     const Job *job;
     Arena *arena;
-    Survey survey;  /* only its kindreds, if the job is not checked */
-    Sizes sizes;    /* the latest; there are no groups until they are needed */
-    Team *team;     /* NULL if it has one thread */
-    Draws *draws;   /* NULL if no event draws */
-    double seconds; /* when it began */
+    Survey survey;          /* only its kindreds, if the job is not checked */
+    Sizes sizes;            /* the latest; there are no groups until they are needed */
+    Team *team;             /* NULL if it has one thread */
+    Kernels **team_kernels; /* as in Settings */
+    Draws *draws;           /* NULL if no event draws */
+    double seconds;         /* when it began */
 } Study;
 
 typedef enum {

@@ -34,6 +34,12 @@ typedef struct {
     double trusted_until; /* the end of the last horizon that was computed */
     Prices prices;
     int64_t restarts;
+    bool has_begun;
+    bool is_midway;        /* it has paused among the rows of a step */
+    double crossing;       /* the first in the last step that lies ahead, or INFINITY */
+    Indices inlets;        /* of Model.sources */
+    double (*quarters)[5]; /* scratch, by outlet */
+    Leg *sent;             /* by outlet: the last */
 } Driver;
 
 static inline void driver_copy(const Driver *driver, double *to, const double *from)

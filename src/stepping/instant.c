@@ -1,6 +1,7 @@
 #include "stepping/instant.h"
 
 #include "numeric/polynomial.h"
+#include "stepping/border.h"
 
 #include <limits.h>
 
@@ -123,7 +124,7 @@ static bool driver_review(Integrator *integrator)
     return true;
 }
 
-const Integrator INSTANT_INTEGRATOR = {driver_read, driver_assign, driver_review, NULL, NULL};
+const Integrator INSTANT_INTEGRATOR = {driver_read, driver_assign, driver_review, .forecast = border_forecast};
 
 /* Moves the sources that are due on to their next pieces. Returns whether one jumped. */
 static bool renew_sources(Driver *driver)
@@ -139,7 +140,11 @@ static bool renew_sources(Driver *driver)
             const double before = old.value + old.slope * (old.until - feed->since);
             feed->piece = source_piece(ode->model, source, old.until, stop, &feed->cursor);
             feed->since = old.until;
-            jumped |= fabs(feed->piece.value - before) > 16 * (tick * fabs(old.slope) + DBL_EPSILON * fabs(old.value));
+            if (source->inlet)
+                run_note_jump(driver->run, t);
+            else
+                jumped |=
+                    fabs(feed->piece.value - before) > 16 * (tick * fabs(old.slope) + DBL_EPSILON * fabs(old.value));
             driver->changed |= ode->drives[source->variable];
             if (source->kind == SOURCE_SAMPLE)
                 events_tick(driver->run->events, source->variable);
@@ -148,7 +153,7 @@ static bool renew_sources(Driver *driver)
     return jumped;
 }
 
-static void find_breakpoint(Driver *driver)
+void instant_find_breakpoint(Driver *driver)
 {
     Ode *ode = driver->ode;
     driver->breakpoint =
@@ -156,6 +161,8 @@ static void find_breakpoint(Driver *driver)
     for (int32_t k = 0; k < ode->model->sources.count; k++)
         driver->breakpoint = lesser(ode->feeds[k].piece.until, driver->breakpoint);
     ode->piece_end = nextafter(driver->breakpoint, -INFINITY);
+    if (driver->run->waits)
+        driver->breakpoint = lesser(driver->run->pause, driver->breakpoint);
 }
 
 /* Moves the sources and delays on. Returns whether one jumped, and lowers *generation as in recording.h. */
@@ -168,7 +175,7 @@ static bool pass_breakpoint(Driver *driver, int *generation)
     if (driver->recording)
         jumped |= recording_pass(driver->recording, driver->t, generation);
     driver->changed |= had_changed || *generation <= SMOOTH_GENERATION;
-    find_breakpoint(driver);
+    instant_find_breakpoint(driver);
     return jumped;
 }
 
@@ -203,7 +210,7 @@ Outcome instant_hold(Driver *driver)
         return outcome;
     if (driver->recording) {
         recording_break(driver->recording, driver->t, driver->y, generation);
-        find_breakpoint(driver);
+        instant_find_breakpoint(driver);
     }
     return restart(driver) ? OUTCOME_OK : OUTCOME_FAILED;
 }

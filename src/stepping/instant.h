@@ -11,6 +11,9 @@ extern const Switching INSTANT_SWITCHING;
 
 /* Settles whatever happens at the present time, and leaves the stepper ready. */
 Outcome instant_hold(Driver *driver);
+/* Sets Driver.breakpoint from the sources, the delays and the pause. */
+void instant_find_breakpoint(Driver *driver);
+
 /* Loads the present and its rates. Returns whether those are finite, which they need not be until the switches have
  * settled. */
 bool instant_look_ahead(const Driver *driver);

@@ -2,6 +2,7 @@
 
 #include "numeric/polynomial.h"
 #include "run/nonfinite.h"
+#include "stepping/border.h"
 #include "stepping/instant.h"
 #include "stepping/positivity.h"
 #include "stepping/standstill.h"
@@ -20,9 +21,7 @@ static bool count_step(Driver *driver)
     run->stats->work += counted - driver->counted;
     driver->counted = counted;
     if (++run->stats->steps > run->settings->max_steps && run->settings->max_steps > 0)
-        return report_failure(run->report, NOWHERE, driver->t,
-                              "raise --max-steps, or try a larger tolerance or another method",
-                              "the limit of %lld steps is passed", (long long)run->settings->max_steps);
+        return run_report_step_limit(run, driver->t);
     driver->standing = driver->h > 16 * ode_tick(driver->ode, driver->t) ? 0 : driver->standing + 1;
     if (driver->standing > MOST_STANDING_STEPS)
         return standstill_report(driver);
@@ -164,36 +163,75 @@ static bool check_domains(const Driver *driver)
     return true;
 }
 
+/* Takes a step if the last is used up, and finds the first crossing in what is left of it. */
+static bool look_ahead(Driver *driver)
+{
+    if (driver->t >= driver->end && !(driver->standing % 16 == 15 && standstill_mend(driver)) && !take_step(driver))
+        return false;
+    if (driver->was_carried)
+        return true;
+    driver->crossing = search_crossing(driver->search, driver->t, driver->end, driver->y_end);
+    if (driver->recording)
+        recording_add(driver->recording, driver->t, lesser(driver->crossing, driver->end));
+    border_send(driver, lesser(driver->crossing, driver->end));
+    return true;
+}
+
+/* To that crossing, or else to the end of the step. */
+static Outcome move_on(Driver *driver)
+{
+    Run *run = driver->run;
+    const double t = lesser(driver->crossing, driver->end), stop = run->settings->stop;
+    const bool is_crossing = t == driver->crossing;
+    driver->is_midway = t > run->pause;
+    if (driver->is_midway)
+        return run_pause(run);
+    if (!run_rows_before(run, t) || !arrive(driver, t, is_crossing))
+        return OUTCOME_FAILED;
+    if (!is_crossing && (!check_signs(driver) || ((t < driver->breakpoint || t >= stop) && !check_domains(driver))))
+        return OUTCOME_FAILED;
+    /* A projection starts the stepper again, and the first steps after that drift most. */
+    if (!is_crossing)
+        instant_keep_to_surfaces(driver, CAUSE_STEP, 32);
+    const bool holds = is_crossing || t >= driver->breakpoint || driver->changed || events_pending(run->events);
+    const Outcome outcome = holds ? instant_hold(driver) : OUTCOME_OK;
+    if (outcome != OUTCOME_OK)
+        return outcome;
+    /* What follows a crossing counts as a step, since one step may hold more of them than can be waited for. */
+    if (driver->t < driver->end)
+        return count_step(driver) ? OUTCOME_OK : OUTCOME_FAILED;
+    return driver->t < stop ? run_consult(run, driver->t) : OUTCOME_OK;
+}
+
+/* Between steps, in a run that has inlets or waits. A jump may have arrived for the present time. */
+static Outcome heed_inlets(Driver *driver)
+{
+    Run *run = driver->run;
+    run->arrivals.count = 0;
+    border_look_ahead(driver);
+    instant_find_breakpoint(driver);
+    if (driver->ode->piece_end < driver->t) {
+        const Outcome outcome = instant_hold(driver);
+        if (outcome != OUTCOME_OK)
+            return outcome;
+        border_look_ahead(driver);
+        instant_find_breakpoint(driver);
+    }
+    return driver->t < run->pause ? OUTCOME_OK : run_pause(run);
+}
+
 Outcome march(Driver *driver)
 {
-    Outcome outcome = instant_hold(driver);
+    Outcome outcome = driver->has_begun ? OUTCOME_OK : instant_hold(driver);
+    driver->has_begun = true;
     while (outcome == OUTCOME_OK && driver->t < driver->run->settings->stop) {
-        if (driver->t >= driver->end && !(driver->standing % 16 == 15 && standstill_mend(driver)) && !take_step(driver))
+        if ((driver->run->waits || driver->inlets.count) && driver->t >= driver->end)
+            outcome = heed_inlets(driver);
+        if (outcome != OUTCOME_OK)
+            break;
+        if (!driver->is_midway && !look_ahead(driver))
             return OUTCOME_FAILED;
-        if (driver->was_carried) {
-            outcome = instant_hold(driver);
-            continue;
-        }
-        const double crossing = search_crossing(driver->search, driver->t, driver->end, driver->y_end);
-        const double t = lesser(crossing, driver->end);
-        if (driver->recording)
-            recording_add(driver->recording, driver->t, t);
-        if (!run_rows_before(driver->run, t) || !arrive(driver, t, t == crossing))
-            return OUTCOME_FAILED;
-        if (t != crossing && (!check_signs(driver) ||
-                              ((t < driver->breakpoint || t >= driver->run->settings->stop) && !check_domains(driver))))
-            return OUTCOME_FAILED;
-        /* A projection starts the stepper again, and the first steps after that drift most. */
-        if (t != crossing)
-            instant_keep_to_surfaces(driver, CAUSE_STEP, 32);
-        if (t == crossing || t >= driver->breakpoint || driver->changed || events_pending(driver->run->events))
-            outcome = instant_hold(driver);
-        if (outcome == OUTCOME_OK && driver->t >= driver->end && driver->t < driver->run->settings->stop &&
-            run_must_hand_over(driver->run, driver->t))
-            return OUTCOME_HANDOVER;
-        /* What follows a crossing counts as a step, since one step may hold more of them than can be waited for. */
-        if (outcome == OUTCOME_OK && driver->t < driver->end && !count_step(driver))
-            return OUTCOME_FAILED;
+        outcome = driver->was_carried ? instant_hold(driver) : move_on(driver);
     }
     return outcome;
 }

@@ -5,7 +5,7 @@
 
 #include "stepping/driver.h"
 
-/* From the present to the stop time, a failure or a handover. */
+/* From the present to the stop time, a pause, a failure or a handover. */
 Outcome march(Driver *driver);
 
 #endif

@@ -222,14 +222,25 @@ static void load_states(const Ode *ode, const double *y, const Indices *states)
     }
 }
 
+/* An inlet stays on the legs between its last jump and its next. */
+static double feed_value(Feed *feed, const Inlet *inlet, double t)
+{
+    if (!inlet)
+        return feed->piece.value + feed->piece.slope * (t - feed->since);
+    int32_t at = inlet_find(inlet, greater(t, feed->since), &feed->cursor);
+    while (at > 0 && inlet->legs.at[at].t >= feed->piece.until)
+        at--;
+    return leg_value(&inlet->legs.at[at], t);
+}
+
 void ode_load(Ode *ode, double t, const double *y, Need need)
 {
     double *values = ode->values;
     values[TIME_VARIABLE] = t;
     load_states(ode, y, ode_states_for(ode, need));
     for (int32_t k = 0; k < ode->model->sources.count; k++) {
-        const Feed *feed = &ode->feeds[k];
-        values[ode->model->sources.at[k].variable] = feed->piece.value + feed->piece.slope * (t - feed->since);
+        const Source *source = &ode->model->sources.at[k];
+        values[source->variable] = feed_value(&ode->feeds[k], source->inlet, t);
     }
     for (int32_t k = 0; k < ode->system->delays.count; k++)
         values[ode->system->delays.at[k].variable] = history_value(&ode->histories[k], t);

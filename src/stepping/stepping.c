@@ -1,6 +1,7 @@
 /* The engine's front door: which methods can take a model, and how a driver is put together for one. */
 #include "stepping/stepping.h"
 
+#include "stepping/border.h"
 #include "stepping/instant.h"
 #include "stepping/march.h"
 
@@ -42,10 +43,33 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
         driver->y[k] = ode->values[ode->variables[k]];
     driver->t = driver->breakpoint = run->t;
     driver->reach = fmax(1e-7 * (run->settings->stop - run->t), 64 * ode_tick(ode, run->t));
+    border_equip(driver);
     return driver;
 }
 
-Outcome stepping_integrate(Run *run, const Method *method)
+typedef struct {
+    Motor motor;
+    Driver *driver;
+} Drive;
+
+static Outcome advance(Motor *motor)
+{
+    Driver *driver = ((const Drive *)motor)->driver;
+    const Outcome outcome = march(driver);
+    return run_conclude(driver->run, outcome, driver->t);
+}
+
+static void close_driver(Motor *motor)
+{
+    const Driver *driver = ((const Drive *)motor)->driver;
+    Run *run = driver->run;
+    for (int32_t k = 0; run->stats->steps_by_state && k < driver->ode->states; k++)
+        run->stats->steps_by_state[k] += driver->steps;
+    run->point->integrator = NULL;
+    arena_free(driver->ode->arena);
+}
+
+Motor *stepping_open(Run *run, const Method *method)
 {
     Arena *arena = arena_child(run->arena);
     run_use_method(run, method);
@@ -53,16 +77,9 @@ Outcome stepping_integrate(Run *run, const Method *method)
     driver->counted = work_of_counts(&driver->prices, driver->ode, driver->stepper, 0, 0);
     run->stats->work += SETUP_WORK * (double)driver->ode->model->variables.count;
     run_begin(run, &driver->integrator, &INSTANT_SWITCHING);
-    Outcome outcome = march(driver);
-    if (outcome == OUTCOME_HANDOVER)
-        run_hand_over(run, driver->t);
-    else if (outcome != OUTCOME_FAILED && !run_finish(run, driver->t))
-        outcome = OUTCOME_FAILED;
-    for (int32_t k = 0; run->stats->steps_by_state && k < driver->ode->states; k++)
-        run->stats->steps_by_state[k] += driver->steps;
-    run->point->integrator = NULL;
-    arena_free(arena);
-    return outcome;
+    Drive *drive = NEW(arena, Drive, 1);
+    *drive = (Drive){{advance, close_driver}, driver};
+    return &drive->motor;
 }
 
 void stepping_request_kernels(Run *run, const Method *method)

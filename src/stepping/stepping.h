@@ -10,10 +10,10 @@ bool stepping_check(const System *system, const Settings *settings, Report *repo
 const Method *stepping_explicit(void);
 const Method *stepping_implicit(const System *system);
 bool stepping_has_cvode(void);
-/* Integrates from run->t to the stop time, run_finish included. A step counts once in Stats.steps, and once for each
+/* A step counts once in Stats.steps, and once for each
  * state in Stats.steps_by_state. */
-Outcome stepping_integrate(Run *run, const Method *method);
-/* Only asks for the kernels that stepping_integrate would use. */
+Motor *stepping_open(Run *run, const Method *method);
+/* Only asks for the kernels that the engine would use. */
 void stepping_request_kernels(Run *run, const Method *method);
 
 #endif

@@ -4,8 +4,8 @@
  * from junction to junction would miss both where the junctions themselves form a loop.
  *
  * Each free choice costs one pass over the circuit. */
+#include "base/partition.h"
 #include "modelica/circuit/bondgraph.h"
-#include "modelica/partition.h"
 
 enum { MOST_RETRIES = 32 };
 

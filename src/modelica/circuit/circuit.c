@@ -1,6 +1,6 @@
 #include "modelica/circuit/circuit.h"
 
-#include "modelica/partition.h"
+#include "base/partition.h"
 
 /* What the library's classes are in a bond graph. The first that a component extends decides. */
 static const struct {

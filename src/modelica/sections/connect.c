@@ -1,7 +1,7 @@
 /* Connected potentials are equal, and connected flows sum to 0. A flow has two ends, numbered 2v and 2v + 1: as its
  * component's neighbours see it, and as the component's own parts do. */
+#include "base/partition.h"
 #include "modelica/circuit/circuit.h"
-#include "modelica/partition.h"
 
 typedef struct {
     int32_t end;

@@ -2,7 +2,7 @@
  * pin, so equating it around a loop of connections would say the same thing twice. The branches that components declare
  * and the connections form a graph; a connection that closes a loop in it, or joins two roots, gives only the residue
  * of the record's equalityConstraint(). */
-#include "modelica/partition.h"
+#include "base/partition.h"
 #include "modelica/sections/sections.h"
 
 /* All roots are joined to this node. */

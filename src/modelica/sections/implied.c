@@ -1,7 +1,7 @@
 /* Initial equations that give pre() of a Boolean, an Integer or an enumeration by way of others. A state graph says
  * `active = true` at the start, `active = pre(next)` for ever, and `pre(old) = pre(next)`. Such values are never solved
  * for, so they are handed along these equalities to the start values that pre() begins with. */
-#include "modelica/partition.h"
+#include "base/partition.h"
 #include "modelica/sections/sections.h"
 
 /* A variable v stands for two values at the start: its own, numbered 2v, and its pre(), 2v + 1. */

@@ -1,6 +1,6 @@
 /* Disjoint sets of numbers from 0. A number is alone until it is joined, and a set is named by its least member. */
-#ifndef QSOLVE_MODELICA_PARTITION_H
-#define QSOLVE_MODELICA_PARTITION_H
+#ifndef QSOLVE_BASE_PARTITION_H
+#define QSOLVE_BASE_PARTITION_H
 
 #include "base/arena.h"
 

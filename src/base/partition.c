@@ -1,4 +1,4 @@
-#include "modelica/partition.h"
+#include "base/partition.h"
 
 struct Partition {
     Arena *arena;
