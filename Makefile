@@ -2,6 +2,7 @@
 # make deps       install what is missing         make lint       clang-format, clang-tidy and mandoc
 # make demo       run the surge line              make sanitize   the tests under ASan and UBSan
 # make install    also uninstall, dist, distcheck make bench      also census, msl, fuzz, papers
+# make sanitize-threads: the threaded tests under ThreadSanitizer
 
 BUILD = build
 PACKAGES = gcc libc6-dev flex bison autoconf pkg-config libgsl-dev libsuitesparse-dev libsundials-dev check python3 \

@@ -13,12 +13,29 @@ $(BUILD)/unit: $(TEST_OBJECTS) $(filter-out %/main.o,$(CLI_OBJECTS)) $(BUILD)/li
 	@test -n "$(CHECK_LIBS)" || { echo "the tests need Check; try 'make deps distclean check'"; exit 1; }
 	$(LINK) -o $@ $^ $(CHECK_LIBS) $(LIBS)
 
-check: $(BUILD)/qsolve $(BUILD)/unit
-	XDG_CACHE_HOME=$(abspath $(BUILD))/cache $(BUILD)/unit
-	XDG_CACHE_HOME=$(abspath $(BUILD))/cache QSOLVE=$(abspath $(BUILD))/qsolve python3 -B tests/command/run.py
+# The unit tests use one processor, so under -j they run beside the command's.
+check: check-unit check-command
+
+check-unit: $(BUILD)/unit
+	XDG_CACHE_HOME=$(abspath $(BUILD))/cache $(TEST_ENVIRONMENT) $(BUILD)/unit
+
+check-command: $(BUILD)/qsolve
+	XDG_CACHE_HOME=$(abspath $(BUILD))/cache QSOLVE=$(abspath $(BUILD))/qsolve $(TEST_ENVIRONMENT) \
+	    python3 -B tests/command/run.py $(COMMAND_TESTS)
 
 sanitize: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
 	CK_FORK=no SANITIZED=1 $(MAKE) check BUILD=build/sanitize CFLAGS='-O1 $(SANITIZERS)'
+
+# Only the tests that start threads are built. The kernels that they compile are instrumented too.
+THREADED_TESTS = $(filter %/test_threads.c %/test_parts.c,$(TESTS)) $(wildcard tests/*.c)
+
+sanitize-threads: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
+	CK_FORK=no SANITIZED=1 TSAN_OPTIONS=halt_on_error=1 \
+	    $(MAKE) check-unit $(if $(wildcard tests/command/test_threads.py),check-command) BUILD=build/threads \
+	    CFLAGS='-O1 -fsanitize=thread' TESTS='$(THREADED_TESTS)' COMMAND_TESTS=test_threads. \
+	    TEST_ENVIRONMENT='CC="cc -fsanitize=thread"'
+
+.PHONY: check-unit check-command sanitize-threads
 
 lint: $(CHECKED:%=tidy/%)
 	clang-format --dry-run --Werror $(CHECKED) $(wildcard src/*/*.h src/*/*/*.h tests/*.h tests/*/*.h)

@@ -2,6 +2,9 @@
 
 #include <sched.h>
 #include <stdatomic.h>
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
 
 /* A thread that waits spins at first, for some microseconds; then it yields, for about a millisecond; then it sleeps.
  */
@@ -12,7 +15,8 @@ typedef enum { SHARE_DONE, SHARE_OFFERED, SHARE_TAKEN } ShareState;
 /* A share, and the thread that is offered it first. No two have a cache line in common. */
 typedef struct {
     _Alignas(64) _Atomic ShareState state;
-    Task *task;
+    Task *_Atomic task;
+    unsigned flushing; /* the caller's */
     bool has_run_out;
     _Alignas(64) Team *team;
     pthread_t thread;
@@ -39,20 +43,43 @@ static void relax(int64_t round)
 #endif
 }
 
+/* Whether subnormal results become 0 is a setting of each thread. */
+static unsigned get_flushing(void)
+{
+#ifdef __SSE2__
+    return _MM_GET_FLUSH_ZERO_MODE();
+#else
+    return 0;
+#endif
+}
+
+static void set_flushing(unsigned flushing)
+{
+    if (flushing == get_flushing())
+        return;
+#ifdef __SSE2__
+    _MM_SET_FLUSH_ZERO_MODE(flushing);
+#endif
+}
+
 static void perform(Member *member, int32_t share)
 {
+    set_flushing(member->flushing);
+    Task *task = atomic_load_explicit(&member->task, memory_order_relaxed);
     if (setjmp(member->escape))
         member->has_run_out = true;
     else
-        member->task->work(member->task, share);
+        task->work(task, share);
 }
 
 static void take(Team *team, int32_t share)
 {
     Member *member = &team->members[share];
     ShareState offered = SHARE_OFFERED;
-    if (atomic_load_explicit(&member->state, memory_order_relaxed) != SHARE_OFFERED ||
-        !atomic_compare_exchange_strong(&member->state, &offered, SHARE_TAKEN))
+    if (atomic_load_explicit(&member->state, memory_order_relaxed) != SHARE_OFFERED)
+        return;
+    __builtin_prefetch(atomic_load_explicit(&member->task, memory_order_relaxed));
+    if (!atomic_compare_exchange_strong(&member->state, &offered, SHARE_TAKEN))
         return;
     perform(member, share);
     atomic_store_explicit(&member->state, SHARE_DONE, memory_order_release);
@@ -141,7 +168,8 @@ bool team_has_started(const Team *team)
 /* Fewer threads than shares will do. */
 static void muster(Team *team, int32_t shares)
 {
-    team->threads += team->threads == 0;
+    if (team->threads == 0)
+        team->threads = 1;
     while (team->threads < shares &&
            thread_start(&team->members[team->threads].thread, serve, &team->members[team->threads]))
         team->threads++;
@@ -154,8 +182,11 @@ void team_run(Team *team, Task *task, int32_t shares)
         return;
     }
     muster(team, shares);
+    const unsigned flushing = get_flushing();
     for (int32_t k = shares - 1; k >= 0; k--) {
-        team->members[k].task = task;
+        atomic_store_explicit(&team->members[k].task, task, memory_order_relaxed);
+        team->members[k].flushing = flushing;
+        team->members[k].has_run_out = false;
         team->members[k].state = SHARE_OFFERED;
     }
     if (team->sleepers > 0)

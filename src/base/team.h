@@ -28,7 +28,8 @@ int32_t team_size(const Team *team);
 bool team_has_started(const Team *team);
 
 /* Returns when all the shares are done; they are no more than the team's size. One thread at a time may call it, and
- * not from a task. If a share has run out of memory, the team's own arena then does. */
+ * not from a task. If a share has run out of memory, the team's own arena then does. Each share treats subnormal
+ * numbers as the caller does. */
 void team_run(Team *team, Task *task, int32_t shares);
 
 /* For a task to call: the only arena from which that share may allocate. It lasts as long as the team. */

@@ -1,5 +1,6 @@
 #include "kernel/batch.h"
 
+#include "kernel/crew.h"
 #include "kernel/joint.h"
 
 #include <math.h>
@@ -11,14 +12,12 @@ enum {
     END = -1
 };
 
-/* A loop, or else all the expressions of a group that are in none. */
 typedef struct {
-    const Kernel *kernel;
-    const int32_t *row;
-    const double *constants;
-    const Joint *joint;
-    Indices targets; /* by member of the joint */
-} Call;
+    int32_t first, end; /* its loops */
+    const Crew *crew;   /* for those, or NULL */
+    const Joint *joint; /* for the expressions that are in none, or NULL */
+    Indices targets;    /* by member of the joint */
+} Group;
 
 typedef struct {
     const Kernel *kernel;
@@ -30,19 +29,22 @@ typedef struct {
 struct Batch {
     Arena *arena;
     Kernels *kernels;
+    Team *team;
     const double *constants;
-    VECTOR(Call) calls;
+    VECTOR(Group) groups;
+    VECTOR(LoopCall) loops;
     VECTOR(Item) items;  /* of the open group */
     Indices heads;       /* its first item for each kernel */
     Indices tails;       /* by the kernel's number: its last item, or END */
+    Indices taken;       /* its items that loops have taken, in the order of their rows */
     Indices singles;     /* its items that no loop has taken */
     Indices steps, rest; /* scratch */
 };
 
-Batch *batch_new(Arena *arena, Kernels *kernels, const double *constants)
+Batch *batch_new(Arena *arena, Kernels *kernels, Team *team, const double *constants)
 {
     Batch *batch = NEW(arena, Batch, 1);
-    *batch = (Batch){arena, kernels, .constants = constants};
+    *batch = (Batch){arena, kernels, team, .constants = constants};
     return batch;
 }
 
@@ -113,11 +115,12 @@ static void add_regular_loop(Batch *batch, const Item *first, int32_t count)
     const Item *item = first;
     for (int32_t k = 0; k < count; k++) {
         item = k ? &batch->items.at[item->next] : item;
+        PUSH(batch->arena, batch->taken, (int32_t)(item - batch->items.at));
         for (int32_t slot = element->variable_slots; slot < element->slots; slot++)
             constants[row[2 + slot] + k * batch->steps.at[1 + slot]] = batch->constants[item->row[slot]];
     }
     const Kernel *loop = kernels_get_loop(batch->kernels, element, batch->steps.at);
-    PUSH(batch->arena, batch->calls, (Call){loop, row, .constants = constants});
+    PUSH(batch->arena, batch->loops, (LoopCall){loop, row, constants});
 }
 
 static void add_listed_loop(Batch *batch, const Kernel *element)
@@ -125,11 +128,13 @@ static void add_listed_loop(Batch *batch, const Kernel *element)
     const size_t width = 1 + (size_t)element->slots;
     int32_t *row = NEW(batch->arena, int32_t, 1 + width * (size_t)batch->rest.count), *next = row + 1;
     row[0] = batch->rest.count;
-    for (int32_t k = 0; k < batch->rest.count; k++)
+    for (int32_t k = 0; k < batch->rest.count; k++) {
+        PUSH(batch->arena, batch->taken, batch->rest.at[k]);
         for (int32_t place = 0; place <= element->slots; place++)
             *next++ = index_at(&batch->items.at[batch->rest.at[k]], place);
+    }
     const Kernel *loop = kernels_get_loop(batch->kernels, element, NULL);
-    PUSH(batch->arena, batch->calls, (Call){loop, row, .constants = batch->constants});
+    PUSH(batch->arena, batch->loops, (LoopCall){loop, row, batch->constants});
 }
 
 static void add_calls(Batch *batch, int32_t head)
@@ -153,48 +158,64 @@ static void add_calls(Batch *batch, int32_t head)
         PUSH(batch->arena, batch->singles, batch->rest.at[k]);
 }
 
-static void add_joint(Batch *batch)
+static void add_joint(const Batch *batch, Group *group)
 {
     JointMember *members = NEW(batch->arena, JointMember, batch->singles.count);
-    Indices rows = {0}, targets = {0};
+    Indices rows = {0};
     for (int32_t k = 0; k < batch->singles.count; k++) {
         const Item *item = &batch->items.at[batch->singles.at[k]];
         members[k] = (JointMember){item->kernel, rows.count};
-        PUSH(batch->arena, targets, item->target);
+        PUSH(batch->arena, group->targets, item->target);
         for (int32_t slot = 0; slot < item->kernel->slots; slot++)
             PUSH(batch->arena, rows, item->row[slot]);
     }
     PUSH(batch->arena, rows, 0); /* so that there is a row to point to */
-    const Joint *joint = joint_new(batch->arena, batch->kernels, members, targets.count, rows.at);
-    PUSH(batch->arena, batch->calls, (Call){.constants = batch->constants, .joint = joint, .targets = targets});
+    group->joint = joint_new(batch->arena, batch->kernels, members, group->targets.count, rows.at);
 }
 
 int32_t batch_close(Batch *batch)
 {
+    if (batch->items.count == 0)
+        return batch->groups.count;
+    Group group = {.first = batch->loops.count};
     for (int32_t k = 0; k < batch->heads.count; k++) {
         add_calls(batch, batch->heads.at[k]);
         batch->tails.at[batch->items.at[batch->heads.at[k]].kernel->number] = END;
     }
+    group.end = batch->loops.count;
+    if (group.end > group.first)
+        group.crew = crew_new(batch->arena, batch->team, batch->loops.at + group.first, group.end - group.first,
+                              batch->taken.at, batch->items.count);
     if (batch->singles.count > 0)
-        add_joint(batch);
-    batch->heads.count = batch->items.count = batch->singles.count = 0;
-    return batch->calls.count;
+        add_joint(batch, &group);
+    batch->heads.count = batch->items.count = batch->taken.count = batch->singles.count = 0;
+    PUSH(batch->arena, batch->groups, group);
+    return batch->groups.count;
+}
+
+static __attribute__((noinline)) bool run_loops(const Batch *batch, const Group *group, const double *operands,
+                                                double *results)
+{
+    if (group->crew && kernels_are_native(batch->kernels))
+        return crew_run(group->crew, operands, results);
+    bool is_finite = true;
+    for (int32_t k = group->first; k < group->end; k++)
+        is_finite &= loop_call(&batch->loops.at[k], operands, results);
+    return is_finite;
 }
 
 bool batch_run(const Batch *batch, int32_t first, int32_t end, const double *operands, double *results)
 {
     bool is_finite = true;
     for (int32_t k = first; k < end; k++) {
-        const Call *call = &batch->calls.at[k];
-        if (!call->joint) {
-            Expansion out;
-            call->kernel->function(call->kernel, operands, call->row, call->constants, 0, &out, results);
-            is_finite &= out.f[0] == 0;
+        const Group *group = &batch->groups.at[k];
+        if (group->first < group->end)
+            is_finite &= run_loops(batch, group, operands, results);
+        if (!group->joint)
             continue;
-        }
-        const Expansion *out = joint_run(call->joint, operands, call->constants, NULL);
-        for (int32_t m = 0; m < call->targets.count; m++) {
-            results[call->targets.at[m]] = 0.0 + out[m].f[0];
+        const Expansion *out = joint_run(group->joint, operands, batch->constants, NULL);
+        for (int32_t m = 0; m < group->targets.count; m++) {
+            results[group->targets.at[m]] = 0.0 + out[m].f[0];
             is_finite &= isfinite(out[m].f[0]) != 0;
         }
     }
@@ -205,8 +226,10 @@ double batch_cost(const Batch *batch, int32_t first, int32_t end)
 {
     double cost = 0;
     for (int32_t k = first; k < end; k++) {
-        const Call *call = &batch->calls.at[k];
-        cost += call->joint ? joint_cost(call->joint) + call->targets.count : 12 + call->row[0] * call->kernel->cost;
+        const Group *group = &batch->groups.at[k];
+        for (int32_t m = group->first; m < group->end; m++)
+            cost += loop_cost(batch->loops.at[m]);
+        cost += group->joint ? joint_cost(group->joint) + group->targets.count : 0;
     }
     return cost;
 }

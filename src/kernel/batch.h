@@ -5,19 +5,21 @@
 #ifndef QSOLVE_KERNEL_BATCH_H
 #define QSOLVE_KERNEL_BATCH_H
 
+#include "base/team.h"
 #include "kernel/kernel.h"
 
 typedef struct Batch Batch;
 
-/* The constants must not change while it is in use. */
-Batch *batch_new(Arena *arena, Kernels *kernels, const double *constants);
+/* The constants must not change while it is in use. The team, which may be NULL, shares the long groups (crew.h). */
+Batch *batch_new(Arena *arena, Kernels *kernels, Team *team, const double *constants);
 /* The kernel is from kernels_get, and gives only a value, from operands with a stride of 1. The row is kept. */
 void batch_add(Batch *batch, const Kernel *kernel, const int32_t *row, int32_t target);
-/* Ends a group. Returns the number of calls in all the groups so far. */
+/* Ends a group. Returns the number of groups so far, empty ones apart. */
 int32_t batch_close(Batch *batch);
-/* Makes the calls from `first` up to `end`, and puts each value in results[target]. Returns whether all are finite. */
+/* Computes the groups from `first` up to `end`, and puts each value in results[target]. Returns whether all are finite.
+ */
 bool batch_run(const Batch *batch, int32_t first, int32_t end, const double *operands, double *results);
-/* About the nanoseconds that those calls take, once they are compiled. */
+/* About the nanoseconds that those groups take on one thread, once they are compiled. */
 double batch_cost(const Batch *batch, int32_t first, int32_t end);
 
 #endif

@@ -55,6 +55,11 @@ struct Kernel {
     int32_t number; /* among its thread's kernels */
 };
 
+/* A call at t = 0 that several threads may make at once, though not during kernels_poll. False, with the results
+ * unfinished, if it would need the interpreter or a rescue. */
+bool kernel_try(const Kernel *kernel, const double *operands, const int32_t *row, const double *constants,
+                Expansion *out, double *gradient);
+
 /* A shape's degree in time, given its slots'; MAX_TERMS if it is that or more, or no polynomial. */
 int kernel_degree(Arena *scratch, const Shape *shape, const uint8_t *slot_degrees);
 

@@ -5,17 +5,20 @@
 #include <math.h>
 
 /* Returns whether all the values are finite. */
-static bool run_rows(const Loop *loop, const Kernel *element, const double *operands, const int32_t *row,
-                     const double *constants, double *results)
+static bool run_rows(const Loop *loop, const double *operands, const int32_t *row, const double *constants,
+                     double *results)
 {
-    const int32_t count = row[0], width = 1 + element->slots;
+    const int32_t count = row[0], width = 1 + loop->element->slots;
     bool is_finite = true;
     for (int32_t k = 0; k < count; k++) {
         const int32_t *own = loop->steps ? loop->row : row + 1 + (size_t)k * (size_t)width;
         for (int32_t m = 0; loop->steps && m < width; m++)
             loop->row[m] = row[1 + m] + k * loop->steps[m];
         Expansion out;
-        element->function(element, operands, own + 1, constants, 0, &out, NULL);
+        if (loop->quick)
+            loop->quick->function(loop->quick, operands, own + 1, constants, 0, &out, NULL);
+        if (!loop->quick || !isfinite(out.f[0]))
+            loop->element->function(loop->element, operands, own + 1, constants, 0, &out, NULL);
         results[own[0]] = 0.0 + out.f[0];
         is_finite &= isfinite(out.f[0]) != 0;
     }
@@ -26,11 +29,9 @@ static bool run_rows(const Loop *loop, const Kernel *element, const double *oper
 static void loop_run(const Kernel *kernel, const double *operands, const int32_t *row, const double *constants,
                      double t, Expansion *out, double *gradient)
 {
-    const Loop *loop = kernel->tape->loop;
     (void)t;
     kernel->tape->calls += row[0];
-    out->f[0] = !(loop->quick && run_rows(loop, loop->quick, operands, row, constants, gradient)) &&
-                !run_rows(loop, loop->element, operands, row, constants, gradient);
+    out->f[0] = !run_rows(kernel->tape->loop, operands, row, constants, gradient);
 }
 
 /* The element with sines that can be vectorized; NULL if it has none, or has another call, or a choice that could hide
@@ -76,4 +77,17 @@ void loop_build(Kernel *kernel, Arena *arena, const Kernel *element, const int32
     kernel->tape->is_native = false;
     kernel->tape->loop = loop;
     kernel->tape->calls = 0;
+}
+
+LoopCall loop_cut(Arena *arena, LoopCall call, int32_t first, int32_t end)
+{
+    if (end - first == call.row[0])
+        return call;
+    const int32_t *steps = call.kernel->tape->loop->steps;
+    const size_t width = 1 + (size_t)call.kernel->slots, length = steps ? width : width * (size_t)(end - first);
+    int32_t *row = NEW(arena, int32_t, 1 + length);
+    row[0] = end - first;
+    for (size_t k = 0; k < length; k++)
+        row[1 + k] = steps ? call.row[1 + k] + first * steps[k] : call.row[1 + width * (size_t)first + k];
+    return (LoopCall){call.kernel, row, call.constants};
 }

@@ -13,10 +13,33 @@ struct Loop {
     const Kernel *element;
     const int32_t *steps; /* of the target, then of each slot; NULL if the rows are listed */
     int32_t *row;         /* scratch */
-    const Kernel *quick;  /* NULL, or the element with quick sines, which is tried first */
+    const Kernel *quick;  /* NULL, or the element with quick sines, which is tried first on each row */
 };
 
 /* The element gives only a value, from operands with a stride of 1. The steps are copied. */
 void loop_build(Kernel *kernel, Arena *arena, const Kernel *element, const int32_t *steps);
+
+typedef struct {
+    const Kernel *kernel;
+    const int32_t *row;
+    const double *constants;
+} LoopCall;
+
+/* Returns whether all the values are finite. */
+static inline bool loop_call(const LoopCall *call, const double *operands, double *results)
+{
+    Expansion out;
+    call->kernel->function(call->kernel, operands, call->row, call->constants, 0, &out, results);
+    return out.f[0] == 0;
+}
+
+/* About its nanoseconds, once it is compiled. */
+static inline double loop_cost(LoopCall call)
+{
+    return 12 + call.row[0] * call.kernel->cost;
+}
+
+/* A call for the rows from `first` up to `end`, which gives them the same values. */
+LoopCall loop_cut(Arena *arena, LoopCall call, int32_t first, int32_t end);
 
 #endif

@@ -301,3 +301,23 @@ bool kernels_are_native(const Kernels *kernels)
 {
     return kernels->native;
 }
+
+/* NOLINTBEGIN(readability-non-const-parameter): it is a KernelFunction. */
+static void give_up(const Kernel *kernel, const double *operands, const int32_t *row, const double *constants, double t,
+                    Expansion *out, double *gradient)
+{
+    (void)kernel, (void)operands, (void)row, (void)constants, (void)t, (void)gradient;
+    out->f[0] = NAN;
+}
+/* NOLINTEND(readability-non-const-parameter) */
+
+/* Native code uses its kernel only to find the rescue. */
+bool kernel_try(const Kernel *kernel, const double *operands, const int32_t *row, const double *constants,
+                Expansion *out, double *gradient)
+{
+    static const Kernel STAND_IN = {.rescue = give_up};
+    if (!kernel->tape->is_native)
+        return false;
+    kernel->function(&STAND_IN, operands, row, constants, 0, out, gradient);
+    return !isnan(out->f[0]);
+}

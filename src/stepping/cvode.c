@@ -36,19 +36,30 @@ static int rates(sunrealtype s, N_Vector y, N_Vector dydt, void *context)
            (self->is_steep && overshoot_rejects(self->ode, &self->edges, h));
 }
 
-VECTORIZED static void invert_tolerances(const Ode *ode, const double *y, double *weights)
+typedef struct {
+    Chore chore;
+    const Tolerance *tolerances;
+    const double *y;
+    double *weights;
+} Weighing;
+
+VECTORIZED static double invert_tolerances(const Chore *chore, Slice slice)
 {
-    const Tolerance *tolerances = ode->tolerances;
-    const int32_t size = ode->size;
+    const Weighing *weighing = (const Weighing *)chore;
+    const Tolerance *tolerances = weighing->tolerances;
+    const double *y = weighing->y;
+    double *weights = weighing->weights;
 #pragma omp simd
-    for (int32_t k = 0; k < size; k++)
+    for (int32_t k = slice.first; k < slice.end; k++)
         weights[k] = 1 / tolerance_at(&tolerances[k], y[k]);
+    return 0;
 }
 
 static int weights(N_Vector y, N_Vector weight, void *context)
 {
     Cvode *self = context;
-    invert_tolerances(self->ode, NV_DATA_S(y), NV_DATA_S(weight));
+    const Weighing weighing = {{invert_tolerances}, self->ode->tolerances, NV_DATA_S(y), NV_DATA_S(weight)};
+    slices_run(&self->ode->slices, &weighing.chore);
     self->weights = NV_DATA_S(weight);
     return 0;
 }
@@ -215,8 +226,8 @@ static bool configure(Cvode *self)
     self->solver->content = self;
     self->solver->ops->gettype = solver_type;
     self->solver->ops->solve = solve;
-    vector_tune(self->y);
-    vector_tune(self->view);
+    if (!vector_tune(self->y, &self->ode->slices) || !vector_tune(self->view, &self->ode->slices))
+        return false;
     N_VConst(0, self->y);
     /* A first step after an event may have to shrink by many powers of ten, so failures get more tries than usual. */
     return !(CVodeInit(self->memory, rates, 0, self->y) || CVodeSetUserData(self->memory, self) ||

@@ -48,13 +48,21 @@ typedef struct {
     double weighed_at, weights[STAGES]; /* of the interpolant; the first is that of the first stage itself */
 } Dopri;
 
-SPECIALIZED void combine(const Dopri *self, int stage, double h, double *y)
+/* A loop over the states, for a step of length h or for its interpolant. */
+typedef struct {
+    Chore chore;
+    const Dopri *self;
+    int stage;
+    double h, *to;
+} Work;
+
+SPECIALIZED void combine(const Dopri *self, int stage, double h, Slice slice)
 {
+    double *y = self->ode->argument;
     const double *from = self->from, *k0 = self->k[0], *k1 = self->k[1], *k2 = self->k[2], *k3 = self->k[3],
                  *k4 = self->k[4], *a = A[stage];
-    const int32_t size = self->ode->size;
 #pragma omp simd
-    for (int32_t m = 0; m < size; m++) {
+    for (int32_t m = slice.first; m < slice.end; m++) {
         double sum = a[0] * k0[m];
         sum = stage > 1 ? sum + a[1] * k1[m] : sum;
         sum = stage > 2 ? sum + a[2] * k2[m] : sum;
@@ -64,48 +72,77 @@ SPECIALIZED void combine(const Dopri *self, int stage, double h, double *y)
     }
 }
 
-SPECIALIZED void advance(const Dopri *self, double h, double *to)
+SPECIALIZED void advance(const Dopri *self, double h, double *to, Slice slice)
 {
+    double *y = self->ode->argument;
     const double *from = self->from, *k0 = self->k[0], *k2 = self->k[2], *k3 = self->k[3], *k4 = self->k[4],
                  *k5 = self->k[5];
-    const int32_t size = self->ode->size;
 #pragma omp simd
-    for (int32_t m = 0; m < size; m++)
-        to[m] = from[m] + h * (k0[m] + (B[2] * (k2[m] - k0[m]) + B[3] * (k3[m] - k0[m]) + B[4] * (k4[m] - k0[m]) +
-                                        B[5] * (k5[m] - k0[m])));
+    for (int32_t m = slice.first; m < slice.end; m++)
+        y[m] = to[m] = from[m] + h * (k0[m] + (B[2] * (k2[m] - k0[m]) + B[3] * (k3[m] - k0[m]) +
+                                               B[4] * (k4[m] - k0[m]) + B[5] * (k5[m] - k0[m])));
 }
 
 /* The largest error of any state, in tolerances. */
-SPECIALIZED double measure(const Dopri *self, double h, const double *to)
+SPECIALIZED double measure(const Dopri *self, double h, const double *to, Slice slice, bool is_alike)
 {
     const double *k0 = self->k[0], *k2 = self->k[2], *k3 = self->k[3], *k4 = self->k[4], *k5 = self->k[5],
                  *k6 = self->k[6];
-    const Tolerance *tolerances = self->ode->tolerances;
-    const int32_t size = self->ode->size;
+    const Tolerance *tolerances = self->ode->tolerances, common = tolerances[slice.first];
     double worst = 0;
 #pragma omp simd reduction(max : worst)
-    for (int32_t m = 0; m < size; m++) {
+    for (int32_t m = slice.first; m < slice.end; m++) {
         const double error = E[2] * (k2[m] - k0[m]) + E[3] * (k3[m] - k0[m]) + E[4] * (k4[m] - k0[m]) +
                              E[5] * (k5[m] - k0[m]) + E[6] * (k6[m] - k0[m]);
-        const double ratio = fabs(h * error) / tolerance_at(&tolerances[m], to[m]);
+        const double ratio = fabs(h * error) / tolerance_at(is_alike ? &common : &tolerances[m], to[m]);
         const double checked = ratio + fabs(to[m]) <= DBL_MAX ? ratio : DBL_MAX;
         worst = checked > worst ? checked : worst;
     }
     return worst;
 }
 
-/* Returns the error, which is huge if a rate could not be computed. */
+/* Leaves a stage's point in the Ode's argument. The last stage's is the result. */
+SPECIALIZED void prepare(const Dopri *self, int stage, double h, double *to, Slice slice)
+{
+    if (stage == STAGES - 1)
+        advance(self, h, to, slice);
+    else
+        combine(self, stage, h, slice);
+}
+
+VECTORIZED static double prepare_slice(const Chore *chore, Slice slice)
+{
+    const Work *work = (const Work *)chore;
+#pragma GCC unroll 6
+    for (int stage = 1; stage < STAGES; stage++)
+        if (stage == work->stage)
+            prepare(work->self, stage, work->h, work->to, slice);
+    return 0;
+}
+
+VECTORIZED static double measure_slice(const Chore *chore, Slice slice)
+{
+    const Work *work = (const Work *)chore;
+    return work->self->ode->is_alike[slice.index] ? measure(work->self, work->h, work->to, slice, true)
+                                                  : measure(work->self, work->h, work->to, slice, false);
+}
+
+/* Returns the error, which is huge if a rate could not be computed. A small model is spared the calls. */
 VECTORIZED static double attempt(const Dopri *self, double s, double h, double end, double *to)
 {
     Ode *ode = self->ode;
-#pragma GCC unroll 5
-    for (int stage = 1; stage < STAGES - 1; stage++) {
-        combine(self, stage, h, ode->argument);
+    const Slice whole = {0, 0, ode->size};
+#pragma GCC unroll 6
+    for (int stage = 1; stage < STAGES; stage++) {
+        if (ode->slices.count == 1)
+            prepare(self, stage, h, to, whole);
+        else
+            slices_run(&ode->slices, &(Work){{prepare_slice}, self, stage, h, to}.chore);
         if (!ode_rates(ode, NODES[stage] < 1 ? s + NODES[stage] * h : end, ode->argument, self->k[stage]))
             return DBL_MAX;
     }
-    advance(self, h, to);
-    return ode_rates(ode, end, to, self->k[STAGES - 1]) ? measure(self, h, to) : DBL_MAX;
+    return ode->slices.count == 1 ? measure(self, h, to, whole, false)
+                                  : slices_max(&ode->slices, &(Work){{measure_slice}, self, STAGES, h, to}.chore);
 }
 
 /* What is left of a step that was cut short is added to the next, so that it matters little where the cut falls. */
@@ -154,7 +191,7 @@ static void restart(Stepper *stepper, const double *y, const double *rates)
 {
     Dopri *self = (Dopri *)stepper;
     (void)y;
-    memcpy(self->k[STAGES - 1], rates, (size_t)self->ode->size * sizeof *rates);
+    slices_copy(&self->ode->slices, self->k[STAGES - 1], rates);
 }
 
 static void weigh(Dopri *self, double s)
@@ -178,15 +215,24 @@ static inline double interpolant(const Dopri *self, int32_t m)
                             w[5] * (k[5][m] - first) + w[6] * (k[6][m] - first)));
 }
 
+static double interpolate_slice(const Chore *chore, Slice slice)
+{
+    const Work *work = (const Work *)chore;
+    const Dopri copy = *work->self;
+    double *y = work->to;
+#pragma omp simd
+    for (int32_t m = slice.first; m < slice.end; m++)
+        y[m] = interpolant(&copy, m);
+    return 0;
+}
+
 static void interpolate(Stepper *stepper, double s, double *y)
 {
     Dopri *self = (Dopri *)stepper;
     weigh(self, s);
-    const Dopri copy = *self;
-    const int32_t size = self->ode->size;
-#pragma omp simd
-    for (int32_t m = 0; m < size; m++)
-        y[m] = interpolant(&copy, m);
+    Work work = {{interpolate_slice}, .self = self};
+    work.to = y;
+    slices_run(&self->ode->slices, &work.chore);
 }
 
 static void pick(Stepper *stepper, double s, const int32_t *states, int32_t count, double *y)
@@ -200,7 +246,7 @@ static void pick(Stepper *stepper, double s, const int32_t *states, int32_t coun
 static void slopes_at_end(Stepper *stepper, double *slopes)
 {
     const Dopri *self = (const Dopri *)stepper;
-    memcpy(slopes, self->k[STAGES - 1], (size_t)self->ode->size * sizeof *slopes);
+    slices_copy(&self->ode->slices, slopes, self->k[STAGES - 1]);
 }
 
 Stepper *dopri_new(Ode *ode)

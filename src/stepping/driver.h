@@ -44,7 +44,7 @@ typedef struct {
 
 static inline void driver_copy(const Driver *driver, double *to, const double *from)
 {
-    memcpy(to, from, (size_t)driver->ode->size * sizeof *to);
+    slices_copy(&driver->ode->slices, to, from);
 }
 
 #endif

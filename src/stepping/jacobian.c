@@ -6,6 +6,7 @@
 typedef struct {
     Term term;
     int32_t slots;
+    int32_t place; /* of its first slot */
     double sign;
 } Part;
 
@@ -16,18 +17,29 @@ struct Jacobian {
     Slide **slide_of; /* by state: the one that gives its rate, or NULL */
     int32_t size;
     int32_t *column_of; /* by variable, or NONE. Rows are numbered as columns */
+    Slices rows;
     VECTOR(Part) parts;
+    Indices first_parts;     /* by row, and one more */
+    int32_t most_slots;      /* of a part */
     Indices places;          /* for each slot of each part in turn: its entry, or NONE */
     Indices starts, columns; /* the pattern, by rows. That of a state or a formula starts with its diagonal */
-    Indices formulas;        /* the entries that are 1 */
+    bool *is_formula;        /* by row: its diagonal is 1 */
     int32_t *entry_of;       /* by column: its latest entry */
     const Kernel **cache;
-    double *derivatives, *entries, *gradient, *vector;
-    double *weights; /* by row, for an iteration */
+    double *derivatives, *entries, *vector;
+    double *gradients; /* scratch, for each slice of the rows */
+    double *weights;   /* by row, for an iteration */
     Linear *matrix;
     bool may_iterate;
     double work; /* but for that of the present matrix */
 };
+
+/* A loop over the rows. */
+typedef struct {
+    Chore chore;
+    const Jacobian *jacobian;
+    double gamma;
+} Rows;
 
 static int32_t entry_for(Jacobian *jacobian, int32_t column)
 {
@@ -43,7 +55,8 @@ static void add_part(Jacobian *jacobian, Expr expr, double sign)
     static const KernelSpec GRADIENT = {1, 0, -1, NULL, 1, false, true, PARTIAL_ALL, false};
     const Ode *ode = jacobian->ode;
     const Part part = {ode_term(ode, expr, &GRADIENT, jacobian->cache), expr_shape(ode->model, expr)->variable_slots,
-                       sign};
+                       jacobian->places.count, sign};
+    jacobian->most_slots = part.slots > jacobian->most_slots ? part.slots : jacobian->most_slots;
     PUSH(jacobian->arena, jacobian->parts, part);
     for (int32_t k = 0; k < part.slots; k++) {
         const int32_t column = jacobian->column_of[part.term.row[k]];
@@ -55,14 +68,15 @@ static void add_part(Jacobian *jacobian, Expr expr, double sign)
 static void end_row(Jacobian *jacobian)
 {
     PUSH(jacobian->arena, jacobian->starts, jacobian->columns.count);
+    PUSH(jacobian->arena, jacobian->first_parts, jacobian->parts.count);
 }
 
 static void add_stage(Jacobian *jacobian, const Stage *stage)
 {
     const Span exprs = stage->definition->exprs;
     if (!stage->block) {
-        const int32_t diagonal = entry_for(jacobian, jacobian->column_of[stage->unknowns[0]]);
-        PUSH(jacobian->arena, jacobian->formulas, diagonal);
+        (void)entry_for(jacobian, jacobian->column_of[stage->unknowns[0]]);
+        jacobian->is_formula[jacobian->column_of[stage->unknowns[0]]] = true;
     }
     for (int32_t k = 0; k < exprs.count; k++) {
         add_part(jacobian, jacobian->ode->system->exprs.at[exprs.first + k], -1);
@@ -99,6 +113,12 @@ static void add_sliding_row(Jacobian *jacobian, const Slide *slide)
             (void)entry_for(jacobian, state_of(jacobian->ode, slide->support.bases.at[k]));
 }
 
+/* With a cache line to spare, so that no two threads write to one. */
+static size_t gradient_room(const Jacobian *jacobian)
+{
+    return (size_t)jacobian->most_slots + 8;
+}
+
 static void make_pattern(Jacobian *jacobian)
 {
     const Jacobian old = *jacobian;
@@ -115,6 +135,8 @@ static void make_pattern(Jacobian *jacobian)
         for (int32_t m = 0; m < ode->slides.at[k]->driven; m++)
             jacobian->slide_of[ode->slides.at[k]->states.at[m]] = ode->slides.at[k];
     number_columns(jacobian);
+    jacobian->rows = slices_of(ode->slices.team, jacobian->size);
+    jacobian->is_formula = NEW(arena, bool, jacobian->size);
     end_row(jacobian);
     for (int32_t k = 0; k < ode->size; k++) {
         (void)entry_for(jacobian, k);
@@ -129,10 +151,10 @@ static void make_pattern(Jacobian *jacobian)
             add_stage(jacobian, &ode->stages.at[k]);
     jacobian->derivatives = NEW(arena, double, jacobian->columns.count);
     jacobian->entries = NEW(arena, double, jacobian->columns.count);
-    jacobian->gradient = NEW(arena, double, ode->model->variables.count);
+    jacobian->gradients = NEW(arena, double, gradient_room(jacobian) * (size_t)jacobian->rows.count);
     jacobian->vector = NEW(arena, double, jacobian->size);
-    jacobian->matrix =
-        linear_new(arena, jacobian->size, jacobian->starts.at, jacobian->columns.at, jacobian->may_iterate);
+    jacobian->matrix = linear_new(arena, ode->slices.team, jacobian->size, jacobian->starts.at, jacobian->columns.at,
+                                  jacobian->may_iterate);
     jacobian->weights = linear_iterates(jacobian->matrix) ? NEW(arena, double, jacobian->size) : NULL;
 }
 
@@ -193,6 +215,45 @@ static void difference_slide(const Jacobian *jacobian, Slide *slide)
     (void)ode_evaluate_slide(ode, slide);
 }
 
+/* False if it is on a shared thread, and needs what only the caller's may do. */
+static bool add_gradient(const Jacobian *jacobian, const Part *part, double *gradient, bool is_shared)
+{
+    const Ode *ode = jacobian->ode;
+    Expansion value;
+    if (!is_shared)
+        term_expand(ode, part->term, ode->values, &value, gradient);
+    else if (!kernel_try(part->term.kernel, ode->values, part->term.row, ode->model->constants.at, &value, gradient))
+        return false;
+    for (int32_t slot = 0; slot < part->slots; slot++) {
+        const int32_t place = jacobian->places.at[part->place + slot];
+        if (place != NONE && isfinite(gradient[slot]))
+            jacobian->derivatives[place] += part->sign * gradient[slot];
+    }
+    return true;
+}
+
+/* Returns the row at which it had to stop, or the slice's end. */
+static int32_t differentiate(const Jacobian *jacobian, Slice slice, bool is_shared)
+{
+    const int32_t *starts = jacobian->starts.at, *first_parts = jacobian->first_parts.at;
+    double *gradient = jacobian->gradients + gradient_room(jacobian) * (size_t)slice.index;
+    memset(jacobian->derivatives + starts[slice.first], 0,
+           (size_t)(starts[slice.end] - starts[slice.first]) * sizeof(double));
+    for (int32_t row = slice.first; row < slice.end; row++) {
+        if (jacobian->is_formula[row])
+            jacobian->derivatives[starts[row]] = 1;
+        for (int32_t k = first_parts[row]; k < first_parts[row + 1]; k++)
+            if (!add_gradient(jacobian, &jacobian->parts.at[k], gradient, is_shared))
+                return row;
+    }
+    return slice.end;
+}
+
+static double try_to_differentiate(const Chore *chore, Slice slice)
+{
+    return differentiate(((const Rows *)chore)->jacobian, slice, true);
+}
+
 void jacobian_update(Jacobian *jacobian)
 {
     if (jacobian->regroupings != jacobian->ode->regroupings) {
@@ -201,29 +262,35 @@ void jacobian_update(Jacobian *jacobian)
         make_pattern(jacobian);
     }
     jacobian->work += 6.0 * jacobian->parts.count + 3.0 * jacobian->places.count;
-    const int32_t *place = jacobian->places.at;
-    memset(jacobian->derivatives, 0, (size_t)jacobian->columns.count * sizeof(double));
-    for (int32_t k = 0; k < jacobian->formulas.count; k++)
-        jacobian->derivatives[jacobian->formulas.at[k]] = 1;
-    for (int32_t k = 0; k < jacobian->parts.count; k++) {
-        const Part *part = &jacobian->parts.at[k];
-        Expansion value;
-        term_expand(jacobian->ode, part->term, jacobian->ode->values, &value, jacobian->gradient);
-        for (int32_t slot = 0; slot < part->slots; slot++, place++)
-            if (*place != NONE && isfinite(jacobian->gradient[slot]))
-                jacobian->derivatives[*place] += part->sign * jacobian->gradient[slot];
+    double reached[MOST_SLICES];
+    slices_map(&jacobian->rows, &(Rows){{try_to_differentiate}, .jacobian = jacobian}.chore, reached);
+    for (int32_t k = 0; k < jacobian->rows.count; k++) {
+        const Slice rest = {k, (int32_t)reached[k], slices_at(&jacobian->rows, k).end};
+        if (rest.first < rest.end)
+            (void)differentiate(jacobian, rest, false);
     }
     for (int32_t k = 0; k < jacobian->ode->slides.count; k++)
         difference_slide(jacobian, jacobian->ode->slides.at[k]);
 }
 
+static double form_entries(const Chore *chore, Slice slice)
+{
+    const Rows *rows = (const Rows *)chore;
+    const int32_t *starts = rows->jacobian->starts.at, states = rows->jacobian->ode->size;
+    const int32_t end = starts[slice.end], border = starts[states];
+    const double *derivatives = rows->jacobian->derivatives, factor = -rows->gamma;
+    double *entries = rows->jacobian->entries;
+#pragma omp simd
+    for (int32_t k = starts[slice.first]; k < end; k++)
+        entries[k] = (k < border ? factor : 1) * derivatives[k];
+    for (int32_t row = slice.first; row < slice.end && row < states; row++)
+        entries[starts[row]] += 1;
+    return 0;
+}
+
 bool jacobian_factor(Jacobian *jacobian, double gamma)
 {
-    const int32_t *starts = jacobian->starts.at, size = jacobian->ode->size;
-    for (int32_t k = 0; k < jacobian->columns.count; k++)
-        jacobian->entries[k] = (k < starts[size] ? -gamma : 1) * jacobian->derivatives[k];
-    for (int32_t k = 0; k < size; k++)
-        jacobian->entries[starts[k]] += 1;
+    slices_run(&jacobian->rows, &(Rows){{form_entries}, jacobian, gamma}.chore);
     jacobian->work += 2.0 * jacobian->columns.count;
     return linear_factor(jacobian->matrix, jacobian->entries);
 }
@@ -243,12 +310,15 @@ double jacobian_fastest_decay(const Jacobian *jacobian)
 
 /* A residual in a formula's row counts as much as it would move any row that reads the formula. Those come earlier if
  * they are states, and later if they are formulas. */
-static void weigh_rows(const Jacobian *jacobian, const double *state_weights)
+static const double *weigh_rows(const Jacobian *jacobian, const double *state_weights)
 {
     const int32_t states = jacobian->ode->size, *starts = jacobian->starts.at;
-    double *weights = memcpy(jacobian->weights, state_weights, (size_t)states * sizeof(double));
+    if (jacobian->size == states)
+        return state_weights;
+    double *weights = jacobian->weights;
+    slices_copy(&jacobian->ode->slices, weights, state_weights);
     memset(weights + states, 0, (size_t)(jacobian->size - states) * sizeof(double));
-    for (int32_t k = 0; jacobian->size > states && k < jacobian->size; k++) {
+    for (int32_t k = 0; k < jacobian->size; k++) {
         const int32_t row = k < states ? k : jacobian->size - 1 - (k - states);
         for (int32_t at = starts[row] + 1; at < starts[row + 1]; at++) {
             const int32_t column = jacobian->columns.at[at];
@@ -256,6 +326,7 @@ static void weigh_rows(const Jacobian *jacobian, const double *state_weights)
                 weights[column] = greater(fabs(jacobian->entries[at]) * weights[row], weights[column]);
         }
     }
+    return weights;
 }
 
 bool jacobian_solve(Jacobian *jacobian, const double *weights, const double *b, double *x)
@@ -263,13 +334,14 @@ bool jacobian_solve(Jacobian *jacobian, const double *weights, const double *b, 
     /* Of the root mean square of the errors. Newton's iteration itself stops at about a tenth. */
     static const double RESIDUAL = 0.02;
     const size_t size = (size_t)jacobian->ode->size;
-    memcpy(jacobian->vector, b, size * sizeof *b);
-    memset(jacobian->vector + size, 0, ((size_t)jacobian->size - size) * sizeof *b);
-    if (linear_iterates(jacobian->matrix))
-        weigh_rows(jacobian, weights);
-    const bool is_solved =
-        linear_solve(jacobian->matrix, jacobian->weights, RESIDUAL * sqrt((double)size), jacobian->vector);
-    memcpy(x, jacobian->vector, size * sizeof *b);
+    double *vector = (size_t)jacobian->size == size ? x : jacobian->vector;
+    if (vector != b)
+        slices_copy(&jacobian->ode->slices, vector, b);
+    memset(vector + size, 0, ((size_t)jacobian->size - size) * sizeof *b);
+    const double *row_weights = linear_iterates(jacobian->matrix) ? weigh_rows(jacobian, weights) : NULL;
+    const bool is_solved = linear_solve(jacobian->matrix, row_weights, RESIDUAL * sqrt((double)size), vector);
+    if (vector != x)
+        slices_copy(&jacobian->ode->slices, x, vector);
     return is_solved;
 }
 

@@ -22,12 +22,12 @@ static double direct_share(const Linear *linear)
     return cost.solve + cost.factor / USUAL_SOLVES;
 }
 
-Linear *linear_new(Arena *arena, int32_t size, int32_t *starts, int32_t *columns, bool may_iterate)
+Linear *linear_new(Arena *arena, Team *team, int32_t size, int32_t *starts, int32_t *columns, bool may_iterate)
 {
     Linear *linear = NEW(arena, Linear, 1);
     linear->direct = sparse_new(arena, size, starts, columns);
     if (may_iterate && direct_share(linear) > USUAL_PRODUCTS * krylov_product_work(size, starts[size]))
-        linear->krylov = krylov_new(arena, size, starts, columns);
+        linear->krylov = krylov_new(arena, team, size, starts, columns);
     return linear;
 }
 

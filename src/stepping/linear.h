@@ -4,12 +4,12 @@
 #ifndef QSOLVE_STEPPING_LINEAR_H
 #define QSOLVE_STEPPING_LINEAR_H
 
-#include "base/arena.h"
+#include "base/team.h"
 
 typedef struct Linear Linear;
 
 /* The pattern is as for sparse_new. To be iterated on, it must hold the whole diagonal. */
-Linear *linear_new(Arena *arena, int32_t size, int32_t *starts, int32_t *columns, bool may_iterate);
+Linear *linear_new(Arena *arena, Team *team, int32_t size, int32_t *starts, int32_t *columns, bool may_iterate);
 bool linear_iterates(const Linear *linear);
 /* The values must stay as they are until the next call. False if the matrix is found singular. */
 bool linear_factor(Linear *linear, const double *values);

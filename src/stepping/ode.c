@@ -118,6 +118,7 @@ Ode *ode_new(Arena *arena, Run *run)
     Ode *ode = NEW(arena, Ode, 1);
     *ode = (Ode){{.read = read_loaded}, arena, run, run->system, model, states, states > 0 ? states : 1,
                  .failed_state = NONE};
+    ode->slices = slices_of(run->settings->team, ode->size);
     ode->variables = NEW(arena, int32_t, states);
     ode->tolerances = NEW(arena, Tolerance, ode->size);
     ode->tolerances[0].absolute = 1;
@@ -144,7 +145,7 @@ Ode *ode_new(Arena *arena, Run *run)
     find_spans(ode);
     add_terms(ode);
     find_needs(ode);
-    ode->batch = batch_new(arena, run->kernels, model->constants.at);
+    ode->batch = batch_new(arena, run->kernels, run->settings->team, model->constants.at);
     ode->rate_calls = passes_add_group(ode->batch, ode->rates, states);
     ode->condition_calls = passes_add_group(ode->batch, ode->conditions, run->system->switches.count);
     ode->passes = passes_plan(arena, ode->batch, ode->stages.at, ode->stages.count, variables);
@@ -204,6 +205,20 @@ bool ode_evaluate_slide(Ode *ode, Slide *slide)
                           fmin(ode->values[TIME_VARIABLE], ode->piece_end));
 }
 
+typedef struct {
+    Chore chore;
+    const Ode *ode;
+    const double *y;
+} Scatter;
+
+static double scatter_slice(const Chore *chore, Slice slice)
+{
+    const Scatter *scatter = (const Scatter *)chore;
+    for (int32_t k = slice.first; k < slice.end; k++)
+        scatter->ode->values[scatter->ode->variables[k]] = scatter->y[k];
+    return 0;
+}
+
 static void load_states(const Ode *ode, const double *y, const Indices *states)
 {
     enum { WORTH_A_CALL = 8 };
@@ -213,6 +228,10 @@ static void load_states(const Ode *ode, const double *y, const Indices *states)
     if (states && states->count < ode->states) {
         for (int32_t k = 0; k < states->count; k++)
             values[ode->variables[states->at[k]]] = y[states->at[k]];
+    } else if (ode->slices.count > 1 && ode->spans.count == 1) {
+        slices_copy(&ode->slices, ode->argument, y);
+    } else if (ode->slices.count > 1 && ode->slices.team) {
+        slices_run(&ode->slices, &(Scatter){{scatter_slice}, ode, y}.chore);
     } else if (ode->states < WORTH_A_CALL * ode->spans.count) {
         for (int32_t k = 0; k < ode->states; k++)
             values[ode->variables[k]] = y[k];

@@ -4,6 +4,7 @@
 #ifndef QSOLVE_STEPPING_ODE_H
 #define QSOLVE_STEPPING_ODE_H
 
+#include "base/slices.h"
 #include "numeric/polynomial.h"
 #include "run/run.h"
 #include "run/source.h"
@@ -33,8 +34,10 @@ typedef struct {
     const Model *model;
     int32_t states, size; /* y has at least one element, which rests if there is no state */
     int32_t *variables;   /* by state */
+    Slices slices;        /* of y */
     Tolerance *tolerances;
-    double *values;     /* by variable, at the point last loaded */
+    bool is_alike[MOST_SLICES]; /* by slice: its tolerances are known to be equal, so a loop need read only one */
+    double *values;             /* by variable, at the point last loaded */
     double *argument;   /* by state: scratch for ode_load's y, which it need not copy if this is a part of `values` */
     VECTOR(Span) spans; /* the states' variables, in stretches of neighbours */
     Indices needed[NEED_ALL];           /* by Need: the states that it depends on */
@@ -44,7 +47,7 @@ typedef struct {
     Term *rates, *conditions, *delayed; /* by state, by switch and by delay */
     History *histories;                 /* by delay */
     VECTOR(Stage) stages;
-    Batch *batch;                        /* the calls for the rates, then for the conditions, then for the passes */
+    Batch *batch;                        /* the groups for the rates, then for the conditions, then for the passes */
     int32_t rate_calls, condition_calls; /* where the first two end */
     Passes passes;
     Need last_need; /* of the point last loaded */

@@ -28,7 +28,7 @@ typedef struct {
 /* Stages that are computed together: formulas that serve the same needs, or one sum, or one block. */
 typedef struct {
     unsigned needs;     /* a bit for each Need */
-    int32_t first, end; /* the calls of the batch */
+    int32_t first, end; /* the groups of the batch */
     const Stage *stage; /* the sum or block; NULL for formulas */
 } Pass;
 

@@ -5,23 +5,38 @@
 /* cvode bounds only the mean of the errors, so one state's may be a few tolerances. */
 static const double MOST_TOLERANCES = 10;
 
+/* A loop over the states of one step. */
+typedef struct {
+    Chore chore;
+    const Ode *ode;
+    const double *before, *y;
+    Slice *found; /* by slice: the part of it that holds its suspects */
+} Scan;
+
 static bool is_small(const Ode *ode, const double *y, int32_t k)
 {
     return fabs(y[k]) < MOST_TOLERANCES * ode->tolerances[k].absolute;
 }
 
 /* In a large model some state crosses 0 in every step, but seldom one that is small. */
-VECTORIZED static bool has_suspect(const Ode *ode, const double *before, const double *y)
+SPECIALIZED double count_small_crossings(const Scan *scan, Slice slice, bool is_alike)
 {
-    const Tolerance *tolerances = ode->tolerances;
-    const int32_t states = ode->states;
+    const Tolerance *tolerances = scan->ode->tolerances;
+    const double *before = scan->before, *y = scan->y, common = tolerances[slice.first].absolute;
     int64_t count = 0;
 #pragma omp simd reduction(+ : count)
-    for (int32_t k = 0; k < states; k++) {
+    for (int32_t k = slice.first; k < slice.end; k++) {
         const double old = fabs(before[k]), size = fabs(y[k]), least = old < size ? old : size;
-        count += (before[k] * y[k] < 0) & (least < MOST_TOLERANCES * tolerances[k].absolute);
+        count += (before[k] * y[k] < 0) & (least < MOST_TOLERANCES * (is_alike ? common : tolerances[k].absolute));
     }
-    return count > 0;
+    return (double)count;
+}
+
+VECTORIZED static double count_suspects(const Chore *chore, Slice slice)
+{
+    const Scan *scan = (const Scan *)chore;
+    return scan->ode->is_alike[slice.index] ? count_small_crossings(scan, slice, true)
+                                            : count_small_crossings(scan, slice, false);
 }
 
 static bool has_left_zero(const Ode *ode, const double *before, const double *y, int32_t k)
@@ -34,15 +49,39 @@ static bool is_suspect(const Ode *ode, const double *before, const double *y, in
     return before[k] * y[k] < 0 && is_small(ode, y, k);
 }
 
+/* Fills in the trial point, with 0 for each state in doubt. Returns how many have left 0. */
+static double try_doubtful(const Chore *chore, Slice slice)
+{
+    const Scan *scan = (const Scan *)chore;
+    int32_t count = 0;
+    for (int32_t k = slice.first; k < slice.end; k++) {
+        const bool has_left = has_left_zero(scan->ode, scan->before, scan->y, k);
+        scan->ode->trial[k] = has_left || is_suspect(scan->ode, scan->before, scan->y, k) ? 0 : scan->y[k];
+        count += has_left;
+    }
+    return count;
+}
+
+/* The same for the suspects alone. */
+static double try_suspects(const Chore *chore, Slice slice)
+{
+    const Scan *scan = (const Scan *)chore;
+    Slice found = {slice.index, 0, 0};
+    for (int32_t k = slice.first; k < slice.end; k++) {
+        const bool suspect = is_suspect(scan->ode, scan->before, scan->y, k);
+        scan->ode->trial[k] = suspect ? 0 : scan->y[k];
+        if (suspect)
+            found = (Slice){slice.index, found.end ? found.first : k, k + 1};
+    }
+    scan->found[slice.index] = found;
+    return found.end - found.first;
+}
+
 Doubt positivity_judge(Ode *ode, double t, const double *before, const double *y)
 {
-    if (!has_suspect(ode, before, y))
+    if (slices_sum(&ode->slices, &(Scan){{count_suspects}, ode, before, .y = y}.chore) == 0)
         return DOUBT_NONE;
-    bool any = false;
-    for (int32_t k = 0; k < ode->states; k++) {
-        any |= has_left_zero(ode, before, y, k);
-        ode->trial[k] = has_left_zero(ode, before, y, k) || is_suspect(ode, before, y, k) ? 0 : y[k];
-    }
+    const bool any = slices_sum(&ode->slices, &(Scan){{try_doubtful}, ode, before, .y = y}.chore) > 0;
     if (any)
         ode_load(ode, t, ode->trial, NEED_RATES);
     for (int32_t k = 0; any && k < ode->states; k++)
@@ -51,19 +90,10 @@ Doubt positivity_judge(Ode *ode, double t, const double *before, const double *y
     return DOUBT_SLIGHT;
 }
 
-Signs positivity_restore(Ode *ode, double t, const double *before, double *y)
+static Signs restore_slice(Ode *ode, const double *before, double *y, Slice slice)
 {
-    bool any = false;
-    for (int32_t k = 0; k < ode->states; k++) {
-        const bool suspect = is_suspect(ode, before, y, k);
-        ode->trial[k] = suspect ? 0 : y[k];
-        any |= suspect;
-    }
-    if (!any)
-        return SIGNS_KEPT;
-    ode_load(ode, t, ode->trial, NEED_RATES);
     Signs signs = SIGNS_KEPT;
-    for (int32_t k = 0; k < ode->states; k++) {
+    for (int32_t k = slice.first; k < slice.end; k++) {
         const double rate = is_suspect(ode, before, y, k) ? term_value(ode, ode->rates[k]) : NAN;
         if (isinf(rate)) {
             ode->failed_state = k;
@@ -75,6 +105,20 @@ Signs positivity_restore(Ode *ode, double t, const double *before, double *y)
             y[k] = 0;
             signs = SIGNS_RESTORED;
         }
+    }
+    return signs;
+}
+
+Signs positivity_restore(Ode *ode, double t, const double *before, double *y)
+{
+    Slice found[MOST_SLICES];
+    if (slices_sum(&ode->slices, &(Scan){{try_suspects}, ode, before, y, found}.chore) == 0)
+        return SIGNS_KEPT;
+    ode_load(ode, t, ode->trial, NEED_RATES);
+    Signs signs = SIGNS_KEPT;
+    for (int32_t k = 0; k < ode->slices.count && signs != SIGNS_THROUGH_POLE; k++) {
+        const Signs own = restore_slice(ode, before, y, found[k]);
+        signs = own == SIGNS_KEPT ? signs : own;
     }
     return signs;
 }

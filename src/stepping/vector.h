@@ -5,10 +5,12 @@
 
 #ifdef HAVE_SUNDIALS
 
+#include "base/slices.h"
+
 #include <nvector/nvector_serial.h>
 
-/* Gives a serial vector, and its clones, these operations. */
-void vector_tune(N_Vector vector);
+/* Gives a serial vector, and its clones, these operations, which work by its slices. False if there is no memory. */
+bool vector_tune(N_Vector vector, const Slices *slices);
 
 #endif
 #endif

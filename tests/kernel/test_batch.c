@@ -33,7 +33,7 @@ START_TEST(loops_give_the_values_of_single_calls)
     int32_t rows[ROWS][3];
     for (int k = 0; k < OPERANDS; k++)
         operands[k] = constants[k % ROWS] = (k - 7) / 3.0;
-    Batch *batch = batch_new(arena, kernels, constants);
+    Batch *batch = batch_new(arena, kernels, NULL, constants);
     for (int32_t k = 0; k < ROWS; k++) {
         make_row(pattern, k, rows[k]);
         batch_add(batch, element, rows[k], ROWS - 1 - k);
@@ -61,7 +61,7 @@ START_TEST(quick_sines_are_accurate_and_the_same_when_compiled)
     Arena *arena = arena_new(NULL);
     for (int native = 0; native < 2; native++) {
         Kernels *kernels = kernels_new(arena, native ? KERNELS_NATIVE : KERNELS_INTERPRETED);
-        Batch *batch = batch_new(arena, kernels, operands);
+        Batch *batch = batch_new(arena, kernels, NULL, operands);
         for (int32_t k = 0; k < COUNT; k++) {
             operands[k] = _i % 2 && k == COUNT - 1 ? 1e15 : sinh((k - 2000) / 140.0);
             rows[k] = k;

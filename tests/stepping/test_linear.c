@@ -36,7 +36,7 @@ START_TEST(it_finds_a_known_solution)
     enum { SIZE = 12 * 12 * 12 };
     Arena *arena = arena_new(NULL);
     const Matrix matrix = grid(arena, _i == 0 ? SIZE : 12, SIZE, _i == 2 ? 0.3 : 6.1);
-    Linear *linear = linear_new(arena, SIZE, matrix.starts.at, matrix.columns.at, true);
+    Linear *linear = linear_new(arena, NULL, SIZE, matrix.starts.at, matrix.columns.at, true);
     double *weights = NEW(arena, double, SIZE), *vector = NEW(arena, double, SIZE);
     ck_assert(linear_iterates(linear) == (_i > 0));
     ck_assert(linear_factor(linear, matrix.values.at));
