@@ -221,6 +221,14 @@ static inline const Declaration *model_declaration(const Model *model, int32_t v
     return &model->declarations.at[model->variables.at[variable].declaration];
 }
 
+static inline int32_t model_inlet_count(const Model *model)
+{
+    int32_t count = 0;
+    for (int32_t k = 0; k < model->sources.count; k++)
+        count += model->sources.at[k].kind == SOURCE_INLET;
+    return count;
+}
+
 static inline bool model_may_terminate(const Model *model)
 {
     for (int32_t k = 0; k < model->statements.count; k++)

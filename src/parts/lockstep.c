@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* In quanta. A leg that is on time may differ from the last by two. */
-static const double MOST_LATENESS = 6;
+static const double MOST_LATENESS = 4;
 
 typedef struct {
     Ensemble ensemble;
@@ -24,12 +24,12 @@ static bool exchange(Ensemble *ensemble, double limit)
     return true;
 }
 
-/* A jump changes what is due on the other side, so it is passed on before time moves. */
+/* A leg changes what is due on the other side, so it is taken in before time moves. */
 static double next_limit(const Ensemble *ensemble, double t)
 {
     double limit = INFINITY;
     for (const Part *part = ensemble->parts; part < ensemble->parts + ensemble->count; part++)
-        limit = lesser(part->has_jumped ? t : part->foreseen, limit);
+        limit = lesser(part->outbox->count ? t : part->foreseen, limit);
     return greater(limit, t);
 }
 

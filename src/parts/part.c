@@ -26,8 +26,10 @@ static void call_guest(Part *part, int32_t outlet, const Leg *leg)
     const double lasts = leg->jumps || fabs(difference.c[0]) > band ? 0
                          : band > 0                                 ? cubic_exit(difference.c, band)
                                                                     : INFINITY;
-    if (leg->jumps || part->company->parts[GUEST].portion->outlets.count > 0)
-        part->run->pause = lesser(leg->t + lasts, part->run->pause);
+    if (leg->t + lasts >= part->run->pause || !(leg->jumps || part->company->parts[GUEST].portion->outlets.count > 0))
+        return;
+    part->run->pause = leg->t + lasts;
+    part->haste = band / fabs(leg_from(&difference, part->run->pause).c[1]);
 }
 
 static void send(Liaison *liaison, int32_t outlet, Leg leg)
@@ -37,7 +39,6 @@ static void send(Liaison *liaison, int32_t outlet, Leg leg)
     const bool is_forecast = part->system->outlets_are_forecast;
     leg.jumps =
         !is_forecast && fabs(leg.c[0] - leg_value(last, leg.t)) > LEAST_JUMP * greater(leg.quantum, last->quantum);
-    part->has_jumped |= leg.jumps;
     *last = leg;
     PUSH(part->arena, *part->outbox, (Message){outlet, leg});
     if (is_host(part))
@@ -237,7 +238,6 @@ void part_advance(Part *part, int sent)
 {
     part->outbox = &part->sent[sent];
     part->outbox->count = 0;
-    part->has_jumped = false;
     const bool waits = part->company->plan->schedule == SCHEDULE_FLOW && part->limit <= part->clock;
     if (part->outcome != OUTCOME_PAUSED || waits)
         return;

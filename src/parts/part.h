@@ -63,8 +63,8 @@ struct Part {
     Outcome outcome;  /* OUTCOME_PAUSED while it can go on */
     double clock;     /* INFINITY once it has ended well */
     double firm;      /* as run_firm_until */
+    double haste;     /* of a host that has called its guest: the time in which that outlet strays by as much again */
     double foreseen;  /* under lockstep: when the first cell near its outlets is due */
-    bool has_jumped;  /* an outlet has, in the last turn */
     double lateness;  /* in quanta: the most by which an inlet was off when a leg came late; infinite for a jump */
     Messages sent[2]; /* by the parity of the round */
     Stats stats;

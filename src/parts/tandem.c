@@ -9,7 +9,7 @@
 /* Of one exchange: a fixed part, and one for each variable that crosses. */
 static const double EXCHANGE_WORK = 400, CROSSING_WORK = 30;
 
-static const double MOST_GROWTH = 4;
+static const double MOST_GROWTH = 2.5;
 
 /* Exchanges in a row in which time hardly moves. */
 enum { MOST_STANDING = 100 };
@@ -52,7 +52,8 @@ const Plan *tandem_plan(Arena *arena, const System *system, Indices stepped)
     return plan;
 }
 
-/* The error of a parabola goes as the cube of its length. A window that was cut short says only if it was too long. */
+/* The error of a parabola goes as the cube of its length. A window that was cut short says only if it was too long.
+ * An inlet that has just strayed may not have reached the outlets yet, so the next window is no longer than it took. */
 static void forecast(Tandem *tandem, double t)
 {
     Part *guest = &tandem->ensemble.parts[GUEST];
@@ -65,10 +66,12 @@ static void forecast(Tandem *tandem, double t)
         guest->liaison.send(&guest->liaison, k, *leg);
     }
     const double fitting = elapsed * lesser(0.8 / cbrt(miss), MOST_GROWTH);
-    const double window = elapsed >= 0.99 * tandem->window || miss > 0.5 ? fitting : greater(fitting, tandem->window);
+    const double window = tandem->window == 0                              ? lasts
+                          : elapsed >= 0.99 * tandem->window || miss > 0.5 ? fitting
+                                                                           : greater(fitting, tandem->window);
     const Settings *settings = guest->run->settings;
-    tandem->window =
-        greater(lesser(window, lasts), 16 * DBL_EPSILON * fmax(fabs(t), 1e-6 * (settings->stop - settings->start)));
+    tandem->window = greater(lesser(lesser(2 * tandem->ensemble.parts[HOST].haste, window), lasts),
+                             16 * DBL_EPSILON * fmax(fabs(t), 1e-6 * (settings->stop - settings->start)));
 }
 
 /* The host goes to the limit or less, and the guest follows. Returns whether all is well. */
@@ -77,6 +80,7 @@ static bool exchange(Tandem *tandem, double limit)
     Ensemble *ensemble = &tandem->ensemble;
     Part *host = &ensemble->parts[HOST], *guest = &ensemble->parts[GUEST];
     host->limit = limit;
+    host->haste = INFINITY;
     part_receive(host, 0);
     part_advance(host, 0);
     if (host->outcome == OUTCOME_FAILED ||

@@ -191,11 +191,11 @@ Waste waste_find(Arena *arena, Run *run, double t)
     point_move(run->point, t);
     const Sketch sketch = sketch_new(scratch, run);
     bool *marks = NEW(scratch, bool, count);
+    Waste waste = {0};
     for (int32_t k = 0; k < count; k++)
-        marks[k] = is_diffusive(&sketch, k, pace);
+        waste.is_stiff |= marks[k] = is_diffusive(&sketch, k, pace);
     mark_busy(&sketch, t, marks);
     spread_tightly(&sketch, pace, find_resets(scratch, system), marks);
-    Waste waste = {0};
     int32_t moving = 0;
     for (int32_t k = 0; k < count; k++) {
         if (marks[k])

@@ -15,6 +15,7 @@ static const double WASTE_SEARCH_WORK = 200;
 
 typedef struct {
     Indices states;    /* rising; none if there are no such, or they are nearly all there is */
+    bool is_stiff;     /* some of them are */
     bool rest_is_idle; /* most of the other states stand still */
 } Waste;
 

@@ -37,7 +37,7 @@ void outlet_send(Engine *engine, int32_t id)
     Run *run = engine->run;
     const int32_t read = engine->rows[engine->cells[id].row];
     const Cell *operand = &engine->cells[read];
-    if (!run->liaison)
+    if (!run->liaison || engine->starting)
         return;
     Leg leg = {engine->t, .quantum = operand->quantum};
     if (id < engine->first_twin)
@@ -46,4 +46,11 @@ void outlet_send(Engine *engine, int32_t id)
         polynomial_shift(operand->x, read < engine->first_switch ? engine->order : 2, engine->t - operand->tx, leg.c);
     run->liaison->send(run->liaison, cell_node(engine, id)->target, leg);
     engine->pause = lesser(engine->pause, run->pause);
+}
+
+void outlets_start(Engine *engine)
+{
+    const int32_t count = engine->system->outlets_follow_x ? 0 : engine->system->outlets.count;
+    for (int32_t id = engine->first_twin - count; id < engine->first_twin; id++)
+        outlet_send(engine, id);
 }

@@ -11,5 +11,7 @@ void inlet_load(Engine *engine, int32_t id, int64_t *next);
 void inlet_schedule(Engine *engine, int32_t id, int64_t next);
 
 void outlet_send(Engine *engine, int32_t id);
+/* Once q is complete: sends those that follow it. */
+void outlets_start(Engine *engine);
 
 #endif

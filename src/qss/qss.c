@@ -1,6 +1,7 @@
 #include "qss/qss.h"
 
 #include "qss/agenda.h"
+#include "qss/border.h"
 #include "qss/cell.h"
 #include "qss/manifold.h"
 #include "qss/monitor.h"
@@ -150,6 +151,7 @@ static void engine_start(Engine *engine)
     engine->starting = false;
     engine->partner_due = INFINITY;
     queue_rebuild(engine->queue);
+    outlets_start(engine);
     for (int32_t id = 0; engine->rule != RULE_EXPLICIT && id < engine->first_node && !engine->failed; id++)
         if (engine->cells[id].flags & CELL_WATCHED)
             steady_notice(engine, &engine->cells[id], queue_time(engine->queue, id));

@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-/* Each event makes a stepper start again, so it is not tried first among many switches. */
+/* Each event makes a stepper start again, so it is not tried first among many switches, or inlets that may jump. */
 enum { FEW_SWITCHES = 12, SAMPLED_STATES = 24, SAMPLED_NEIGHBOURS = 8 };
 
 /* Fewer states than this are not worth parting. */
@@ -139,6 +139,8 @@ static const Method *method_of_run(Run *run)
         return method;
     if (settings->barred & (BAR_QSS | BAR_STEPPERS))
         return settings->barred & BAR_QSS ? by_sample(run) : qss_choose(settings);
+    if (model_inlet_count(run->system->model) > FEW_SWITCHES)
+        return qss_choose(settings);
     if (settings->favourite)
         return method_steps_in_time(settings->favourite) ? settings->favourite : qss_choose(settings);
     return method_steps_in_time(method) || run->system->switches.count > FEW_SWITCHES ? method : by_sample(run);

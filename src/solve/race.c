@@ -51,6 +51,8 @@ typedef struct {
     Entrant running, rival;
     bool has_rival, has_lost; /* the running engine is being held against a heat; and has failed that test */
     bool has_gone_back;
+    Waste waste;
+    double waste_at;         /* the time at which that was found */
     double goal, rival_pace; /* the time that the rival would reach for the work of its heat, and its pace */
     double t, work;          /* at the last review */
     double pace, next_heats; /* the work for a unit of time at the last heats, and the work at which more are due */
@@ -103,7 +105,8 @@ static Heat run_heat(const Race *race, Run *run, Entrant entrant, double t, doub
 static double least_work(const Race *race, const Run *run, Lane lane)
 {
     const System *system = run->system;
-    return LEAST_WORK[lane][0] + LEAST_WORK[lane][1] * (system->states.count + system->switches.count) +
+    return LEAST_WORK[lane][0] +
+           LEAST_WORK[lane][1] * (system->states.count + system->switches.count + system->model->sources.count) +
            LEAST_WORK[lane][2] * race->loop;
 }
 
@@ -127,21 +130,45 @@ static bool are_alike(Entrant one, Entrant other)
             memcmp(one.stepped.at, other.stepped.at, (size_t)one.stepped.count * sizeof(int32_t)) == 0);
 }
 
-/* The one that is running, if the lane has nothing else to offer. */
+static Waste waste_now(Race *race, Run *run, double t)
+{
+    if (race->waste_at != t) {
+        race->spent += WASTE_SEARCH_WORK * run->system->states.count;
+        race->waste = waste_find(race->opening->arena, run, t);
+        race->waste_at = t;
+    }
+    return race->waste;
+}
+
+/* The one that is running, if the lane has nothing better to offer. The parts of a mixture hold races of their own, and
+ * while one of them is stiff only an implicit stepper could take it back. */
 static Entrant entrant_of(Race *race, Run *run, Lane lane, double t)
 {
-    if (lane != LANE_MIXED)
-        return (Entrant){.lane = lane};
-    race->spent += WASTE_SEARCH_WORK * run->system->states.count;
-    const Indices stepped = waste_find(race->opening->arena, run, t).states;
-    return stepped.count ? (Entrant){lane, stepped} : race->running;
+    if (lane == LANE_MIXED)
+        return waste_now(race, run, t).states.count ? (Entrant){lane, race->waste.states} : race->running;
+    const bool is_futile =
+        race->running.lane == LANE_MIXED && lane != LANE_IMPLICIT && waste_now(race, run, t).is_stiff;
+    return is_futile ? race->running : (Entrant){.lane = lane};
+}
+
+/* Where QSS is at work on stiff diffusion, a mixture is so likely to win that it may take more than its share. */
+static bool can_afford(Race *race, Run *run, Lane lane, double t, double to_come)
+{
+    const double work = run->stats->work, least = least_work(race, run, lane);
+    if (least > 2 * work)
+        return false;
+    return least <= HEAT_SHARE * (work + to_come) - race->spent ||
+           (lane == LANE_MIXED && race->running.lane <= LANE_CUBIC && 4 * least <= to_come &&
+            waste_now(race, run, t).is_stiff);
 }
 
 /* Tries the rivals that are worth it, and lets the running engine go for as much work as the best of them took. */
 static void hold_heats(Race *race, Run *run, double t)
 {
     const double work = run->stats->work, pace = (work - race->work) / (t - race->t);
-    const double to_come = fmin(pace * (run->settings->stop - t), 1000 * work);
+    /* A burst of work may pass, so what is to come is judged from the mean pace too. */
+    const double to_come =
+        fmin(fmin(pace, sqrt(pace * work / (t - run->settings->start))) * (run->settings->stop - t), 1000 * work);
     double best = 1 / pace / 4;
     warn_of_missing_engine(race, run, to_come);
     race->referee.due = GLANCE_GROWTH * work;
@@ -149,7 +176,7 @@ static void hold_heats(Race *race, Run *run, double t)
     race->pace = pace;
     for (Lane lane = 0; lane < LANE_COUNT; lane++) {
         const double least = least_work(race, run, lane), room = HEAT_SHARE * (work + to_come) - race->spent;
-        if (!race->methods[lane] || work < race->next_heat[lane] || least > fmin(room, 2 * work))
+        if (!race->methods[lane] || work < race->next_heat[lane] || !can_afford(race, run, lane, t, to_come))
             continue;
         const Entrant entrant = entrant_of(race, run, lane, t);
         if (are_alike(entrant, race->running))
@@ -281,6 +308,7 @@ Motor *race_open(Run *run, Opening *opening)
                    run,
                    opening,
                    .has_gone_back = opening->method || settings->opening,
+                   .waste_at = NAN,
                    .t = run->t,
                    .work = run->stats->work,
                    .loop = run_weights(run).loop};

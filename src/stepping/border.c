@@ -8,6 +8,9 @@ static const double MOST_SURPRISE = 30;
 /* A stepper's tolerance is this much finer than the quantum of QSS that it stands for. */
 static const double TOLERANCES_IN_A_QUANTUM = 10;
 
+/* Of finding an inlet's value. */
+static const double INLET_WORK = 15;
+
 enum { MOST_HALVINGS = 8 };
 
 void border_equip(Driver *driver)
@@ -16,6 +19,9 @@ void border_equip(Driver *driver)
     for (int32_t k = 0; k < ode->model->sources.count; k++)
         if (ode->model->sources.at[k].inlet)
             PUSH(ode->arena, driver->inlets, k);
+    for (int need = 0; need <= NEED_ALL; need++)
+        driver->prices.loads[need] += INLET_WORK * driver->inlets.count;
+    driver->prices.step += 2 * INLET_WORK * driver->inlets.count;
     driver->sent = NEW(ode->arena, Leg, ode->system->outlets.count);
     driver->quarters = arena_alloc(ode->arena, (size_t)ode->system->outlets.count, sizeof *driver->quarters);
     for (int32_t k = 0; k < ode->system->outlets.count; k++)
