@@ -23,12 +23,39 @@ struct Tolerances {
     double *nudged, *rates, *other_rates;
 };
 
+/* A loop over the states from `first` on, with those of these arguments that it needs. */
+typedef struct {
+    Chore chore;
+    const Tolerances *tolerances;
+    int32_t first;
+    const double *y;
+    double h, elapsed, quantum;
+    Extent *extents; /* by slice */
+} States;
+
 static void add_to_stretch(Tolerances *tolerances, int32_t state)
 {
     const int32_t *group_of = tolerances->scales->sizes->group_of;
     if (state == 0 || !tolerances->is_chosen[state - 1] || group_of[state - 1] != group_of[state])
         PUSH(tolerances->ode->arena, tolerances->stretches, (Stretch){state, state, NAN});
     tolerances->stretches.at[tolerances->stretches.count - 1].end++;
+}
+
+static double compare_slice(const Chore *chore, Slice slice)
+{
+    Ode *ode = ((const States *)chore)->tolerances->ode;
+    bool is_alike = true;
+    for (const Tolerance *at = ode->tolerances + slice.first + 1; is_alike && at < ode->tolerances + slice.end; at++)
+        is_alike = at->absolute == at[-1].absolute && at->relative == at[-1].relative && at->digits == at[-1].digits;
+    ode->is_alike[slice.index] = is_alike;
+    return 0;
+}
+
+/* After any change of the tolerances. Only a large model gains by it. */
+static void find_alike(const Tolerances *tolerances)
+{
+    if (tolerances->ode->slices.count > 1)
+        slices_run(&tolerances->ode->slices, &(States){{compare_slice}, .tolerances = tolerances}.chore);
 }
 
 Tolerances *tolerances_new(Ode *ode, const Method *method)
@@ -52,27 +79,27 @@ Tolerances *tolerances_new(Ode *ode, const Method *method)
     double **vectors[] = {&tolerances->floors, &tolerances->nudged, &tolerances->rates, &tolerances->other_rates};
     for (size_t k = 0; tolerances->scales && k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = NEW(ode->arena, double, ode->size);
+    find_alike(tolerances);
     return tolerances;
 }
 
-/* Nudging every state in its last digits shows the rounding in each rate. Where all that a state has done could be that
- * rounding, its tolerance is raised until it no longer holds the steps back. */
-static void measure_noise(const Tolerances *tolerances, double t, const double *y, double h)
+static double nudge(const Chore *chore, Slice slice)
 {
-    Ode *ode = tolerances->ode;
-    const Scales *scales = tolerances->scales;
-    const double elapsed = t - ode->run->settings->start;
-    for (int32_t k = 0; k < ode->states; k++) {
-        const uint32_t hash = (uint32_t)(k + 77 * tolerances->steps) * 0x9E3779B9U;
-        tolerances->nudged[k] = y[k] * (1 + ((double)(hash >> 28) - 7.5) * DBL_EPSILON);
+    const States *states = (const States *)chore;
+    for (int32_t k = slice.first; k < slice.end; k++) {
+        const uint32_t hash = (uint32_t)(k + 77 * states->tolerances->steps) * 0x9E3779B9U;
+        states->tolerances->nudged[k] = states->y[k] * (1 + ((double)(hash >> 28) - 7.5) * DBL_EPSILON);
     }
-    const int32_t failed_state = ode->failed_state;
-    ode_load(ode, t * (1 - 4 * DBL_EPSILON), tolerances->nudged, NEED_RATES);
-    bool is_finite = ode_loaded_rates(ode, tolerances->other_rates);
-    ode_load(ode, t, y, NEED_RATES);
-    is_finite &= ode_loaded_rates(ode, tolerances->rates);
-    ode->failed_state = failed_state;
-    for (int32_t k = 0; is_finite && k < ode->states; k++) {
+    return 0;
+}
+
+static double set_floors(const Chore *chore, Slice slice)
+{
+    const States *states = (const States *)chore;
+    const Tolerances *tolerances = states->tolerances;
+    const Scales *scales = tolerances->scales;
+    const double h = states->h, elapsed = states->elapsed;
+    for (int32_t k = slice.first; k < slice.end; k++) {
         const Extent extent = scales->extents[scales->sizes->group_of[k]];
         const double noise = fabs(tolerances->other_rates[k] - tolerances->rates[k]),
                      range = extent.above - extent.below;
@@ -80,21 +107,47 @@ static void measure_noise(const Tolerances *tolerances, double t, const double *
         tolerances->floors[k] =
             range < 1e7 * greater(noise * elapsed, tolerances->floors[k]) ? greater(floor, tolerances->floors[k]) : 0;
     }
+    return 0;
 }
 
-VECTORIZED static void widen_extent(Scales *scales, const Stretch *stretch, const double *y)
+/* Nudging every state in its last digits shows the rounding in each rate. Where all that a state has done could be that
+ * rounding, its tolerance is raised until it no longer holds the steps back. */
+static void measure_noise(const Tolerances *tolerances, double t, const double *y, double h)
 {
-    Extent *extent = &scales->extents[scales->sizes->group_of[stretch->first]];
-    const double *starts = scales->starts;
-    const int32_t end = stretch->end;
-    double below = extent->below, above = extent->above;
+    Ode *ode = tolerances->ode;
+    const double elapsed = t - ode->run->settings->start;
+    slices_run(&ode->slices, &(States){{nudge}, tolerances, .y = y}.chore);
+    const int32_t failed_state = ode->failed_state;
+    ode_load(ode, t * (1 - 4 * DBL_EPSILON), tolerances->nudged, NEED_RATES);
+    bool is_finite = ode_loaded_rates(ode, tolerances->other_rates);
+    ode_load(ode, t, y, NEED_RATES);
+    is_finite &= ode_loaded_rates(ode, tolerances->rates);
+    ode->failed_state = failed_state;
+    if (is_finite)
+        slices_run(&ode->slices, &(States){{set_floors}, tolerances, .h = h, .elapsed = elapsed}.chore);
+}
+
+VECTORIZED static double find_extent(const Chore *chore, Slice slice)
+{
+    const States *states = (const States *)chore;
+    const double *starts = states->tolerances->scales->starts + states->first, *y = states->y + states->first;
+    double below = INFINITY, above = -INFINITY;
 #pragma omp simd reduction(min : below) reduction(max : above)
-    for (int32_t k = stretch->first; k < end; k++) {
+    for (int32_t k = slice.first; k < slice.end; k++) {
         const double way = y[k] - starts[k];
         below = way < below ? way : below;
         above = way > above ? way : above;
     }
-    *extent = (Extent){below, above};
+    states->extents[slice.index] = (Extent){below, above};
+    return 0;
+}
+
+static void widen_extent(const Tolerances *tolerances, const Slices *slices, int32_t first, const double *y)
+{
+    Extent extents[MOST_SLICES], *extent = &tolerances->scales->extents[tolerances->scales->sizes->group_of[first]];
+    slices_run(slices, &(States){{find_extent}, tolerances, first, y, .extents = extents}.chore);
+    for (int32_t k = 0; k < slices->count; k++)
+        *extent = (Extent){lesser(extents[k].below, extent->below), greater(extents[k].above, extent->above)};
 }
 
 static void set_quantum(const Tolerances *tolerances, int32_t state, double quantum)
@@ -103,21 +156,33 @@ static void set_quantum(const Tolerances *tolerances, int32_t state, double quan
         greater(quantum, greater(tolerances->floors[state], tolerances->least));
 }
 
-/* The range of a large array soon stops growing, and its tolerances can then be left alone. */
-static void follow_stretch(const Tolerances *tolerances, Stretch *stretch, const double *y, bool has_new_floors)
+static double set_quanta(const Chore *chore, Slice slice)
+{
+    const States states = *(const States *)chore;
+    for (int32_t k = slice.first; k < slice.end; k++)
+        set_quantum(states.tolerances, states.first + k, states.quantum);
+    return 0;
+}
+
+/* The range of a large array soon stops growing, and its tolerances can then be left alone. Returns whether any may
+ * have changed. */
+static bool follow_stretch(const Tolerances *tolerances, Stretch *stretch, const double *y, bool has_new_floors)
 {
     enum { LONG_STRETCH = 16 };
     Scales *scales = tolerances->scales;
     if (stretch->end - stretch->first < LONG_STRETCH || scales->follows_decay) {
         for (int32_t k = stretch->first; k < stretch->end; k++)
             set_quantum(tolerances, k, scales_note(scales, k, y[k]));
-        return;
+        return true;
     }
-    widen_extent(scales, stretch, y);
+    const Slices slices = slices_of(tolerances->ode->slices.team, stretch->end - stretch->first);
+    widen_extent(tolerances, &slices, stretch->first, y);
     const double quantum = scales_note(scales, stretch->first, y[stretch->first]);
-    for (int32_t k = stretch->first; (has_new_floors || quantum != stretch->quantum) && k < stretch->end; k++)
-        set_quantum(tolerances, k, quantum);
+    const bool changes = has_new_floors || quantum != stretch->quantum;
+    if (changes)
+        slices_run(&slices, &(States){{set_quanta}, tolerances, stretch->first, .quantum = quantum}.chore);
     stretch->quantum = quantum;
+    return changes;
 }
 
 void tolerances_follow(Tolerances *tolerances, double t, const double *y, double h)
@@ -128,8 +193,11 @@ void tolerances_follow(Tolerances *tolerances, double t, const double *y, double
     const bool measures = steps >= FIRST_NOISE && ((steps & (steps - 1)) == 0 || steps % NOISE_INTERVAL == 0);
     if (measures)
         measure_noise(tolerances, t, y, h);
+    bool has_changed = false;
     for (int32_t k = 0; k < tolerances->stretches.count; k++)
-        follow_stretch(tolerances, &tolerances->stretches.at[k], y, measures);
+        has_changed |= follow_stretch(tolerances, &tolerances->stretches.at[k], y, measures);
+    if (has_changed)
+        find_alike(tolerances);
 }
 
 bool tolerances_loosen(Tolerances *tolerances)
@@ -144,5 +212,6 @@ bool tolerances_loosen(Tolerances *tolerances)
         }
     }
     tolerances->least = has_changed ? least : tolerances->least;
+    find_alike(tolerances);
     return has_changed;
 }
