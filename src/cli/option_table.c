@@ -59,7 +59,7 @@ const Option OPTIONS[] = {
     {"sweep", "NAME=LIST", TAKES_ASSIGNMENT, FIELD(sweeps), "a run for each of 1,2,5 or from:step:to",
      .heading = "Many runs"},
     {"sweep-file", "CSV", TAKES_TEXT, FIELD(sweep_file), "a run for each row"},
-    {"jobs", "N", TAKES_WHOLE, FIELD(jobs), "runs at once (one for each processor)", 'j', .least = 1,
+    {"jobs", "N", TAKES_WHOLE, FIELD(jobs), "threads (one for each processor)", 'j', .least = 1,
      .most = LIMIT_JOBS},
     {"shard", "K/N|auto", TAKES_TEXT, FIELD(shard), "only runs K, K+N, ...; auto asks Slurm or MPI"},
 

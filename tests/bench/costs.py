@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Callable, Sequence
 
 from cases import MODELS
+from parts import parts
 from process import OUTPUT, QSOLVE, ROOT, WORK, Failure, OutOfTime, Run, Usage, cold_seconds, fastest, measure, qsolve
 from report import Table, figure, figures, milliseconds
 from tools import digest
@@ -194,5 +195,5 @@ def sweep() -> list[Table]:
 
 
 SECTIONS: dict[str, Callable[[], list[Table]]] = {
-    "yardstick": yardstick, "scale": scale, "cliffs": cliffs, "check": check, "latency": latency,
+    "yardstick": yardstick, "scale": scale, "parts": parts, "cliffs": cliffs, "check": check, "latency": latency,
     "csv": csv_speed, "sweep": sweep}

@@ -80,10 +80,11 @@ def cold_seconds(command: Sequence[str], limit: float = 0) -> float:
         return measure(command, limit, environment={"XDG_CACHE_HOME": empty}).wall
 
 
-def qsolve(*arguments: str, kernels: str = "native", limit: float = 120) -> Run:
+def qsolve(*arguments: str, kernels: str = "native", limit: float = 120, jobs: int = 1) -> Run:
     """One run, without the check. One that had to compile is repeated, to leave out the compiler's time and memory."""
     path = WORK / "stats.json"
-    command = [QSOLVE, *arguments, "--no-check", "--kernels", kernels, "--quiet", "--stats-json", str(path)]
+    command = [QSOLVE, *arguments, "--no-check", "--kernels", kernels, "--quiet", f"--jobs={jobs}",
+               "--stats-json", str(path)]
     compiled = set(CACHE.glob("*/*.so"))
     usage = measure(command, limit)
     if set(CACHE.glob("*/*.so")) != compiled:
