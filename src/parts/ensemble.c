@@ -45,25 +45,36 @@ static Kernels *kernels_of_share(const Ensemble *ensemble, int32_t share)
     return *kernels;
 }
 
-/* A part keeps to one share, whose kernels and arena it uses. */
+static void take_turn(const Ensemble *ensemble, Part *part)
+{
+    const int parity = (int)(ensemble->company.rounds % 2);
+    if (ensemble->closes) {
+        part_close(part);
+        return;
+    }
+    part_receive(part, !parity);
+    part_advance(part, parity);
+    /* A small part may never get as far as a poll of its own. */
+    if (ensemble->company.plan->schedule == SCHEDULE_FLOW)
+        kernels_poll(part->kernels);
+}
+
+/* A part keeps to one share, whose kernels and arena it uses. Each share starts with one, and the others go to
+ * whichever is free first. */
 static void take_turns(Task *task, int32_t share)
 {
-    const Ensemble *ensemble = (const Ensemble *)((char *)task - offsetof(Ensemble, task));
-    const int parity = (int)(ensemble->company.rounds % 2);
-    for (int32_t k = share; k < ensemble->count; k += ensemble->shares) {
-        Part *part = &ensemble->parts[k];
-        if (ensemble->closes) {
-            part_close(part);
-            continue;
-        }
-        if (!part->arena)
-            part_equip(part, ensemble->team ? team_arena(ensemble->team, share) : ensemble->arena,
-                       kernels_of_share(ensemble, share));
-        part_receive(part, !parity);
-        part_advance(part, parity);
-        /* A small part may never get as far as a poll of its own. */
-        if (ensemble->company.plan->schedule == SCHEDULE_FLOW)
-            kernels_poll(part->kernels);
+    Ensemble *ensemble = (Ensemble *)((char *)task - offsetof(Ensemble, task));
+    if (ensemble->company.rounds > 0 || ensemble->parts[share].arena) {
+        for (int32_t k = 0; k < ensemble->count; k++)
+            if (ensemble->share_of[k] == share)
+                take_turn(ensemble, &ensemble->parts[k]);
+        return;
+    }
+    for (int32_t k = share; k < ensemble->count; k = ensemble->shares + ensemble->claimed++) {
+        ensemble->share_of[k] = share;
+        part_equip(&ensemble->parts[k], ensemble->team ? team_arena(ensemble->team, share) : ensemble->arena,
+                   kernels_of_share(ensemble, share));
+        take_turn(ensemble, &ensemble->parts[k]);
     }
 }
 
@@ -262,6 +273,7 @@ void ensemble_open(Ensemble *ensemble, Arena *arena, Run *run, const Plan *plan,
                           .outcome = OUTCOME_PAUSED,
                           .clock = run->t,
                           .firm = run->t};
+    ensemble->share_of = NEW(arena, int32_t, plan->count);
     ensemble->given = minutes_assign(arena, &ensemble->company);
     ensemble->span = minutes_span(&ensemble->company, MOST_LOGGED);
     if (plan->schedule != SCHEDULE_FLOW)

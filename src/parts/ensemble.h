@@ -23,7 +23,9 @@ typedef struct {
     Team *team;
     int32_t count, shares;
     Part *parts;
-    bool closes; /* the task is to close the parts */
+    int32_t *share_of;  /* by part */
+    atomic_int claimed; /* parts, beyond the first of each share */
+    bool closes;        /* the task is to close the parts */
     const bool *given;
     double span;  /* in which the parts log as much as they may */
     double *kept; /* by variable: the values at Run.t */

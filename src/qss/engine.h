@@ -110,6 +110,11 @@ typedef struct {
 
 typedef enum { RULE_EXPLICIT, RULE_BACKWARD, RULE_IMPLICIT, RULE_PAIRS } Rule;
 
+/* Of a state: its looks for a pair step that have failed in a row, and the chances that it is still to let pass. */
+typedef struct {
+    uint8_t failures, wait;
+} PairHabit;
+
 typedef struct Engine Engine;
 
 /* Each of these belongs to the module of its name, and no other looks inside it. */
@@ -159,9 +164,10 @@ struct Engine {
     /* The parts. */
     Agenda *agenda;
     const StateRule *state_rule;
-    Watch *watches;        /* by cell - first_switch */
-    Interval *safe_ranges; /* by state that only thresholds watch; switches.h says more */
-    Manifold *manifold;    /* NULL until a watched state is steady */
+    Watch *watches;         /* by cell - first_switch */
+    Interval *safe_ranges;  /* by state that only thresholds watch; switches.h says more */
+    PairHabit *pair_habits; /* by state, under RULE_PAIRS */
+    Manifold *manifold;     /* NULL until a watched state is steady */
     Signals *signals;
     Delays *delays;
     Slides *slides; /* NULL until a surface slides */

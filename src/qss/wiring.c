@@ -450,6 +450,7 @@ static void allocate(Engine *engine)
     engine->nodes = NEW(arena, Computed, engine->first_switch - engine->first_node);
     engine->watches = NEW(arena, Watch, engine->system->switches.count);
     engine->safe_ranges = NEW(arena, Interval, engine->system->switches.count ? engine->first_node : 0);
+    engine->pair_habits = NEW(arena, PairHabit, engine->rule == RULE_PAIRS ? engine->first_node : 0);
     engine->agenda = agenda_new(engine);
     engine->delays = delays_new(engine);
 }

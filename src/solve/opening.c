@@ -117,15 +117,16 @@ static Sample take_sample(Run *run)
     return sample;
 }
 
-/* QSS copes with stiffness on the diagonal, but not with that which neighbours share, and in a small model with no
- * switches it has nothing to save on. */
+/* QSS copes with stiffness on the diagonal, but not with that which neighbours share, and in a small, busy model with
+ * no switches it has nothing to save on. */
 static const Method *by_sample(Run *run)
 {
     const System *system = run->system;
     const Sample sample = take_sample(run);
     const bool is_small = system->states.count <= SMALL_MODEL, must_step = run->settings->barred & BAR_QSS;
     if (stepping_implicit(system) &&
-        (sample.is_diffusive || (sample.is_stiff && (must_step || (is_small && system->switches.count == 0)))))
+        (sample.is_diffusive ||
+         (sample.is_stiff && (must_step || (is_small && sample.is_busy && system->switches.count == 0)))))
         return stepping_implicit(system);
     return !must_step && (sample.is_stiff || !(sample.is_busy || is_small)) ? qss_choose(run->settings)
                                                                             : stepping_explicit();

@@ -84,27 +84,28 @@ static double loop_gain(const Pair *pair, double h)
     return fabs(pair->a[0][1] * pair->a[1][0]) / ((1 / h + fabs(pair->a[0][0])) * (1 / h + fabs(pair->a[1][1])));
 }
 
-void pair_step(Engine *engine, int32_t i, int32_t j)
+/* Returns whether it has. */
+static bool try_pair(Engine *engine, int32_t i, int32_t j)
 {
     Cell *const states[2] = {&engine->cells[i], &engine->cells[j]};
     if (i == j || states[1]->tx != engine->t || !(states[1]->flags & CELL_MUTUAL))
-        return;
+        return false;
     Pair pair;
     double columns[2][2], p[2];
     sensitivity(engine, j, (const int32_t[]){i, j}, 2, columns[1]);
     pair.a[0][1] = columns[1][0];
     pair.a[1][1] = columns[1][1];
     if (pair.a[0][1] == 0 || !answer_disturbs(engine, states[0], states[1], &pair))
-        return;
+        return false;
     sensitivity(engine, i, (const int32_t[]){i, j}, 2, columns[0]);
     pair.a[0][0] = columns[0][0];
     pair.a[1][0] = columns[0][1];
     if (pair.a[1][0] == 0 || !(pair.a[0][0] + pair.a[1][1] < 0))
-        return;
+        return false;
     pair_model(engine, states, &pair);
     const double h = pair_length(&pair, engine->span, p);
     if (!(h > 16 * engine_tick(engine)) || loop_gain(&pair, h) < LEAST_GAIN)
-        return;
+        return false;
     const double q[2] = {pair.x[0] - p[0], pair.x[1] - p[1]};
     for (int k = 0; k < 2; k++) {
         states[k]->tq = engine->t;
@@ -120,4 +121,19 @@ void pair_step(Engine *engine, int32_t i, int32_t j)
         if (states[k]->flags & CELL_TRACED)
             monitor_trace(engine, states[k]);
     propagate(engine);
+    return true;
+}
+
+/* Looking at a pair costs as much as a step, and most pairs never need one. So after each look in vain, a state lets
+ * more chances pass. */
+void pair_step(Engine *engine, int32_t i, int32_t j)
+{
+    enum { MOST_WAIT = 15 };
+    PairHabit *habit = &engine->pair_habits[i];
+    if (habit->wait > 0) {
+        habit->wait--;
+        return;
+    }
+    habit->failures = try_pair(engine, i, j) ? 0 : (uint8_t)(habit->failures + (habit->failures < 2 * MOST_WAIT));
+    habit->wait = habit->failures / 2;
 }
