@@ -14,6 +14,8 @@ static const char *const FORMATS[] = {[FORMAT_CSV] = "csv", [FORMAT_GNUPLOT] = "
 static const char *const LOOP_SOLVERS[] = {[LOOP_NEWTON] = "newton", [LOOP_SECANT] = "secant", NULL};
 static const char *const KERNEL_MODES[] = {
     [KERNELS_AUTO] = "auto", [KERNELS_NATIVE] = "native", [KERNELS_INTERPRETED] = "interpreted", NULL};
+static const char *const VIEWS[] = {[VIEW_CURVES] = "curves", [VIEW_PROFILE] = "profile", [VIEW_MAP] = "map", NULL};
+static const char *const LOG_AXES[] = {[LOG_NONE] = "none", [LOG_X] = "x", [LOG_Y] = "y", [LOG_X | LOG_Y] = "xy", NULL};
 static const char *const SHOWS[] = {[SHOW_STRUCTURE] = "structure",
                                     [SHOW_STRUCTURE_JSON] = "structure-json",
                                     [SHOW_GRAPH] = "graph",
@@ -29,6 +31,8 @@ const Option OPTIONS[] = {
     {"stop", "T", TAKES_NUMBER, FIELD(stop), "stop time (1)"},
     {"seed", "N", TAKES_WHOLE, FIELD(seed), "seed of the random draws (1)", .most = MOST_EXACT},
     {"max-steps", "N", TAKES_WHOLE, FIELD(max_steps), "fail after N steps", .least = 1, .most = 1e18},
+    {"save", "FILE", TAKES_TEXT, FIELD(save), "keep the state at the end, or at an interrupt"},
+    {"resume", "FILE", TAKES_TEXT, FIELD(resume), "go on from a saved state"},
     {"model", "NAME", TAKES_TEXT, FIELD(model), "the Modelica class to run (the file's last model)"},
     {"library", "DIR", TAKES_TEXTS, FIELD(libraries), "a folder of Modelica libraries; repeatable"},
     {"bondgraph", NULL, TAKES_NOTHING, FIELD(bondgraph), "take a circuit's equations from its bond graph"},
@@ -48,19 +52,25 @@ const Option OPTIONS[] = {
     {"vars", "A,B", TAKES_NAMES, FIELD(vars), "the columns"},
     {"samples", "N", TAKES_WHOLE, FIELD(samples), "intervals between rows (1000)", .least = 1, .most = MOST_EXACT},
     {"dt", "T", TAKES_POSITIVE, FIELD(dt), "time between rows"},
+    {"at", "LIST", TAKES_TEXT, FIELD(at), "rows at these times, or at those of a table file"},
+    {"from", "T", TAKES_NUMBER, FIELD(from), "leave out what comes before T"},
+    {"summary", "A,B", TAKES_NAMES, FIELD(summary), "one row for each run: min, max, mean, rms, final"},
     {"events", NULL, TAKES_NOTHING, FIELD(events), "add a row before and after each event"},
     {"trace", NULL, TAKES_NOTHING, FIELD(trace), "a row for each step: time,variable,x,q"},
     {"final", NULL, TAKES_NOTHING, FIELD(final), "the last row only"},
     {"digits", "N", TAKES_WHOLE, FIELD(digits), "significant digits (10)", .least = 1, .most = CSV_MAX_DIGITS},
     {"format", "F", TAKES_CHOICE, FIELD(format), "", .choices = FORMATS},
-    {"plot", "FILE", TAKES_OPTIONAL_TEXT, FIELD(plot), "draw in the terminal, or to a .png, .svg or .pdf"},
     {"show", "WHAT", TAKES_CHOICE, FIELD(show), "print, and do not simulate:", .choices = SHOWS},
 
-    {"sweep", "NAME=LIST", TAKES_ASSIGNMENT, FIELD(sweeps), "a run for each of 1,2,5 or from:step:to",
-     .heading = "Many runs"},
+    {"plot", "FILE", TAKES_OPTIONAL_TEXT, FIELD(plot), "draw in the terminal, or to a .png, .svg or .pdf",
+     .heading = "Plots"},
+    {"against", "NAME", TAKES_TEXT, FIELD(against), "this variable along the x axis"},
+    {"view", "V", TAKES_CHOICE, FIELD(view), "of an array:", .choices = VIEWS},
+    {"log", "AXES", TAKES_CHOICE, FIELD(log_axes), "logarithmic:", .choices = LOG_AXES},
+
+    {"sweep", "NAME=LIST", TAKES_ASSIGNMENT, FIELD(sweeps), "a run for each value", .heading = "Many runs"},
     {"sweep-file", "CSV", TAKES_TEXT, FIELD(sweep_file), "a run for each row"},
-    {"jobs", "N", TAKES_WHOLE, FIELD(jobs), "threads (one for each processor)", 'j', .least = 1,
-     .most = LIMIT_JOBS},
+    {"jobs", "N", TAKES_WHOLE, FIELD(jobs), "threads (one for each processor)", 'j', .least = 1, .most = LIMIT_JOBS},
     {"shard", "K/N|auto", TAKES_TEXT, FIELD(shard), "only runs K, K+N, ...; auto asks Slurm or MPI"},
 
     {"stats", NULL, TAKES_NOTHING, FIELD(stats), "counts and times, on standard error", .heading = "Other"},

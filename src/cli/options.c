@@ -251,7 +251,7 @@ bool options_parse(Options *options, Arena *arena, Report *report, int count, ch
 {
     *options = (Options){.refine = 1, .digits = 10, .show = SHOW_NOTHING};
     options->dq = options->rel = options->hysteresis = options->error = options->start = options->stop = NAN;
-    options->dt = options->samples = options->seed = options->jobs = options->max_steps = NAN;
+    options->from = options->dt = options->samples = options->seed = options->jobs = options->max_steps = NAN;
     Parser parser = {options, arena, report, arguments, arguments + count};
     for (bool takes_options = true; parser.next < parser.end;) {
         const char *argument = *parser.next++;

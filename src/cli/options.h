@@ -18,6 +18,8 @@ typedef enum {
     SHOW_BONDGRAPH
 } Show;
 typedef enum { FORMAT_CSV, FORMAT_GNUPLOT } Format;
+typedef enum { VIEW_CURVES, VIEW_PROFILE, VIEW_MAP } View;
+typedef enum { LOG_NONE, LOG_X, LOG_Y } LogAxis;
 
 typedef VECTOR(const char *) Words;
 
@@ -33,12 +35,13 @@ typedef struct {
     const char *path; /* of the model; NULL if --model names a class of a library */
     const Method *method;
     double dq, rel, refine, hysteresis, error;
-    double start, stop, dt, samples, seed, digits, jobs, max_steps;
+    double start, stop, from, dt, samples, seed, digits, jobs, max_steps;
     Assignments quanta, sets, sweeps;
-    Words vars, tears, libraries;
-    const char *output, *model, *sweep_file, *shard, *stats_json;
+    Words vars, summary, tears, libraries;
+    const char *output, *model, *sweep_file, *shard, *stats_json, *at, *save, *resume, *against;
     const char *plot;                       /* "" for the terminal */
     int format, loop_solver, show, kernels; /* a Format, a LoopSolver, a Show and a KernelMode */
+    int view, log_axes;                     /* a View, and a set of LogAxis */
     bool verify, no_check, events, trace, final, bondgraph, stats, quiet, help, version;
 } Options;
 

@@ -1,6 +1,6 @@
 #include "cli/settings.h"
 
-#include "base/suggest.h"
+#include "cli/columns.h"
 
 #include <float.h>
 #include <math.h>
@@ -26,20 +26,6 @@ const Method *settings_method(const char *name, Report *report, Position positio
     return NULL;
 }
 
-static bool refuse_name(const Model *model, Report *report, const char *option, const char *name)
-{
-    Suggestion suggestion = {.typed = arena_copy(model->arena, name, strcspn(name, "["))};
-    const Span array = model_find(model, suggestion.typed);
-    if (array.count)
-        return report_error(report, NOWHERE, "%s: there is no element '%s'; the last is '%s'", option, name,
-                            model_name(model, array.first + array.count - 1, model->arena));
-    for (int32_t i = 0; i < model->declarations.count; i++)
-        if (!model->declarations.at[i].hidden)
-            suggestion_consider(&suggestion, model->declarations.at[i].name);
-    return report_error(report, NOWHERE, "%s: the model has no variable '%s'%s", option, name,
-                        suggestion_text(&suggestion, model->arena));
-}
-
 /* Arrays go first, so that an element beats its array in either order. */
 static bool override_quanta(Model *model, Assignments quanta, Report *report)
 {
@@ -47,7 +33,7 @@ static bool override_quanta(Model *model, Assignments quanta, Report *report)
         for (int32_t i = 0; i < quanta.count; i++) {
             const Span span = model_find(model, quanta.at[i].name);
             if (!span.count)
-                return refuse_name(model, report, "--dq", quanta.at[i].name);
+                return columns_refuse_name(model, report, "--dq", quanta.at[i].name);
             const VariableKind kind = model_declaration(model, span.first)->kind;
             if (kind != VARIABLE_CONTINUOUS && kind != VARIABLE_INPUT)
                 return report_error(report, NOWHERE, "--dq: '%s' is neither a state nor an input, so it has no quantum",
@@ -56,22 +42,6 @@ static bool override_quanta(Model *model, Assignments quanta, Report *report)
             for (int32_t k = 0; k < span.count && (span.count == 1) == elements; k++)
                 model_set(model, QUANTITY_QUANTUM, span.first + k, figure_of(quantum));
         }
-    }
-    return true;
-}
-
-static bool override_columns(Model *model, Words names, Report *report)
-{
-    if (!names.count)
-        return true;
-    model->outputs.count = 0;
-    model->outputs_states = false;
-    for (int32_t i = 0; i < names.count; i++) {
-        const Span span = model_find(model, names.at[i]);
-        if (!span.count)
-            return refuse_name(model, report, "--vars", names.at[i]);
-        for (int32_t k = 0; k < span.count && span.first != TIME_VARIABLE; k++)
-            PUSH(model->arena, model->outputs, span.first + k);
     }
     return true;
 }
@@ -101,7 +71,7 @@ bool settings_override(Model *model, const Options *options, Report *report)
     override_pair(model, OPTION_INDEX(dt), options->dt, OPTION_INDEX(samples), options->samples);
     if (options->method)
         model->options.method = options->method->name;
-    return override_quanta(model, options->quanta, report) && override_columns(model, options->vars, report);
+    return override_quanta(model, options->quanta, report) && columns_override(model, options->vars, report);
 }
 
 static bool choose_quanta(Settings *settings, const ModelOptions *own, Report *report)
@@ -146,23 +116,6 @@ static bool choose_grid(Settings *settings, const ModelOptions *own, Report *rep
                         latest);
 }
 
-/* States that join the outputs do so in declaration order. */
-static Indices choose_columns(const System *system, Arena *arena)
-{
-    const Model *model = system->model;
-    if (!model->outputs_states)
-        return model->outputs;
-    bool *is_output = NEW(arena, bool, model->variables.count);
-    for (int32_t i = 0; i < model->outputs.count; i++)
-        is_output[model->outputs.at[i]] = true;
-    Indices columns = {0};
-    for (int32_t i = 0; i < model->variables.count; i++)
-        if (is_output[i] ||
-            (system->roles[system_integrated(system, i)].kind == ROLE_STATE && !model_declaration(model, i)->hidden))
-            PUSH(arena, columns, i);
-    return columns;
-}
-
 static bool is_quantized(const System *system, int32_t variable)
 {
     return system->roles[system_integrated(system, variable)].kind == ROLE_STATE ||
@@ -198,7 +151,7 @@ static void note_idle_quanta(const System *system, const Options *options, Repor
 bool settings_choose(Settings *settings, const System *system, const Options *options, Arena *arena, Report *report)
 {
     const ModelOptions *own = &system->model->options;
-    const Indices columns = choose_columns(system, arena);
+    const Indices columns = columns_choose(system, arena);
     *settings = (Settings){
         .method = settings_method(own->method ? own->method : "auto", report, own->method_position),
         .refine = options->refine,

@@ -92,33 +92,12 @@ static Code *call_instant(Flattener *f, const Builtin *builtin, const Term *call
 static Code *call_delay(Flattener *f, const Builtin *builtin, const Term *call, Scope scope)
 {
     (void)builtin;
-    require_varying_allowed(f, call, scope);
-    if (scope.context == CONTEXT_INPUT)
-        flatten_fail(f, call->position, "an input cannot hold delay(); use 'let' in place of 'input'");
-    Code *code = code_new(f, CODE_DELAY, call->position, 2);
-    code->operands[1] = resolve_constant(f, call->operands.at[1], scope, "the length of a delay");
-    if (scope.context != CONTEXT_ANY)
-        scope.context = CONTEXT_EQUATION;
-    code->operands[0] = resolve(f, call->operands.at[0], scope);
-    code_inherit(code);
-    if (code->traits & (TRAIT_RANDOM | TRAIT_INSTANT) && scope.context != CONTEXT_ANY)
-        flatten_fail(f, call->position, "what exists only at an event cannot be delayed");
-    return code;
+    return resolve_delay(f, call, scope);
 }
 
 static Code *call_table(Flattener *f, const Builtin *builtin, const Term *call, Scope scope)
 {
-    Code *code = code_new(f, CODE_TABLE, call->position, 3);
-    for (int32_t i = 0; i < 2; i++) {
-        const Code *name = code->operands[i] = resolve_any(f, call->operands.at[i], scope);
-        const bool is_string = name->traits & TRAIT_STRING && !(name->traits & TRAIT_VARYING);
-        if (!is_string && scope.context != CONTEXT_ANY)
-            flatten_fail(f, name->position, "a constant string is needed here, as in %s", builtin->usage);
-    }
-    const Term time = {.kind = TERM_TIME, .position = call->position, .text = "time"};
-    code->operands[2] = resolve(f, call->operands.count == 3 ? call->operands.at[2] : &time, scope);
-    code_inherit(code)->traits &= ~(unsigned)TRAIT_STRING;
-    return code;
+    return resolve_table(f, call, scope, builtin->usage);
 }
 
 static Code *call_sum(Flattener *f, const Builtin *builtin, const Term *call, Scope scope)

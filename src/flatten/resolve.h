@@ -46,6 +46,10 @@ void require_varying_allowed(Flattener *f, const Term *term, Scope scope);
 Code *resolve_call(Flattener *f, const Term *term, Scope scope);
 void check_function(Flattener *f, const Item *function);
 
+/* sources.c and tables.c */
+Code *resolve_delay(Flattener *f, const Term *call, Scope scope);
+Code *resolve_table(Flattener *f, const Term *call, Scope scope, const char *usage);
+
 /* For the above. */
 Code *code_new(Flattener *f, CodeKind kind, Position position, int32_t count);
 Code *code_number(Flattener *f, Position position, double number);

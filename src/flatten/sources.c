@@ -1,6 +1,7 @@
 /* Time sources and delays. With constant arguments a source is a variable with exact breakpoints; with varying ones it
  * is written out as conditions on time. */
 #include "flatten/expand.h"
+#include "flatten/resolve.h"
 
 #include <math.h>
 
@@ -133,4 +134,20 @@ Value expand_delay(Flattener *f, Code *code)
     PUSH(f->model->arena, f->model->delays, delay);
     model_set(f->model, QUANTITY_DELAY, f->model->delays.count - 1, tau);
     return value_remember(f, code, variable);
+}
+
+Code *resolve_delay(Flattener *f, const Term *call, Scope scope)
+{
+    require_varying_allowed(f, call, scope);
+    if (scope.context == CONTEXT_INPUT)
+        flatten_fail(f, call->position, "an input cannot hold delay(); use 'let' in place of 'input'");
+    Code *code = code_new(f, CODE_DELAY, call->position, 2);
+    code->operands[1] = resolve_constant(f, call->operands.at[1], scope, "the length of a delay");
+    if (scope.context != CONTEXT_ANY)
+        scope.context = CONTEXT_EQUATION;
+    code->operands[0] = resolve(f, call->operands.at[0], scope);
+    code_inherit(code);
+    if (code->traits & (TRAIT_RANDOM | TRAIT_INSTANT) && scope.context != CONTEXT_ANY)
+        flatten_fail(f, call->position, "what exists only at an event cannot be delayed");
+    return code;
 }

@@ -1,5 +1,6 @@
 /* table(): each file is read once, and each of its columns that is used becomes one Table. */
 #include "flatten/expand.h"
+#include "flatten/resolve.h"
 
 #include "model/evaluate.h"
 
@@ -109,4 +110,19 @@ Value expand_table(Flattener *f, Code *code)
     if (x.handle == NONE)
         return value_constant(look_up(f->model, &f->model->tables.at[table], x.number));
     return table_at(f, code, table, x.handle);
+}
+
+Code *resolve_table(Flattener *f, const Term *call, Scope scope, const char *usage)
+{
+    Code *code = code_new(f, CODE_TABLE, call->position, 3);
+    for (int32_t i = 0; i < 2; i++) {
+        const Code *name = code->operands[i] = resolve_any(f, call->operands.at[i], scope);
+        const bool is_string = name->traits & TRAIT_STRING && !(name->traits & TRAIT_VARYING);
+        if (!is_string && scope.context != CONTEXT_ANY)
+            flatten_fail(f, name->position, "a constant string is needed here, as in %s", usage);
+    }
+    const Term time = {.kind = TERM_TIME, .position = call->position, .text = "time"};
+    code->operands[2] = resolve(f, call->operands.count == 3 ? call->operands.at[2] : &time, scope);
+    code_inherit(code)->traits &= ~(unsigned)TRAIT_STRING;
+    return code;
 }
