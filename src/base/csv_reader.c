@@ -173,6 +173,16 @@ static bool ends_in_comma(CsvCell cell)
     return *cell.text && cell.text[strlen(cell.text) - 1] == ',';
 }
 
+static void number_columns(Arena *arena, Records *records, Position first)
+{
+    const Record numbers = {records->cells.count, usual_width(records) ? usual_width(records) : 1, false};
+    for (int32_t i = 0; i < numbers.width; i++)
+        PUSH(arena, records->cells, ((CsvCell){arena_format(arena, "%d", i + 1), first}));
+    PUSH(arena, records->records, numbers);
+    memmove(records->records.at + 1, records->records.at, (size_t)(records->records.count - 1) * sizeof numbers);
+    records->records.at[0] = numbers;
+}
+
 const Csv *csv_parse(Arena *arena, Report *report, const char *name, Text text)
 {
     const Position first = report_add_source(report, name, text.at, text.length);
@@ -192,13 +202,16 @@ const Csv *csv_parse(Arena *arena, Report *report, const char *name, Text text)
             header = name_row;
         }
     }
-    if (header == ABSENT) {
-        report_error(report, first,
-                     records.records.count ? "there is no header; the first line must name the columns"
-                                           : "this file is empty");
+    if (!records.records.count) {
+        report_error(report, first, "this file is empty");
         return NULL;
     }
     Csv *csv = NEW(arena, Csv, 1);
+    csv->has_header = header != ABSENT;
+    if (header == ABSENT) {
+        number_columns(arena, &records, first);
+        header = 0;
+    }
     csv->name = name;
     csv->separator = records.separator;
     return lay_out(arena, report, &records, header, csv);
@@ -212,6 +225,11 @@ const Csv *csv_read(Arena *arena, Report *report, const char *path, Position wan
 
 static void report_no_column(const Csv *csv, Report *report, const char *name, Position wanted_at)
 {
+    if (!csv->has_header) {
+        report_error(report, csv->header->position, "there is no header, so the columns are called \"1\" to \"%d\"",
+                     csv->column_count);
+        return;
+    }
     Suggestion suggestion = {.typed = name};
     for (int32_t i = 0; i < csv->column_count; i++)
         suggestion_consider(&suggestion, csv->header[i].text);

@@ -16,6 +16,7 @@ typedef struct {
     CsvCell *cells; /* row after row */
     const char *name;
     char separator;
+    bool has_header;                   /* if not, the columns are called "1", "2", ... */
     bool decimal_comma, decimal_point; /* some number has one */
     bool sure_comma, bare_number;      /* a comma that groups no thousands; a number with no mark */
 } Csv;
