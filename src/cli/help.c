@@ -28,23 +28,38 @@ static void put_option(FILE *stream, const Option *option)
     (void)fputc('\n', stream);
 }
 
+static void put_others(FILE *stream)
+{
+    enum { INDENT = 6 };
+    int column = fprintf(stream, "%*s", INDENT, "");
+    for (size_t i = 0; i < OPTION_COUNT; i++) {
+        char name[WIDTH];
+        (void)snprintf(name, sizeof name, "--%s", OPTIONS[i].name);
+        if (!OPTIONS[i].help)
+            column = put_item(stream, column, INDENT, name, i + 1 == OPTION_COUNT);
+    }
+}
+
 void options_help(FILE *stream)
 {
     (void)fputs("Usage: qsolve [OPTION]... MODEL\n"
                 "   or: qsolve [OPTION]... --library DIR --model NAME\n"
                 "Simulates a .dae or .mo model by quantized-state methods, and writes CSV.\n"
-                "A MODEL of - is .dae text on standard input. Options override the file.\n",
+                "A MODEL of - is .dae text on standard input. Options override the file.\n"
+                "A LIST is 1,2,5 or from:step:to or log:from:to:count.\n",
                 stream);
     for (size_t i = 0; i < OPTION_COUNT; i++)
-        put_option(stream, &OPTIONS[i]);
-    (void)fputs("\nMethods:\n  ", stream);
+        if (OPTIONS[i].help)
+            put_option(stream, &OPTIONS[i]);
+    put_others(stream);
+    (void)fputs("\n\nMethods:\n  ", stream);
     int column = 2;
     for (size_t i = 0; i < METHOD_COUNT; i++)
         column = put_item(stream, column, 2, METHODS[i].name, i + 1 == METHOD_COUNT);
     (void)fputs("\n\nExamples:\n"
                 "  echo \"var x = 1; x' = -x\" | qsolve - --stop 5 --plot\n"
                 "  qsolve model.dae --method qss2 --dq 1e-3 -o result.csv\n"
-                "  qsolve model.dae --sweep k=1:0.5:3 --final\n"
+                "  qsolve model.dae --sweep k=1:0.5:3 --summary max --plot\n"
                 "\nExit status: 0 done, 1 the run failed, 2 the command or a file is wrong.\n"
                 "See 'man qsolve' for the command and 'man qsolve-dae' for the language.\n",
                 stream);

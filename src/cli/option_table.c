@@ -30,12 +30,12 @@ const Option OPTIONS[] = {
     {"start", "T", TAKES_NUMBER, FIELD(start), "start time (0)"},
     {"stop", "T", TAKES_NUMBER, FIELD(stop), "stop time (1)"},
     {"seed", "N", TAKES_WHOLE, FIELD(seed), "seed of the random draws (1)", .most = MOST_EXACT},
-    {"max-steps", "N", TAKES_WHOLE, FIELD(max_steps), "fail after N steps", .least = 1, .most = 1e18},
+    {"max-steps", "N", TAKES_WHOLE, FIELD(max_steps), NULL, .least = 1, .most = 1e18},
     {"save", "FILE", TAKES_TEXT, FIELD(save), "keep the state at the end, or at an interrupt"},
     {"resume", "FILE", TAKES_TEXT, FIELD(resume), "go on from a saved state"},
     {"model", "NAME", TAKES_TEXT, FIELD(model), "the Modelica class to run (the file's last model)"},
     {"library", "DIR", TAKES_TEXTS, FIELD(libraries), "a folder of Modelica libraries; repeatable"},
-    {"bondgraph", NULL, TAKES_NOTHING, FIELD(bondgraph), "take a circuit's equations from its bond graph"},
+    {"bondgraph", NULL, TAKES_NOTHING, FIELD(bondgraph), NULL},
 
     {"method", "M", TAKES_METHOD, FIELD(method), "one of the methods below (auto)", 'm', .heading = "Accuracy"},
     {"dq", "[NAME=]V", TAKES_QUANTUM, FIELD(dq), "absolute quantum, of all states or of one (chosen)"},
@@ -44,9 +44,9 @@ const Option OPTIONS[] = {
     {"error", "E", TAKES_POSITIVE, FIELD(error), "choose quanta that keep each column within E"},
     {"verify", NULL, TAKES_NOTHING, FIELD(verify), "estimate each column's error from a finer run"},
     {"no-check", NULL, TAKES_NOTHING, FIELD(no_check), "make no second run to check or refine this one"},
-    {"hysteresis", "W", TAKES_NOT_NEGATIVE, FIELD(hysteresis), "qss1's hysteresis width, in quanta (1)"},
-    {"loop-solver", "S", TAKES_CHOICE, FIELD(loop_solver), "for algebraic loops:", .choices = LOOP_SOLVERS},
-    {"tear", "NAME", TAKES_NAMES, FIELD(tears), "break an algebraic loop at this unknown"},
+    {"hysteresis", "W", TAKES_NOT_NEGATIVE, FIELD(hysteresis), NULL},
+    {"loop-solver", "S", TAKES_CHOICE, FIELD(loop_solver), NULL, .choices = LOOP_SOLVERS},
+    {"tear", "NAME", TAKES_NAMES, FIELD(tears), NULL},
 
     {"output", "FILE", TAKES_TEXT, FIELD(output), "write here, not to standard output", 'o', .heading = "Output"},
     {"vars", "A,B", TAKES_NAMES, FIELD(vars), "the columns"},
@@ -58,8 +58,8 @@ const Option OPTIONS[] = {
     {"events", NULL, TAKES_NOTHING, FIELD(events), "add a row before and after each event"},
     {"trace", NULL, TAKES_NOTHING, FIELD(trace), "a row for each step: time,variable,x,q"},
     {"final", NULL, TAKES_NOTHING, FIELD(final), "the last row only"},
-    {"digits", "N", TAKES_WHOLE, FIELD(digits), "significant digits (10)", .least = 1, .most = CSV_MAX_DIGITS},
-    {"format", "F", TAKES_CHOICE, FIELD(format), "", .choices = FORMATS},
+    {"digits", "N", TAKES_WHOLE, FIELD(digits), NULL, .least = 1, .most = CSV_MAX_DIGITS},
+    {"format", "F", TAKES_CHOICE, FIELD(format), NULL, .choices = FORMATS},
     {"show", "WHAT", TAKES_CHOICE, FIELD(show), "print, and do not simulate:", .choices = SHOWS},
 
     {"plot", "FILE", TAKES_OPTIONAL_TEXT, FIELD(plot), "draw in the terminal, or to a .png, .svg or .pdf",
@@ -74,11 +74,11 @@ const Option OPTIONS[] = {
     {"shard", "K/N|auto", TAKES_TEXT, FIELD(shard), "only runs K, K+N, ...; auto asks Slurm or MPI"},
 
     {"stats", NULL, TAKES_NOTHING, FIELD(stats), "counts and times, on standard error", .heading = "Other"},
-    {"stats-json", "FILE", TAKES_TEXT, FIELD(stats_json), "the same as JSON"},
-    {"kernels", "K", TAKES_CHOICE, FIELD(kernels), "", .choices = KERNEL_MODES},
+    {"stats-json", "FILE", TAKES_TEXT, FIELD(stats_json), NULL},
+    {"kernels", "K", TAKES_CHOICE, FIELD(kernels), NULL, .choices = KERNEL_MODES},
     {"quiet", NULL, TAKES_NOTHING, FIELD(quiet), "no warnings, notes or progress", 'q'},
-    {"help", NULL, TAKES_NOTHING, FIELD(help), "this text", 'h'},
-    {"version", NULL, TAKES_NOTHING, FIELD(version), "the version"},
+    {"help", NULL, TAKES_NOTHING, FIELD(help), NULL, 'h'},
+    {"version", NULL, TAKES_NOTHING, FIELD(version), NULL},
 };
 
 const size_t OPTION_COUNT = sizeof OPTIONS / sizeof *OPTIONS;

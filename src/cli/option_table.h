@@ -25,7 +25,7 @@ typedef struct {
     const char *name, *argument;
     Takes takes;
     size_t field;
-    const char *help;
+    const char *help; /* NULL for one that --help only names */
     char letter;
     const char *heading;        /* starts a section of --help */
     const char *const *choices; /* ends with NULL */

@@ -2,8 +2,10 @@
 
 #include "base/suggest.h"
 #include "base/text.h"
+#include "cli/measures.h"
 #include "cli/option_table.h"
 #include "cli/settings.h"
+#include "cli/times.h"
 #include "cli/words.h"
 
 #include <math.h>
@@ -220,6 +222,34 @@ bool options_are_modelica(const Options *options)
     return !options->path || word_has_extension(options->path, ".mo") || options_name_folder(options);
 }
 
+static const char *conflict_of_rows(const Options *options)
+{
+    if (!isnan(options->dt) && !isnan(options->samples))
+        return "--dt and --samples both set the output grid; give one";
+    if (options->at && (!isnan(options->dt) || !isnan(options->samples)))
+        return "--at gives the times of the rows, so it cannot go with --dt or --samples";
+    if (options->trace && (options->final || options->at))
+        return options->final ? "--trace and --final both choose the rows; give one"
+                              : "--trace and --at both choose the rows; give one";
+    if (options->summary.count && options->final)
+        return "--summary and --final both choose the rows; add 'final' to the summary";
+    if (options->summary.count && (options->trace || options->events))
+        return "--summary gives one row for each run, so it cannot go with --trace or --events";
+    return NULL;
+}
+
+/* What a plot is drawn against must be a column, unless it is swept. */
+static void add_abscissa(Options *options, Arena *arena)
+{
+    bool is_there = !options->against || options->vars.count == 0 || options->summary.count || options->sweep_file;
+    for (int32_t i = 0; !is_there && i < options->vars.count + options->sweeps.count; i++)
+        is_there =
+            strcmp(i < options->vars.count ? options->vars.at[i] : options->sweeps.at[i - options->vars.count].name,
+                   options->against) == 0;
+    if (!is_there)
+        PUSH(arena, options->vars, options->against);
+}
+
 static const char *conflict(const Options *options)
 {
     const bool shows = options->show != SHOW_NOTHING;
@@ -227,10 +257,8 @@ static const char *conflict(const Options *options)
         return "no model is given; name a file, or a class of the library with --model";
     if (!options->path && !options->model)
         return "no model is given; 'qsolve --help' shows the usage";
-    if (!isnan(options->dt) && !isnan(options->samples))
-        return "--dt and --samples both set the output grid; give one";
-    if (options->trace && options->final)
-        return "--trace and --final both choose the rows; give one";
+    if (conflict_of_rows(options))
+        return conflict_of_rows(options);
     if (shows && options_sweep(options))
         return "--show prints one model, so it cannot go with a sweep; use --set";
     if (shows && options->plot)
@@ -264,5 +292,10 @@ bool options_parse(Options *options, Arena *arena, Report *report, int count, ch
             return true;
     }
     const char *fault = conflict(options);
-    return !fault || report_error(report, NOWHERE, "%s", fault);
+    if (fault)
+        return report_error(report, NOWHERE, "%s", fault);
+    add_abscissa(options, arena);
+    report->quiet = options->quiet;
+    return measures_check(options->summary, report) &&
+           (!options->at || times_read(&options->times, arena, report, options->at));
 }

@@ -36,6 +36,7 @@ typedef struct {
     const Method *method;
     double dq, rel, refine, hysteresis, error;
     double start, stop, from, dt, samples, seed, digits, jobs, max_steps;
+    Numbers times; /* of --at */
     Assignments quanta, sets, sweeps;
     Words vars, summary, tears, libraries;
     const char *output, *model, *sweep_file, *shard, *stats_json, *at, *save, *resume, *against;

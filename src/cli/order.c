@@ -33,6 +33,7 @@ struct Order {
     pthread_cond_t moved;
     Output *output;
     Progress progress;
+    const char *pass; /* of the earliest run, or NULL */
     double refreshed;
     int32_t threads;
     int64_t turns, taken;
@@ -169,6 +170,14 @@ bool order_report(Order *order, Batch batch, double t, double fraction)
         progress_draw(&order->progress, batch.turn, t, fraction);
     }
     return unlock(order);
+}
+
+void order_announce(Order *order, Batch batch, const char *pass)
+{
+    (void)pthread_mutex_lock(&order->lock);
+    if (batch.number == order->head)
+        order->pass = pass;
+    (void)unlock(order);
 }
 
 void order_finish(Order *order, Batch batch, bool is_cut_short)

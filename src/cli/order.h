@@ -23,6 +23,8 @@ bool order_take(Order *order, int64_t wanted, Batch *batch);
 bool order_write(Order *order, Batch batch, Channel channel, const char *bytes, size_t length);
 /* Call often, so that slow rows reach the output and the bar moves. Returns as order_write does. */
 bool order_report(Order *order, Batch batch, double t, double fraction);
+/* Names the pass that a lone run begins, for the bar. The name must last. */
+void order_announce(Order *order, Batch batch, const char *pass);
 /* Ends a batch. Whatever follows one that was cut short is dropped, so that the output has no gap. */
 void order_finish(Order *order, Batch batch, bool is_cut_short);
 /* Erases the bar, and warns of advice that was left out. Returns whether every turn was finished. */

@@ -76,7 +76,8 @@ void rows_add_header(Rows *rows, Assignments swept, Words columns)
         add_text(rows, "run");
     for (int32_t i = 0; i < swept.count; i++)
         add_text(rows, swept.at[i].name);
-    add_text(rows, "time");
+    if (rows->options->summary.count == 0)
+        add_text(rows, "time");
     for (int32_t i = 0; i < columns.count; i++)
         add_text(rows, columns.at[i]);
     end_line(rows);
@@ -100,14 +101,16 @@ void rows_begin_run(Rows *rows, Arena *arena, int64_t number, Assignments swept)
 
 void rows_add_gap(Rows *rows)
 {
-    if (rows->options->format == FORMAT_GNUPLOT)
+    if (rows->options->format == FORMAT_GNUPLOT && rows->options->summary.count == 0)
         commit(rows, stpcpy(reserve(rows, sizeof "\n\n"), "\n\n"));
 }
 
 static char *begin_row(Rows *rows, double t, size_t room)
 {
-    char *at = mempcpy(reserve(rows, rows->prefix_length + CELL_BYTES + room), rows->prefix, rows->prefix_length);
-    return put_number(rows, at, t, rows->time_digits);
+    char *at = reserve(rows, rows->prefix_length + CELL_BYTES + room);
+    memcpy(at, rows->prefix, rows->prefix_length);
+    at += rows->prefix_length;
+    return rows->options->summary.count ? at : put_number(rows, at, t, rows->time_digits);
 }
 
 void rows_add_values(Rows *rows, double t, const double *values, int32_t count)

@@ -25,6 +25,7 @@ void rows_add_header(Rows *rows, Assignments swept, Words columns);
 void rows_begin_run(Rows *rows, Arena *arena, int64_t number, Assignments swept);
 /* Sets a run apart from the one before it, if the format does so. */
 void rows_add_gap(Rows *rows);
+/* A summary has no time. */
 void rows_add_values(Rows *rows, double t, const double *values, int32_t count);
 void rows_add_step(Rows *rows, double t, const char *name, double x, double q);
 

@@ -64,7 +64,8 @@ static void override_pair(Model *model, int32_t first, double first_value, int32
 bool settings_override(Model *model, const Options *options, Report *report)
 {
     override_option(model, OPTION_INDEX(start), options->start);
-    override_option(model, OPTION_INDEX(stop), options->stop);
+    override_option(model, OPTION_INDEX(stop),
+                    either(options->stop, options->times.count ? options->times.at[options->times.count - 1] : NAN));
     override_option(model, OPTION_INDEX(hysteresis), options->hysteresis);
     override_option(model, OPTION_INDEX(seed), options->seed);
     override_pair(model, OPTION_INDEX(dq), options->dq, OPTION_INDEX(rel), options->rel);
@@ -96,13 +97,51 @@ static bool has_state_to_choose_for(const System *system)
     return system->states.count == 0;
 }
 
+/* There is nothing to check or to refine. The engine is set up for a span that it does not enter. */
+static void choose_instant(Settings *settings)
+{
+    settings->is_instant = true;
+    settings->dt = fmax(1, fabs(settings->start));
+    settings->stop = settings->start + settings->dt;
+    settings->rows = settings->rows == ROWS_TRACE ? ROWS_TRACE : ROWS_FINAL;
+    settings->accuracy = settings->error = 0;
+    settings->verify = settings->checks = false;
+}
+
+static bool choose_times(Settings *settings, const Options *options, Report *report)
+{
+    const double stop = settings->is_instant ? settings->start : settings->stop;
+    Numbers times = options->times;
+    settings->from = fmax(settings->start, options->from);
+    if (settings->from > stop)
+        return report_error(report, NOWHERE, "--from %.15g is after the stop time, %.15g, and would leave nothing",
+                            settings->from, stop);
+    if (times.count && times.at[0] < settings->start)
+        return report_error(report, NOWHERE, "--at begins at %.15g, before the start time, %.15g; give --start",
+                            times.at[0], settings->start);
+    while (times.count && times.at[times.count - 1] > stop)
+        times.count--;
+    if (options->at && times.count == 0)
+        return report_error(report, NOWHERE, "--at has no time up to the stop time, %.15g", stop);
+    if (times.count && settings->rows == ROWS_GRID) {
+        settings->times = times.at;
+        settings->time_count = times.count;
+        settings->dt = (stop - settings->start) / times.count;
+    }
+    return true;
+}
+
 static bool choose_grid(Settings *settings, const ModelOptions *own, Report *report)
 {
     settings->start = either(own->start, 0);
     settings->stop = either(own->stop, 1);
     const double span = settings->stop - settings->start;
-    if (span <= 0)
-        return report_error(report, NOWHERE, "the stop time, %.15g, must come after the start time, %.15g",
+    if (span == 0) {
+        choose_instant(settings);
+        return true;
+    }
+    if (span < 0)
+        return report_error(report, NOWHERE, "the stop time, %.15g, must not come before the start time, %.15g",
                             settings->stop, settings->start);
     if (!isfinite(span))
         return report_error(report, NOWHERE, "the time from start to stop is out of the range of numbers");
@@ -156,9 +195,9 @@ bool settings_choose(Settings *settings, const System *system, const Options *op
         .method = settings_method(own->method ? own->method : "auto", report, own->method_position),
         .refine = options->refine,
         .hysteresis = either(own->hysteresis, 1),
-        .rows = options->trace   ? ROWS_TRACE
-                : options->final ? ROWS_FINAL
-                                 : ROWS_GRID,
+        .rows = options->trace                                                                            ? ROWS_TRACE
+                : options->final || (options->summary.count && !options->verify && isnan(options->error)) ? ROWS_FINAL
+                                                                                                          : ROWS_GRID,
         .event_rows = options->events,
         .columns = columns.at,
         .column_count = columns.count,
@@ -167,12 +206,15 @@ bool settings_choose(Settings *settings, const System *system, const Options *op
         .seed = (uint64_t)either(own->seed, 1),
         .error = either(options->error, 0),
         .verify = options->verify,
+        .gauges = options->summary.count > 0,
     };
-    if (!settings->method || !choose_quanta(settings, own, report) || !choose_grid(settings, own, report))
+    if (!settings->method || !choose_quanta(settings, own, report))
         return false;
     if (!has_state_to_choose_for(system))
         settings->accuracy = 0;
     settings->checks = options->verify || (!options->no_check && !(options->quiet && settings->accuracy == 0));
+    if (!choose_grid(settings, own, report) || !choose_times(settings, options, report))
+        return false;
     note_idle_quanta(system, options, report);
     return true;
 }

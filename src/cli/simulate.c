@@ -2,9 +2,11 @@
 #include "base/clock.h"
 #include "cli/commands.h"
 #include "cli/interrupt.h"
+#include "cli/measures.h"
 #include "cli/plot/gnuplot.h"
 #include "cli/rows.h"
 #include "cli/sweep/inputs.h"
+#include "cli/times.h"
 #include "cli/words.h"
 #include "cli/worker.h"
 
@@ -38,7 +40,8 @@ static bool prepare(Simulation *simulation, int64_t run, FILE *messages, Job *jo
         job->report->context = worker_run_name(run, swept, arena);
         job->report->quiet = true;
     }
-    if (swept.count ? variants_prepare(&simulation->variants, swept, job) : model_file_prepare(work->file, job))
+    if (swept.count ? variants_prepare(&simulation->variants, sweep_settings(work->sweep, run, arena), job)
+                    : model_file_prepare(work->file, job))
         return true;
     arena_free(arena);
     return false;
@@ -51,8 +54,12 @@ static void take_pattern(Simulation *simulation, const Job *job)
     work->columns = rows_column_names(job, arena);
     for (int32_t i = 0; i < work->columns.count; i++)
         work->columns.at[i] = arena_copy(arena, work->columns.at[i], strlen(work->columns.at[i]));
+    const Options *options = work->file->options;
+    work->headings = options->summary.count ? measures_headings(options->summary, work->columns, arena) : work->columns;
     work->summary = summary_new(arena, job, work->columns, seconds_now() - simulation->began, work->sweep->turns > 1);
     simulation->inputs = model_file_inputs(work->file, job->system->model, arena);
+    if (options->at && times_are_in_file(options->at))
+        PUSH(arena, simulation->inputs, options->at);
 }
 
 static bool prepare_single(Simulation *simulation)
@@ -88,7 +95,7 @@ static bool find_sound_run(Simulation *simulation, int64_t most, Job *job)
     for (int64_t i = 0; i < probes && simulation->failures < MOST_FAILURES; i++) {
         const int64_t run = i ? i * (sweep->runs - 1) / (probes - 1) : 0;
         Arena *arena = arena_child(simulation->arena);
-        const bool is_hopeless = variants_fail_again(&simulation->variants, sweep_values(sweep, run, arena), arena);
+        const bool is_hopeless = variants_fail_again(&simulation->variants, sweep_settings(sweep, run, arena), arena);
         arena_free(arena);
         if (!is_hopeless && prepare(simulation, run, NULL, job))
             return true;
@@ -149,7 +156,7 @@ static bool open_outputs(Simulation *simulation)
         simulation->picture = open_output(simulation, *options->plot ? options->plot : NULL);
         if (!simulation->picture)
             return false;
-        work->plot = plot_new(simulation->arena, simulation->report, options, work->sweep, work->columns);
+        work->plot = plot_new(simulation->arena, simulation->report, options, work->sweep, work->headings);
     }
     if (options->stats_json)
         simulation->json = open_output(simulation, options->stats_json);
@@ -159,7 +166,7 @@ static bool open_outputs(Simulation *simulation)
 static void write_header(const Work *work, Arena *arena)
 {
     Rows header = rows_new(arena, work->file->options);
-    rows_add_header(&header, sweep_values(work->sweep, 0, arena), work->columns);
+    rows_add_header(&header, sweep_values(work->sweep, 0, arena), work->headings);
     output_begin(work->output);
     (void)output_write(work->output, header.text.at, (size_t)header.text.count);
 }

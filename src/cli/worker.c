@@ -3,8 +3,10 @@
 #include "base/clock.h"
 #include "base/team.h"
 #include "cli/interrupt.h"
+#include "cli/measures.h"
 #include "cli/rows.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <pthread.h>
@@ -18,6 +20,7 @@ static const double BATCH_SECONDS = 5e-4;
 
 typedef struct {
     _Alignas(64) Observer observer; /* no two workers share a cache line */
+    Herald herald;
     const Work *work;
     Order *order;
     CompilerTurn *compiler;
@@ -77,15 +80,45 @@ static ssize_t send_advice(void *worker, const char *bytes, size_t length)
     return send_message(worker, CHANNEL_ADVICE, bytes, length);
 }
 
-static bool on_row(Observer *observer, double t, const double *values)
+static bool add_row(Worker *worker, double t, const double *values)
 {
-    Worker *worker = (Worker *)observer;
     const Work *work = worker->work;
     if (work->plot)
         plot_add_row(work->plot, worker->batch.turn, t, values);
     if (work->output)
-        rows_add_values(&worker->rows, t, values, work->columns.count);
+        rows_add_values(&worker->rows, t, values, work->headings.count);
     return worker->rows.text.count < SENDING_BYTES || send_rows(worker);
+}
+
+/* A row of the grid may fall short of --from by its rounding. */
+static bool is_left_out(const Worker *worker, double t)
+{
+    const Settings *settings = worker->job.settings;
+    return settings->gauges || t < settings->from - 4 * DBL_EPSILON * fmax(fabs(t), fabs(settings->start));
+}
+
+static bool on_row(Observer *observer, double t, const double *values)
+{
+    Worker *worker = (Worker *)observer;
+    return is_left_out(worker, t) || add_row(worker, t, values);
+}
+
+static bool add_summary(Worker *worker)
+{
+    const Job *job = &worker->job;
+    if (job->stats->gaugings)
+        return add_row(worker, job->settings->stop,
+                       measures_take(worker->work->file->options->summary, job->stats->gaugings,
+                                     job->settings->column_count, job->arena));
+    report_warning(job->report, NOWHERE, "the run has ended before --from %.15g, so it has no summary",
+                   job->settings->from);
+    return true;
+}
+
+static void announce(Herald *herald, const char *pass)
+{
+    const Worker *worker = (const Worker *)((char *)herald - offsetof(Worker, herald));
+    order_announce(worker->order, worker->batch, pass);
 }
 
 static bool on_step(Observer *observer, double t, int32_t variable, double x, double q)
@@ -93,6 +126,8 @@ static bool on_step(Observer *observer, double t, int32_t variable, double x, do
     Worker *worker = (Worker *)observer;
     const Work *work = worker->work;
     const Model *model = worker->job.system->model;
+    if (is_left_out(worker, t))
+        return true;
     if (!worker->names)
         worker->names = NEW(worker->run_arena, const char *, model->variables.count);
     if (!worker->names[variable])
@@ -124,7 +159,8 @@ static bool prepare_run(Worker *worker)
     rows_begin_run(&worker->rows, job->arena, run + 1, swept);
     if (worker->batch.turn > 0)
         rows_add_gap(&worker->rows);
-    return variants_prepare(&worker->variants, swept, job) && worker_check_columns(job, work->columns);
+    return variants_prepare(&worker->variants, sweep_settings(work->sweep, run, job->arena), job) &&
+           worker_check_columns(job, work->columns);
 }
 
 static double processors_allowed(const Work *work)
@@ -151,10 +187,11 @@ static bool make_run(Worker *worker)
         return false;
     Settings settings = *job->settings;
     settings.threads = (int32_t)fmin(processors_allowed(work) / (double)work->sweep->turns, MOST_THREADS);
+    settings.herald = work->prepared ? &worker->herald : NULL;
     job->settings = arena_duplicate(job->arena, &settings, sizeof settings);
     const double preparation_seconds = seconds_now() - began;
     worker->stop = job->settings->stop;
-    const bool is_solved = solve(job);
+    const bool is_solved = solve(job) && (!job->settings->gauges || add_summary(worker));
     summary_add(work->summary, job, worker->batch.turn, preparation_seconds);
     return is_solved;
 }
@@ -268,8 +305,11 @@ bool workers_run(const Work *work, Arena *arena)
     CompilerTurn *compiler = NEW(arena, CompilerTurn, 1);
     Worker *workers = NEW(arena, Worker, wanted);
     for (int32_t i = 0; i < wanted; i++)
-        workers[i] = (Worker){
-            .observer = {on_row, on_step, on_progress, NULL}, .work = work, .order = order, .compiler = compiler};
+        workers[i] = (Worker){.observer = {on_row, on_step, on_progress, NULL},
+                              .herald = {announce},
+                              .work = work,
+                              .order = order,
+                              .compiler = compiler};
     const int32_t count = start_threads(workers, wanted);
     (void)take_turns(&workers[0]);
     bool has_failed = workers[0].has_failed;

@@ -12,12 +12,12 @@
 typedef struct {
     const ModelFile *file;
     const Sweep *sweep;
-    Report *report; /* threads only fork it */
-    Words columns;
-    const Job *prepared;    /* the only run, if there is no sweep */
-    const Variant *variant; /* or else the model of its first sound run */
-    Output *output;         /* NULL if no rows are written */
-    Plot *plot;             /* or NULL */
+    Report *report;          /* threads only fork it */
+    Words columns, headings; /* the variables; and the same, or else their measures under --summary */
+    const Job *prepared;     /* the only run, if there is no sweep */
+    const Variant *variant;  /* or else the model of its first sound run */
+    Output *output;          /* NULL if no rows are written */
+    Plot *plot;              /* or NULL */
     Summary *summary;
 } Work;
 

@@ -82,12 +82,20 @@ void mark_readers(Engine *engine, int32_t id)
         mark_slide_readers(engine, id);
 }
 
+void engine_notice(Engine *engine, const Cell *cell)
+{
+    run_notice(engine->run, cell->variable, engine->t);
+    engine->pause = lesser(engine->pause, greater(engine->run->next_due, engine->t));
+}
+
 void signal_set(Engine *engine, int32_t id, const double q[3])
 {
     Cell *cell = &engine->cells[id];
     cell->tq = cell->tx = engine->t;
     for (int k = 0; k < 3; k++)
         cell->q[k] = cell->x[k] = q[k];
+    if (RARELY(cell->flags & CELL_TRACED))
+        engine_notice(engine, cell);
     mark_readers(engine, id);
 }
 

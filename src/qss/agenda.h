@@ -24,6 +24,8 @@ void mark_x_readers(Engine *engine, int32_t id, double certain);
 /* Gives a cell that is not computed a new polynomial, and marks its readers. */
 void signal_set(Engine *engine, int32_t id, const double q[3]);
 void engine_begin_instant(Engine *engine);
+/* For a cell with CELL_TRACED that has changed, in a run that has gauges. */
+void engine_notice(Engine *engine, const Cell *cell);
 /* After a report: ends the step loop. */
 void engine_fail(Engine *engine);
 

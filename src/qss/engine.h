@@ -23,7 +23,7 @@ typedef enum {
     CELL_REFRESH = 1 << 4,      /* its own step calls for an evaluation */
     CELL_LOOPED = 1 << 5,       /* its rate may depend on itself through nodes */
     CELL_MUTUAL = 1 << 6,       /* it may be one of a pair of states that read each other */
-    CELL_TRACED = 1 << 7,       /* its steps are traced */
+    CELL_TRACED = 1 << 7,       /* its steps are traced, or its changes gauged */
     CELL_STALE = 1 << 9,        /* it is on a list of cells to bring up to date */
     CELL_VISITED = 1 << 10,     /* by the search in progress */
     CELL_RANGED = 1 << 11,      /* a state that only thresholds watch; or such a threshold */

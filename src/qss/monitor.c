@@ -15,7 +15,9 @@ struct Monitor {
 void monitor_trace(Engine *engine, const Cell *state)
 {
     Observer *observer = engine->run->observer;
-    if (!engine->failed && !observer->step(observer, engine->t, state->variable, state->x[0], state->q[0]))
+    if (engine->run->gauges)
+        engine_notice(engine, state);
+    else if (!engine->failed && !observer->step(observer, engine->t, state->variable, state->x[0], state->q[0]))
         engine_fail(engine);
 }
 
@@ -23,6 +25,10 @@ void monitor_start(Engine *engine)
 {
     const Settings *settings = engine->run->settings;
     engine->monitor = NEW(engine->arena, Monitor, 1);
+    for (int32_t id = 0; engine->run->gauges && id < engine->cell_count; id++)
+        if (!cell_is_computed(engine, id) && engine->cells[id].variable != NONE &&
+            gauges_read(engine->run->gauges, engine->cells[id].variable))
+            engine->cells[id].flags |= CELL_TRACED;
     for (int32_t k = 0; settings->rows == ROWS_TRACE && k < settings->column_count; k++) {
         const int32_t id = engine->cell_of[system_integrated(engine->run->system, settings->columns[k])];
         if (id == NONE || id >= engine->first_node || engine->cells[id].flags & CELL_TRACED)

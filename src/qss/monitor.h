@@ -1,5 +1,5 @@
-/* Watches the steps, and changes none: it traces them for --trace, and at regular counts looks for a state that hops
- * over a pole, or that an explicit method spends its steps on for the sake of stability. */
+/* Watches the steps, and changes none: it traces them for --trace or --summary, and at regular counts looks for a state
+ * that hops over a pole, or that an explicit method spends its steps on for the sake of stability. */
 #ifndef QSOLVE_QSS_MONITOR_H
 #define QSOLVE_QSS_MONITOR_H
 

@@ -91,6 +91,8 @@ void signal_assign(Engine *engine, int32_t variable, double value)
     Cell *cell = &engine->cells[id];
     cell->q[0] = cell->x[0] = value;
     cell->tq = cell->tx = engine->t;
+    if (RARELY(cell->flags & CELL_TRACED))
+        engine_notice(engine, cell);
     if (cell->readers != cell[1].readers || cell->flags & CELL_FEEDS_SLIDE)
         mark_readers(engine, id);
 }

@@ -11,7 +11,8 @@
 static const double SEED_ACCURACY = 1e-3;
 
 struct RunWork {
-    int64_t rows;      /* of the grid, so far */
+    int64_t rows; /* of the grid, so far */
+    int64_t gaugings;
     double settled_at; /* the last instant with events */
     double *values;    /* by column */
     double clock;      /* when the set-up, and then the integration, began */
@@ -28,17 +29,25 @@ static double next_sample(const Run *run)
     return run->settings->sampler ? sampler_next_time(run->settings->sampler) : INFINITY;
 }
 
+static double next_gauging(const Run *run)
+{
+    return run->gauges ? gauges_due(run->gauges) : INFINITY;
+}
+
 static void find_next_due(Run *run)
 {
-    run->next_due = fmin(fmin(run->work->next_row, run->work->deadline), next_sample(run));
+    run->next_due = fmin(fmin(run->work->next_row, run->work->deadline), fmin(next_sample(run), next_gauging(run)));
 }
 
 /* The last row is not on this list: run_finish writes it. */
 static void schedule_row(Run *run)
 {
     const Settings *settings = run->settings;
-    const double t = settings->start + (double)run->work->rows * settings->dt;
-    const bool is_last = run->work->rows > 0 && t >= settings->stop - 1e-9 * settings->dt;
+    const int64_t row = run->work->rows;
+    const double t = !settings->times             ? settings->start + (double)row * settings->dt
+                     : row < settings->time_count ? settings->times[row]
+                                                  : INFINITY;
+    const bool is_last = !settings->times && row > 0 && t >= settings->stop - 1e-9 * settings->dt;
     run->work->next_row = settings->rows != ROWS_GRID || is_last || t >= settings->stop ? INFINITY : t;
     find_next_due(run);
 }
@@ -61,11 +70,13 @@ Run *run_new(Arena *arena, const System *system, const Settings *settings, Kerne
                  .allowance = INFINITY};
     run->work = NEW(arena, RunWork, 1);
     *run->work =
-        (RunWork){0, -INFINITY, NEW(arena, double, settings->column_count), seconds_now(), .deadline = INFINITY};
+        (RunWork){0, 0, -INFINITY, NEW(arena, double, settings->column_count), seconds_now(), .deadline = INFINITY};
     run->work->asked = settings;
     run->work->in_force = *settings;
     run->settings = &run->work->in_force;
     run->point = point_new(arena, system, run->settings, kernels, report);
+    if (settings->gauges && settings->column_count > 0 && stats->arena)
+        run->gauges = gauges_new(arena, system, run->settings, run->point, stats);
     schedule_row(run);
     return run;
 }
@@ -204,6 +215,14 @@ bool run_rows_before(Run *run, double t)
             take_sample(run, fmax(run->next_due, work->settled_at), false);
             continue;
         }
+        if (run->next_due == next_gauging(run)) {
+            const bool is_whole = gauges_renew(run->gauges, run->events, work->settled_at, t);
+            find_next_due(run);
+            run->stats->has_failed_row |= !is_whole;
+            if (!is_whole || (++work->gaugings % POLL_ROWS == 0 && !run_poll(run, t)))
+                return false;
+            continue;
+        }
         if (work->deadline < work->next_row) {
             if (!events_judge(run->events, fmax(work->deadline, work->settled_at), false) || !update_deadline(run))
                 return false;
@@ -227,6 +246,12 @@ Outcome run_pause(Run *run)
 void run_note_jump(Run *run, double t)
 {
     run->work->settled_at = t;
+}
+
+void run_notice(Run *run, int32_t variable, double t)
+{
+    gauges_notice(run->gauges, variable, t);
+    run->next_due = fmin(run->next_due, gauges_due(run->gauges));
 }
 
 double run_firm_until(const Run *run)
@@ -254,7 +279,9 @@ Outcome run_settle(Run *run, double t)
     if (outcome != OUTCOME_OK || !wants_event_rows(run))
         return outcome;
     /* A row that is due now anyway is the row after. */
-    const bool is_due = run->work->next_row <= t + rounding(run, t) || t == run->settings->stop;
+    const bool is_due =
+        run->work->next_row <= t + rounding(run, t) ||
+        (t == run->settings->stop && (!run->settings->times || run->work->rows < run->settings->time_count));
     return is_due || write_row(run, t, t) ? OUTCOME_OK : OUTCOME_FAILED;
 }
 
@@ -270,13 +297,34 @@ bool run_poll(Run *run, double t)
     return !run->observer->progress || run->observer->progress(run->observer, t);
 }
 
+/* Of a list, those that are due now. If the model has ended the run before the list's end, there is one all the same.
+ */
+static bool write_last_rows(Run *run, double t)
+{
+    const Settings *settings = run->settings;
+    if (!settings->times || settings->rows != ROWS_GRID)
+        return write_row(run, t, t);
+    int64_t row = run->work->rows;
+    if (row < settings->time_count && settings->times[row] > t)
+        return write_row(run, t, t);
+    for (; row < settings->time_count && settings->times[row] <= t; row++)
+        if (!write_row(run, settings->times[row], t))
+            return false;
+    return true;
+}
+
 bool run_finish(Run *run, double t)
 {
     if (!run_rows_before(run, t) || !events_judge(run->events, t, true) || !update_deadline(run))
         return false;
     if (run->settings->sampler)
         take_sample(run, t, true);
-    return write_row(run, t, t);
+    if (run->gauges && t >= run->settings->from) {
+        run->stats->gaugings = NEW(run->stats->arena, Gauging, run->settings->column_count);
+        if (!gauges_finish(run->gauges, run->events, t, run->stats->gaugings))
+            return false;
+    }
+    return write_last_rows(run, t);
 }
 
 void run_read_engine(const Run *run, double t, double *values)
@@ -296,6 +344,10 @@ Outcome run_conclude(Run *run, Outcome outcome, double t)
     if (outcome == OUTCOME_HANDOVER) {
         events_detach(run->events);
         run_read_engine(run, t, run->point->values);
+    }
+    if (outcome == OUTCOME_HANDOVER && run->gauges) {
+        gauges_notice_all(run->gauges, t);
+        find_next_due(run);
     }
     if (outcome != OUTCOME_FAILED && outcome != OUTCOME_PAUSED)
         run->t = t;

@@ -3,6 +3,7 @@
 #define QSOLVE_RUN_RUN_H
 
 #include "run/events.h"
+#include "run/gauge.h"
 #include "run/motor.h"
 
 /* QSS quantizes a computed variable with more readers than this, or each step upstream would evaluate them all. */
@@ -40,6 +41,7 @@ struct Run {
     Stats *stats;
     Point *point;
     Events *events;
+    Gauges *gauges; /* or NULL */
     /* An integrator starts at time t from point->values, which then holds every state, discrete and block unknown,
      * and each delay. One that hands over leaves the same behind. */
     double t;
@@ -95,6 +97,8 @@ static inline Outcome run_consult(Run *run, double t)
 Outcome run_pause(Run *run);
 /* An inlet jumps at t, so that a row which is due by rounding just before shows the new value. */
 void run_note_jump(Run *run, double t);
+/* Under QSS, for a variable that the gauges read: it has a new polynomial. */
+void run_notice(Run *run, int32_t variable, double t);
 /* The time before which no row or sample is still to come, or may yet be withdrawn. */
 double run_firm_until(const Run *run);
 

@@ -13,6 +13,12 @@ typedef enum { ROWS_GRID, ROWS_FINAL, ROWS_TRACE } RowChoice;
 /* What `auto` may not use. */
 typedef enum { BAR_QSS = 1, BAR_STEPPERS = 2, BAR_PARTS = 4 } Bar;
 
+/* It is told of each pass that a job begins, such as "pilot". Embed it in a struct of your own. */
+typedef struct Herald Herald;
+struct Herald {
+    void (*announce)(Herald *herald, const char *pass);
+};
+
 typedef struct Sampler Sampler;
 typedef struct Kernels Kernels;
 
@@ -25,6 +31,12 @@ typedef struct {
     double hysteresis;
     double start, stop;
     double dt; /* of the grid; from --samples it is (stop - start) / samples */
+    const double
+        *times; /* NULL, or the times of ROWS_GRID, from the start to the stop; dt is then their mean spacing */
+    int32_t time_count;
+    bool is_instant; /* the run ends at its start, and the stop time only gives a scale */
+    bool gauges;     /* the columns are gauged, from this time on: see gauge.h */
+    double from;
     RowChoice rows;
     bool event_rows;
     const int32_t *columns; /* variables */
@@ -36,6 +48,7 @@ typedef struct {
     bool verify;
     bool checks;     /* the run is checked by another */
     double accuracy; /* 0 if dq and rel were given. Otherwise quanta are chosen, from this part of each range */
+    Herald *herald;  /* or NULL */
     int32_t threads; /* that it may use; 0 counts as 1 */
 
     /* The rest is set by src/solve, for each of the runs that it makes. */
@@ -51,6 +64,12 @@ typedef struct {
     unsigned barred;               /* of Bar */
     Sampler *sampler;              /* or NULL */
 } Settings;
+
+static inline void settings_announce(const Settings *settings, const char *pass)
+{
+    if (settings->herald)
+        settings->herald->announce(settings->herald, pass);
+}
 
 /* 0 if it has none. */
 static inline double settings_own_quantum(const Settings *settings, const Model *model, int32_t variable)
@@ -87,6 +106,11 @@ struct Observer {
     bool (*rewind)(Observer *observer);
 };
 
+/* What a column has done over a run. */
+typedef struct {
+    double least, most, mean, rms, last;
+} Gauging;
+
 /* What one part of a model has cost. */
 typedef struct {
     const Method *method;
@@ -108,8 +132,9 @@ typedef struct {
     bool native;
     double setup_seconds, run_seconds;   /* the solver's own share of the set-up; the integration with its rows */
     double *error_estimate, *error_time; /* by column; NULL without --verify or --error. A bound's time is NAN */
-    Arena *arena;                        /* for the list of parts; NULL if none is wanted */
-    VECTOR(PartStats) parts;             /* in which the run has ended; none if it ended whole */
+    Arena *arena;                        /* for what follows; NULL if that is not wanted */
+    Gauging *gaugings;       /* by column; NULL unless they were asked for, and the run has reached their time */
+    VECTOR(PartStats) parts; /* in which the run has ended; none if it ended whole */
 } Stats;
 
 static inline void stats_add(Stats *total, const Stats *more)

@@ -40,7 +40,9 @@ Trial *choice_pilot(Study *study, const Settings *settings)
     study_measure(study);
     const double budget = fmax(HELD_WORK / 3, 5e3 * study->job->system->states.count);
     for (int round = 1;; round++) {
-        Trial *pilot = trial_run(trial_for_comparison(study, study->job, &coarse, budget));
+        Trial *pilot = trial_for_comparison(study, study->job, &coarse, budget);
+        pilot->pass = settings->ignores_given ? pilot->pass : "pilot";
+        trial_run(pilot);
         if (pilot->ending == ENDING_FAILED)
             learn_before_failure(study, pilot, budget);
         if (pilot->ending == ENDING_FAILED || pilot->ending == ENDING_REFUSED)

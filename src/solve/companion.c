@@ -64,6 +64,7 @@ static void start(Companion *companion)
 {
     companion->own_study = *companion->study;
     companion->own_study.team = NULL;
+    companion->settings.herald = NULL;
     companion->report = report_fork(companion->study->job->report, companion->study->arena);
     companion->is_running = thread_start(&companion->thread, accompany, companion);
 }

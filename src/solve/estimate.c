@@ -94,7 +94,8 @@ static bool try_run(Trials *trials, double finer)
     equip(trials, &settings, arena);
     settings.sampler = finer == 1 ? survey_sampler(&trials->study->survey, arena, trials->job->system) : NULL;
     settings.refine *= finer;
-    settings.event_rows = false;
+    settings.event_rows = settings.gauges = false;
+    settings_announce(&settings, trials->settings.error > 0 ? "search" : "verify");
     settings.columns = trials->columns;
     settings.column_count += trials->spool->extras;
     /* Under --error the rows before the last show how large the states are, and when two runs part. */
@@ -453,6 +454,7 @@ bool solve_within_error(Study *study)
     bool done = trials_open(&trials, study) && choose_quanta(&trials);
     if (done) {
         equip(&trials, &trials.settings, trials.arena);
+        settings_announce(&trials.settings, "run");
         done = solve_once(&chosen);
     }
     arena_free(trials.arena);

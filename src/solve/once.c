@@ -24,6 +24,20 @@ static Outcome integrate_in_parts(Run *run)
     return OUTCOME_HANDOVER;
 }
 
+/* Only the events of the start. */
+static Outcome settle_start(Run *run, Opening *opening)
+{
+    run->pause = run->t;
+    run->waits = true;
+    Motor *motor = race_open(run, opening);
+    run->referee = NULL;
+    Outcome outcome = motor->advance(motor);
+    if (outcome == OUTCOME_PAUSED)
+        outcome = run_conclude(run, OUTCOME_OK, run->settings->start);
+    motor->close(motor);
+    return outcome;
+}
+
 /* Returns OUTCOME_HANDOVER if the run is to start again, with the opening as it then is. */
 static Outcome attempt(const Job *job, Opening *opening)
 {
@@ -31,7 +45,7 @@ static Outcome attempt(const Job *job, Opening *opening)
     Run *run = job_start(job, arena);
     Outcome outcome = !run ? OUTCOME_FAILED : opening->method ? OUTCOME_HANDOVER : integrate_in_parts(run);
     if (outcome == OUTCOME_HANDOVER)
-        outcome = motor_run(race_open(run, opening));
+        outcome = job->settings->is_instant ? settle_start(run, opening) : motor_run(race_open(run, opening));
     if (run)
         run_end(run);
     arena_free(arena);

@@ -18,10 +18,12 @@ bool opening_allows_stepping(const Settings *settings)
     return settings->method->family == FAMILY_AUTO && settings->rows != ROWS_TRACE;
 }
 
-/* A part knows nothing of the others' events, so it could not give the rows of --events. */
+/* A part knows nothing of the others' events, so it could give neither the rows of --events nor the path of a column
+ * that reads several parts. */
 static bool allows_parts(const Settings *settings)
 {
-    return !(settings->barred & BAR_PARTS) && settings->rows != ROWS_TRACE && !settings->event_rows;
+    return !(settings->barred & BAR_PARTS) && settings->rows != ROWS_TRACE && !settings->event_rows &&
+           !settings->gauges && !settings->is_instant;
 }
 
 bool opening_allows_mixing(const System *system, const Settings *settings)

@@ -56,7 +56,7 @@ static Trial *equip(Study *study, const Job *job, const Settings *settings, Size
 {
     Arena *arena = arena_child(job->arena);
     Trial *trial = NEW(arena, Trial, 1);
-    *trial = (Trial){*job, *settings, .sizes = sizes, .holding = holding, .budget = budget};
+    *trial = (Trial){*job, *settings, .sizes = sizes, .holding = holding, .budget = budget, .pass = "run"};
     trial->settings.draws = study->draws;
     trial->settings.team = study->team;
     trial->settings.team_kernels = study->team_kernels;
@@ -91,6 +91,7 @@ Trial *trial_new(Study *study, const Job *job, const Settings *settings, Holding
 Trial *trial_for_comparison(Study *study, const Job *job, const Settings *settings, double budget)
 {
     Trial *trial = equip(study, job, settings, study->sizes, HOLD_NO_ROWS, budget);
+    trial->pass = "check";
     trial->settings.column_count = 0;
     trial->settings.rows = settings->rows == ROWS_TRACE ? ROWS_TRACE : ROWS_FINAL;
     return trial;
@@ -98,6 +99,7 @@ Trial *trial_for_comparison(Study *study, const Job *job, const Settings *settin
 
 Trial *trial_run(Trial *trial)
 {
+    settings_announce(&trial->settings, trial->pass);
     const bool is_done = solve_once(&trial->job);
     const int64_t most = trial->settings.max_steps;
     /* A run may pass its budget between two polls, and its ending must not depend on that. */

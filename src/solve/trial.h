@@ -34,6 +34,7 @@ typedef struct {
     Holding holding;
     double budget;
     Holdback *holdback;
+    const char *pass; /* as it is announced */
     Ending ending;
 } Trial;
 

@@ -16,7 +16,7 @@ class Refusals(support.CommandTest):
         for arguments, words in [
             ("--stpo 1", "'--stop'"), ("-stop 1", "'--stop'"), ("-z", "--help"), ("--stop", "needs a value"),
             ("--stop --final", "needs a value"), ("--final=1", "no value"), ("--stop 1,5", "decimal point"),
-            ("--stop inf", "finite"), ("--stop 0", "after the start"), ("--dq 0", "above 0"), ("--dq x=-1", "above 0"),
+            ("--stop inf", "finite"), ("--stop -1", "before the start"), ("--dq 0", "above 0"), ("--dq x=-1", "above 0"),
             ("--dq y=1", "no variable 'y'"), ("--rel -1", "0 or more"), ("--rel 0", "--dq"), ("--samples 1.5", "whole"),
             ("--digits 18", "17"), ("--dt 1 --samples 1", "give one"), ("--dt 1e-300", "precision"),
             ("--trace --final", "give one"), ("-m qss9", "liqss2"), ("--format tsv", "csv or gnuplot"),

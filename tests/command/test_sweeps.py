@@ -43,7 +43,7 @@ class Values(support.CommandTest):
             self.assertIn("runs.csv:3:", self.simulate(DECAY, "--sweep-file", "runs.csv", status=2).stderr)
 
     def test_a_wrong_name_is_refused_at_its_cell(self):
-        self.write("runs.csv", "k,remarks\n1,good\n")
+        self.write("runs.csv", "k,remarks\n1,2\n")
         self.assertIn("runs.csv:1:3:", self.simulate(DECAY, "--sweep-file", "runs.csv", status=2).stderr)
 
     def test_modelica_parameters_are_swept_by_their_paths(self):

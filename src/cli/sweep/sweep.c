@@ -9,85 +9,12 @@
 #include "cli/words.h"
 
 #include <ctype.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-/* A point this close to the end of a range, in steps, is the end. */
-static const double END_SLACK = 1e-9;
-
-static const char *spell_exactly(double value, Arena *arena)
-{
-    char *text = NEW(arena, char, CSV_NUMBER_BYTES);
-    *csv_put_number(text, value, CSV_MAX_DIGITS) = '\0';
-    return text;
-}
-
-static bool is_truth(const char *text)
-{
-    return strcasecmp(text, "true") == 0 || strcasecmp(text, "false") == 0;
-}
-
-static const char *spell_truth(const char *text)
-{
-    return strcasecmp(text, "true") == 0 ? "1" : "0";
-}
 
 static bool refuse_size(Report *report)
 {
     return report_error(report, NOWHERE, "the sweep has too many runs: the limit is %d", LIMIT_RUNS);
-}
-
-static bool read_range(Axis *axis, Words parts, Report *report, const char *text)
-{
-    axis->step = 1;
-    if (parts.count > 3 || !text_number(parts.at[0], &axis->first) ||
-        !text_number(parts.at[parts.count - 1], &axis->last) ||
-        (parts.count == 3 && !text_number(parts.at[1], &axis->step)))
-        return report_error(report, NOWHERE, "--sweep %s: '%s' is no range; write from:step:to, with decimal points",
-                            axis->name, text);
-    const double steps = floor((axis->last - axis->first) / axis->step + END_SLACK);
-    if (axis->step == 0 || steps < 0)
-        return report_error(report, NOWHERE, "--sweep %s: steps of %g never lead from %g to %g; write from:step:to",
-                            axis->name, axis->step, axis->first, axis->last);
-    if (!(steps < LIMIT_RUNS))
-        return refuse_size(report);
-    if (steps == 0 && parts.count == 3 && axis->first != axis->last)
-        report_warning(report, NOWHERE, "--sweep %s: '%s' is a single run; a range is from:step:to", axis->name, text);
-    axis->count = (int64_t)steps + 1;
-    return true;
-}
-
-static bool read_list(Axis *axis, Arena *arena, Report *report, const char *text)
-{
-    Words items = {0};
-    words_split(&items, arena, text, ',');
-    const char *word = NULL;
-    bool has_number = false;
-    for (int32_t i = 0; i < items.count; i++) {
-        double number;
-        if (is_truth(items.at[i]))
-            items.at[i] = spell_truth(items.at[i]);
-        if (!*items.at[i])
-            return report_error(report, NOWHERE, "--sweep %s: a value is missing in '%s'", axis->name, text);
-        if (text_number(items.at[i], &number))
-            has_number = true;
-        else
-            word = items.at[i];
-    }
-    axis->list = items.at;
-    axis->count = items.count;
-    return !word || !has_number ||
-           report_error(report, NOWHERE, "--sweep %s: '%s' is not a finite number", axis->name, word);
-}
-
-static bool read_option(Axis *axis, Arena *arena, Report *report, const char *text)
-{
-    Words parts = {0};
-    words_split(&parts, arena, text, ':');
-    const bool is_range = parts.count > 1 && strchr("+-.0123456789:", *text);
-    return is_range ? read_range(axis, parts, report, text) : read_list(axis, arena, report, text);
 }
 
 /* The model's own spelling of a header cell, which may be in another letter case. If there is none, the cell stands,
@@ -116,6 +43,41 @@ static const char *respell(CsvCell cell, SettableNames names, bool are_all, Aren
     return NULL;
 }
 
+/* A column that names nothing in the model holds labels, unless it looks like a mistake: it has only numbers and no
+ * name that labels usually have, or its name is nearly that of something. */
+static bool is_label(const Csv *csv, int32_t column, SettableNames names, Arena *arena)
+{
+    static const char *const USUAL[] = {"label", "name", "case", "id"};
+    const char *name = csv->header[column].text;
+    Suggestion suggestion = {.typed = arena_copy(arena, name, strcspn(name, "["))};
+    for (int32_t i = 0; i < names.count; i++) {
+        if (strcasecmp(names.at[i], suggestion.typed) == 0 || strcmp(names.at[i], name) == 0)
+            return false;
+        suggestion_consider(&suggestion, names.at[i]);
+    }
+    for (size_t i = 0; i < sizeof USUAL / sizeof *USUAL; i++)
+        if (names.count && strcasecmp(name, USUAL[i]) == 0)
+            return true;
+    bool has_word = false;
+    for (int32_t row = 0; row < csv->row_count; row++) {
+        const CsvCell cell = csv_cell(csv, row, column);
+        double number;
+        has_word |=
+            isalpha((unsigned char)*cell.text) && !axis_spell_truth(cell.text) && !csv_is_number(csv, cell, &number);
+    }
+    return has_word && names.count && !suggestion.best && !strpbrk(name, ".[");
+}
+
+static Axis read_labels(const Csv *csv, int32_t column, Arena *arena, Report *report)
+{
+    const char **list = NEW(arena, const char *, csv->row_count);
+    for (int32_t row = 0; row < csv->row_count; row++)
+        list[row] = csv_cell(csv, row, column).text;
+    report_note(report, csv->header[column].position, "the column '%s' sets nothing, so it is taken for labels",
+                csv->header[column].text);
+    return (Axis){csv->header[column].text, list, .count = csv->row_count, .stride = 1, .is_label = true};
+}
+
 /* A column is text, such as file names, only if it holds no number at all. */
 static bool read_column(Axis *axis, Arena *arena, Report *report, const Csv *csv, int32_t column)
 {
@@ -126,13 +88,13 @@ static bool read_column(Axis *axis, Arena *arena, Report *report, const Csv *csv
         has_number = csv_is_number(csv, csv_cell(csv, row, column), &number);
     for (int32_t row = 0; row < csv->row_count; row++) {
         const char *text = csv_cell(csv, row, column).text;
-        if (is_truth(text))
-            list[row] = spell_truth(text);
+        if (axis_spell_truth(text))
+            list[row] = axis_spell_truth(text);
         else if (!has_number && *text &&
                  (isalpha((unsigned char)*text) || !strchr("+-0123456789", text[strlen(text) - 1])))
             list[row] = text;
         else if (csv_number(csv, report, row, column, &number))
-            list[row] = spell_exactly(number, arena);
+            list[row] = axis_spell_number(number, arena);
         else
             return false;
     }
@@ -154,6 +116,10 @@ static bool read_file(Sweep *sweep, Arena *arena, Report *report, const ModelFil
     for (int32_t column = 0; column < csv->column_count; column++) {
         if (!*csv->header[column].text)
             return report_error(report, csv->header[column].position, "this column has no name");
+        if (is_label(csv, column, names, arena)) {
+            PUSH(arena, sweep->axes, read_labels(csv, column, arena, report));
+            continue;
+        }
         Axis axis = {.name = respell(csv->header[column], names, are_all, arena, report), .stride = 1};
         if (!axis.name || !read_column(&axis, arena, report, csv, column))
             return false;
@@ -166,7 +132,7 @@ static bool read_file(Sweep *sweep, Arena *arena, Report *report, const ModelFil
 static bool add_fastest(Sweep *sweep, Arena *arena, Report *report, Assignment given)
 {
     Axis axis = {.name = given.name, .stride = 1};
-    if (!read_option(&axis, arena, report, given.value))
+    if (!axis_read(&axis, arena, report, arena_format(arena, "--sweep %s", given.name), given.value))
         return false;
     sweep->runs *= axis.count;
     if (sweep->runs > LIMIT_RUNS)
@@ -204,32 +170,24 @@ bool sweep_read(Sweep *sweep, Arena *arena, Report *report, const ModelFile *fil
     return check_names(sweep, arena, report);
 }
 
-bool sweep_is_text(const Axis *axis)
+static Assignments list_values(const Sweep *sweep, int64_t run, Arena *arena, bool with_labels)
 {
-    double number;
-    return axis->list && !text_number(axis->list[0], &number);
-}
-
-double sweep_number(const Axis *axis, int64_t run)
-{
-    const int64_t k = run / axis->stride % axis->count;
-    if (axis->list)
-        return strtod(axis->list[k], NULL);
-    const double value = axis->first + (double)k * axis->step;
-    return fabs(value - axis->last) <= END_SLACK * fabs(axis->step) ? axis->last : value;
-}
-
-static const char *axis_value(const Axis *axis, int64_t run, Arena *arena)
-{
-    return axis->list ? axis->list[run / axis->stride % axis->count] : spell_exactly(sweep_number(axis, run), arena);
+    Assignments values = {NEW(arena, Assignment, sweep->axes.count), 0, sweep->axes.count};
+    for (int32_t i = 0; i < sweep->axes.count; i++)
+        if (with_labels || !sweep->axes.at[i].is_label)
+            values.at[values.count++] =
+                (Assignment){sweep->axes.at[i].name, axis_value(&sweep->axes.at[i], run, arena)};
+    return values;
 }
 
 Assignments sweep_values(const Sweep *sweep, int64_t run, Arena *arena)
 {
-    const Assignments values = {NEW(arena, Assignment, sweep->axes.count), sweep->axes.count, sweep->axes.count};
-    for (int32_t i = 0; i < values.count; i++)
-        values.at[i] = (Assignment){sweep->axes.at[i].name, axis_value(&sweep->axes.at[i], run, arena)};
-    return values;
+    return list_values(sweep, run, arena, true);
+}
+
+Assignments sweep_settings(const Sweep *sweep, int64_t run, Arena *arena)
+{
+    return list_values(sweep, run, arena, false);
 }
 
 const char *sweep_describe(Assignments values, Arena *arena)

@@ -3,16 +3,8 @@
 #define QSOLVE_CLI_SWEEP_SWEEP_H
 
 #include "cli/model_file.h"
+#include "cli/sweep/axis.h"
 #include "cli/sweep/shard.h"
-
-/* The values of one name: a list, or else first + k step. */
-typedef struct {
-    const char *name;
-    const char *const *list;
-    double first, step, last;
-    int64_t count;
-    int64_t stride; /* runs from one value to the next */
-} Axis;
 
 typedef struct {
     VECTOR(Axis) axes; /* none for a single run */
@@ -25,10 +17,8 @@ typedef struct {
 bool sweep_read(Sweep *sweep, Arena *arena, Report *report, const ModelFile *file);
 /* Runs and turns count from 0. */
 Assignments sweep_values(const Sweep *sweep, int64_t run, Arena *arena);
-/* Whether the values are words, such as file names. */
-bool sweep_is_text(const Axis *axis);
-/* A run's value, on an axis that is not text. */
-double sweep_number(const Axis *axis, int64_t run);
+/* The same without the labels. */
+Assignments sweep_settings(const Sweep *sweep, int64_t run, Arena *arena);
 /* "k = 2, a = 1.5". */
 const char *sweep_describe(Assignments values, Arena *arena);
 
