@@ -20,10 +20,15 @@ _qsolve() {
         --format | --format=) words='csv gnuplot' ;;
         --kernels | --kernels=) words='auto native interpreted' ;;
         --loop-solver | --loop-solver=) words='newton secant' ;;
+        --view | --view=) words='curves profile map' ;;
+        --log | --log=) words='x y xy' ;;
+        --summary | --summary=) words='min max mean rms final' ;;
+        --max-steps | --hysteresis | --tear | --digits) return ;;
         --shard | --shard=) words='auto' ;;
         --library | --library=) _qsolve_files '\.mo$' "$current"; return ;;
         --plot=) _qsolve_files '\.(png|svg|pdf)$' "$current"; return ;;
-        -o | --output | --output= | --sweep-file | --sweep-file= | --stats-json | --stats-json=)
+        -o | --output | --output= | --sweep-file | --sweep-file= | --stats-json | --stats-json= | \
+            --at | --at= | --save | --save= | --resume | --resume=)
             _qsolve_files . "$current"; return ;;
         *=) return ;;
         *)
@@ -32,7 +37,7 @@ _qsolve() {
             elif [[ $current != -* ]]; then
                 _qsolve_files '\.(dae|mo)$' "$current"; return
             fi
-            words=$("$1" --help | sed -nE 's/^ +(-., )?(--[a-z-]+).*/\2/p') ;;
+            words=$("$1" --help | grep -E '^ +-' | grep -oE -- '--[a-z-]+' | sort -u) ;;
     esac
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
 }

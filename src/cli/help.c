@@ -61,6 +61,6 @@ void options_help(FILE *stream)
                 "  qsolve model.dae --method qss2 --dq 1e-3 -o result.csv\n"
                 "  qsolve model.dae --sweep k=1:0.5:3 --summary max --plot\n"
                 "\nExit status: 0 done, 1 the run failed, 2 the command or a file is wrong.\n"
-                "See 'man qsolve' for the command and 'man qsolve-dae' for the language.\n",
+                "See 'man qsolve', 'man qsolve-dae' for the language, and 'man qsolve-recipes'.\n",
                 stream);
 }

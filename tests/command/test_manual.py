@@ -3,6 +3,7 @@
 An example is a literal display or a fenced block. It is one of these:
 - a session: lines that start with '$ ' are commands, and the others what they print, to 1% in numbers;
 - commands alone, if it is fenced as sh or starts with a known command;
+- a Python script, which is saved under the name in its first line;
 - a picture or other text, if it is fenced as text;
 - a model, which is saved under the first file name in its first line, if there is one, and must run.
 """
@@ -73,12 +74,14 @@ class Manual(support.CommandTest):
                     self.run_session(text)
                 elif language in ("sh", "bash") or re.match(r"(make|sudo|qsolve|build/qsolve) ", text):
                     self.run_commands(text)
+                elif re.match(r"# \w+\.py\n", text):
+                    self.write(text.split()[1], text)
                 elif language != "text":
                     self.run_model(language, text)
 
     def test_every_option_and_method_is_in_the_manual(self):
         page, usage = (support.ROOT / "man/qsolve.1").read_text(), self.qsolve("--help").stdout
-        self.assertEqual(set(re.findall(r"(?m)^ +(?:-., )?-(-[a-z-]+)", usage)), set(re.findall(r"Fl (-[a-z-]+)", page)))
+        self.assertEqual(set(re.findall(r"(?m)(?:^ +|, )-(-[a-z-]+)", usage)), set(re.findall(r"Fl (-[a-z-]+)", page)))
         for method in re.findall(r"\w+", re.search(r"(?s)Methods:(.*?)\n\n", usage)[1]):
             self.assertRegex(page, rf"\.It Cm .*\b{method}\b")
 
