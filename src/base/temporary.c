@@ -4,10 +4,15 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-FILE *temporary_file(Arena *arena)
+const char *temporary_folder(void)
 {
     const char *folder = getenv("TMPDIR");
-    char *path = arena_format(arena, "%s/qsolve-XXXXXX", folder && *folder ? folder : "/tmp");
+    return folder && *folder ? folder : "/tmp";
+}
+
+FILE *temporary_file(Arena *arena)
+{
+    char *path = arena_format(arena, "%s/qsolve-XXXXXX", temporary_folder());
     const int descriptor = mkstemp(path);
     if (descriptor < 0)
         return NULL;

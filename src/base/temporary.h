@@ -4,7 +4,9 @@
 
 #include "base/arena.h"
 
-/* In $TMPDIR, or else /tmp. It is closed with the arena. NULL, with errno set, if it cannot be made. */
+/* $TMPDIR, or else /tmp. */
+const char *temporary_folder(void);
+/* In that folder. It is closed with the arena. NULL, with errno set, if it cannot be made. */
 FILE *temporary_file(Arena *arena);
 
 #endif

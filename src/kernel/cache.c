@@ -1,5 +1,6 @@
 #include "kernel/cache.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
@@ -69,6 +70,7 @@ bool cache_seal(const char *path)
         return false;
     struct stat status;
     Digest digest;
+    errno = ENOSPC; /* what a short write means */
     const bool sealed = fstat(file, &status) == 0 && fchmod(file, S_IRWXU) == 0 &&
                         digest_file(file, (size_t)status.st_size, &digest) &&
                         write(file, &digest, sizeof digest) == sizeof digest;

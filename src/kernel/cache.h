@@ -14,7 +14,7 @@ Digest digest_add(Digest digest, const unsigned char *bytes, size_t length);
 /* NULL if there is none, or if another user could write to it. */
 const char *cache_directory(Arena *arena, bool create);
 const char *cache_entry(Arena *arena, const char *directory, Digest source);
-/* Appends the checksum to a newly compiled object. */
+/* Appends the checksum to a newly compiled object. False, with errno set, if it cannot. */
 bool cache_seal(const char *path);
 /* Whether the file is ours alone, and undamaged. */
 bool cache_is_sound(const char *path);

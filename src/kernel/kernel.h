@@ -71,10 +71,16 @@ typedef enum { KERNELS_AUTO, KERNELS_NATIVE, KERNELS_INTERPRETED } KernelMode;
 /* The kernels of one thread. They outlive models, so that a sweep builds each once. */
 typedef struct Kernels Kernels;
 
+typedef struct {
+    atomic_bool has_happened, is_untold;
+    char text[1024]; /* why nothing can be compiled, with its cure */
+} CompilerFault;
+
 /* Lets threads take turns at the compiler, so that what one has built the others find in the cache. It starts zeroed.
  */
 typedef struct {
-    atomic_bool is_taken, has_failed;
+    atomic_bool is_taken;
+    CompilerFault fault;
 } CompilerTurn;
 
 /* Freeing the arena stops a compiler that is still running and removes its files. */
@@ -91,8 +97,10 @@ const Kernel *kernels_get_rare(Kernels *kernels, const Shape *shape, const Kerne
 /* A loop over a kernel from kernels_get, with these steps: see loop.h. */
 const Kernel *kernels_get_loop(Kernels *kernels, const Kernel *element, const int32_t *steps);
 /* Call when an engine has all its kernels, having asked first for those that it calls most. It takes from the cache
- * whichever are there. KERNELS_NATIVE compiles the others now, as far as one batch goes, or warns that it cannot. */
+ * whichever are there. KERNELS_NATIVE compiles the others now, as far as one batch goes, or explains if it is heard. */
 void kernels_prepare(Kernels *kernels, Report *report);
+/* Under KERNELS_NATIVE, warns of why the compiler could not be used, once for all that take turns. */
+void kernels_explain(Kernels *kernels, Report *report);
 /* Call about every millisecond. Once the work has lasted, it starts the compiler on the kernels that are hot, and swaps
  * the functions when that is done. */
 void kernels_poll(Kernels *kernels);

@@ -29,6 +29,8 @@ struct Kernels {
     Arena *job;   /* of the compiler, while it runs */
     int32_t job_generation;
     Compiler compiler;
+    int32_t folders_tried;     /* in which it could not work */
+    const char *unfit_folders; /* their names and faults */
     CompilerTurn own_turn, *turn, *shared_turn;
     bool (*is_cancelled)(void);
 };

@@ -4,10 +4,13 @@
 #include "kernel/kernels.h"
 
 #include "base/clock.h"
+#include "base/temporary.h"
 #include "kernel/emit.h"
 #include "kernel/loop.h"
+#include "kernel/toolchain.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <time.h>
 
 /* In instructions. The compiler takes about a second for 20,000, and longer than linear on one large function. Below a
@@ -108,7 +111,7 @@ static void close_generation(Kernels *kernels)
     if (first == kernels->all.count)
         return;
     if (count == 0)
-        kernels->compiler_identity = compiler_identity(kernels->arena);
+        kernels->compiler_identity = toolchain_identity(kernels->arena);
     Generation generation = {first, kernels->all.count, digest_add(kernels->compiler_identity, RULES, sizeof RULES), 0};
     for (int32_t k = first; k < generation.end; k++)
         generation.digest = digest_tape(generation.digest, tape_at(kernels, k));
@@ -183,13 +186,43 @@ static bool write_batch(const Kernels *kernels, FILE *stream)
     return loops == 0 && hot > LARGEST_BATCH / 2;
 }
 
-static void end_job(Kernels *kernels, bool succeeded)
+/* Where the compiler works: the cache, so that its library can be renamed into it, or else with the temporary files.
+ * NULL when all have been tried. */
+static const char *work_folder(const Kernels *kernels)
 {
-    if (!succeeded)
-        atomic_store(&kernels->turn->has_failed, true);
+    const char *folders[] = {cache_directory(kernels->job, true), temporary_folder(),
+                             strcmp(temporary_folder(), "/tmp") != 0 ? "/tmp" : NULL};
+    const int32_t next = kernels->folders_tried + !folders[0];
+    return next < (int32_t)(sizeof folders / sizeof *folders) ? folders[next] : NULL;
+}
+
+/* Forks and other threads share it even when they cannot share a cache. */
+static CompilerFault *fault_of(Kernels *kernels)
+{
+    return kernels->shared_turn ? &kernels->shared_turn->fault : &kernels->own_turn.fault;
+}
+
+static void give_up_compiling(Kernels *kernels, const char *why)
+{
+    CompilerFault *fault = fault_of(kernels);
+    kernels->given_up = true;
+    if (atomic_exchange(&fault->has_happened, true))
+        return;
+    (void)snprintf(fault->text, sizeof fault->text, "%s", why);
+    atomic_store(&fault->is_untold, true);
+}
+
+void kernels_explain(Kernels *kernels, Report *report)
+{
+    CompilerFault *fault = fault_of(kernels);
+    if (kernels->mode == KERNELS_NATIVE && atomic_load(&fault->is_untold) && atomic_exchange(&fault->is_untold, false))
+        report_warning(report, NOWHERE, "the kernels are interpreted, because %s", fault->text);
+}
+
+static void end_job(Kernels *kernels)
+{
     arena_free(kernels->job);
     kernels->job = NULL;
-    kernels->given_up = !succeeded;
     kernels->since = seconds_now();
 }
 
@@ -210,7 +243,7 @@ static bool take_turn(Kernels *kernels, Generation *generation)
     arena_defer(job, pass_turn, kernels);
     kernels->has_turn = !atomic_exchange(&kernels->turn->is_taken, true);
     if (kernels->has_turn) {
-        kernels->given_up = atomic_load(&kernels->turn->has_failed);
+        kernels->given_up = atomic_load(&fault_of(kernels)->has_happened);
         load_from_cache(kernels, generation);
     }
     if (kernels->has_turn && !kernels->given_up && most_calls(kernels, generation) >= HOT)
@@ -229,26 +262,65 @@ static void start_job(Kernels *kernels)
     Generation *generation = &kernels->generations.at[kernels->job_generation];
     if (!take_turn(kernels, generation))
         return;
-    FILE *source = compiler_open(&kernels->compiler, kernels->job, cache_directory(kernels->job, true));
-    const bool in_haste = source && write_batch(kernels, source);
-    if (!source || !compiler_start(&kernels->compiler, kernels->job, source, in_haste))
-        end_job(kernels, false);
+    const char *folder = work_folder(kernels);
+    if (!folder) {
+        give_up_compiling(kernels, arena_format(kernels->job,
+                                                "they cannot be built in %s; set TMPDIR to a folder that has room and "
+                                                "lets programs run",
+                                                kernels->unfit_folders));
+        end_job(kernels);
+        return;
+    }
+    FILE *source = compiler_open(&kernels->compiler, kernels->job, folder);
+    if (source)
+        compiler_start(&kernels->compiler, source, write_batch(kernels, source));
+}
+
+/* Loads what the compiler has built, and keeps it in the cache if it can. */
+static CompilerStatus take_delivery(Kernels *kernels)
+{
+    static const char CURE[] = "name in CC one that builds C libraries for this machine";
+    Compiler *compiler = &kernels->compiler;
+    Generation *generation = &kernels->generations.at[kernels->job_generation];
+    const char *directory = cache_directory(kernels->job, false);
+    const char *entry = directory ? next_entry(kernels->job, directory, generation) : NULL;
+    const int32_t waiting = count_waiting(kernels, generation);
+    if (!cache_seal(compiler->object))
+        return errno == ENOENT ? compiler_blame(compiler, "made no library", CURE)
+                               : compiler_blame_folder(compiler, strerror(errno));
+    (void)dlerror();
+    if (!load_library(kernels, generation, compiler->object)) {
+        const char *why = dlerror();
+        if (!why)
+            return compiler_blame_folder(compiler, "its files are not private");
+        return compiler_blame(compiler, arena_format(kernels->job, "made a library that does not load (%s)", why),
+                              CURE);
+    }
+    if (count_waiting(kernels, generation) == waiting)
+        return compiler_blame(compiler, "made a library without their names", CURE);
+    if (entry)
+        (void)rename(compiler->object, entry);
+    return COMPILER_DONE;
 }
 
 static void check_job(Kernels *kernels)
 {
-    const CompilerStatus status = compiler_status(&kernels->compiler);
+    Compiler *compiler = &kernels->compiler;
+    CompilerStatus status = compiler_status(compiler);
     if (status == COMPILER_BUSY && seconds_now() - kernels->since < COMPILER_PATIENCE)
         return;
-    Generation *generation = &kernels->generations.at[kernels->job_generation];
-    const char *object = kernels->compiler.object, *directory = cache_directory(kernels->job, false);
-    const char *entry = directory ? next_entry(kernels->job, directory, generation) : NULL;
-    const int32_t waiting = count_waiting(kernels, generation);
-    const bool loaded = status == COMPILER_DONE && cache_seal(object) && load_library(kernels, generation, object) &&
-                        count_waiting(kernels, generation) < waiting;
-    if (loaded && entry)
-        (void)rename(object, entry);
-    end_job(kernels, loaded);
+    if (status == COMPILER_BUSY)
+        status = compiler_blame(compiler, arena_format(kernels->job, "was stopped after %g seconds", COMPILER_PATIENCE),
+                                "try again when the machine is less busy, or name a faster one in CC");
+    else if (status == COMPILER_DONE)
+        status = take_delivery(kernels);
+    if (status == COMPILER_FAILED)
+        give_up_compiling(kernels, compiler->fault);
+    else if (status == COMPILER_MISPLACED)
+        kernels->unfit_folders = kernels->folders_tried++
+                                     ? arena_format(kernels->arena, "%s or %s", kernels->unfit_folders, compiler->fault)
+                                     : arena_format(kernels->arena, "%s", compiler->fault);
+    end_job(kernels);
 }
 
 /* An engine asks first for the kernels that it calls most, so the first batch of all is taken for the hottest, without
@@ -267,12 +339,9 @@ static bool presume_hot(const Kernels *kernels)
 
 void kernels_prepare(Kernels *kernels, Report *report)
 {
-    if (kernels->given_up)
-        return;
-    close_generation(kernels);
-    if (kernels->mode != KERNELS_NATIVE)
-        return;
-    while (!kernels->given_up && presume_hot(kernels)) {
+    if (!kernels->given_up)
+        close_generation(kernels);
+    while (kernels->mode == KERNELS_NATIVE && !kernels->given_up && presume_hot(kernels)) {
         if (kernels->is_cancelled && kernels->is_cancelled())
             return;
         if (kernels->job)
@@ -281,10 +350,8 @@ void kernels_prepare(Kernels *kernels, Report *report)
             start_job(kernels);
         (void)nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
     }
-    if (kernels->given_up)
-        report_warning(
-            report, NOWHERE,
-            "the kernels could not be compiled, so they are interpreted; install a C compiler, or name one in CC");
+    if (report->stream && !report->quiet)
+        kernels_explain(kernels, report);
 }
 
 void kernels_poll(Kernels *kernels)

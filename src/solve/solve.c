@@ -21,6 +21,7 @@ bool solve(const Job *job)
     const bool is_done = settings->error > 0 ? solve_within_error(&study)
                          : settings->verify  ? solve_and_verify(&study)
                                              : check_and_deliver(&study) != NULL;
+    kernels_explain(job->kernels, job->report);
     job->stats->run_seconds = seconds_now() - study.seconds - job->stats->setup_seconds;
     arena_free(study.arena);
     return is_done;

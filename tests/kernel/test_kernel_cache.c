@@ -1,5 +1,5 @@
 /* Whatever state the compiler and the cache are in, a kernel gives its value and no file is left behind. */
-#include "kernel/kernel.h"
+#include "kernel/kernels.h"
 
 #include <check.h>
 #include <ftw.h>
@@ -71,6 +71,7 @@ static Outcome prepare(KernelMode mode)
     Kernels *kernels = kernels_new(own, mode);
     const Kernel *kernel = kernels_get(kernels, &SQUARE, &VALUE);
     kernels_prepare(kernels, report);
+    kernels_explain(kernels, report);
     assert_squares(kernel);
     const Outcome outcome = kernels_are_native(kernels) ? NATIVE : report->warnings ? WARNED : INTERPRETED;
     arena_free(own);
@@ -134,6 +135,29 @@ START_TEST(without_a_cache_kernels_are_still_compiled)
 }
 END_TEST
 
+static Kernels *hurried;
+
+static bool let_a_minute_pass(void)
+{
+    hurried->since -= 60;
+    return false;
+}
+
+START_TEST(a_compiler_that_hangs_is_stopped_and_called_slow)
+{
+    const char *script = arena_format(arena, "%s/hang", home);
+    FILE *file = fopen(script, "w");
+    ck_assert(file && fputs("exec sleep 100", file) >= 0 && fclose(file) == 0);
+    setenv("CC", arena_format(arena, "sh %s", script), 1);
+    hurried = kernels_new(arena, KERNELS_NATIVE);
+    kernels_cancel_when(hurried, let_a_minute_pass);
+    const Kernel *kernel = kernels_get(hurried, &SQUARE, &VALUE);
+    kernels_prepare(hurried, report_new(arena, NULL));
+    assert_squares(kernel);
+    ck_assert_ptr_nonnull(strstr(hurried->turn->fault.text, "'sh' was stopped after 30 seconds"));
+}
+END_TEST
+
 /* The second time, the run ends as soon as the compiler has begun. */
 START_TEST(polling_swaps_native_code_in)
 {
@@ -177,6 +201,7 @@ Suite *kernel_cache_suite(void)
     tcase_add_loop_test(cases, a_directory_that_others_can_write_to_is_not_used, 0, 2);
     tcase_add_loop_test(cases, without_a_working_compiler_kernels_are_interpreted, 0, 3);
     tcase_add_loop_test(cases, without_a_cache_kernels_are_still_compiled, 0, 2);
+    tcase_add_test(cases, a_compiler_that_hangs_is_stopped_and_called_slow);
     tcase_add_loop_test(cases, polling_swaps_native_code_in, 0, 2);
     tcase_add_test(cases, a_kernel_that_is_seldom_called_starts_no_compiler);
     suite_add_tcase(suite, cases);
