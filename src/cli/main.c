@@ -4,7 +4,21 @@
 #include "cli/interrupt.h"
 #include "cli/output.h"
 
+#include <fcntl.h>
 #include <malloc.h>
+#include <signal.h>
+#include <unistd.h>
+
+/* Mends what the program inherits. A standard stream that is closed would give its number to the next file that is
+ * opened, so it gets a stand-in on which every use fails, even by the name /dev/stdout. With SIGCHLD ignored, nobody
+ * could learn how the compiler or gnuplot had ended. */
+static void settle_in(void)
+{
+    for (int file = STDIN_FILENO; file <= STDERR_FILENO; file++)
+        if (fcntl(file, F_GETFD) == -1 && (file == STDIN_FILENO || open("/", O_RDONLY) == -1))
+            (void)open("/dev/null", file == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+    (void)signal(SIGCHLD, SIG_DFL);
+}
 
 static ExitStatus describe(const Options *options, Arena *arena, Report *report)
 {
@@ -48,6 +62,7 @@ static ExitStatus try_to_obey(Arena *arena, jmp_buf *escape, int count, char *co
 
 int main(int argc, char **argv)
 {
+    settle_in();
 #ifdef M_MMAP_THRESHOLD
     /* Fixed, so that what one stage frees of a large model goes back to the system. */
     (void)mallopt(M_MMAP_THRESHOLD, 1 << 20);
