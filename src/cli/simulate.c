@@ -136,6 +136,8 @@ static void check_output_name(const Simulation *simulation)
 static Output *open_output(Simulation *simulation, const char *path)
 {
     const Shard shard = simulation->work.sweep->shard;
+    if (!shard_may_write(shard, path, simulation->arena, simulation->report))
+        return NULL;
     const char *own = simulation->work.file->options->shard ? shard_path(shard, path, simulation->arena) : path;
     Output *output = output_open(simulation->arena, simulation->report, own, simulation->inputs);
     if (own && strcmp(own, "-") != 0)
@@ -211,5 +213,6 @@ ExitStatus command_simulate(const ModelFile *file, Arena *arena, Report *report,
     if (simulation.work.output)
         write_header(&simulation.work, arena);
     const bool is_solved = workers_run(&simulation.work, arena);
-    return conclude(&simulation) && is_solved ? EXIT_DONE : EXIT_RUN_FAILED;
+    return conclude(&simulation) && (is_solved || shard_must_hide_failure(sweep.shard, report)) ? EXIT_DONE
+                                                                                                : EXIT_RUN_FAILED;
 }

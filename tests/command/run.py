@@ -3,13 +3,12 @@
 
     run.py [-v] [WORD...]
 
-With words, only the tests whose names hold one of them run. -v lists each test with its time.
+With words, only the tests whose names hold one of them run. -v lists each test with its processor time.
 """
 
 import multiprocessing
 import os
 import sys
-import time
 import unittest
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -20,12 +19,16 @@ def flatten(suite):
         yield from flatten(test) if isinstance(test, unittest.TestSuite) else [test]
 
 
+def processor_seconds():
+    return sum(os.times()[:4])
+
+
 def run_one(index):
-    began, result = time.monotonic(), unittest.TestResult()
+    began, result = processor_seconds(), unittest.TestResult()
     unittest.TestSuite([TESTS[index]]).run(result)
     faults = [f"FAIL {test}\n{trace}" for test, trace in result.errors + result.failures]
     faults += [f"FAIL {test}\nit was expected to fail" for test in result.unexpectedSuccesses]
-    return faults, [reason for _, reason in result.skipped], time.monotonic() - began
+    return faults, [reason for _, reason in result.skipped], processor_seconds() - began
 
 
 WORDS = [word for word in sys.argv[1:] if word != "-v"]
@@ -35,7 +38,8 @@ TESTS = [test for test in flatten(unittest.defaultTestLoader.discover(str(Path(_
 
 def main():
     passed = failed = 0
-    with ProcessPoolExecutor(len(os.sched_getaffinity(0)), multiprocessing.get_context("fork")) as pool:
+    processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with ProcessPoolExecutor(processors, multiprocessing.get_context("fork")) as pool:
         for test, (faults, skips, seconds) in zip(TESTS, pool.map(run_one, range(len(TESTS)))):
             if faults:
                 failed += 1

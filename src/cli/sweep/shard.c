@@ -6,8 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 enum { UNKNOWN = -1 };
+
+#define RESUBMITTING "to repeat tasks of a larger array, give each its own --shard K/N"
 
 /* The variables that hold a process's rank, from 0, and the number of ranks. MPI comes first, since mpirun may run
  * inside a Slurm job. A batch script has SLURM_PROCID and SLURM_NTASKS too, but only srun sets the step's count. */
@@ -41,7 +45,7 @@ static bool is_valid(Shard shard)
 
 static bool read_ranks(Shard *shard, const char *rank, const char *size, Report *report)
 {
-    *shard = (Shard){variable(rank) + 1, variable(size)};
+    *shard = (Shard){variable(rank) + 1, variable(size), ARRAY_NONE};
     return is_valid(*shard) || report_error(report, NOWHERE, "--shard auto: %s and %s name no shard", rank, size);
 }
 
@@ -65,9 +69,16 @@ static bool read_array(Shard *shard, Report *report)
     const int64_t step = getenv("SLURM_ARRAY_TASK_STEP") ? variable("SLURM_ARRAY_TASK_STEP") : 1;
     if (first != UNKNOWN && id >= first && step > 0 && (id - first) % step == 0) {
         const int64_t spanned = last == UNKNOWN ? count : (last - first) / step + 1;
-        *shard = (Shard){(id - first) / step + 1, spanned};
-        if (is_valid(*shard) && (count == UNKNOWN || count == spanned))
+        const bool is_renumbered = first > 1 || step > 1;
+        *shard = (Shard){(id - first) / step + 1, spanned, is_renumbered || spanned == 1 ? ARRAY_UNUSUAL : ARRAY_USUAL};
+        if (is_valid(*shard) && (count == UNKNOWN || count == spanned)) {
+            if (is_renumbered)
+                report_warning(report, NOWHERE,
+                               "task %" PRId64 " takes shard %" PRId64 "/%" PRId64
+                               ", since this array divides the whole sweep; " RESUBMITTING,
+                               id, shard->number, shard->count);
             return true;
+        }
     }
     return report_error(report, NOWHERE, "--shard auto needs a Slurm array of evenly spaced indices; give --shard K/N");
 }
@@ -75,26 +86,28 @@ static bool read_array(Shard *shard, Report *report)
 /* The ranks of an array's task divide that task's share. */
 static bool read_environment(Shard *shard, Report *report)
 {
-    Shard task = {1, 1}, rank = {0, 0};
+    Shard task = {1, 1, ARRAY_NONE}, rank = {0, 0, ARRAY_NONE};
     const bool is_array = getenv("SLURM_ARRAY_TASK_ID") != NULL;
     if ((is_array && !read_array(&task, report)) || !read_launcher(&rank, report))
         return false;
     if (!is_array && !rank.count)
         return report_error(report, NOWHERE,
                             "--shard auto finds no Slurm array job, srun or MPI launcher; give --shard K/N");
-    *shard = rank.count ? (Shard){(task.number - 1) * rank.count + rank.number, task.count * rank.count} : task;
+    *shard = task;
+    if (rank.count)
+        *shard = (Shard){(task.number - 1) * rank.count + rank.number, task.count * rank.count, task.array};
     return true;
 }
 
 bool shard_read(Shard *shard, const char *text, Report *report)
 {
-    *shard = (Shard){1, 1};
+    *shard = (Shard){1, 1, ARRAY_NONE};
     if (!text)
         return true;
     if (strcasecmp(text, "auto") == 0)
         return read_environment(shard, report);
     const char *slash = strchr(text, '/');
-    *shard = (Shard){whole_number(text, '/'), whole_number(slash ? slash + 1 : NULL, '\0')};
+    *shard = (Shard){whole_number(text, '/'), whole_number(slash ? slash + 1 : NULL, '\0'), ARRAY_NONE};
     return is_valid(*shard) ||
            report_error(report, NOWHERE, "--shard needs auto, or K/N with K from 1 to N, not '%s'", text);
 }
@@ -105,4 +118,77 @@ const char *shard_path(Shard shard, const char *path, Arena *arena)
     for (const char *mark; path && (mark = strstr(path, MARK));)
         path = arena_format(arena, "%.*s%" PRId64 "%s", (int)(mark - path), path, shard.number, mark + strlen(MARK));
     return path;
+}
+
+static void skip_line(FILE *file)
+{
+    for (int byte = 0; byte != '\n' && byte != EOF;)
+        byte = getc(file);
+}
+
+/* The first run's number after `run` at the start of a line; UNKNOWN if there is none. */
+static int64_t next_run(FILE *file, int64_t run)
+{
+    for (char start[16]; fgets(start, sizeof start, file);) {
+        const int64_t number = whole_number(start, start[strcspn(start, ", ")]);
+        if (!strchr(start, '\n'))
+            skip_line(file);
+        if (number > run)
+            return number;
+    }
+    return UNKNOWN;
+}
+
+/* Whether the file has a sweep's rows whose runs are not this shard's, or all lie further apart. */
+static bool holds_other_share(Shard shard, const char *path)
+{
+    FILE *file = fopen(path, "r");
+    if (!file)
+        return false;
+    char header[sizeof "# run "] = "";
+    const bool has_rows = fgets(header, sizeof header, file) &&
+                          (strncmp(header, "run,", strlen("run,")) == 0 || strcmp(header, "# run ") == 0);
+    skip_line(file);
+    int64_t run = has_rows ? next_run(file, 0) : UNKNOWN;
+    bool is_other = false;
+    /* A run that has failed may have left no rows, so one wide gap proves nothing. */
+    for (int64_t next; run != UNKNOWN; run = next) {
+        const bool is_foreign = (run - shard.number) % shard.count != 0;
+        next = next_run(file, run);
+        is_other = is_foreign || (next == UNKNOWN ? is_other : next > run + shard.count);
+        if (is_foreign || !is_other)
+            break;
+    }
+    (void)fclose(file);
+    return is_other;
+}
+
+bool shard_may_write(Shard shard, const char *path, Arena *arena, Report *report)
+{
+    const char *own = shard_path(shard, path, arena);
+    struct stat status;
+    if (shard.array == ARRAY_NONE || !own || stat(own, &status) != 0 || !S_ISREG(status.st_mode))
+        return true;
+    const char *beyond = shard_path((Shard){.number = shard.count + 1}, path, arena);
+    if (!(strcmp(beyond, own) != 0 && access(beyond, F_OK) == 0) && !holds_other_share(shard, own))
+        return true;
+    const char *fault =
+        arena_format(arena, "'%s' is left from a sweep in other shards than this array's %" PRId64, own, shard.count);
+    if (shard.array == ARRAY_UNUSUAL)
+        return report_error(report, NOWHERE, "%s; " RESUBMITTING ", or else remove the old parts", fault);
+    report_warning(report, NOWHERE, "%s, and is replaced; merge only the new parts", fault);
+    return true;
+}
+
+bool shard_must_hide_failure(Shard shard, Report *report)
+{
+    /* Whoever sets this has chosen what mpirun does. */
+    static const char CHOICE[] = "OMPI_MCA_orte_abort_on_non_zero_status";
+    if (shard.count == 1 || variable("OMPI_COMM_WORLD_SIZE") <= 1 || getenv(CHOICE))
+        return false;
+    report_warning(report, NOWHERE,
+                   "runs have failed in shard %" PRId64 "/%" PRId64
+                   ", but it exits with 0, or mpirun would end the other shards",
+                   shard.number, shard.count);
+    return true;
 }

@@ -4,13 +4,26 @@
 
 #include "base/report.h"
 
+/* Slurm does not tell a new array from some tasks of an old one that are submitted again. */
+typedef enum {
+    ARRAY_NONE,
+    ARRAY_USUAL,  /* several tasks, counted from 0 or 1 */
+    ARRAY_UNUSUAL /* likely to be what was left of a larger one */
+} ArrayKind;
+
 typedef struct {
     int64_t number, count; /* K, from 1, of N */
+    ArrayKind array;       /* that they come from */
 } Shard;
 
 /* From "K/N", from the environment for "auto", or 1/1 for NULL. False after reporting what is wrong. */
 bool shard_read(Shard *shard, const char *text, Report *report);
 /* The path with K for each {shard}. */
 const char *shard_path(Shard shard, const char *path, Arena *arena);
+/* Whether to write to that path. If an array's task would replace a part of a sweep that was divided in another way, it
+ * warns, or returns false after an error if the array is unusual. */
+bool shard_may_write(Shard shard, const char *path, Arena *arena, Report *report);
+/* For a shard in which a run has failed. True, after saying so, if an exit status of failure would end the others. */
+bool shard_must_hide_failure(Shard shard, Report *report);
 
 #endif
