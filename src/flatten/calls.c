@@ -143,7 +143,7 @@ static const Builtin BUILTINS[] = {
     {"sample", 2, 2, call_instant, "sample(t0, period)", .source = SOURCE_SAMPLE},
     {"initial", 0, 0, call_instant, "initial()", .source = SOURCE_INITIAL},
     {"table", 2, 3, call_table, .usage = "table(\"file.csv\", \"column\", x)"},
-    {"delay", 2, 2, call_delay, .usage = "delay(e, tau)"},
+    {"delay", 2, 3, call_delay, .usage = "delay(e, tau, history)"},
 };
 
 enum { BUILTIN_COUNT = sizeof BUILTINS / sizeof *BUILTINS };
