@@ -137,6 +137,7 @@ static bool check_tears(const Analysis *analysis)
 static bool run_passes(Analysis *analysis, const AnalysisRequest *request)
 {
     System *system = analysis->system;
+    histories_expand(analysis);
     variables_begin(analysis);
     rates_extract(analysis);
     lower_model(analysis);

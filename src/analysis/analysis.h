@@ -68,6 +68,9 @@ static inline bool is_algebraic(const Analysis *analysis, int32_t variable)
     return is_marked(analysis, variable, MARK_UNKNOWN) && !is_state(analysis, variable);
 }
 
+/* histories.c: turns each delay's history into an equation. */
+void histories_expand(Analysis *analysis);
+
 /* variables.c */
 void variables_begin(Analysis *analysis);
 /* A hidden scalar. */

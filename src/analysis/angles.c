@@ -32,8 +32,11 @@ static void count_other_readers(const Angles *angles)
         count_reads(angles, system->branches.at[k].condition, NONE);
     for (int32_t k = 0; k < system->assertions.count; k++)
         count_reads(angles, system->assertions.at[k].condition, NONE);
-    for (int32_t k = 0; k < system->delays.count; k++)
+    for (int32_t k = 0; k < system->delays.count; k++) {
         count_reads(angles, system->delays.at[k].value, NONE);
+        if (system->delays.at[k].varies)
+            count_reads(angles, system->delays.at[k].length, NONE);
+    }
     for (int32_t k = 0; k < analysis->initial.count; k++)
         count_reads(angles, analysis->initial.at[k].residual, NONE);
     for (int32_t k = 0; k < model->statements.count; k++)

@@ -50,8 +50,11 @@ static void count_all_uses(const Inliner *inliner)
         count_uses(inliner, system->states.at[k].rate, 1, false);
     for (int32_t k = 0; k < system->switches.count; k++)
         count_uses(inliner, system->switches.at[k].g, 1, false);
-    for (int32_t k = 0; k < system->delays.count; k++)
+    for (int32_t k = 0; k < system->delays.count; k++) {
         count_uses(inliner, system->delays.at[k].value, 1, false);
+        if (system->delays.at[k].varies)
+            count_uses(inliner, system->delays.at[k].length, 1, false);
+    }
     for (int32_t index = system->definitions.count - 1; index >= 0; index--) {
         const Definition *definition = &system->definitions.at[index];
         for (int32_t k = 0; (definition->live || inliner->uses[index]) && k < definition->exprs.count; k++) {
@@ -216,6 +219,9 @@ void inline_definitions(Analysis *analysis)
     }
     for (int32_t k = 0; k < system->switches.count; k++)
         system->switches.at[k].g = expand(&inliner, system->switches.at[k].g);
-    for (int32_t k = 0; k < system->delays.count; k++)
+    for (int32_t k = 0; k < system->delays.count; k++) {
         system->delays.at[k].value = expand(&inliner, system->delays.at[k].value);
+        if (system->delays.at[k].varies)
+            system->delays.at[k].length = expand(&inliner, system->delays.at[k].length);
+    }
 }

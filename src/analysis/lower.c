@@ -346,6 +346,8 @@ void lower_model(Analysis *analysis)
     for (int32_t k = 0; k < model->delays.count; k++) {
         Delay delay = model->delays.at[k];
         delay.value = lower_value(&lowering, delay.value, delay.position);
+        if (delay.varies)
+            delay.length = lower_value(&lowering, delay.length, delay.position);
         PUSH(model->arena, system->delays, delay);
     }
     if (model->branches.count + model->assertions.count > 0)

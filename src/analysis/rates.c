@@ -70,8 +70,11 @@ static void count_other_uses(Rates *rates)
     const Model *model = rates->analysis->model;
     for (int32_t k = 0; k < model->initial_equations.count; k++)
         count_uses(rates, model->initial_equations.at[k].residual, false);
-    for (int32_t k = 0; k < model->delays.count; k++)
+    for (int32_t k = 0; k < model->delays.count; k++) {
         count_uses(rates, model->delays.at[k].value, false);
+        if (model->delays.at[k].varies)
+            count_uses(rates, model->delays.at[k].length, false);
+    }
     for (int32_t k = 0; k < model->branches.count; k++)
         count_uses(rates, model->branches.at[k].condition, false);
     for (int32_t k = 0; k < model->assertions.count; k++)

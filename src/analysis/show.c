@@ -251,8 +251,11 @@ void show_graph(const System *system, Arena *arena, FILE *stream)
     }
     for (int32_t k = 0; k < system->switches.count; k++)
         draw_edges(&show, expr_reads(model, system->switches.at[k].g), system->switches.at[k].variable, "");
-    for (int32_t k = 0; k < system->delays.count; k++)
+    for (int32_t k = 0; k < system->delays.count; k++) {
         draw_edges(&show, expr_reads(model, system->delays.at[k].value), system->delays.at[k].variable, "");
+        if (system->delays.at[k].varies)
+            draw_edges(&show, expr_reads(model, system->delays.at[k].length), system->delays.at[k].variable, "");
+    }
     for (int32_t k = 0; k < system->branches.count; k++)
         draw_branch(&show, &system->branches.at[k]);
     fputs("}\n", stream);

@@ -60,10 +60,14 @@ bool is_whole(double number);
 
 /* sources.c */
 Value expand_source(Flattener *f, Code *code);
-Value expand_delay(Flattener *f, Code *code);
+/* The same function as conditions on time. */
+Value source_written_out(Flattener *f, SourceKind kind, const Value arguments[SOURCE_ARGUMENTS], Position position);
 /* Unused arguments are 0. */
 Value source_variable(Flattener *f, Code *code, SourceKind kind, int32_t table,
                       const Figure arguments[SOURCE_ARGUMENTS]);
+
+/* delays.c. The operands are e, tau and perhaps the history. */
+Value expand_delay(Flattener *f, Code *code);
 
 /* tables.c */
 Value expand_table(Flattener *f, Code *code);

@@ -83,6 +83,7 @@ static void flatten_program(Flattener *f)
         flatten_statement(f, items.at[i]);
     if (!has_variables && !f->program->is_modelica)
         flatten_fail(f, f->program->position, "the model is empty: it has no variables and no equations to solve");
+    delays_finish(f);
     apply_defaults(f);
 }
 

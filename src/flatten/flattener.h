@@ -104,6 +104,9 @@ typedef struct {
 void overrides_attach(Flattener *f);
 Given overrides_given(Flattener *f, const Symbol *symbol);
 
+/* delays.c: once all inputs are defined, writes out those that the histories read, and the sources. */
+void delays_finish(Flattener *f);
+
 /* statements.c */
 void flatten_statement(Flattener *f, const Item *item);
 

@@ -1,7 +1,6 @@
-/* Time sources and delays. With constant arguments a source is a variable with exact breakpoints; with varying ones it
- * is written out as conditions on time. */
+/* Time sources. With constant arguments a source is a variable with exact breakpoints; with varying ones it is written
+ * out as conditions on time. */
 #include "flatten/expand.h"
-#include "flatten/resolve.h"
 
 #include <math.h>
 
@@ -99,6 +98,14 @@ static Value lower_source(Flattener *f, SourceKind kind, const Value *arguments,
     return if_below(f, time, start, value_literal(0), started, at);
 }
 
+Value source_written_out(Flattener *f, SourceKind kind, const Value arguments[SOURCE_ARGUMENTS], Position position)
+{
+    f->undecided++;
+    const Value value = lower_source(f, kind, arguments, position);
+    f->undecided--;
+    return value;
+}
+
 Value expand_source(Flattener *f, Code *code)
 {
     Value arguments[SOURCE_ARGUMENTS];
@@ -110,44 +117,9 @@ Value expand_source(Flattener *f, Code *code)
         varies |= arguments[i].handle != NONE;
     }
     check_arguments(f, code, arguments);
-    if (varies) {
-        f->undecided++;
-        const Value value = lower_source(f, code->source, arguments, code->position);
-        f->undecided--;
-        return value;
-    }
+    if (varies)
+        return source_written_out(f, code->source, arguments, code->position);
     if (code->source == SOURCE_RAMP && ledger_test(f->model->ledger, numbers[0], OP_EQ, numbers[1]))
         return source_variable(f, code, SOURCE_STEP, NONE, (Figure[SOURCE_ARGUMENTS]){numbers[0]});
     return source_variable(f, code, code->source, NONE, numbers);
-}
-
-Value expand_delay(Flattener *f, Code *code)
-{
-    const Figure tau = expand_figure(f, code->operands[1]);
-    if (ledger_test(f->model->ledger, tau, OP_LE, figure_of(0)))
-        flatten_fail(f, code->operands[1]->position, "a delay must be above 0, but this is %.15g", tau.value);
-    const Value value = expand(f, code->operands[0]);
-    if (value.handle == NONE)
-        return value;
-    const int32_t variable = declare_hidden(f, "delay", VARIABLE_DELAY, code->position);
-    const Delay delay = {variable, builder_finish(f->builder, value.handle), .position = code->position};
-    PUSH(f->model->arena, f->model->delays, delay);
-    model_set(f->model, QUANTITY_DELAY, f->model->delays.count - 1, tau);
-    return value_remember(f, code, variable);
-}
-
-Code *resolve_delay(Flattener *f, const Term *call, Scope scope)
-{
-    require_varying_allowed(f, call, scope);
-    if (scope.context == CONTEXT_INPUT)
-        flatten_fail(f, call->position, "an input cannot hold delay(); use 'let' in place of 'input'");
-    Code *code = code_new(f, CODE_DELAY, call->position, 2);
-    code->operands[1] = resolve_constant(f, call->operands.at[1], scope, "the length of a delay");
-    if (scope.context != CONTEXT_ANY)
-        scope.context = CONTEXT_EQUATION;
-    code->operands[0] = resolve(f, call->operands.at[0], scope);
-    code_inherit(code);
-    if (code->traits & (TRAIT_RANDOM | TRAIT_INSTANT) && scope.context != CONTEXT_ANY)
-        flatten_fail(f, call->position, "what exists only at an event cannot be delayed");
-    return code;
 }

@@ -92,8 +92,11 @@ typedef struct {
 typedef struct {
     int32_t variable;
     Expr value;
-    double tau;
+    double tau; /* if it varies, the most that it may be, or INFINITY */
     Position position;
+    bool varies, has_history;
+    Expr length;  /* of one that varies */
+    Expr history; /* of time alone: the operand before the start. Analysis makes an equation of it */
 } Delay;
 
 /* An event body is a list with forward jumps, counted from the statement that jumps. */

@@ -95,7 +95,14 @@ static void print_delay(const Printer *printer, int32_t index)
     (void)fputs("delay(", printer->stream);
     printer_expr(printer, delay->value, false);
     (void)fputs(", ", printer->stream);
-    printer_number(printer, delay->tau);
+    if (delay->varies)
+        printer_expr(printer, delay->length, false);
+    else
+        printer_number(printer, delay->tau);
+    if (delay->has_history) {
+        (void)fputs(", ", printer->stream);
+        printer_expr(printer, delay->history, false);
+    }
     (void)fputc(')', printer->stream);
 }
 

@@ -137,9 +137,12 @@ static Role copy_role(Copier *copier, Role role, int32_t variable)
         return (Role){ROLE_STATE, system->states.count - 1};
     }
     if (role.kind == ROLE_DELAY) {
-        const Delay *delay = &copier->whole->delays.at[role.index];
-        PUSH(copier->arena, system->delays,
-             (Delay){variable, copy_expr(copier, delay->value), delay->tau, delay->position});
+        Delay delay = copier->whole->delays.at[role.index];
+        delay.variable = variable;
+        delay.value = copy_expr(copier, delay.value);
+        if (delay.varies)
+            delay.length = copy_expr(copier, delay.length);
+        PUSH(copier->arena, system->delays, delay);
         return (Role){ROLE_DELAY, system->delays.count - 1};
     }
     return role;

@@ -44,6 +44,8 @@ static unsigned add_variable(Weaver *weaver, Role role)
         return ITEM_STATE;
     case ROLE_DELAY:
         add_expr(weaver, system->delays.at[role.index].value);
+        if (system->delays.at[role.index].varies)
+            add_expr(weaver, system->delays.at[role.index].length);
         return ITEM_DELAY;
     case ROLE_DEFINED:
         return add_definition(weaver, &system->definitions.at[role.index]);

@@ -149,7 +149,7 @@ static const char *subject(const Engine *engine, int32_t id)
         id = cell_node(engine, id)->target;
     const int32_t variable = engine->cells[id].variable;
     if (variable == NONE)
-        return "the operand of a delay";
+        return cell_node(engine, id)->kind == NODE_LENGTH ? "the length of a delay" : "the operand of a delay";
     const char *name = model_name(engine->model, variable, engine->arena);
     return arena_format(engine->arena, id < engine->first_node ? "the derivative of '%s'" : "'%s'", name);
 }

@@ -67,7 +67,7 @@ typedef struct {
     int32_t row;      /* of Engine.rows */
     int32_t readers;  /* of Engine.readers, up to the next cell's; in rising order */
     uint32_t flags;   /* of CellFlag */
-    int32_t variable; /* NONE for a term of a sum or the operand of a delay */
+    int32_t variable; /* NONE for a term of a sum, and the operand or length of a delay */
 } Cell;
 
 /* Neighbouring states that share a tolerance. */
@@ -87,6 +87,7 @@ typedef enum {
     NODE_MEMBER, /* a later unknown of the block at `target` */
     NODE_RELAY,  /* a twin that copies the x of the state at `target`, which many conditions share */
     NODE_OUTLET, /* it sends its operand to other parts of the model, as System.outlets[target] */
+    NODE_LENGTH, /* a twin: the length of System.delays[target], if that varies */
     NODE_DELAYED /* the operand of System.delays[target] */
 } NodeKind;
 

@@ -42,6 +42,24 @@ double horizon_of_cell(Engine *engine, const Cell *cell, const Expansion *f, Tru
 /* For a series that shows nothing to drop and no speed, though its operands move: exp(-t^4) at 0. */
 double horizon_of_silence(const Engine *engine, int32_t id, double limit);
 
+/* What time drives inherits no quantum, and its size may be anything. So the general tolerance is held to a fraction of
+ * the values seen. */
+static inline double timed_quantum(const Engine *engine, Interval seen, double value)
+{
+    const Settings *settings = engine->run->settings;
+    /* One that sets out from 0 may double at first, or order 1 would take millions of turns to get it going. */
+    const bool sets_out = engine->order == 1 && engine->t - settings->start < 1e-7 * engine->span;
+    if (settings->scales && settings->accuracy > 0) {
+        const double range = greater(seen.high - seen.low, 1e-3 * fabs(value));
+        return (sets_out ? 1 : settings->scales->accuracy) * range + LEAST_QUANTUM;
+    }
+    const Tolerance general = {settings->dq / settings->refine, settings->rel / settings->refine, 0};
+    const double fraction = greater(general.relative, lesser(settings->dq, 1e-3) / settings->refine);
+    const double size = greater(seen.high, -seen.low);
+    const double scaled = size > 0 ? (sets_out ? 1 : fraction) * size : 1e-6 * general.absolute;
+    return lesser(tolerance_quantum(general, value), scaled);
+}
+
 /* A horizon is never so short that time would stand still, and one at the stop time is none. */
 static inline double horizon_bound(const Engine *engine, double length)
 {

@@ -29,31 +29,22 @@ static int stored_terms(const Engine *engine, int32_t id)
     return is_twin(engine, id) ? engine->order + 3 : engine->order;
 }
 
-/* `inherited` is the sum of abs(dz/dx) D over the operands. What time drives has no such measure, and its size may be
- * anything, so there the general tolerance is held to a fraction of the largest value seen. */
+/* `inherited` is the sum of abs(dz/dx) D over the operands. */
 static double node_quantum(const Engine *engine, int32_t id, double value, double inherited)
 {
     Computed *node = cell_node(engine, id);
     const Settings *settings = engine->run->settings;
     node->least = lesser(node->least, value);
     node->most = greater(node->most, value);
-    const bool is_chosen = settings->scales && settings->accuracy > 0;
     if (node->kind == NODE_INPUT && !settings_chooses(settings, engine->model, engine->cells[id].variable))
         return tolerance_quantum(settings_tolerance(settings, engine->model, engine->cells[id].variable), value);
     if (engine->degrees[id] == 0 && !node->timed && inherited == 0)
         return 0;
     inherited = isfinite(inherited) ? inherited : 0;
-    /* One that sets out from 0 may double at first, or order 1 would take millions of turns to get it going. */
-    const bool sets_out = engine->order == 1 && engine->t - settings->start < 1e-7 * engine->span;
-    if (is_chosen && (node->timed || inherited == 0)) {
-        const double range = greater(node->most - node->least, 1e-3 * fabs(value));
-        inherited = greater(inherited, (sets_out ? 1 : settings->scales->accuracy) * range + LEAST_QUANTUM);
-    } else if (node->timed || inherited == 0) {
-        const Tolerance general = {settings->dq / settings->refine, settings->rel / settings->refine, 0};
-        const double fraction = greater(general.relative, lesser(settings->dq, 1e-3) / settings->refine);
-        const double size = greater(node->most, -node->least);
-        const double scaled = size > 0 ? (sets_out ? 1 : fraction) * size : 1e-6 * general.absolute;
-        inherited = greater(inherited, lesser(tolerance_quantum(general, value), scaled));
+    if (node->timed || inherited == 0 || node->kind >= NODE_LENGTH) {
+        const double own = timed_quantum(engine, (Interval){node->least, node->most}, value);
+        /* A state that is a straight line never steps, so it keeps its first quantum, which may be next to nothing. */
+        inherited = node->timed || inherited < 1e-6 * own ? greater(inherited, own) : inherited;
     }
     return greater(inherited, 0x1p-44 * fabs(value));
 }
@@ -215,6 +206,8 @@ static double formula_update(Engine *engine, int32_t id)
         term_replace(engine, id, &before);
     else if (node->kind == NODE_DELAYED)
         delay_record(engine, node->target, cell);
+    else if (node->kind == NODE_LENGTH)
+        delay_follow(engine, node->target, cell);
     else
         h = lesser(h, publish(engine, id));
     return h;

@@ -364,8 +364,8 @@ Motor *qss_open(Run *run, const Method *method)
 {
     run_use_method(run, method);
     Engine *engine = engine_new(run, method);
-    engine->integrator = (Integrator){engine_read,      engine_assign, engine_review, engine_is_inert,
-                                      engine_frame_row, engine_steps,  engine_due,    NULL};
+    engine->integrator = (Integrator){engine_read,      engine_assign, engine_review,    engine_is_inert,
+                                      engine_frame_row, engine_steps,  .due = engine_due};
     run_begin(run, &engine->integrator, &SWITCHING);
     engine_start(engine);
     engine->budget = 1;

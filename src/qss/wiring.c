@@ -48,6 +48,11 @@ static void choose_twins(const Wiring *wiring)
         const Expr g = system->switches.at[k].g;
         want_twins(wiring, expr_row(system->model, g), expr_shape(system->model, g)->variable_slots);
     }
+    for (int32_t k = 0; k < system->delays.count; k++) {
+        const Expr length = system->delays.at[k].length;
+        if (system->delays.at[k].varies)
+            want_twins(wiring, expr_row(system->model, length), expr_shape(system->model, length)->variable_slots);
+    }
     if (system->outlets_follow_x)
         want_twins(wiring, system->outlets.at, system->outlets.count);
     for (int32_t k = system->definitions.count - 1; k >= 0; k--) {
@@ -101,8 +106,12 @@ static void measure(Wiring *wiring)
         rows += row_length(model, system->states.at[k].rate);
     for (int32_t k = 0; k < system->switches.count; k++)
         rows += row_length(model, system->switches.at[k].g);
-    for (int32_t k = 0; k < system->delays.count; k++)
+    for (int32_t k = 0; k < system->delays.count; k++) {
         rows += row_length(model, system->delays.at[k].value);
+        twins += system->delays.at[k].varies;
+        if (system->delays.at[k].varies)
+            rows += row_length(model, system->delays.at[k].length);
+    }
     for (int32_t k = 0; k < model->shapes.count; k++)
         widest = model->shapes.at[k].variable_slots > widest ? model->shapes.at[k].variable_slots : widest;
     for (int32_t k = 0; k < model->variables.count; k++)
@@ -333,6 +342,13 @@ static void wire_nodes(Wiring *wiring)
             id = wire_definition(wiring, id, definition_at(engine, k));
     if (system->outlets_follow_x)
         id = wire_outlets(wiring, id);
+    for (int32_t k = 0; k < system->delays.count; k++) {
+        const Delay *delay = &system->delays.at[k];
+        if (!delay->varies)
+            continue;
+        wire_formula(wiring, id, NODE_LENGTH, delay->length, delay->position)->target = k;
+        delay_attach_length(engine, k, id++);
+    }
     for (int32_t k = 0; k < wiring->relayed.count; k++)
         wire_relay(wiring, id++, wiring->relayed.at[k]);
 }

@@ -1,6 +1,6 @@
 #include "run/dependence.h"
 
-typedef enum { READER_DEFINITION, READER_STATE, READER_SWITCH, READER_DELAY, READER_KINDS } ReaderKind;
+typedef enum { READER_DEFINITION, READER_STATE, READER_SWITCH, READER_DELAY, READER_LENGTH, READER_KINDS } ReaderKind;
 
 struct Dependence {
     Arena *arena;
@@ -132,6 +132,9 @@ static Variables reads_of(const Dependence *dependence, int32_t reader)
     const int32_t index = reader - dependence->first_of_kind[kind];
     if (kind == READER_DEFINITION)
         return listed(system, system->definitions.at[index].reads);
+    if (kind == READER_LENGTH)
+        return system->delays.at[index].varies ? expr_variables(system, system->delays.at[index].length)
+                                               : (Variables){NULL, 0};
     return expr_variables(system, kind == READER_STATE    ? system->states.at[index].rate
                                   : kind == READER_SWITCH ? system->switches.at[index].g
                                                           : system->delays.at[index].value);
@@ -141,7 +144,7 @@ static void list_readers(Dependence *dependence)
 {
     const System *system = dependence->system;
     const int32_t counts[] = {system->definitions.count, system->states.count, system->switches.count,
-                              system->delays.count};
+                              system->delays.count, system->delays.count};
     for (int kind = 0; kind < READER_KINDS; kind++)
         dependence->first_of_kind[kind + 1] = dependence->first_of_kind[kind] + counts[kind];
     const int32_t readers = dependence->first_of_kind[READER_KINDS], variables = system->model->variables.count;
@@ -167,7 +170,7 @@ static void add_reader(Dependence *dependence, Arena *arena, Reach *reach, int32
     const System *system = dependence->system;
     const ReaderKind kind = kind_of(dependence, reader);
     const int32_t index = reader - dependence->first_of_kind[kind];
-    reach->has_delay |= kind == READER_DELAY;
+    reach->has_delay |= kind >= READER_DELAY;
     if (kind == READER_STATE) {
         PUSH(arena, reach->states, index);
     } else if (kind == READER_DEFINITION) {

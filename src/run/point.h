@@ -31,6 +31,8 @@ struct Integrator {
     /* Under time stepping, in a pause: a leg for each outlet from now on. Returns for how long the legs may hold at
      * most. */
     double (*forecast)(Integrator *integrator, Leg *legs);
+    /* The rate of change of a delay whose length varies, if two reads a moment apart would not show it. */
+    double (*slope)(Integrator *integrator, int32_t variable, double t);
 };
 
 typedef struct PointWork PointWork;

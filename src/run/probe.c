@@ -83,7 +83,10 @@ static double own_slope(const Probe *probe, int32_t variable)
     if (role.kind != ROLE_DELAY)
         return role.kind == ROLE_TIME;
     Integrator *from = probe->work->from;
-    const double later = t + 1e-7 * fmin(settings->stop - settings->start, probe->system->delays.at[role.index].tau);
+    const Delay *delay = &probe->system->delays.at[role.index];
+    if (delay->varies && from->slope)
+        return from->slope(from, variable, t);
+    const double later = t + 1e-7 * fmin(settings->stop - settings->start, delay->tau);
     return later > t ? (from->read(from, variable, later) - from->read(from, variable, t)) / (later - t) : 0;
 }
 

@@ -3,7 +3,7 @@
 #define QSOLVE_STEPPING_DRIVER_H
 
 #include "stepping/crossing.h"
-#include "stepping/recording.h"
+#include "stepping/lags.h"
 #include "stepping/tolerances.h"
 #include "stepping/work.h"
 
@@ -17,6 +17,7 @@ typedef struct {
     Search *search;
     Tolerances *tolerances;
     Recording *recording;   /* or NULL */
+    Lags *lags;             /* or NULL */
     double counted;         /* what the counts in Stats came to when they were last added to its work */
     double t, *y;           /* the present */
     double s, end, *y_end;  /* the end of the last step, in the stepper's time and in the model's */

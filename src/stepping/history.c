@@ -142,27 +142,123 @@ void history_break(History *history, Arena *arena, double t, double value, int g
     history_add(history, arena, (Segment){t, t, {value}});
 }
 
+static double height_of(const History *history, Break passed)
+{
+    const Segment *after = &history->segments.at[passed.segment], *before = after - 1;
+    const double height = fabs(after->c[0] - segment_value(before, before->to));
+    return height > 16 * DBL_EPSILON * (fabs(before->c[0]) + fabs(before->c[1])) ? height : 0;
+}
+
 double history_pass(History *history)
 {
     history->last = history->breaks.at[history->passed++];
-    const Segment *after = &history->segments.at[history->last.segment], *before = after - 1;
-    const double height = fabs(after->c[0] - segment_value(before, before->to));
-    return height > 16 * DBL_EPSILON * (fabs(before->c[0]) + fabs(before->c[1])) ? height : 0;
+    return height_of(history, history->last);
+}
+
+/* Drops the first segments, and the breaks that then have none before them. */
+static void drop(History *history, int32_t gone)
+{
+    history->segments.count -= gone;
+    memmove(history->segments.at, history->segments.at + gone, (size_t)history->segments.count * sizeof(Segment));
+    history->cursor = history->cursor > gone ? history->cursor - gone : 0;
+    history->last.segment = history->last.segment > gone ? history->last.segment - gone : 0;
+    int32_t kept = 0;
+    for (int32_t k = 0; k < history->breaks.count; k++) {
+        history->breaks.at[kept] = history->breaks.at[k];
+        history->breaks.at[kept].segment -= gone;
+        kept += history->breaks.at[kept].segment > 0;
+    }
+    history->passed -= history->breaks.count - kept;
+    history->breaks.count = kept;
 }
 
 void history_forget(History *history, double t)
 {
     const int32_t gone = (int32_t)(find(history, t) - history->segments.at) - 1;
-    if (2 * gone <= history->segments.count)
+    if (2 * gone > history->segments.count)
+        drop(history, gone);
+}
+
+void segment_expand(const Segment *segment, double t, double series[3])
+{
+    expand(segment, SEGMENT_DEGREE, t, series);
+}
+
+static int32_t piece_start(const History *history)
+{
+    return history->passed > 0 ? history->breaks.at[history->passed - 1].segment : 0;
+}
+
+/* The segment of the present piece that is nearest to s. The one that a break begins with has no length, so it serves
+ * only while it is alone. */
+static int32_t find_in_piece(History *history, double s)
+{
+    const Segment *at = history->segments.at;
+    const int32_t last = piece_end(history) - 1, start = piece_start(history);
+    const int32_t first = start + (history->passed > 0 && start < last);
+    int32_t k = history->cursor < first ? first : history->cursor > last ? last : history->cursor;
+    while (k > first && s < at[k].from)
+        k--;
+    while (k < last && s >= at[k].to)
+        k++;
+    return history->cursor = k;
+}
+
+void history_recall(History *history, double s, double series[3])
+{
+    const int32_t k = find_in_piece(history, s);
+    const Segment *segment = &history->segments.at[k];
+    const double nearest = fmax(k + 1 == history->segments.count ? s : fmin(s, segment->to), segment->from);
+    expand_anywhere(segment, nearest, series);
+    series[0] += series[1] * (s - nearest);
+}
+
+Interval history_piece(const History *history)
+{
+    return (Interval){history->passed > 0 ? history->breaks.at[history->passed - 1].due : -INFINITY,
+                      history_due(history)};
+}
+
+Interval history_surroundings(History *history, double s)
+{
+    const int32_t k = find_in_piece(history, s), first = k - SEGMENTS_IN_A_STEP, last = k + SEGMENTS_IN_A_STEP;
+    return (Interval){first > piece_start(history) ? history->segments.at[first].from : -INFINITY,
+                      last + 1 < piece_end(history) ? history->segments.at[last].to : INFINITY};
+}
+
+double history_return(History *history)
+{
+    history->last = history->breaks.at[--history->passed];
+    return height_of(history, history->last);
+}
+
+void history_merge(History *history, double tolerance)
+{
+    const int32_t first = history->segments.count - 3;
+    if (first <= (history->breaks.count ? history->breaks.at[history->breaks.count - 1].segment : 0))
         return;
-    history->segments.count -= gone;
-    memmove(history->segments.at, history->segments.at + gone, (size_t)history->segments.count * sizeof(Segment));
-    history->cursor = 0;
-    history->last.segment = history->last.segment > gone ? history->last.segment - gone : 0;
-    history->breaks.count -= history->passed;
-    for (int32_t k = 0; k < history->breaks.count; k++) {
-        history->breaks.at[k] = history->breaks.at[k + history->passed];
-        history->breaks.at[k].segment -= gone;
+    Segment *pair = &history->segments.at[first];
+    double values[SEGMENT_DEGREE + 1];
+    for (int node = 0; node <= SEGMENT_DEGREE; node++) {
+        const double t = segment_node(pair[0].from, pair[1].to, node);
+        values[node] = segment_value(&pair[t > pair[0].to], t);
     }
-    history->passed = 0;
+    const Segment merged = segment_through(pair[0].from, pair[1].to, values);
+    for (int k = 0; k < 2; k++) {
+        for (int node = 1; node <= SEGMENT_DEGREE; node++) {
+            const double t = segment_node(pair[k].from, pair[k].to, node);
+            if (!(fabs(segment_value(&merged, t) - segment_value(&pair[k], t)) <= tolerance))
+                return;
+        }
+    }
+    pair[0] = merged;
+    pair[1] = pair[2];
+    history->segments.count--;
+}
+
+void history_keep_from(History *history, double s)
+{
+    const int32_t gone = history->segments.count / 2;
+    if (gone > 0 && gone < piece_end(history) && history->segments.at[gone].from < s)
+        drop(history, gone);
 }

@@ -1,10 +1,13 @@
 /* What the operand of a delay has been, as polynomial segments, and the breaks between them at which it is not smooth.
  * Like a source, the delayed value stays on one smooth piece until the driver has stopped at the piece's end and moved
- * it on. Beyond the last segment it is extrapolated, which serves a step that is longer than the delay. */
+ * it on. Beyond the last segment it is extrapolated, which serves a step that is longer than the delay.
+ *
+ * The history of a delay that varies has a tau of 0, so that all its times are the operand's, and is read by the
+ * functions at the end. Its present piece may move either way. */
 #ifndef QSOLVE_STEPPING_HISTORY_H
 #define QSOLVE_STEPPING_HISTORY_H
 
-#include "base/arena.h"
+#include "run/switch.h"
 
 #include <math.h>
 
@@ -52,6 +55,21 @@ void history_break(History *history, Arena *arena, double t, double value, int g
 double history_pass(History *history);
 /* The delayed value will not be asked for before t again. */
 void history_forget(History *history, double t);
+
+/* The operand's first Taylor coefficients at time s. Outside the present piece they are those of its tangent. */
+void history_recall(History *history, double s, double series[3]);
+/* The times of the present piece, which may be infinite. */
+Interval history_piece(const History *history);
+/* The times around s that one step may read, as for history_horizon. */
+Interval history_surroundings(History *history, double s);
+/* Moves back to the piece before. Returns the height of the jump there. */
+double history_return(History *history);
+/* Joins the two segments before the last, if one polynomial is within the tolerance of both. */
+void history_merge(History *history, double tolerance);
+/* Nothing before time s will be read again. */
+void history_keep_from(History *history, double s);
+/* The first Taylor coefficients of a segment, at a time within it. */
+void segment_expand(const Segment *segment, double t, double series[3]);
 
 /* INFINITY if there is no break to come. */
 static inline double history_due(const History *history)

@@ -5,12 +5,32 @@
 
 #include <limits.h>
 
+static double read_lag(Driver *driver, int32_t index, double t)
+{
+    if (!lags_are_known(driver->lags, t)) {
+        const bool is_inside = t > driver->t && t < driver->end;
+        if (is_inside) {
+            driver->stepper->interpolate(driver->stepper, t - driver->ode->origin, driver->y_read);
+            driver->t_read = t;
+        }
+        lags_learn(driver->lags, t, is_inside ? driver->y_read : t <= driver->t ? driver->y : driver->y_end);
+    }
+    return lags_value(driver->lags, index, t);
+}
+
+static double driver_slope(Integrator *integrator, int32_t variable, double t)
+{
+    return ode_lag_slope(((const Driver *)integrator)->ode, variable, t);
+}
+
 static double driver_read(Integrator *integrator, int32_t variable, double t)
 {
     Driver *driver = (Driver *)integrator;
     const Role role = driver->ode->system->roles[variable];
     if (role.kind == ROLE_DELAY)
-        return history_value(&driver->ode->histories[role.index], t);
+        return driver->ode->system->delays.at[role.index].varies
+                   ? read_lag(driver, role.index, t)
+                   : history_value(&driver->ode->histories[role.index], t);
     if (role.kind != ROLE_STATE)
         return driver->ode->anchor[variable];
     if (t <= driver->t)
@@ -118,13 +138,24 @@ static void review(Driver *driver, Cause cause)
     }
 }
 
+static bool follow_lags(Driver *driver, Following *following)
+{
+    if (driver->lags && !lags_follow(driver->lags, driver->t, driver->y, following))
+        return false;
+    driver->changed |= following->has_moved;
+    return true;
+}
+
 static bool driver_review(Integrator *integrator)
 {
+    if (!follow_lags((Driver *)integrator, &(Following){0}))
+        return false;
     review((Driver *)integrator, CAUSE_JUMP);
     return true;
 }
 
-const Integrator INSTANT_INTEGRATOR = {driver_read, driver_assign, driver_review, .forecast = border_forecast};
+const Integrator INSTANT_INTEGRATOR = {driver_read, driver_assign, driver_review, .forecast = border_forecast,
+                                       .slope = driver_slope};
 
 /* Moves the sources that are due on to their next pieces. Returns whether one jumped. */
 static bool renew_sources(Driver *driver)
@@ -197,8 +228,14 @@ static bool restart(Driver *driver)
 Outcome instant_hold(Driver *driver)
 {
     Run *run = driver->run;
-    int generation = driver->steps == 0 ? 0 : INT_MAX;
-    const bool jumped = driver->t >= driver->breakpoint && pass_breakpoint(driver, &generation);
+    Following following = {.generation = driver->steps == 0 ? 0 : INT_MAX};
+    if (driver->lags)
+        lags_hold(driver->lags, driver->t, driver->y);
+    following.has_jumped = driver->t >= driver->breakpoint && pass_breakpoint(driver, &following.generation);
+    if (!follow_lags(driver, &following))
+        return OUTCOME_FAILED;
+    const bool jumped = following.has_jumped;
+    int generation = following.generation;
     Outcome outcome = OUTCOME_OK;
     review(driver, jumped || driver->steps == 0 || driver->was_carried ? CAUSE_JUMP : CAUSE_STEP);
     driver->was_carried = false;
@@ -206,6 +243,9 @@ Outcome instant_hold(Driver *driver)
         generation = events_pending(run->events) ? 0 : generation;
         outcome = run_before_events(run, driver->t) ? run_settle(run, driver->t) : OUTCOME_FAILED;
     }
+    if (outcome == OUTCOME_OK && driver->lags &&
+        !lags_check(driver->lags, driver->t, driver->y, jumped || generation == 0))
+        return OUTCOME_FAILED;
     if (outcome != OUTCOME_OK || !driver->changed || driver->t >= run->settings->stop)
         return outcome;
     if (driver->recording) {

@@ -31,7 +31,7 @@ struct Lookahead {
     Ode *ode;
     Series *series; /* by variable */
     VECTOR(Term) formulas;
-    Term *conditions;
+    Term *conditions, *lengths; /* by switch and by lag */
     VECTOR(Curve) curves;
     Choice *choices; /* by shape */
     bool has_blocks, is_clear;
@@ -102,12 +102,17 @@ Lookahead *lookahead_new(Ode *ode)
     for (int32_t k = 0; k < system->delays.count; k++)
         (void)add_term(lookahead, system->delays.at[k].value, system->delays.at[k].variable,
                        system->delays.at[k].position);
+    lookahead->lengths = NEW(ode->arena, Term, ode->lags.count);
+    for (int32_t k = 0; k < ode->lags.count; k++) {
+        const Delay *delay = ode->lags.at[k].delay;
+        lookahead->lengths[k] = add_term(lookahead, delay->length, delay->variable, delay->position);
+    }
     return lookahead;
 }
 
 bool lookahead_is_curved(const Lookahead *lookahead)
 {
-    return lookahead->curves.count > 0 || lookahead->has_blocks;
+    return lookahead->curves.count > 0 || lookahead->has_blocks || lookahead->ode->lags.count > 0;
 }
 
 double lookahead_cost(const Lookahead *lookahead)
@@ -131,7 +136,7 @@ bool lookahead_has_blocks(const Lookahead *lookahead)
 
 bool lookahead_is_clear(const Lookahead *lookahead)
 {
-    return lookahead->is_clear;
+    return lookahead->is_clear && lookahead->ode->lags.count == 0;
 }
 
 static Expansion expand(const Lookahead *lookahead, Term term)
@@ -168,6 +173,42 @@ static void expand_states(const Lookahead *lookahead, const double *slopes, cons
     }
 }
 
+static void expand_stages(const Lookahead *lookahead)
+{
+    const Ode *ode = lookahead->ode;
+    Series *series = lookahead->series;
+    const Term *formula = lookahead->formulas.at;
+    for (int32_t k = 0; k < ode->stages.count; k++) {
+        const Stage *stage = &ode->stages.at[k];
+        if (stage->block)
+            expand_block(lookahead, stage);
+        else
+            series[stage->unknowns[0]] = (Series){{ode->values[stage->unknowns[0]]}};
+        for (int32_t m = 0; !stage->block && m < stage->definition->exprs.count; m++) {
+            const Expansion part = expand(lookahead, *formula++);
+            for (int term = 1; term < TERMS; term++)
+                series[stage->unknowns[0]].c[term] += part.f[term];
+        }
+    }
+}
+
+static void expand_lags(const Lookahead *lookahead)
+{
+    const Ode *ode = lookahead->ode;
+    for (int32_t k = 0; k < ode->lags.count; k++) {
+        Lag *lag = &ode->lags.at[k];
+        const Expansion length = expand(lookahead, lookahead->lengths[k]);
+        double *c = lookahead->series[lag->delay->variable].c, *s = lag->s, past[3];
+        lag->t = ode->values[TIME_VARIABLE];
+        s[0] = lag->t - lag->length;
+        s[1] = isfinite(length.f[1]) ? 1 - length.f[1] : 1;
+        s[2] = isfinite(length.f[2]) ? -length.f[2] : 0;
+        history_recall(lag->history, s[0], past);
+        c[1] = past[1] * s[1];
+        c[2] = past[1] * s[2] + past[2] * s[1] * s[1];
+    }
+}
+
 void lookahead_expand(Lookahead *lookahead, const double *slopes, const double *bends, double h)
 {
     const Ode *ode = lookahead->ode;
@@ -179,19 +220,14 @@ void lookahead_expand(Lookahead *lookahead, const double *slopes, const double *
         series[ode->model->sources.at[k].variable].c[1] = ode->feeds[k].piece.slope;
     for (int32_t k = 0; k < ode->system->delays.count; k++) {
         double *c = series[ode->system->delays.at[k].variable].c;
-        history_slopes(&ode->histories[k], ode->values[TIME_VARIABLE], &c[1], &c[2]);
+        if (!ode->system->delays.at[k].varies)
+            history_slopes(&ode->histories[k], ode->values[TIME_VARIABLE], &c[1], &c[2]);
     }
     expand_states(lookahead, slopes, bends, h);
-    const Term *formula = lookahead->formulas.at;
-    for (int32_t k = 0; k < ode->stages.count; k++) {
-        const Stage *stage = &ode->stages.at[k];
-        if (stage->block)
-            expand_block(lookahead, stage);
-        for (int32_t m = 0; !stage->block && m < stage->definition->exprs.count; m++) {
-            const Expansion part = expand(lookahead, *formula++);
-            for (int term = 1; term < TERMS; term++)
-                series[stage->unknowns[0]].c[term] += part.f[term];
-        }
+    expand_stages(lookahead);
+    for (int round = 0; ode->lags.count && round < (ode->lags_interlock ? 3 : 1); round++) {
+        expand_lags(lookahead);
+        expand_stages(lookahead);
     }
 }
 
@@ -209,7 +245,10 @@ static double time_to_move(const Lookahead *lookahead, int32_t variable)
 static bool report_domain(const Ode *ode, int32_t variable, Position position)
 {
     if (ode->system->roles[variable].kind == ROLE_DELAY)
-        return run_report_value(ode->run, position, ode->values[TIME_VARIABLE], NAN, "the operand of a delay");
+        return run_report_value(ode->run, position, ode->values[TIME_VARIABLE], NAN,
+                                ode->system->delays.at[ode->system->roles[variable].index].varies
+                                    ? "the operand or the length of a delay"
+                                    : "the operand of a delay");
     const bool is_state = ode->system->roles[variable].kind == ROLE_STATE;
     return run_report_value(ode->run, position, ode->values[TIME_VARIABLE], NAN,
                             arena_format(ode->arena, is_state ? "the derivative of '%s'" : "'%s'",

@@ -62,6 +62,8 @@ static bool take_step(Driver *driver)
     Ode *ode = driver->ode;
     if (driver->recording)
         recording_limit(driver->recording, driver->t, &driver->horizon);
+    if (driver->lags)
+        lags_limit(driver->lags, &driver->horizon);
     /* Horizons close in on the edge of a domain without end, so there is a least one, which passes it. */
     const double horizon = lesser(greater(driver->horizon, 0x1p16 * ode_tick(ode, driver->t)), driver->reach);
     const double start = driver->s, last = driver->breakpoint - ode->origin;
@@ -163,6 +165,17 @@ static bool check_domains(const Driver *driver)
     return true;
 }
 
+/* The switches are searched only as far as the lags keep to their pieces. */
+static double find_crossing(Driver *driver)
+{
+    const double of_lags = driver->lags ? lags_crossing(driver->lags, driver->t, driver->end) : INFINITY;
+    if (of_lags >= driver->end)
+        return lesser(search_crossing(driver->search, driver->t, driver->end, driver->y_end), of_lags);
+    driver->t_read = of_lags;
+    driver->stepper->interpolate(driver->stepper, of_lags - driver->ode->origin, driver->y_read);
+    return lesser(search_crossing(driver->search, driver->t, of_lags, driver->y_read), of_lags);
+}
+
 /* Takes a step if the last is used up, and finds the first crossing in what is left of it. */
 static bool look_ahead(Driver *driver)
 {
@@ -170,7 +183,7 @@ static bool look_ahead(Driver *driver)
         return false;
     if (driver->was_carried)
         return true;
-    driver->crossing = search_crossing(driver->search, driver->t, driver->end, driver->y_end);
+    driver->crossing = find_crossing(driver);
     if (driver->recording)
         recording_add(driver->recording, driver->t, lesser(driver->crossing, driver->end));
     border_send(driver, lesser(driver->crossing, driver->end));

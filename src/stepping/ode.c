@@ -39,20 +39,26 @@ static void find_needs(Ode *ode)
     bool *delayed = NEW(ode->arena, bool, ode->model->variables.count);
     for (int32_t k = 0; k < system->delays.count; k++)
         mark_operands(ode->model, system->delays.at[k].value, delayed);
+    bool *timing = NEW(ode->arena, bool, ode->model->variables.count);
+    for (int32_t k = 0; k < ode->lags.count; k++)
+        mark_operands(ode->model, ode->lags.at[k].delay->length, timing);
     for (int32_t k = ode->stages.count - 1; k >= 0; k--) {
+        ode->stages.at[k].for_lengths = pass_marks(&ode->stages.at[k], timing);
         ode->stages.at[k].for_delays = pass_marks(&ode->stages.at[k], delayed);
         ode->stages.at[k].for_rates = pass_marks(&ode->stages.at[k], ode->drives);
         ode->stages.at[k].for_switches = pass_marks(&ode->stages.at[k], watched);
     }
     for (int32_t k = 0; k < ode->states; k++) {
         ode->drives[ode->variables[k]] = true;
-        if (watched[ode->variables[k]])
+        if (watched[ode->variables[k]] || timing[ode->variables[k]])
             PUSH(ode->arena, ode->needed[NEED_SWITCHES], k);
-        if (delayed[ode->variables[k]])
+        if (delayed[ode->variables[k]] || timing[ode->variables[k]])
             PUSH(ode->arena, ode->needed[NEED_DELAYS], k);
     }
     for (int32_t k = 0; k < ode->model->variables.count; k++)
-        ode->drives[k] |= delayed[k];
+        ode->drives[k] |= delayed[k] || timing[k];
+    for (int32_t k = 0; k < ode->lags.count; k++)
+        ode->lags_interlock |= timing[ode->lags.at[k].delay->variable];
 }
 
 static void add_stage(Ode *ode, const Definition *definition, const Kernel **cache)
@@ -85,8 +91,15 @@ static void add_terms(Ode *ode)
     for (int32_t k = 0; k < system->switches.count; k++)
         ode->conditions[k] = ode_term(ode, system->switches.at[k].g, &VALUE, cache);
     ode->delayed = NEW(ode->arena, Term, system->delays.count);
-    for (int32_t k = 0; k < system->delays.count; k++)
-        ode->delayed[k] = ode_term(ode, system->delays.at[k].value, &VALUE, cache);
+    ode->lag_of = NEW(ode->arena, int32_t, system->delays.count);
+    for (int32_t k = 0; k < system->delays.count; k++) {
+        const Delay *delay = &system->delays.at[k];
+        ode->delayed[k] = ode_term(ode, delay->value, &VALUE, cache);
+        ode->lag_of[k] = ode->lags.count;
+        if (delay->varies)
+            PUSH(ode->arena, ode->lags,
+                 (Lag){delay, &ode->histories[k], .term = ode_term(ode, delay->length, &VALUE, cache)});
+    }
     for (int32_t k = 0; k < system->definitions.count; k++)
         if (system->definitions.at[k].live)
             add_stage(ode, &system->definitions.at[k], cache);
@@ -96,9 +109,23 @@ static double read_loaded(Integrator *integrator, int32_t variable, double t)
 {
     const Ode *ode = (const Ode *)integrator;
     const Role role = ode->system->roles[variable];
-    if (role.kind == ROLE_DELAY)
+    if (role.kind == ROLE_DELAY && !ode->system->delays.at[role.index].varies)
         return history_value(&ode->histories[role.index], t);
     return role.kind == ROLE_DEFINED ? ode->anchor[variable] : ode->values[variable];
+}
+
+double ode_lag_slope(const Ode *ode, int32_t variable, double t)
+{
+    const Lag *lag = &ode->lags.at[ode->lag_of[ode->system->roles[variable].index]];
+    double s[3], series[3];
+    polynomial_shift(lag->s, 2, t - lag->t, s);
+    history_recall(lag->history, s[0], series);
+    return series[1] * s[1];
+}
+
+static double slope_loaded(Integrator *integrator, int32_t variable, double t)
+{
+    return ode_lag_slope((const Ode *)integrator, variable, t);
 }
 
 static void find_spans(Ode *ode)
@@ -116,7 +143,13 @@ Ode *ode_new(Arena *arena, Run *run)
     const Model *model = run->system->model;
     const int32_t states = run->system->states.count, variables = model->variables.count;
     Ode *ode = NEW(arena, Ode, 1);
-    *ode = (Ode){{.read = read_loaded}, arena, run, run->system, model, states, states > 0 ? states : 1,
+    *ode = (Ode){{.read = read_loaded, .slope = slope_loaded},
+                 arena,
+                 run,
+                 run->system,
+                 model,
+                 states,
+                 states > 0 ? states : 1,
                  .failed_state = NONE};
     ode->slices = slices_of(run->settings->team, ode->size);
     ode->variables = NEW(arena, int32_t, states);
@@ -139,7 +172,7 @@ Ode *ode_new(Arena *arena, Run *run)
     ode->histories = NEW(arena, History, run->system->delays.count);
     for (int32_t k = 0; k < run->system->delays.count; k++) {
         const Delay *delay = &run->system->delays.at[k];
-        ode->histories[k] = history_new(arena, delay->tau, run->t, ode->values[delay->variable]);
+        ode->histories[k] = history_new(arena, delay->varies ? 0 : delay->tau, run->t, ode->values[delay->variable]);
     }
     ode->least_time = 1e-12 * (run->settings->stop - run->settings->start);
     find_spans(ode);
@@ -252,7 +285,57 @@ static double feed_value(Feed *feed, const Inlet *inlet, double t)
     return leg_value(&inlet->legs.at[at], t);
 }
 
-void ode_load(Ode *ode, double t, const double *y, Need need)
+SPECIALIZED void run_passes(Ode *ode, int need)
+{
+    for (int32_t k = 0; k < ode->passes.list.count; k++) {
+        const Pass *pass = &ode->passes.list.at[k];
+        if (!(pass->needs >> need & 1))
+            continue;
+        if (!pass->stage)
+            (void)batch_run(ode->batch, pass->first, pass->end, ode->values, ode->values);
+        else if (pass->stage->block)
+            solve_stage(ode, pass->stage);
+        else
+            sum_stage(ode, pass);
+    }
+}
+
+/* Reads each lag at its length. Returns the largest change of a value, as a part of what it is computed from. */
+static double recall_lags(Ode *ode, double t)
+{
+    double change = 0;
+    run_passes(ode, NEED_LENGTHS);
+    for (int32_t k = 0; k < ode->lags.count; k++) {
+        Lag *lag = &ode->lags.at[k];
+        double *value = &ode->values[lag->delay->variable], series[3];
+        lag->length = term_value(ode, lag->term);
+        history_recall(lag->history, t - lag->length, series);
+        const double size = fabs(series[0]) + fabs(series[1]) * (fabs(t) + fabs(lag->length)) + DBL_MIN;
+        change = greater(fabs(series[0] - *value) / size, change);
+        *value = series[0];
+    }
+    return change;
+}
+
+/* Where lengths read lags, this goes round until the values rest: once for each link of a chain, and by contraction
+ * in a circle. */
+static __attribute__((noinline)) void load_lags(Ode *ode, double t)
+{
+    enum { MOST_ROUNDS = 300 };
+    const Block *unsolved = ode->unsolved;
+    for (int32_t k = 0; ode->lags_interlock && k < ode->lags.count; k++) {
+        const int32_t variable = ode->lags.at[k].delay->variable;
+        ode->values[variable] = isfinite(ode->values[variable]) ? ode->values[variable] : ode->anchor[variable];
+    }
+    double change = recall_lags(ode, t);
+    for (int round = 1; ode->lags_interlock && change > 4 * DBL_EPSILON && round < MOST_ROUNDS; round++)
+        change = recall_lags(ode, t);
+    for (int32_t k = 0; ode->lags_interlock && change > 1e-10 && k < ode->lags.count; k++)
+        ode->values[ode->lags.at[k].delay->variable] = ode->lags.at[k].length = NAN;
+    ode->unsolved = unsolved;
+}
+
+SPECIALIZED void load_bases(Ode *ode, double t, const double *y, Need need)
 {
     double *values = ode->values;
     values[TIME_VARIABLE] = t;
@@ -262,21 +345,30 @@ void ode_load(Ode *ode, double t, const double *y, Need need)
         values[source->variable] = feed_value(&ode->feeds[k], source->inlet, t);
     }
     for (int32_t k = 0; k < ode->system->delays.count; k++)
-        values[ode->system->delays.at[k].variable] = history_value(&ode->histories[k], t);
-    ode->unsolved = NULL;
+        if (!ode->system->delays.at[k].varies)
+            values[ode->system->delays.at[k].variable] = history_value(&ode->histories[k], t);
+    if (ode->lags.count)
+        load_lags(ode, t);
     ode->last_need = need;
     ode->tally.loads[need]++;
-    for (int32_t k = 0; k < ode->passes.list.count; k++) {
-        const Pass *pass = &ode->passes.list.at[k];
-        if (!(pass->needs >> need & 1))
-            continue;
-        if (!pass->stage)
-            (void)batch_run(ode->batch, pass->first, pass->end, values, values);
-        else if (pass->stage->block)
-            solve_stage(ode, pass->stage);
-        else
-            sum_stage(ode, pass);
-    }
+}
+
+/* Rows ask for this too, and must not change the count of work. */
+void ode_load_delays(Ode *ode, double t, const double *y)
+{
+    Stats *stats = ode->run->stats;
+    const int64_t solves = stats->loop_solves, iterations = stats->loop_iterations;
+    load_bases(ode, t, y, NEED_DELAYS);
+    ode->tally.loads[NEED_DELAYS]--;
+    stats->loop_solves = solves;
+    stats->loop_iterations = iterations;
+}
+
+void ode_load(Ode *ode, double t, const double *y, Need need)
+{
+    load_bases(ode, t, y, need);
+    ode->unsolved = NULL;
+    run_passes(ode, need);
     for (int32_t k = 0; k < ode->slides.count; k++)
         (void)ode_evaluate_slide(ode, ode->slides.at[k]);
 }

@@ -20,6 +20,15 @@ typedef struct {
     int32_t cursor;
 } Feed;
 
+/* A delay whose length varies. */
+typedef struct {
+    const Delay *delay;
+    History *history;
+    Term term;      /* of its length */
+    double length;  /* at the point last loaded */
+    double t, s[3]; /* the delayed time's Taylor coefficients, at the last look ahead */
+} Lag;
+
 /* What has been computed so far, for work.h. */
 typedef struct {
     int64_t loads[NEED_ALL + 1], rate_sweeps, horizons;
@@ -46,6 +55,9 @@ typedef struct {
     bool *drives;                       /* by variable: a step under way is void once it jumps */
     Term *rates, *conditions, *delayed; /* by state, by switch and by delay */
     History *histories;                 /* by delay */
+    VECTOR(Lag) lags;
+    int32_t *lag_of;     /* by delay that varies */
+    bool lags_interlock; /* the length of one reads the value of one */
     VECTOR(Stage) stages;
     Batch *batch;                        /* the groups for the rates, then for the conditions, then for the passes */
     int32_t rate_calls, condition_calls; /* where the first two end */
@@ -70,7 +82,11 @@ Ode *ode_new(Arena *arena, Run *run);
 Term ode_term(const Ode *ode, Expr expr, const KernelSpec *spec, const Kernel **cache);
 /* Fills in `values`. What cannot be computed is not finite. */
 void ode_load(Ode *ode, double t, const double *y, Need need);
-/* Part of that: finds the fractions and rates of one slide, from `values`. False if a rate is not finite. */
+/* Only the first part of that: time, sources, delays, and the states that those need. */
+void ode_load_delays(Ode *ode, double t, const double *y);
+/* Integrator.slope, by the last look ahead. */
+double ode_lag_slope(const Ode *ode, int32_t variable, double t);
+/* Part of ode_load: finds the fractions and rates of one slide, from `values`. False if a rate is not finite. */
 bool ode_evaluate_slide(Ode *ode, Slide *slide);
 /* At the point loaded. False if a rate is not finite. */
 bool ode_loaded_rates(Ode *ode, double *rates);

@@ -32,9 +32,9 @@ static Rank *rank_stages(Arena *scratch, const Stage *stages, int32_t count, int
             level = above[stage->reads[m]] > level ? above[stage->reads[m]] : level;
         for (int32_t m = 0; m < stage->definition->unknowns.count; m++)
             above[stage->unknowns[m]] = level + 1;
-        const unsigned needs = 1U << NEED_ALL | (unsigned)stage->for_rates << NEED_RATES |
-                               (unsigned)stage->for_switches << NEED_SWITCHES |
-                               (unsigned)stage->for_delays << NEED_DELAYS;
+        const unsigned needs =
+            1U << NEED_ALL | (unsigned)stage->for_rates << NEED_RATES | (unsigned)stage->for_switches << NEED_SWITCHES |
+            (unsigned)stage->for_delays << NEED_DELAYS | (unsigned)stage->for_lengths << NEED_LENGTHS;
         ranks[k] = (Rank){level, needs, stage->block || stage->definition->exprs.count != 1, k};
     }
     qsort(ranks, (size_t)count, sizeof *ranks, compare_ranks);

@@ -15,6 +15,9 @@ typedef struct {
 
 typedef enum { NEED_RATES, NEED_SWITCHES, NEED_DELAYS, NEED_ALL } Need;
 
+/* A need of its own kind: the lengths of the delays that vary come before any of the others. */
+enum { NEED_LENGTHS = NEED_ALL + 1 };
+
 /* A live definition. */
 typedef struct {
     const Definition *definition;
@@ -22,7 +25,7 @@ typedef struct {
     double *solved_for; /* by read of a block: its value at the last solve; NaN if that failed */
     Block *block;       /* or NULL */
     Term *terms;        /* of one that is no block */
-    bool for_rates, for_switches, for_delays;
+    bool for_rates, for_switches, for_delays, for_lengths;
 } Stage;
 
 /* Stages that are computed together: formulas that serve the same needs, or one sum, or one block. */

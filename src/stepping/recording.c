@@ -1,6 +1,7 @@
 #include "stepping/recording.h"
 
 #include "numeric/polynomial.h"
+#include "run/lag.h"
 
 enum {
     NODES = SEGMENT_DEGREE + 1,
@@ -14,6 +15,7 @@ enum {
 typedef struct {
     double values[NODES];
     double low, high; /* of its values so far */
+    double longest;   /* of the delay */
 } Operand;
 
 struct Recording {
@@ -23,7 +25,6 @@ struct Recording {
     Operand *operands;
     double *y;
     double shortest; /* of the delays */
-    int32_t waiting; /* breaks, in all the histories */
 };
 
 Recording *recording_new(Ode *ode, Stepper *stepper)
@@ -32,28 +33,49 @@ Recording *recording_new(Ode *ode, Stepper *stepper)
     if (count == 0)
         return NULL;
     Recording *recording = NEW(ode->arena, Recording, 1);
-    *recording = (Recording){
-        ode, stepper, count, NEW(ode->arena, Operand, count), NEW(ode->arena, double, ode->size), INFINITY, 0};
+    *recording =
+        (Recording){ode, stepper, count, NEW(ode->arena, Operand, count), NEW(ode->arena, double, ode->size), INFINITY};
     for (int32_t k = 0; k < count; k++) {
         recording->operands[k].low = recording->operands[k].high = ode->values[ode->system->delays.at[k].variable];
+        recording->operands[k].longest = lag_longest(ode->system, &ode->system->delays.at[k], ode->arena);
         recording->shortest = fmin(recording->shortest, ode->histories[k].tau);
     }
     return recording;
 }
 
-/* Where tolerances are chosen, it is a part of the operand's range so far, as for a state. */
+/* Where tolerances are chosen, it is a part of the range so far, as for a state. */
+double recording_tolerance_for(const Ode *ode, int32_t variable, Interval seen, double value)
+{
+    const Settings *settings = ode->run->settings;
+    if (!settings_chooses(settings, ode->model, variable)) {
+        const Tolerance given = settings_tolerance(settings, ode->model, variable);
+        return tolerance_at(&given, value);
+    }
+    const Tolerance chosen = {.absolute = settings->scales->accuracy * (seen.high - seen.low) + LEAST_QUANTUM};
+    return tolerance_at(&chosen, fmax(-seen.low, seen.high));
+}
+
 double recording_tolerance(const Recording *recording, int32_t index)
 {
     const Ode *ode = recording->ode;
-    const Settings *settings = ode->run->settings;
     const Operand *operand = &recording->operands[index];
     const int32_t variable = ode->system->delays.at[index].variable;
-    if (!settings_chooses(settings, ode->model, variable)) {
-        const Tolerance given = settings_tolerance(settings, ode->model, variable);
-        return tolerance_at(&given, ode->values[variable]);
-    }
-    const Tolerance chosen = {.absolute = settings->scales->accuracy * (operand->high - operand->low) + LEAST_QUANTUM};
-    return tolerance_at(&chosen, fmax(-operand->low, operand->high));
+    return recording_tolerance_for(ode, variable, (Interval){operand->low, operand->high}, ode->values[variable]);
+}
+
+static bool varies(const Recording *recording, int32_t index)
+{
+    return recording->ode->system->delays.at[index].varies;
+}
+
+/* For the step that ends at the point loaded. */
+static double shortest_length(const Recording *recording, int32_t index)
+{
+    const Ode *ode = recording->ode;
+    if (!varies(recording, index))
+        return ode->histories[index].tau;
+    const Lag *lag = &ode->lags.at[ode->lag_of[index]];
+    return fmax(fmin(lag->length, lag->t - lag->s[0]), 0);
 }
 
 /* At the point loaded. */
@@ -79,7 +101,8 @@ bool recording_accept(Recording *recording, double from, double to, const double
     ode_load(ode, to, y, NEED_DELAYS);
     for (int32_t k = 0; k < recording->count; k++) {
         const History *history = &ode->histories[k];
-        if (*reach <= history->tau)
+        const double tau = shortest_length(recording, k);
+        if (*reach <= tau)
             continue;
         const double value = term_value(ode, ode->delayed[k]), miss = fabs(value - history_extrapolate(history, to));
         /* Extrapolation magnifies the rounding of the operand, and of its times, some ten thousand times. */
@@ -88,8 +111,8 @@ bool recording_accept(Recording *recording, double from, double to, const double
         const double allowed = fmax(recording_tolerance(recording, k), 0x1p17 * noise);
         const double error = isfinite(miss) ? miss / allowed : INFINITY;
         const double growth = fmin(fmax(0.7 * pow(error + DBL_MIN, -0.2), 0.1), 2);
-        *reach = fmin(*reach, fmax(fmax(history->tau, rounding), growth * h));
-        stands &= error <= 1 || h <= 1.1 * history->tau + 2 * rounding;
+        *reach = fmin(*reach, fmax(fmax(tau, rounding), growth * h));
+        stands &= error <= 1 || h <= 1.1 * tau + 2 * rounding;
     }
     return stands;
 }
@@ -128,14 +151,23 @@ static void record(const Recording *recording, double from, double to, int depth
         record(recording, middle, to, depth + 1, error);
         return;
     }
-    for (int32_t k = 0; k < recording->count; k++)
-        history_add(&recording->ode->histories[k], recording->ode->arena, fit(recording, k, from, to));
+    for (int32_t k = 0; k < recording->count; k++) {
+        History *history = &recording->ode->histories[k];
+        history_add(history, recording->ode->arena, fit(recording, k, from, to));
+        /* A delayed time that sweeps to and fro takes a step for every few segments, and each step adds one. */
+        if (varies(recording, k))
+            history_merge(history, recording_tolerance(recording, k) / 64);
+    }
 }
 
 void recording_add(Recording *recording, double from, double to)
 {
-    for (int32_t k = 0; k < recording->count; k++)
-        history_forget(&recording->ode->histories[k], from);
+    for (int32_t k = 0; k < recording->count; k++) {
+        if (varies(recording, k))
+            history_keep_from(&recording->ode->histories[k], from - recording->operands[k].longest);
+        else
+            history_forget(&recording->ode->histories[k], from);
+    }
     if (to > from)
         record(recording, from, to, 0, INFINITY);
 }
@@ -143,7 +175,8 @@ void recording_add(Recording *recording, double from, double to)
 void recording_limit(const Recording *recording, double t, double *h)
 {
     for (int32_t k = 0; k < recording->count; k++)
-        *h = lesser(history_horizon(&recording->ode->histories[k], t), *h);
+        if (!varies(recording, k))
+            *h = lesser(history_horizon(&recording->ode->histories[k], t), *h);
 }
 
 bool recording_pass(Recording *recording, double t, int *generation)
@@ -152,7 +185,7 @@ bool recording_pass(Recording *recording, double t, int *generation)
     bool jumped = false;
     for (int32_t k = 0; k < recording->count; k++) {
         History *history = &ode->histories[k];
-        for (; history_due(history) <= t + 4 * ode_tick(ode, t); recording->waiting--) {
+        while (!varies(recording, k) && history_due(history) <= t + 4 * ode_tick(ode, t)) {
             jumped |= history_pass(history) > 0;
             history->last.due = fmin(history->last.due, t);
             *generation = history->last.generation < *generation ? history->last.generation + 1 : *generation;
@@ -165,14 +198,17 @@ bool recording_pass(Recording *recording, double t, int *generation)
 void recording_break(Recording *recording, double t, const double *y, int generation)
 {
     Ode *ode = recording->ode;
+    int32_t waiting = 0;
+    for (int32_t k = 0; k < recording->count; k++)
+        waiting += ode->histories[k].breaks.count - ode->histories[k].passed;
     ode_load(ode, t, y, NEED_DELAYS);
     for (int32_t k = 0; k < recording->count; k++) {
         History *history = &ode->histories[k];
         const double value = measure(recording, k);
         const bool jumps = fabs(value - history_extrapolate(history, t)) > 4 * recording_tolerance(recording, k);
-        if (jumps || generation == 0 || (generation < SMOOTH_GENERATION && recording->waiting < MOST_WAITING)) {
+        if (jumps || generation == 0 || (generation < SMOOTH_GENERATION && waiting < MOST_WAITING)) {
             history_break(history, ode->arena, t, value, jumps ? 0 : generation);
-            recording->waiting++;
+            waiting++;
         }
     }
 }
@@ -181,6 +217,7 @@ double recording_due(const Recording *recording)
 {
     double due = INFINITY;
     for (int32_t k = 0; k < recording->count; k++)
-        due = lesser(history_due(&recording->ode->histories[k]), due);
+        if (!varies(recording, k))
+            due = lesser(history_due(&recording->ode->histories[k]), due);
     return due;
 }

@@ -28,6 +28,8 @@ void recording_break(Recording *recording, double t, const double *y, int genera
 double recording_due(const Recording *recording);
 /* The error that is allowed in one of them. */
 double recording_tolerance(const Recording *recording, int32_t index);
+/* The same for anything of a delay's that has this value now, and has had those. */
+double recording_tolerance_for(const Ode *ode, int32_t variable, Interval seen, double value);
 
 /* From this generation on, a break is smooth enough to be left to error control. */
 enum { SMOOTH_GENERATION = 5 };

@@ -30,6 +30,7 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
     driver->lookahead = lookahead_new(ode);
     driver->stepper = stepper_new(ode, method);
     driver->recording = recording_new(ode, driver->stepper);
+    driver->lags = lags_new(ode, driver->stepper);
     driver->guards = guards_new(ode);
     for (int32_t k = 0; k < run->system->switches.count; k++)
         driver->has_edges |= driver->guards[k].has_edge;

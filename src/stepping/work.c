@@ -8,14 +8,15 @@ static void price_passes(const Ode *ode, Prices *prices)
         const double addends = pass->stage && !pass->stage->block ? pass->stage->definition->exprs.count : 0;
         const double price = 3 + batch_cost(ode->batch, pass->first, pass->end) + addends;
         for (int need = 0; need <= NEED_ALL; need++)
-            prices->loads[need] += pass->needs >> need & 1 ? price : 0;
+            prices->loads[need] += ((pass->needs >> need & 1) + (pass->needs >> NEED_LENGTHS & 1)) * price;
     }
 }
 
 Prices work_prices(const Ode *ode, double expansion)
 {
     const double states = ode->states, switches = ode->system->switches.count, delays = ode->system->delays.count;
-    const double variables = ode->model->variables.count, load = 8 + 2.0 * ode->model->sources.count + 40 * delays;
+    const double variables = ode->model->variables.count,
+                 load = 8 + 2.0 * ode->model->sources.count + 40 * delays + 20.0 * ode->lags.count;
     const double copy = states * (ode->states < 8 * ode->spans.count ? 0.7 : 0.05);
     /* A point of the search or of a delay's history is interpolated too. */
     Prices prices = {.loads = {[NEED_RATES] = load + copy,

@@ -148,6 +148,7 @@ class Events(ModelicaTest):
 
     def test_delay(self):
         self.check("Real y = delay(time*time, 0.5);", {"y": lambda t: max(t - 0.5, 0) ** 2})
+        self.check("Real y = delay(time*time, time/2, 9);", {"y": lambda t: t * t / 4})
 
 
 class Initialization(ModelicaTest):
@@ -218,5 +219,4 @@ class Faults(ModelicaTest):
             ('function f output Real y; external "C"; end f; Real x = f();', "external function"),
             ("Boolean b = terminal();", "terminal"),
             ('String s; equation s = "a";', "a string"),
-            ("Real y = delay(time, time, 1);", "a delay"),
         ]])

@@ -22,6 +22,7 @@ static const char *const PHRASES[] = {
     "der($)", "der(@)", "der(der($))", "($ + @)", "($ - @)", "($*@)", "($/@)", "($^@)", "($^2)", "(0*$)", "$[@]", "$(@)",
     "abs($)", "sign($)", "floor($)", "ceil($)", "sqrt($)", "log($)", "exp($)", "sin($)", "tan($)", "asin($)",
     "atan2($, @)", "min($, @)", "max($, @)", "mod($, @)", "sum($)", "sum($ for k in 1:@)", "pre($)", "delay($, @)",
+    "delay($, @, sin(t))", "delay($, 1 + sin(@))",
     "(if @ > @ then $ else @)", "($ < @)", "($ == @)", "(not $)", "($ and @)", "($ or @)", "sample($, @)", "{$, @}",
     "step($)", "ramp($, @)", "pulse($, @)", "trapezoid($, @, @, @)", "uniform($, @)", "normal($, @)",
     "table(\"table_input.flow.csv\", \"flow\", $)", "initial $",

@@ -56,7 +56,8 @@ static const struct {
                     "option start = a, stop = b, samples = n, dq = a, rel = b, hysteresis = a"},
     {"powers.dae", "param a = 1, b = 2; var x; x' = x^a + (if a > b then x else b) + mod(a, b)*x + x/(a - b)"},
     {"sources.dae", "param a = 1, b = 2; var x\n"
-                    "x' = step(a) + step(b) + step(0.5) + ramp(a, b) + delay(x, b) + der(ramp(0, b))"},
+                    "x' = step(a) + step(b) + step(0.5) + ramp(a, b) + delay(x, b) + der(ramp(0, b))"
+                    " + delay(x, a*(1 + x^2), step(-b)) + delay(1, b, a*t)"},
     {"pulses.dae", "param a = 0.5, b = 2; var x; x' = pulse(b, a) + trapezoid(a, a, 0.1, b) + trapezoid(a, x, 1, 3)"},
     {"switches.dae", "param a = 1, b = 2; var x; x' = (x > a) + (x > b) + (x > 0.5) + max(x, a*b) + atan2(x, a)"},
     {"draws.dae", "param s = 1, a = 0, p[3] = uniform(a, 4); var x = normal(a, s); x' = sum(p); option seed = s"},

@@ -46,11 +46,16 @@ Scalar borrowed_table(Instancer *in, const char *file, const char *column, Scala
     return scalar_of_value(in, expand_table(&in->flat, loan_code(in, &loan, arguments, 3)));
 }
 
-Scalar borrowed_delay(Instancer *in, Scalar value, Scalar tau)
+Scalar borrowed_delay(Instancer *in, Scalar value, Scalar tau, Figure most)
 {
     const Scalar arguments[] = {value, tau};
     Loan loan;
-    return scalar_of_value(in, expand_delay(&in->flat, loan_code(in, &loan, arguments, 2)));
+    Model *model = in->flat.model;
+    const int32_t index = model->delays.count;
+    const Value delayed = expand_delay(&in->flat, loan_code(in, &loan, arguments, 2));
+    if (index < model->delays.count && model->delays.at[index].varies)
+        model_set(model, QUANTITY_DELAY, index, most);
+    return scalar_of_value(in, delayed);
 }
 
 Scalar borrowed_draw(Instancer *in, Op op, Scalar a, Scalar b)

@@ -232,15 +232,15 @@ static Tensor delay(Instancer *in, const Call *call)
 {
     refuse_in_function(in, call);
     const Scalar tau = scalar_argument(in, call, 1);
-    if (!scalar_is_known(tau))
-        fault_outside(in, call->arguments[1]->position, "a delay that changes during the run");
-    if (call->count == 3 && ledger_test(in->flat.model->ledger, term_known(in, call->arguments[2], "the longest delay"),
-                                        OP_LT, scalar_figure(tau)))
+    const Figure most =
+        call->count == 3 ? term_known(in, call->arguments[2], "the longest delay") : figure_of(INFINITY);
+    if (scalar_is_known(tau) && call->count == 3 &&
+        ledger_test(in->flat.model->ledger, most, OP_LT, scalar_figure(tau)))
         fault(in, call->arguments[1]->position, "this delay is longer than the limit that follows it");
     Tensor value = argument(in, call, 0);
     type_require(in, (Type){TYPE_REAL, NULL}, value.type, "what is delayed");
-    for (int32_t i = 0; tau.number != 0 && in->frame.mode > MODE_INITIAL && i < value.count; i++)
-        tensor_items(&value)[i] = borrowed_delay(in, tensor_at(&value, i), tau);
+    for (int32_t i = 0; in->frame.mode > MODE_INITIAL && i < value.count; i++)
+        tensor_items(&value)[i] = borrowed_delay(in, tensor_at(&value, i), tau, most);
     return value;
 }
 

@@ -128,7 +128,7 @@ Tensor builtin_pairwise(Instancer *in, const Call *call);
 /* borrowed.c: the flattener's own. Strings are among the arguments of a table. */
 Scalar borrowed_source(Instancer *in, SourceKind kind, const Scalar *arguments, int32_t count);
 Scalar borrowed_table(Instancer *in, const char *file, const char *column, Scalar abscissa);
-Scalar borrowed_delay(Instancer *in, Scalar value, Scalar tau);
+Scalar borrowed_delay(Instancer *in, Scalar value, Scalar tau, Figure most);
 Scalar borrowed_draw(Instancer *in, Op op, Scalar a, Scalar b);
 
 #endif
