@@ -161,6 +161,12 @@ bool output_is_terminal(const Output *output)
     return output->is_terminal;
 }
 
+bool output_is_piped(const Output *output)
+{
+    struct stat status;
+    return fstat(output->file, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
+}
+
 bool output_close(Output *output, Report *report)
 {
     if (output->stream)

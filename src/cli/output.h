@@ -17,6 +17,8 @@ bool output_flush(Output *output);
 /* Begins, and gives a stream that writes here until the output is closed. */
 FILE *output_stream(Output *output);
 bool output_is_terminal(const Output *output);
+/* Whether another program reads it as it is written. */
+bool output_is_piped(const Output *output);
 /* False if a write has failed, which is reported unless it was to a closed pipe. */
 bool output_close(Output *output, Report *report);
 
