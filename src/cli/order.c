@@ -32,8 +32,8 @@ struct Order {
     pthread_mutex_t lock;
     pthread_cond_t moved;
     Output *output;
-    Progress progress;
-    const char *pass; /* of the earliest run, or NULL */
+    bool is_on_terminal; /* the output, and also the bar */
+    bool is_holding;     /* a pipe gets its header only with the first row, so that the bar may stay until then */
     double refreshed;
     int32_t threads;
     int64_t turns, taken;
@@ -52,7 +52,7 @@ static void release(void *object)
     (void)pthread_cond_destroy(&order->moved);
 }
 
-Order *order_new(Arena *arena, Output *output, int64_t turns, int32_t threads, bool shows_progress)
+Order *order_new(Arena *arena, Output *output, int64_t turns, int32_t threads)
 {
     Order *order = NEW(arena, Order, 1);
     *order = (Order){.lock = PTHREAD_MUTEX_INITIALIZER,
@@ -60,8 +60,9 @@ Order *order_new(Arena *arena, Output *output, int64_t turns, int32_t threads, b
                      .output = output,
                      .threads = threads,
                      .turns = turns};
-    order->progress = progress_start(shows_progress, turns);
-    order->refreshed = order->progress.began;
+    order->is_on_terminal = output && progress_is_on() && output_is_terminal(output);
+    order->is_holding = output && progress_is_on() && output_is_piped(output);
+    order->refreshed = seconds_now();
     order->slot_count = (int64_t)threads * BATCHES_AHEAD_PER_THREAD;
     order->slots = NEW(arena, Slot, order->slot_count);
     order->room = (size_t)threads * HELD_BYTES_PER_THREAD;
@@ -88,8 +89,25 @@ static Slot *slot_of(const Order *order, int64_t batch)
 
 static void flush(Order *order)
 {
-    if (order->output && !output_flush(order->output))
-        order->has_failed = true;
+    if (!order->output || order->is_holding)
+        return;
+    if (order->is_on_terminal)
+        progress_hide();
+    order->has_failed |= !output_flush(order->output);
+    if (order->is_on_terminal)
+        progress_show();
+}
+
+static void write_rows(Order *order, const char *bytes, size_t length)
+{
+    if (order->is_holding)
+        progress_stop();
+    order->is_holding = false;
+    if (order->is_on_terminal)
+        progress_hide();
+    order->has_failed = !output_write(order->output, bytes, length);
+    if (order->is_on_terminal)
+        progress_show();
 }
 
 static void pass_on(Order *order, const Piece *label, const char *bytes)
@@ -98,13 +116,10 @@ static void pass_on(Order *order, const Piece *label, const char *bytes)
         (label->channel == CHANNEL_ADVICE && !likeness_admit(&order->likeness, bytes, label->length)))
         return;
     if (label->channel != CHANNEL_ROWS) {
-        progress_erase(&order->progress);
         flush(order);
         (void)fwrite(bytes, 1, label->length, stderr);
     } else if (order->output) {
-        if (output_is_terminal(order->output))
-            progress_erase(&order->progress);
-        order->has_failed = !output_write(order->output, bytes, label->length);
+        write_rows(order, bytes, label->length);
     }
 }
 
@@ -167,7 +182,7 @@ bool order_report(Order *order, Batch batch, double t, double fraction)
     if (batch.number == order->head && now - order->refreshed >= REFRESH_SECONDS) {
         order->refreshed = now;
         flush(order);
-        progress_draw(&order->progress, batch.turn, t, fraction);
+        progress_move(batch.turn, order->turns, t, fraction);
     }
     return unlock(order);
 }
@@ -176,7 +191,7 @@ void order_announce(Order *order, Batch batch, const char *pass)
 {
     (void)pthread_mutex_lock(&order->lock);
     if (batch.number == order->head)
-        order->pass = pass;
+        progress_pass(pass);
     (void)unlock(order);
 }
 
@@ -196,7 +211,7 @@ void order_finish(Order *order, Batch batch, bool is_cut_short)
 
 bool order_end(Order *order, Report *report)
 {
-    progress_erase(&order->progress);
+    progress_stop();
     if (!interrupt_pending())
         likeness_report(&order->likeness, report);
     return order->taken == order->turns && !order->has_gap;

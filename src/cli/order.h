@@ -15,8 +15,9 @@ typedef struct {
     int64_t number, turn, end;
 } Batch;
 
-/* Rows go to the output, or nowhere if it is NULL; messages and the progress bar go to standard error. */
-Order *order_new(Arena *arena, Output *output, int64_t turns, int32_t threads, bool shows_progress);
+/* Rows go to the output, or nowhere if it is NULL; messages go to standard error. The progress bar ends with the
+ * first row for a pipe, whose reader may print it on the terminal at any moment. */
+Order *order_new(Arena *arena, Output *output, int64_t turns, int32_t threads);
 /* Up to `wanted` turns. False if there are none left, or the work has stopped. */
 bool order_take(Order *order, int64_t wanted, Batch *batch);
 /* Whole lines. False once the work has stopped, by an interrupt or a failed write. */

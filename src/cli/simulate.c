@@ -3,7 +3,7 @@
 #include "cli/commands.h"
 #include "cli/interrupt.h"
 #include "cli/measures.h"
-#include "cli/plot/gnuplot.h"
+#include "cli/progress.h"
 #include "cli/rows.h"
 #include "cli/sweep/inputs.h"
 #include "cli/times.h"
@@ -15,6 +15,8 @@
 /* A sweep is refused if no run that is probed has a sound model. A probe is no failure, and costs next to nothing, if
  * the ledger shows that it would end as the last one did. */
 enum { FIRST_PROBES = 16, MOST_PROBES = 10000, MOST_FAILURES = 64 };
+
+enum { LONG_HEADER_BYTES = 32 * 1024 };
 
 typedef struct {
     Work work;
@@ -145,6 +147,15 @@ static Output *open_output(Simulation *simulation, const char *path)
     return output;
 }
 
+static bool prepare_plot(Simulation *simulation)
+{
+    Work *work = &simulation->work;
+    if (!work->file->options->plot)
+        return true;
+    work->plot = plot_new(simulation->arena, simulation->report, work->file->options, work->sweep, work->headings);
+    return work->plot;
+}
+
 static bool open_outputs(Simulation *simulation)
 {
     Work *work = &simulation->work;
@@ -158,7 +169,6 @@ static bool open_outputs(Simulation *simulation)
         simulation->picture = open_output(simulation, *options->plot ? options->plot : NULL);
         if (!simulation->picture)
             return false;
-        work->plot = plot_new(simulation->arena, simulation->report, options, work->sweep, work->headings);
     }
     if (options->stats_json)
         simulation->json = open_output(simulation, options->stats_json);
@@ -170,7 +180,12 @@ static void write_header(const Work *work, Arena *arena)
     Rows header = rows_new(arena, work->file->options);
     rows_add_header(&header, sweep_values(work->sweep, 0, arena), work->headings);
     output_begin(work->output);
+    /* A long one does not wait in the output's buffer. */
+    if (header.text.count > LONG_HEADER_BYTES && output_is_piped(work->output))
+        progress_stop();
+    progress_hide();
     (void)output_write(work->output, header.text.at, (size_t)header.text.count);
+    progress_show();
 }
 
 static bool conclude(const Simulation *simulation)
@@ -202,9 +217,10 @@ ExitStatus command_simulate(const ModelFile *file, Arena *arena, Report *report,
                              .arena = arena,
                              .report = report,
                              .began = began};
-    if (!sweep_read(&sweep, arena, report, file) || (file->options->plot && !gnuplot_check(arena, report)))
+    if (!plot_check(file->options, arena, report) || !sweep_read(&sweep, arena, report, file))
         return EXIT_REFUSED;
-    if (!(sweep.axes.count ? prepare_sweep(&simulation) : prepare_single(&simulation)))
+    progress_stage("analysing");
+    if (!(sweep.axes.count ? prepare_sweep(&simulation) : prepare_single(&simulation)) || !prepare_plot(&simulation))
         return EXIT_REFUSED;
     check_output_name(&simulation);
     interrupt_defer();
@@ -212,6 +228,7 @@ ExitStatus command_simulate(const ModelFile *file, Arena *arena, Report *report,
         return EXIT_REFUSED;
     if (simulation.work.output)
         write_header(&simulation.work, arena);
+    progress_stage(file->options->kernels == KERNELS_NATIVE ? "compiling" : "starting");
     const bool is_solved = workers_run(&simulation.work, arena);
     return conclude(&simulation) && (is_solved || shard_must_hide_failure(sweep.shard, report)) ? EXIT_DONE
                                                                                                 : EXIT_RUN_FAILED;

@@ -301,7 +301,7 @@ static int32_t start_threads(Worker *workers, int32_t wanted)
 bool workers_run(const Work *work, Arena *arena)
 {
     const int32_t wanted = thread_count(work);
-    Order *order = order_new(arena, work->output, work->sweep->turns, wanted, !work->file->options->quiet);
+    Order *order = order_new(arena, work->output, work->sweep->turns, wanted);
     CompilerTurn *compiler = NEW(arena, CompilerTurn, 1);
     Worker *workers = NEW(arena, Worker, wanted);
     for (int32_t i = 0; i < wanted; i++)

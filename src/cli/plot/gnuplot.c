@@ -1,5 +1,6 @@
 #include "cli/plot/gnuplot.h"
 
+#include "base/temporary.h"
 #include "cli/interrupt.h"
 
 #include <errno.h>
@@ -7,10 +8,11 @@
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
+
+extern char **environ; /* NOLINT(readability-redundant-declaration): POSIX has it in no header */
 
 enum { STANDARD_FILES = 3, COMPLAINT_BYTES = 400 };
 
@@ -36,12 +38,14 @@ bool gnuplot_check(Arena *arena, Report *report)
 
 static FILE *nameless_file(Arena *arena, Report *report)
 {
-    const int descriptor = memfd_create("qsolve-plot", MFD_CLOEXEC);
-    FILE *file = descriptor >= 0 ? fdopen(descriptor, "w+") : NULL;
-    if (file)
-        arena_defer_close(arena, file);
-    else
-        report_error(report, NOWHERE, "cannot prepare the plot: %s", strerror(errno));
+    FILE *file = temporary_file(arena);
+    /* A picture should not be lost to a TMPDIR that has gone. */
+    FILE *spare = file ? NULL : tmpfile();
+    if (spare)
+        arena_defer_close(arena, file = spare);
+    if (!file)
+        report_error(report, NOWHERE, "cannot make a temporary file for the plot: %s; set TMPDIR to another folder",
+                     strerror(errno));
     return file;
 }
 
