@@ -3,6 +3,7 @@
 #include "cli/commands.h"
 #include "cli/interrupt.h"
 #include "cli/output.h"
+#include "cli/progress.h"
 
 #include <fcntl.h>
 #include <malloc.h>
@@ -33,6 +34,7 @@ static ExitStatus describe(const Options *options, Arena *arena, Report *report)
 static ExitStatus obey(Arena *arena, int count, char *const *arguments)
 {
     const double began = seconds_now();
+    progress_start(arena);
     Report *report = report_new(arena, stderr);
     Options options;
     if (!options_parse(&options, arena, report, count, arguments))
@@ -40,6 +42,10 @@ static ExitStatus obey(Arena *arena, int count, char *const *arguments)
     if (options.help || options.version)
         return describe(&options, arena, report);
     report->quiet = options.quiet;
+    if (options.quiet || options.show != SHOW_NOTHING)
+        progress_stop();
+    /* Someone may be typing the model. */
+    progress_stage(options.path && strcmp(options.path, "-") == 0 ? NULL : "reading");
     ModelFile file;
     if (!model_file_read(&file, arena, report, &options))
         return EXIT_REFUSED;
