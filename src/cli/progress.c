@@ -160,9 +160,11 @@ void progress_stage(const char *name)
 void progress_pass(const char *name)
 {
     (void)pthread_mutex_lock(&bar.lock);
+    /* Until it moves, its name is the stage, unless the set-up is still going on. */
+    if (!bar.stage || bar.stage == bar.pass)
+        bar.stage = name;
     bar.pass = name;
     bar.moved = NAN;
-    bar.stage = bar.stage ? bar.stage : name;
     (void)pthread_mutex_unlock(&bar.lock);
 }
 

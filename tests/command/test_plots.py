@@ -147,6 +147,10 @@ class Against(PlotTest):
         self.assertLessEqual({"name", *names}, self.labels("--sweep-file", "runs.csv", "--summary", "min"))
         self.assertLessEqual({"time", *names}, self.labels("--sweep-file", "runs.csv", "--vars", "x"))
 
+    def test_long_labels_keep_what_tells_them_apart(self):
+        self.write("runs.csv", "name,k\n" + "".join(f"measured on the bench on day {k} with the cold probe,{k}\n" for k in (1, 2)))
+        self.assertLessEqual({"..n day 1 with the col..", "..n day 2 with the col.."}, self.labels("--sweep-file", "runs.csv", "--final"))
+
 
 class Logarithms(PlotTest):
     def test_both_axes(self):

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { KEPT_OF_STRETCH = 4 };
+enum { KEPT_OF_STRETCH = 4, LONG_PATH = 16 * RASTER_SIDE };
 
 Curve *curves_new(Arena *arena, int64_t count, CurveKind kind, int32_t room, unsigned log_axes)
 {
@@ -143,4 +143,10 @@ void curve_add(Curve *curve, Spot point)
     if (curve->count == curve->room)
         thin(curve);
     append(curve, (Spot){x, isfinite(x) && isfinite(y) ? y : NAN});
+}
+
+void curve_end(Curve *curve)
+{
+    if (curve->kind == CURVE_PATH && curve->count > LONG_PATH)
+        thin(curve);
 }

@@ -28,6 +28,8 @@ typedef struct {
 Curve *curves_new(Arena *arena, int64_t count, CurveKind kind, int32_t room, unsigned log_axes);
 void curve_clear(Curve *curve);
 void curve_add(Curve *curve, Spot point);
+/* After the last point. Thins a long path once more, so that the picture does not hold its last laps in full. */
+void curve_end(Curve *curve);
 /* Widens the ranges to hold the curve. */
 void curve_measure(const Curve *curve, Range *x, Range *y);
 

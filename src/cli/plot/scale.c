@@ -147,27 +147,45 @@ static Ticks logarithmic_ticks(const Scale *scale, TickRoom room, Arena *arena)
     return ticks;
 }
 
-/* The middle of a long word is left out, since names that begin alike mostly end differently. */
-static const char *shorten(const char *word, Arena *arena)
+/* Of a long word, the part is shown that begins just before it differs from the others. */
+static const char *shorten(const char *word, size_t shared, Arena *arena)
 {
+    enum { SHOWN = WORD_CHARACTERS - 4, LEAD = 6 };
     const size_t length = strlen(word);
     if (length <= WORD_BYTES && ticks_width((Ticks){&(Tick){0, word}, 1, 1}) <= WORD_CHARACTERS)
         return word;
-    size_t head = WORD_CHARACTERS / 2 - 1, tail = length - head;
-    while (head && !starts_character(word[head]))
-        head--;
-    while (!starts_character(word[tail]))
-        tail++;
-    return arena_format(arena, "%.*s..%s", (int)head, word, word + tail);
+    size_t first = shared > 2 * LEAD ? shared - LEAD : 0;
+    first = first < length - SHOWN ? first : length - SHOWN;
+    size_t end = first + SHOWN;
+    while (first && !starts_character(word[first]))
+        first--;
+    while (end > first && !starts_character(word[end]))
+        end--;
+    return arena_format(arena, "%s%.*s%s", first ? ".." : "", (int)(end - first), word + first, word[end] ? ".." : "");
+}
+
+/* How many bytes a word begins with that a different one of the ticks does too, at most. */
+static size_t shared_start(Ticks ticks, const char *word)
+{
+    size_t most = 0;
+    for (const Tick *tick = ticks.at; tick < ticks.at + ticks.count; tick++) {
+        size_t length = 0;
+        while (word[length] && word[length] == tick->label[length])
+            length++;
+        most = word[length] != tick->label[length] && length > most ? length : most;
+    }
+    return most;
 }
 
 static Ticks word_ticks(const Scale *scale, TickRoom room, Arena *arena)
 {
     const int64_t first = (int64_t)ceil(scale->range.low), count = (int64_t)floor(scale->range.high) - first + 1;
     for (int64_t step = (count + MOST_WORDS - 1) / MOST_WORDS;; step += (step + 3) / 4) {
-        Ticks ticks = {0};
+        Ticks whole = {0}, ticks = {0};
         for (int64_t i = first; i < first + count; i += step)
-            add_tick(&ticks, scale, (double)i, shorten(scale->words[i], arena), arena);
+            add_tick(&whole, scale, (double)i, scale->words[i], arena);
+        for (const Tick *tick = whole.at; tick < whole.at + whole.count; tick++)
+            PUSH(arena, ticks, (Tick){tick->share, shorten(tick->label, shared_start(whole, tick->label), arena)});
         if (fit(ticks, room, MOST_WORDS))
             return ticks;
     }

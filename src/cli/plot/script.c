@@ -17,6 +17,7 @@ typedef struct {
     const Chart *chart;
     Canvas canvas;
     Arena *arena;
+    Raster *raster;
 } Script;
 
 static void put(const Script *script, const char *text)
@@ -86,11 +87,26 @@ static Ticks ticks_of(const Script *script, const Scale *scale, double length, b
 
 /* Curves */
 
-static int64_t point_count(const Series *series)
+/* Counts the points, and writes them unless the file is NULL. Of dots that fall on one another, the first will do. */
+static int64_t list_points(const Script *script, const Series *series, FILE *file)
 {
+    const Chart *chart = script->chart;
     int64_t count = 0;
-    for (int32_t i = 0; i < series->curves.count; i++)
-        count += series->curves.at[i]->count;
+    if (chart->mark == MARK_DOTS)
+        raster_begin(script->raster, chart->x.range, chart->y.range, RASTER_SIDE);
+    for (int32_t i = 0; i < series->curves.count; i++) {
+        const Curve *curve = series->curves.at[i];
+        for (const Spot *point = curve->points; point < curve->points + curve->count; point++) {
+            if (chart->mark == MARK_DOTS && !raster_mark(script->raster, *point, *point))
+                continue;
+            count++;
+            if (file && isnan(point->y))
+                (void)fputc('\n', file);
+            else if (file)
+                (void)fprintf(file, "%.6f %.6f\n", range_share(chart->x.range, point->x),
+                              range_share(chart->y.range, point->y));
+        }
+    }
     return count;
 }
 
@@ -134,6 +150,8 @@ static void set_frame(const Script *script)
     Ticks x = ticks_of(script, &chart->x, room, false);
     const Ticks turned = chart->x.words && !is_text ? ticks_of(script, &chart->x, room, true) : x;
     set_ticks(script, "x", turned.count > x.count ? turned : x, 1, turned.count > x.count ? "rotate by 45 right" : "");
+    if (turned.count > x.count && 0.7 * ticks_width(turned) > ticks_width(y) + TEXT_MARGIN)
+        (void)fprintf(script->file, "set lmargin %.1f\n", 0.7 * ticks_width(turned));
     set_ticks(script, "y", y, 1, "");
     set_text(script, "title", chart->title);
     set_text(script, "xlabel", chart->x.title);
@@ -171,7 +189,7 @@ static void put_style(const Script *script, int32_t index, int64_t all_points)
     static const int SHAPES[] = {7, 4, 9, 12, 2}; /* disc, square, triangle, diamond, cross */
     const Chart *chart = script->chart;
     const Series *series = &chart->series.at[index];
-    const int64_t points = point_count(series);
+    const int64_t points = list_points(script, series, NULL);
     const bool has_points = chart->mark != MARK_LINES || points <= FEW_POINTS;
     put(script, index ? ", '-' title " : "plot '-' title ");
     gnuplot_quote(script->file, is_in_legend(chart, index) ? series->title : "");
@@ -193,38 +211,20 @@ static void put_style(const Script *script, int32_t index, int64_t all_points)
     put_colour(script, index);
 }
 
-/* Of dots that fall on one another, only the first is written. */
-static void put_points(const Script *script, const Series *series, Raster *raster)
-{
-    const Chart *chart = script->chart;
-    if (chart->mark == MARK_DOTS)
-        raster_begin(raster, chart->x.range, chart->y.range, RASTER_SIDE);
-    for (int32_t i = 0; i < series->curves.count; i++) {
-        const Curve *curve = series->curves.at[i];
-        for (const Spot *point = curve->points; point < curve->points + curve->count; point++) {
-            if (isnan(point->y))
-                put(script, "\n");
-            else if (chart->mark != MARK_DOTS || raster_mark(raster, *point, *point))
-                (void)fprintf(script->file, "%.6f %.6f\n", range_share(chart->x.range, point->x),
-                              range_share(chart->y.range, point->y));
-        }
-    }
-    put(script, "e\n");
-}
-
 static void put_curves(const Script *script)
 {
     const Chart *chart = script->chart;
     int64_t points = 0;
     for (int32_t i = 0; i < chart->series.count; i++)
-        points += point_count(&chart->series.at[i]);
+        points += list_points(script, &chart->series.at[i], NULL);
     set_frame(script);
     for (int32_t i = 0; i < chart->series.count; i++)
         put_style(script, i, points);
     put(script, "\n");
-    Raster *raster = NEW(script->arena, Raster, 1);
-    for (int32_t i = 0; i < chart->series.count; i++)
-        put_points(script, &chart->series.at[i], raster);
+    for (int32_t i = 0; i < chart->series.count; i++) {
+        (void)list_points(script, &chart->series.at[i], script->file);
+        put(script, "e\n");
+    }
 }
 
 /* Maps. Places are in parts of the whole picture. */
@@ -304,7 +304,7 @@ static void put_panels(const Script *script)
 
 void script_write(FILE *file, const Chart *chart, Canvas canvas, Arena *arena)
 {
-    const Script script = {file, chart, canvas, arena};
+    const Script script = {file, chart, canvas, arena, NEW(arena, Raster, 1)};
     set_terminal(&script);
     put(&script, "set xrange [0:1]\nset yrange [0:1]\n");
     if (chart->panels.count)

@@ -136,6 +136,7 @@ static void compose(Plot *plot, Chart *chart)
                 series->column = i;
                 series->setting = setting;
             }
+            curve_end(&view->curves[turn * width + i]);
             PUSH(plot->arena, series->curves, &view->curves[turn * width + i]);
         }
     }
