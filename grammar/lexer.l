@@ -37,10 +37,12 @@ SPACE    ({BLANK}|\n)+
 %%
 
 %{
-    if (yyextra->is_modelica && YY_START == INITIAL) {
-        BEGIN(MODELICA);
+    if (yyextra->herald) {
+        const int herald = yyextra->herald;
+        yyextra->herald = 0;
+        BEGIN(yyextra->is_modelica ? MODELICA : INITIAL);
         *yylloc = (Extent){yyextra->cursor, yyextra->cursor};
-        EMIT(TOKEN_MODELICA);
+        EMIT(herald);
     }
 %}
 

@@ -99,7 +99,7 @@ static const Term *retyped(Term *term, TermKind kind)
 %token QUANTUM "'quantum'" TERMINATE "'terminate'" THEN "'then'" TIME "'time'" TRUE "'true'" VAR "'var'" WHEN "'when'"
 
 /* Modelica's own. They come last, so that messages about a .dae file can leave them out. */
-%token MODELICA "Modelica text"
+%token MODELICA "Modelica text" COLUMN "a column"
 %token <text> IDENT "an identifier"
 %token <number> INTEGER "an integer" BOOLEAN "'true' or 'false'"
 %token <prefixes> PREFIX "a prefix"
@@ -131,14 +131,24 @@ static const Term *retyped(Term *term, TermKind kind)
 %type <op> comparator
 %type <kind> declarer
 %type <term> expression alternative disjunction conjunction negation comparison sum product signed power primary
-%type <term> reference range iterator dimension binding
-%type <terms> expressions arguments dimensions dimension_list formals formal_list
+%type <term> reference range iterator dimension binding cut
+%type <terms> expressions arguments dimensions dimension_list formals formal_list cuts
 %type <item> declaration assertion action
 %type <items> block lines statement declarations options outputs quanta when_branches if_branches actions action_lines
 
 %%
 
-file: block { parse->items = $1; } | MODELICA classes;
+file: block { parse->items = $1; } | MODELICA classes | COLUMN column;
+
+/* What --vars names: the subscripts after a name in a .dae model, or a path in Modelica. */
+
+column
+    : '[' cuts ']' { parse->column = TERM(TERM_ARRAY, @1, NULL, $2); }
+    | path { parse->column = $1; }
+    ;
+
+cuts: cut { $$ = TERMS($1, NULL, NULL); } | cuts ',' cut { $$ = MORE($1, $3); };
+cut: expression | range | ':' { $$ = TERM(TERM_COLON, @1, NULL, NO_TERMS); };
 
 /* Statements */
 

@@ -141,7 +141,7 @@ static bool run_passes(Analysis *analysis, const AnalysisRequest *request)
     variables_begin(analysis);
     rates_extract(analysis);
     lower_model(analysis);
-    if (analysis->failed || !mark_tears(analysis, request))
+    if (analysis->failed || !mark_tears(analysis, request) || !presets_apply(analysis))
         return false;
     promote_assigned(analysis);
     constants_propagate(analysis);
@@ -152,7 +152,10 @@ static bool run_passes(Analysis *analysis, const AnalysisRequest *request)
     if (!check_tears(analysis) || !initial_build(analysis))
         return false;
     inline_definitions(analysis);
+    if (!columns_define(analysis))
+        return false;
     define_reads(analysis, system);
+    presets_check(analysis);
     system->index = analysis->differentiations ? analysis->differentiations + 1 : 0;
     for (int32_t k = 0; system->index == 0 && k < system->definitions.count; k++)
         system->index = system->definitions.at[k].kind == DEFINITION_BLOCK;

@@ -15,7 +15,9 @@ typedef enum {
     MARK_ASSIGNED = 1 << 4,       /* by an event body */
     MARK_KEPT = 1 << 5,           /* its start value holds, unless an initial equation frees it */
     MARK_TORN = 1 << 6,           /* --tear names it */
-    MARK_DRIFT = 1 << 7           /* it measures how far projected states have left their constraint */
+    MARK_DRIFT = 1 << 7,          /* it measures how far projected states have left their constraint */
+    MARK_SET = 1 << 8,            /* --set gives its start value */
+    MARK_OVERRULED = 1 << 9       /* the initial system has no room for its start value */
 } Mark;
 
 /* Two equations or two variables, of which the second is the derivative of the first. */
@@ -27,7 +29,8 @@ typedef struct {
     Model *model;
     Report *report;
     System *system;
-    Arena *arena; /* freed when the analysis ends */
+    System *initial_system; /* as System.initial, but open to change */
+    Arena *arena;           /* freed when the analysis ends */
     Algebra *algebra;
     Equations equations; /* the inputs' come first */
     Equations initial;
@@ -39,6 +42,7 @@ typedef struct {
     Figure start;                        /* the time */
     int32_t differentiations;            /* the most that an equation has needed */
     bool failed;
+    bool prefers_set;     /* start values from --set go before the model's own */
     int32_t switch_names; /* how many have been given out */
 } Analysis;
 
@@ -104,6 +108,15 @@ void rates_complete(Analysis *analysis);
 /* lower.c: replaces der() by variables, and whatever switches on a continuous value by a Switch. */
 void lower_model(Analysis *analysis);
 
+/* presets.c. Marks what --set names, and gives derivatives their start values. False after reporting one that has none.
+ */
+bool presets_apply(Analysis *analysis);
+/* Takes away the initial equations, such as x = 1, that have overruled --set x. Returns whether any start value that is
+ * set was overruled. */
+bool presets_displace(Analysis *analysis);
+/* Once the system is complete: warns of the start values that are set in vain. */
+void presets_check(const Analysis *analysis);
+
 /* constants.c: substitutes the unknowns that an equation fixes, so that the structure shows what is really there. */
 void constants_propagate(Analysis *analysis);
 
@@ -145,6 +158,8 @@ Tearing tear(Analysis *analysis, Arena *arena, const Equations *equations, Compo
 
 /* define.c: adds a component's definitions to a system. False after reporting an unknown that cancels out. */
 bool define_component(Analysis *analysis, System *system, const Equations *equations, Component component);
+/* Adds a formula for an unknown. */
+void define_as(System *system, Arena *arena, int32_t unknown, Expr value, Position position);
 /* Gives every variable its role in a system. */
 void define_roles(Analysis *analysis, System *system);
 /* Lists what each definition reads, once its expressions are final. */
@@ -157,5 +172,8 @@ bool initial_build(Analysis *analysis);
 
 /* inline.c: decides which definitions are live, and inlines the others where the integration reads them. */
 void inline_definitions(Analysis *analysis);
+
+/* columns.c: gives each of Model.columns a variable. False after reporting a derivative that it cannot take. */
+bool columns_define(Analysis *analysis);
 
 #endif

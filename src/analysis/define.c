@@ -10,6 +10,17 @@ static Span list_of(System *system, Arena *arena, const int32_t *variables, int3
     return span;
 }
 
+void define_as(System *system, Arena *arena, int32_t unknown, Expr value, Position position)
+{
+    const bool is_input = model_declaration(system->model, unknown)->kind == VARIABLE_INPUT;
+    const Definition definition = {.kind = is_input ? DEFINITION_INPUT : DEFINITION_FORMULA,
+                                   .unknowns = list_of(system, arena, &unknown, 1),
+                                   .exprs = {system->exprs.count, 1},
+                                   .position = position};
+    PUSH(arena, system->exprs, value);
+    PUSH(arena, system->definitions, definition);
+}
+
 /* Returns what algebra_solve does. */
 static int32_t define_formula(Analysis *analysis, System *system, Equation equation, int32_t unknown)
 {
@@ -17,15 +28,8 @@ static int32_t define_formula(Analysis *analysis, System *system, Equation equat
     builder_reset(analysis->algebra->builder);
     const int32_t value =
         algebra_solve(analysis->algebra, equation.residual, NULL, expr_node_of(model, equation.residual, unknown));
-    if (value < 0)
-        return value;
-    const Definition definition = {
-        .kind = model_declaration(model, unknown)->kind == VARIABLE_INPUT ? DEFINITION_INPUT : DEFINITION_FORMULA,
-        .unknowns = list_of(system, model->arena, &unknown, 1),
-        .exprs = {system->exprs.count, 1},
-        .position = equation.position};
-    PUSH(model->arena, system->exprs, builder_finish(analysis->algebra->builder, value));
-    PUSH(model->arena, system->definitions, definition);
+    if (value >= 0)
+        define_as(system, model->arena, unknown, builder_finish(analysis->algebra->builder, value), equation.position);
     return value;
 }
 

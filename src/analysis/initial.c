@@ -23,13 +23,15 @@ static bool try_equation(Analysis *analysis, Matcher *matcher, Equation equation
     return matched;
 }
 
-typedef enum { CLAIM_FIXED, CLAIM_GIVEN, CLAIM_KEPT, CLAIM_STATE, CLAIM_NONE } Claim;
+typedef enum { CLAIM_FIXED, CLAIM_SET, CLAIM_GIVEN, CLAIM_KEPT, CLAIM_STATE, CLAIM_NONE } Claim;
 
 static Claim claim_of(const Analysis *analysis, int32_t variable)
 {
     const Variable *given = &analysis->model->variables.at[variable];
     if (given->fixed && is_marked(analysis, variable, MARK_UNKNOWN))
         return CLAIM_FIXED;
+    if (is_marked(analysis, variable, MARK_KEPT) && is_marked(analysis, variable, MARK_SET) && analysis->prefers_set)
+        return CLAIM_SET;
     if (is_marked(analysis, variable, MARK_KEPT))
         return given->has_start ? CLAIM_GIVEN : CLAIM_KEPT;
     return is_state(analysis, variable) ? CLAIM_STATE : CLAIM_NONE;
@@ -86,7 +88,10 @@ static void add_start_values(Analysis *analysis, Matcher *matcher, Claim claim, 
         builder_reset(analysis->algebra->builder);
         const int32_t start = algebra_value(analysis->algebra, model_get(model, QUANTITY_START, variable));
         const Equation equation = equation_for(analysis, variable, start, model_declaration(model, variable)->position);
-        if (!try_equation(analysis, matcher, equation) && claim == CLAIM_FIXED)
+        if (try_equation(analysis, matcher, equation))
+            continue;
+        analysis->marks.at[variable] |= MARK_OVERRULED;
+        if (claim == CLAIM_FIXED)
             PUSH(model->arena, analysis->system->guessed, variable);
     }
 }
@@ -102,24 +107,48 @@ static void list_guessed(const Analysis *analysis, bool has_initial)
     }
 }
 
+static bool match(Analysis *analysis, Matcher *matcher)
+{
+    const bool *freed = find_freed(analysis);
+    *matcher = matcher_new(analysis, &analysis->equations, UNKNOWNS_ALL);
+    for (int32_t k = analysis->initial.count - 1; k >= 0; k--)
+        if (!try_equation(analysis, matcher, analysis->initial.at[k]))
+            return report_error(analysis->report, analysis->initial.at[k].position,
+                                "this initial equation has no state left to free: the other equations already "
+                                "determine all that it reads");
+    for (int of_freed = 0; of_freed < 2; of_freed++)
+        for (int claim = CLAIM_FIXED; claim < CLAIM_STATE; claim++)
+            add_start_values(analysis, matcher, (Claim)claim, freed, of_freed);
+    for (int of_freed = 0; of_freed < 2; of_freed++)
+        add_start_values(analysis, matcher, CLAIM_STATE, freed, of_freed);
+    return true;
+}
+
+/* If that leaves out a start value from --set, the model's own conditions give way in a second attempt. */
+static bool match_with_presets(Analysis *analysis, Matcher *matcher)
+{
+    const int32_t equations = analysis->equations.count, guessed = analysis->system->guessed.count;
+    if (!match(analysis, matcher))
+        return false;
+    if (!presets_displace(analysis))
+        return true;
+    analysis->equations.count = equations;
+    analysis->system->guessed.count = guessed;
+    analysis->prefers_set = true;
+    for (int32_t variable = 0; variable < analysis->marks.count; variable++)
+        analysis->marks.at[variable] &= ~MARK_OVERRULED;
+    return match(analysis, matcher);
+}
+
 bool initial_build(Analysis *analysis)
 {
     const bool needed = is_needed(analysis);
     list_guessed(analysis, needed);
     if (!needed)
         return true;
-    const bool *freed = find_freed(analysis);
-    Matcher matcher = matcher_new(analysis, &analysis->equations, UNKNOWNS_ALL);
-    for (int32_t k = analysis->initial.count - 1; k >= 0; k--)
-        if (!try_equation(analysis, &matcher, analysis->initial.at[k]))
-            return report_error(analysis->report, analysis->initial.at[k].position,
-                                "this initial equation has no state left to free: the other equations already "
-                                "determine all that it reads");
-    for (int of_freed = 0; of_freed < 2; of_freed++)
-        for (int claim = CLAIM_FIXED; claim < CLAIM_STATE; claim++)
-            add_start_values(analysis, &matcher, (Claim)claim, freed, of_freed);
-    for (int of_freed = 0; of_freed < 2; of_freed++)
-        add_start_values(analysis, &matcher, CLAIM_STATE, freed, of_freed);
+    Matcher matcher;
+    if (!match_with_presets(analysis, &matcher))
+        return false;
 
     System *initial = NEW(analysis->model->arena, System, 1);
     initial->model = analysis->model;
@@ -135,6 +164,6 @@ bool initial_build(Analysis *analysis)
             return false;
     define_roles(analysis, initial);
     define_reads(analysis, initial);
-    analysis->system->initial = initial;
+    analysis->system->initial = analysis->initial_system = initial;
     return true;
 }

@@ -18,22 +18,6 @@ bool columns_refuse_name(const Model *model, Report *report, const char *option,
                         suggestion_text(&suggestion, model->arena));
 }
 
-bool columns_override(Model *model, Words names, Report *report)
-{
-    if (!names.count)
-        return true;
-    model->outputs.count = 0;
-    model->outputs_states = false;
-    for (int32_t i = 0; i < names.count; i++) {
-        const Span span = model_find(model, names.at[i]);
-        if (!span.count)
-            return columns_refuse_name(model, report, "--vars", names.at[i]);
-        for (int32_t k = 0; k < span.count && span.first != TIME_VARIABLE; k++)
-            PUSH(model->arena, model->outputs, span.first + k);
-    }
-    return true;
-}
-
 /* States that join the outputs do so in declaration order. */
 Indices columns_choose(const System *system, Arena *arena)
 {

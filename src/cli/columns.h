@@ -5,9 +5,7 @@
 #include "analysis/system.h"
 #include "cli/options.h"
 
-/* Before the analysis. False after reporting a name that the model does not have. */
-bool columns_override(Model *model, Words names, Report *report);
-/* After it: the variables. */
+/* Their variables. */
 Indices columns_choose(const System *system, Arena *arena);
 
 /* Reports that an option names no variable, with a suggestion. Returns false. */

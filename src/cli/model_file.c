@@ -87,7 +87,9 @@ static FlattenRequest request_for(const ModelFile *file, Arena *arena, Assignmen
                             .override_count = sets.count + swept.count,
                             .directory = file->directory,
                             .seed = file->options->seed,
-                            .ledger = ledger};
+                            .ledger = ledger,
+                            .columns = file->options->vars.at,
+                            .column_count = file->options->vars.count};
 }
 
 static Model *flatten_either(const ModelFile *file, Arena *arena, Report *report, const FlattenRequest *request,
@@ -104,7 +106,18 @@ static Model *flatten_with_options(const ModelFile *file, Arena *arena, Report *
                                    FILE *drawing)
 {
     Model *model = flatten_either(file, arena, report, &request, drawing);
-    return model && settings_override(model, file->options, report) ? model : NULL;
+    if (!model)
+        return NULL;
+    Indices swept = model->origins[QUANTITY_OPTION];
+    if (swept.count)
+        VECTOR_UNSHARE(arena, swept);
+    if (!settings_override(model, file->options, report))
+        return NULL;
+    for (int32_t option = 0; option < swept.count; option++)
+        if (swept.at[option] && !model_get(model, QUANTITY_OPTION, option).entry)
+            report_warning(report, NOWHERE, "the sweep does not change the option %s, which the command line replaces",
+                           option_name(option));
+    return model;
 }
 
 Model *model_file_flatten(const ModelFile *file, Arena *arena, Report *report, FILE *drawing)

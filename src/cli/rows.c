@@ -23,7 +23,7 @@ Words rows_column_names(const Job *job, Arena *arena)
 {
     Words names = {0};
     for (int32_t i = 0; i < job->settings->column_count; i++)
-        PUSH(arena, names, model_name(job->system->model, job->settings->columns[i], arena));
+        PUSH(arena, names, model_column_name(job->system->model, i, job->settings->columns[i], arena));
     return names;
 }
 

@@ -67,12 +67,12 @@ bool settings_override(Model *model, const Options *options, Report *report)
     override_option(model, OPTION_INDEX(stop),
                     either(options->stop, options->times.count ? options->times.at[options->times.count - 1] : NAN));
     override_option(model, OPTION_INDEX(hysteresis), options->hysteresis);
-    override_option(model, OPTION_INDEX(seed), options->seed);
+    override_option(model, OPTION_INDEX(seed), isnan(model->options.seed) ? options->seed : NAN);
     override_pair(model, OPTION_INDEX(dq), options->dq, OPTION_INDEX(rel), options->rel);
     override_pair(model, OPTION_INDEX(dt), options->dt, OPTION_INDEX(samples), options->samples);
     if (options->method)
         model->options.method = options->method->name;
-    return override_quanta(model, options->quanta, report) && columns_override(model, options->vars, report);
+    return override_quanta(model, options->quanta, report);
 }
 
 static bool choose_quanta(Settings *settings, const ModelOptions *own, Report *report)

@@ -8,7 +8,7 @@
 
 /* NULL if there is no such method. */
 const Method *settings_method(const char *name, Report *report, Position position);
-/* Writes the command line's options, quanta and columns into a model that has not been analysed. */
+/* Writes the command line's options and quanta into a model that has not been analysed. */
 bool settings_override(Model *model, const Options *options, Report *report);
 /* From a model that settings_override has seen. */
 bool settings_choose(Settings *settings, const System *system, const Options *options, Arena *arena, Report *report);

@@ -44,8 +44,8 @@ static Figure follow(Flattener *f, const LedgerRule *rule, Figure seed, double d
 static Figure draw(Flattener *f, Op op)
 {
     static const LedgerRule BEGIN = {begin_stream}, DRAW = {draw_standard};
-    Figure seed = figure_of(f->request->seed);
-    seed = isnan(seed.value) ? model_get(f->model, QUANTITY_OPTION, OPTION_INDEX(seed)) : seed;
+    Figure seed = model_get(f->model, QUANTITY_OPTION, OPTION_INDEX(seed));
+    seed = isnan(seed.value) ? figure_of(f->request->seed) : seed;
     seed = isnan(seed.value) ? figure_of(1) : seed;
     f->drawing.arena = f->scratch;
     if (f->seeded_for != f->drawing_for)

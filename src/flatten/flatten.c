@@ -1,5 +1,6 @@
 #include "flatten/flattener.h"
 
+#include "flatten/columns.h"
 #include "syntax/parse.h"
 
 #include <stdarg.h>
@@ -85,6 +86,8 @@ static void flatten_program(Flattener *f)
         flatten_fail(f, f->program->position, "the model is empty: it has no variables and no equations to solve");
     delays_finish(f);
     apply_defaults(f);
+    columns_read(f, columns_select);
+    overrides_finish(f);
 }
 
 static bool try_flatten(Flattener *f)

@@ -22,10 +22,16 @@ typedef struct {
     const Override *overrides;
     int32_t override_count;
     const char *directory; /* that table paths are relative to */
-    double seed;           /* from the command line, or NAN for the file's */
+    double seed;           /* from the command line, or NAN */
     Ledger *ledger;        /* or NULL */
     SettableNames *names;  /* if not NULL, receives the declared names, in place of a model being made */
+    /* --vars. The names must outlast the report. */
+    const char *const *columns;
+    int32_t column_count;
 } FlattenRequest;
+
+/* Of a numeric option, by its OPTION_INDEX. */
+const char *option_name(int32_t index);
 
 /* Both return NULL after reporting what is wrong. The text is UTF-8 with \n line ends, as base/text.h gives it. */
 const Program *program_parse(Arena *arena, Report *report, const char *name, const char *text, size_t length);

@@ -21,6 +21,8 @@ struct Symbol {
     int32_t rank, count;
     int32_t *sizes;
     Indices overrides; /* of the request */
+    bool is_read;
+    bool is_set; /* it is overridden, or reads something that is */
     /* A parameter's. */
     Figure *values;
     int32_t *homes;
@@ -46,6 +48,7 @@ typedef struct {
     int64_t parameter_elements;
     int32_t hidden_count;
     bool has_outputs;
+    bool reads_set; /* the symbol being defined has read one that is set */
     VECTOR(const char *) strings;
     Map literals, tables, files;
     FigureMap sources;
@@ -103,6 +106,11 @@ typedef struct {
 
 void overrides_attach(Flattener *f);
 Given overrides_given(Flattener *f, const Symbol *symbol);
+/* Files a Preset if the override names variables or a derivative of them, and returns whether it does. */
+bool overrides_preset(Flattener *f, const Override *override);
+void overrides_note_unread(Flattener *f, const char *name);
+/* Files the presets, and speaks of parameters that are set in vain. */
+void overrides_finish(Flattener *f);
 
 /* delays.c: once all inputs are defined, writes out those that the histories read, and the sources. */
 void delays_finish(Flattener *f);

@@ -109,6 +109,8 @@ static Code *resolve_symbol(Flattener *f, const Term *term, Scope scope, Symbol 
         flatten_fail(f, term->position, "the size of '%s' depends on itself", term->text);
     Code *code = code_new(f, kind == ITEM_PARAM ? CODE_PARAMETER : CODE_VARIABLE, term->position, symbol->rank);
     code->symbol = symbol;
+    symbol->is_read = true;
+    f->reads_set |= symbol->is_set;
     if (kind == ITEM_PARAM)
         code->traits = symbol->is_string ? TRAIT_STRING : 0;
     else

@@ -37,6 +37,14 @@ bool is_numeric_option(const char *name)
     return find_numeric(name) != NULL;
 }
 
+const char *option_name(int32_t index)
+{
+    const NumericOption *option = NUMERIC;
+    while (option->index != index)
+        option++;
+    return option->name;
+}
+
 /* Returns NULL, or what the value should have been. */
 static const char *broken_rule(Ledger *ledger, Rule rule, Figure value)
 {
@@ -66,6 +74,20 @@ static void define_method(Flattener *f, const Term *value)
     f->model->options.method_position = value->position;
 }
 
+/* --seed replaces the model's seed, unless the command line sets that one too, as a sweep over trials does. Then --seed
+ * moves it to a far place, so that the trials still differ, and seeds that are near each other share none of them. */
+static Figure seed_in_force(Flattener *f, Figure own)
+{
+    enum { PLACE_BITS = 48 };
+    const double given = f->request->seed;
+    if (isnan(given))
+        return own;
+    if (!f->reads_set)
+        return figure_of(given);
+    const uint64_t place = ((uint64_t)given + 1) * UINT64_C(0xD6E8FEB86659FD93) >> (64 - PLACE_BITS);
+    return ledger_op(f->model->ledger, OP_ADD, own, figure_of((double)place));
+}
+
 static void define_numeric(Flattener *f, const Item *item, const NumericOption *option)
 {
     Code *code = resolve_constant(f, item->value, (Scope){.context = CONTEXT_CONSTANT}, "an option");
@@ -75,8 +97,9 @@ static void define_numeric(Flattener *f, const Item *item, const NumericOption *
     const char *rule = broken_rule(ledger, option->rule, value);
     if (rule)
         flatten_fail(f, code->position, "'%s' must be %s, but this is %.15g", item->name, rule, value.value);
+    const Figure own = needs_rounding ? figure_of(round(ledger_pin(ledger, value))) : value;
     model_set(f->model, QUANTITY_OPTION, option->index,
-              needs_rounding ? figure_of(round(ledger_pin(ledger, value))) : value);
+              option->index == OPTION_INDEX(seed) ? seed_in_force(f, own) : own);
 }
 
 void define_option(Flattener *f, const Item *item)

@@ -1,9 +1,15 @@
 /* --set: parameters and start values, whole or by element. An element beats its whole array, in either order. */
 #include "base/text.h"
 #include "flatten/flattener.h"
+#include "flatten/mention.h"
 
 #include <math.h>
 #include <stdlib.h>
+
+static bool is_derivative(Flattener *f, const char *name)
+{
+    return !symbol_find(f, &f->names, name) && mention_of(f->scratch, name).order > 0;
+}
 
 static Symbol *find_target(Flattener *f, const char *name)
 {
@@ -30,6 +36,8 @@ void overrides_attach(Flattener *f)
 {
     for (int32_t i = 0; i < f->request->override_count; i++) {
         const char *name = f->request->overrides[i].name;
+        if (is_derivative(f, name))
+            continue;
         Symbol *symbol = find_target(f, name);
         if (symbol->item->kind == ITEM_INPUT || symbol->item->kind == ITEM_LET)
             flatten_fail(f, NOWHERE, "cannot set '%s': it is %s, and only parameters and start values can be set", name,
@@ -107,4 +115,39 @@ Given overrides_given(Flattener *f, const Symbol *symbol)
         given.elements[offset] = value;
     }
     return given;
+}
+
+bool overrides_preset(Flattener *f, const Override *override)
+{
+    Model *model = f->model;
+    Preset preset = {arena_format(model->arena, "%s", override->name), .variables = model_find(model, override->name)};
+    if (!preset.variables.count) {
+        const Mention mention = mention_of(f->scratch, override->name);
+        preset.variables = model_find(model, mention.stem);
+        preset.order = mention.order;
+        if (!preset.variables.count && preset.order)
+            flatten_fail(f, NOWHERE, "cannot set '%s': the model has no variable '%s'", preset.name, mention.stem);
+        if (!preset.order)
+            return false;
+        preset.value = number_value(f, override);
+    }
+    PUSH(model->arena, model->presets, preset);
+    return true;
+}
+
+void overrides_note_unread(Flattener *f, const char *name)
+{
+    report_note(f->report, NOWHERE, "setting '%s' has no effect, since nothing in the model reads it", name);
+}
+
+void overrides_finish(Flattener *f)
+{
+    for (int32_t i = 0; i < f->request->override_count; i++) {
+        const Override *override = &f->request->overrides[i];
+        const Symbol *symbol = is_derivative(f, override->name) ? NULL : find_target(f, override->name);
+        if (!symbol || symbol->item->kind != ITEM_PARAM)
+            (void)overrides_preset(f, override);
+        else if (!symbol->is_read)
+            overrides_note_unread(f, override->name);
+    }
 }

@@ -152,12 +152,14 @@ static void push_needs(Flattener *f, Search *search, const Symbol *reader)
 static void define(Flattener *f, Symbol *symbol)
 {
     flatten_begin_statement(f);
+    f->reads_set = false;
     if (symbol->item->kind == ITEM_PARAM)
         define_parameter(f, symbol);
     else if (symbol->item->kind == ITEM_FUNCTION)
         check_function(f, symbol->item);
     else
         define_option(f, symbol->item);
+    symbol->is_set = f->reads_set || symbol->overrides.count;
     symbol->state = SYMBOL_DEFINED;
 }
 

@@ -106,24 +106,30 @@ int32_t model_shape(Model *model, const Node *nodes, int32_t node_count, int32_t
     return index->latest;
 }
 
+const char *element_name(Arena *arena, const char *array, int32_t rank, const int32_t *sizes, int32_t offset)
+{
+    if (!rank)
+        return array;
+    char *name = NEW(arena, char, strlen(array) + (size_t)rank * INDEX_BYTES + 2);
+    char *end = stpcpy(name, array);
+    int32_t stride = 1;
+    for (int32_t i = 0; i < rank; i++)
+        stride *= sizes[i];
+    for (int32_t i = 0; i < rank; i++) {
+        stride /= sizes[i];
+        end += snprintf(end, INDEX_BYTES, "%c%d", i ? ',' : '[', offset / stride % sizes[i] + 1);
+    }
+    *end = ']';
+    return name;
+}
+
 const char *model_name(const Model *model, int32_t variable, Arena *arena)
 {
     for (; model->whole; model = model->whole)
         variable = model->originals[variable];
     const Declaration *declaration = model_declaration(model, variable);
-    if (!declaration->rank)
-        return declaration->name;
-    const size_t room = strlen(declaration->name) + (size_t)declaration->rank * INDEX_BYTES + 2;
-    char *name = NEW(arena, char, room);
-    char *end = stpcpy(name, declaration->name);
-    const int32_t offset = variable - declaration->variables.first;
-    int32_t stride = declaration->variables.count;
-    for (int32_t i = 0; i < declaration->rank; i++) {
-        stride /= declaration->sizes[i];
-        end += snprintf(end, INDEX_BYTES, "%c%d", i ? ',' : '[', offset / stride % declaration->sizes[i] + 1);
-    }
-    *end = ']';
-    return name;
+    return element_name(arena, declaration->name, declaration->rank, declaration->sizes,
+                        variable - declaration->variables.first);
 }
 
 static const Declaration *find_declaration(const Model *model, const char *name, size_t length)

@@ -162,6 +162,22 @@ typedef enum {
 
 #define OPTION_INDEX(name) ((int32_t)(offsetof(ModelOptions, name) / sizeof(double)))
 
+/* One column that --vars asks for: a variable or a parameter, or a derivative of it. */
+typedef struct {
+    int32_t variable; /* NONE for a parameter */
+    int32_t order;    /* of the derivative */
+    Figure value;     /* of a parameter */
+    const char *name; /* NULL for the variable's own */
+} Column;
+
+/* One --set of start values. Those of order 0 are in the variables already. */
+typedef struct {
+    const char *name; /* as typed */
+    Span variables;
+    int32_t order; /* of the derivative that is set */
+    Figure value;
+} Preset;
+
 typedef struct ShapeIndex ShapeIndex;
 
 typedef struct Model {
@@ -181,7 +197,10 @@ typedef struct Model {
     VECTOR(Branch) branches;
     VECTOR(Assertion) assertions;
     VECTOR(const char *) messages;
-    Indices outputs;           /* the default columns */
+    VECTOR(Preset) presets;
+    VECTOR(Column) columns;    /* none without --vars. After analysis, each has its variable in `outputs` */
+    int32_t column_variables;  /* so many variables, the last, exist only for those columns */
+    Indices outputs;           /* the columns that are variables */
     bool outputs_states;       /* the states, which only analysis knows, are default columns too */
     bool resets_choose_states; /* as in Modelica, an unknown that an event sets becomes a state if it can */
     ModelOptions options;
@@ -212,7 +231,8 @@ const Model *model_replayed(const Model *original, const Replay *replay);
 int32_t model_shape(Model *model, const Node *nodes, int32_t node_count, int32_t variable_slots,
                     int32_t constant_slots);
 
-/* "x" or "w[1,2]". */
+/* "x" or "w[1,2]", for the element of an array that is so far from its first. */
+const char *element_name(Arena *arena, const char *array, int32_t rank, const int32_t *sizes, int32_t offset);
 const char *model_name(const Model *model, int32_t variable, Arena *arena);
 /* The variables that "x", "u" or "u[3]" stands for; none if there is no such name or element. */
 Span model_find(const Model *model, const char *name);
@@ -222,6 +242,19 @@ int32_t subscript_offset(const char *text, int32_t rank, const int32_t *sizes);
 static inline const Declaration *model_declaration(const Model *model, int32_t variable)
 {
     return &model->declarations.at[model->variables.at[variable].declaration];
+}
+
+/* The name in the header of a column, which shows this variable. */
+static inline const char *model_column_name(const Model *model, int32_t column, int32_t variable, Arena *arena)
+{
+    const char *name = column < model->columns.count ? model->columns.at[column].name : NULL;
+    return name ? name : model_name(model, variable, arena);
+}
+
+/* How many variables count when work is priced, so that no choice of method depends on the columns. */
+static inline int32_t model_size(const Model *model)
+{
+    return model->variables.count - (model->whole ? 0 : model->column_variables);
 }
 
 static inline int32_t model_inlet_count(const Model *model)

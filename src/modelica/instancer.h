@@ -93,16 +93,17 @@ struct Instancer {
     int32_t depth;
     int32_t outlining; /* classes are being compared or extended, and so may be partial */
     int64_t work, elements;
-    bool has_printed;   /* the note that print() does nothing has been given */
-    bool has_instances; /* all components are known */
-    bool is_counted;    /* by the headcount */
-    bool is_dialect;    /* QSS Solver's */
-    bool has_previous;  /* pre() is used outside events */
+    bool has_printed;    /* the note that print() does nothing has been given */
+    bool has_instances;  /* all components are known */
+    bool is_counted;     /* by the headcount */
+    bool is_dialect;     /* QSS Solver's */
+    bool has_previous;   /* pre() is used outside events */
+    bool sees_protected; /* as --vars does */
 
     Object *library, *top;
-    VECTOR(Object *) objects; /* the model's, each before its parts */
-    VECTOR(Usage) usages;     /* by variable */
-    bool *overrides_used;
+    VECTOR(Object *) objects;  /* the model's, each before its parts */
+    VECTOR(Usage) usages;      /* by variable */
+    const Member **overridden; /* by override: what it has been applied to, or NULL */
     ConstantHome homes[CONSTANT_HOMES];
     Terms spine;    /* left operands that wait for their right ones */
     Map value_keys; /* to `values`: the modifiers that arrays of components share */

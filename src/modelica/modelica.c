@@ -1,4 +1,5 @@
 /* The passes over the instance tree. */
+#include "flatten/columns.h"
 #include "modelica/circuit/bondgraph.h"
 #include "modelica/external/native.h"
 
@@ -228,6 +229,33 @@ static _Noreturn void list_names(Instancer *in)
     flatten_abandon(&in->flat);
 }
 
+static void select_columns(Flattener *f, const Mention *mention)
+{
+    Instancer *in = (Instancer *)f;
+    const Term *path = columns_parse(f, mention, 0, true);
+    Arena *outer = temporary_begin(in);
+    frame_enter(in, in->top->scope, MODE_FIXED);
+    in->sees_protected = true;
+    const Selection selection = path_select(in, path);
+    if (selection.is_absent)
+        fault(in, path->position, "this does not exist in the model as it is configured");
+    if (selection.choice.kind != SCALAR_UNSET)
+        fault(in, path->position, "the subscripts of a column must be known before the run");
+    if (selection.type.kind == TYPE_RECORD)
+        fault(in, path->position, "this is a component; name a variable or a parameter in it");
+    if (selection.type.kind == TYPE_STRING)
+        columns_refuse_string(f, mention);
+    for (int32_t i = 0; i < selection.count; i++) {
+        const Place place = selection_at(&selection, i);
+        const Scalar value = place_value(in, place);
+        if (scalar_is_known(value))
+            columns_add_parameter(f, scalar_figure(value), place_name(in, place));
+        else
+            columns_add_variable(f, value.index, place_name(in, place));
+    }
+    temporary_end(in, outer);
+}
+
 static void read_model(Instancer *in)
 {
     instantiate(in);
@@ -241,6 +269,7 @@ static void read_model(Instancer *in)
         visit_values(in, in->objects.at[i], bind_member);
         read_sections(in, in->objects.at[i], false);
     }
+    const bool *is_spent = overrides_applied(in);
     for (int32_t i = 0; in->flat.request->override_count && i < in->objects.count; i++)
         visit_values(in, in->objects.at[i], override_start);
     overrides_check_used(in);
@@ -249,6 +278,8 @@ static void read_model(Instancer *in)
     native_fold_seeds(in);
     discrete_settle(in);
     native_finish(in);
+    columns_read(&in->flat, select_columns);
+    overrides_conclude(in, is_spent);
 }
 
 static bool try_read(Instancer *in)
@@ -269,7 +300,7 @@ Model *modelica_flatten(Arena *arena, Report *report, const ModelicaFile *file, 
     in->file = file;
     in->choices = choices;
     in->frame = (Frame){.guard = scalar_literal(1), .blame = file->first, .last = NONE};
-    in->overrides_used = NEW(scratch, bool, request->override_count);
+    in->overridden = NEW(scratch, const Member *, request->override_count);
     in->clauses = NEW(scratch, Clauses, 1);
     in->connections = connections_new(in);
     return flattener_finish(&in->flat, try_read(in));

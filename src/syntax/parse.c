@@ -49,9 +49,21 @@ bool parse_modelica(Arena *arena, Report *report, const char *name, const char *
 {
     Parse parse = parse_start(arena, report, name, text, length);
     parse.is_modelica = true;
+    parse.herald = TOKEN_MODELICA;
     const bool parsed = parse_all(&parse);
     *classes = parse.classes;
     return parsed;
+}
+
+const Term *parse_column(Arena *arena, Report *report, const char *name, size_t offset, size_t length, bool is_modelica)
+{
+    Parse parse = parse_start(arena, report, "--vars", name, strlen(name));
+    parse.text += offset;
+    parse.length = length;
+    parse.cursor = parse.first += (Position)offset;
+    parse.is_modelica = is_modelica;
+    parse.herald = TOKEN_COLUMN;
+    return parse_all(&parse) ? parse.column : NULL;
 }
 
 int parse_token(Parse *parse, int kind, Extent extent)

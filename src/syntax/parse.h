@@ -27,6 +27,8 @@ typedef struct {
     VECTOR(Position) brackets; /* those that are open */
     Position closed;           /* the bracket that the latest token closed, or NOWHERE */
     Items items;               /* the result */
+    int herald;                /* 0, or the token that is still to tell the grammar what kind of text this is */
+    const Term *column;        /* the result, for --vars */
     bool is_modelica;
     Elements classes;   /* the result, for Modelica */
     const Term *within; /* the latest such clause's path, or NULL */
@@ -36,6 +38,11 @@ typedef struct {
 Program *parse_dae(Arena *arena, Report *report, const char *name, const char *text, size_t length);
 /* The same for Modelica, giving the file's classes. */
 bool parse_modelica(Arena *arena, Report *report, const char *name, const char *text, size_t length, Elements *classes);
+
+/* The same for so many bytes from `offset` of a name in --vars: a Modelica path, or else subscripts in brackets, which
+ * give a TERM_ARRAY. */
+const Term *parse_column(Arena *arena, Report *report, const char *name, size_t offset, size_t length,
+                         bool is_modelica);
 
 static inline const char *parse_text(const Parse *parse, Position position)
 {

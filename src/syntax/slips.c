@@ -128,7 +128,7 @@ static const char *modelica_hint(const Parse *parse, const char *expected)
         isalpha((unsigned char)expected[1]))
         return arena_format(parse->scratch, "; the last %s above is still open, and needs its 'end %s", expected,
                             expected + 1);
-    if (starts_line && previous.kind != ';' && previous.kind != TOKEN_MODELICA)
+    if (starts_line && previous.kind != ';' && previous.kind != TOKEN_MODELICA && previous.kind != TOKEN_COLUMN)
         return "; is a ';' missing at the end of the line before?";
     if (is_decimal_comma(parse, token) || is_decimal_comma(parse, previous))
         return "; write a decimal point, not a decimal comma";

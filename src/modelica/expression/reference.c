@@ -257,6 +257,7 @@ Scalar object_record(Instancer *in, const Object *object)
 static Scalar stored_value(Instancer *in, Place place)
 {
     const Scalar value = member_values(in, place.member)[place.offset];
+    place.member->is_read = true;
     place.member->is_relied_on |= !in->frame.in_algorithm;
     if (value.kind == SCALAR_UNSET)
         fault(in, in->at, "'%s' is used before it is given a value", place_name(in, place));

@@ -69,6 +69,7 @@ struct Member {
     bool is_stored;         /* it is read from `values`: a parameter, or a variable of a function */
     bool is_flexible;       /* a variable of a function that takes the size of what it is assigned */
     bool is_relied_on;      /* its value has been used, other than by an initial algorithm */
+    bool is_read;           /* its value has been used at all */
     bool is_target;         /* of the algorithm being run, which keeps its values in `values` */
     bool has_start;         /* its start values are in the model */
     Type type;
@@ -224,6 +225,11 @@ void headcount_check(Instancer *in);
 /* overrides.c */
 /* What --set gives to an element; unset if nothing. */
 Scalar override_value(Instancer *in, Place place);
+/* By override: whether it has been applied so far. */
+const bool *overrides_applied(Instancer *in);
 void overrides_check_used(Instancer *in);
+/* Files the presets, and speaks of parameters that are set in vain. `is_spent` marks the start values that have found
+ * their use while the model was read. */
+void overrides_conclude(Instancer *in, const bool *is_spent);
 
 #endif

@@ -50,7 +50,7 @@ Member *scope_find_inside(Instancer *in, Object *object, const Term *name)
     Member *member = member_loaded(in, object_find(object, name->text));
     if (!member)
         member = find_any(in, object);
-    if (member && (member->prefixes & PREFIX_PROTECTED))
+    if (member && (member->prefixes & PREFIX_PROTECTED) && !in->sees_protected)
         fault(in, name->position, "'%s' is protected", name->text);
     if (member)
         return member;

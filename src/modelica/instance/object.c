@@ -347,15 +347,8 @@ const char *member_name(Instancer *in, const Member *member)
 
 const char *place_name(Instancer *in, Place place)
 {
-    const char *subscripts = "";
-    for (int32_t i = place.member->rank - 1; i >= 0; i--) {
-        const int32_t size = place.member->sizes[i];
-        subscripts = arena_format(temporary(in), "%c%d%s", i ? ',' : '[', place.offset % size + 1,
-                                  *subscripts ? subscripts : "]");
-        place.offset /= size;
-    }
-    const char *name = member_name(in, place.member);
-    return *subscripts ? arena_format(temporary(in), "%s%s", name, subscripts) : name;
+    const Member *member = place.member;
+    return element_name(temporary(in), member_name(in, member), member->rank, member->sizes, place.offset);
 }
 
 Position object_declared_at(const Object *object)

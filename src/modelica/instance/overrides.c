@@ -1,6 +1,6 @@
 /* --set: parameters and start values, whole or by element. An element beats its whole array, in either order. */
 #include "base/text.h"
-#include "modelica/instancer.h"
+#include "modelica/sections/sections.h"
 
 static Scalar parse_value(Instancer *in, const Override *override, Type type)
 {
@@ -52,7 +52,7 @@ Scalar override_value(Instancer *in, Place place)
         if (!rest || (*rest && (*rest != '[' || subscript_offset(rest, member->rank, member->sizes) != place.offset)))
             continue;
         refuse_final(in, member, override->name);
-        in->overrides_used[i] = true;
+        in->overridden[i] = member;
         *(*rest ? &element : &whole) = override;
     }
     return whole || element ? parse_value(in, element ? element : whole, member->type) : (Scalar){0};
@@ -80,6 +80,36 @@ static _Noreturn void refuse_unused(Instancer *in, const char *name)
 void overrides_check_used(Instancer *in)
 {
     for (int32_t i = 0; i < in->flat.request->override_count; i++)
-        if (!in->overrides_used[i])
+        if (!in->overridden[i] && !overrides_preset(&in->flat, &in->flat.request->overrides[i]))
             refuse_unused(in, in->flat.request->overrides[i].name);
+}
+
+const bool *overrides_applied(Instancer *in)
+{
+    bool *is_applied = NEW(in->flat.scratch, bool, in->flat.request->override_count);
+    for (int32_t i = 0; i < in->flat.request->override_count; i++)
+        is_applied[i] = in->overridden[i];
+    return is_applied;
+}
+
+/* Whether a hidden discrete has taken over a start value, for pre() or for an element that events set. */
+static bool has_handed_on_start(Instancer *in, const Member *member)
+{
+    for (int32_t variable = member->variable; variable < member->variable + member->count; variable++)
+        if (model_declaration(in->flat.model, variable)->kind == VARIABLE_CONTINUOUS &&
+            (usage_of(in, variable)->previous || is_discrete(in, variable)))
+            return true;
+    return false;
+}
+
+void overrides_conclude(Instancer *in, const bool *is_spent)
+{
+    for (int32_t i = 0; i < in->flat.request->override_count; i++) {
+        const Member *member = in->overridden[i];
+        const Override *override = &in->flat.request->overrides[i];
+        if (member && member->is_stored && !member->is_read)
+            overrides_note_unread(&in->flat, override->name);
+        else if (member && !member->is_stored && !is_spent[i] && !has_handed_on_start(in, member))
+            (void)overrides_preset(&in->flat, override);
+    }
 }
