@@ -171,5 +171,5 @@ int32_t web_weight(const Web *web, int32_t item)
 
 int64_t system_weight(const System *system)
 {
-    return (int64_t)system->model->variables.count + system->branches.count + system->assertions.count;
+    return (int64_t)model_size(system->model) + system->branches.count + system->assertions.count;
 }

@@ -55,7 +55,7 @@ static void schedule_row(Run *run)
 Run *run_new(Arena *arena, const System *system, const Settings *settings, Kernels *kernels, Report *report,
              Observer *observer, Stats *stats)
 {
-    if (system->model->variables.count > LARGE_MODEL)
+    if (model_size(system->model) > LARGE_MODEL)
         arena_expect_large(arena);
     Run *run = NEW(arena, Run, 1);
     *run = (Run){arena,

@@ -90,7 +90,7 @@ static bool on_progress(Observer *observer, double t)
     Companion *companion = (Companion *)observer;
     const Study *study = companion->study;
     if (++companion->polls == STARTING_POLL && study->team && !team_has_started(study->team) && !study->draws &&
-        study->job->system->model->variables.count <= LARGE_MODEL)
+        model_size(study->job->system->model) <= LARGE_MODEL)
         start(companion);
     return !outer_of(observer)->progress || outer_of(observer)->progress(outer_of(observer), t);
 }

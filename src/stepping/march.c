@@ -25,7 +25,7 @@ static bool count_step(Driver *driver)
     driver->standing = driver->h > 16 * ode_tick(driver->ode, driver->t) ? 0 : driver->standing + 1;
     if (driver->standing > MOST_STANDING_STEPS)
         return standstill_report(driver);
-    driver->work += driver->ode->model->variables.count + 20;
+    driver->work += model_size(driver->ode->model) + 20;
     if (driver->work < POLL_WORK)
         return true;
     driver->work = 0;

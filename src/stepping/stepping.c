@@ -76,7 +76,7 @@ Motor *stepping_open(Run *run, const Method *method)
     run_use_method(run, method);
     Driver *driver = driver_new(arena, run, method);
     driver->counted = work_of_counts(&driver->prices, driver->ode, driver->stepper, 0, 0);
-    run->stats->work += SETUP_WORK * (double)driver->ode->model->variables.count;
+    run->stats->work += SETUP_WORK * (double)model_size(driver->ode->model);
     run_begin(run, &driver->integrator, &INSTANT_SWITCHING);
     Drive *drive = NEW(arena, Drive, 1);
     *drive = (Drive){{advance, close_driver}, driver};

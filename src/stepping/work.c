@@ -15,7 +15,7 @@ static void price_passes(const Ode *ode, Prices *prices)
 Prices work_prices(const Ode *ode, double expansion)
 {
     const double states = ode->states, switches = ode->system->switches.count, delays = ode->system->delays.count;
-    const double variables = ode->model->variables.count,
+    const double variables = model_size(ode->model),
                  load = 8 + 2.0 * ode->model->sources.count + 40 * delays + 20.0 * ode->lags.count;
     const double copy = states * (ode->states < 8 * ode->spans.count ? 0.7 : 0.05);
     /* A point of the search or of a delay's history is interpolated too. */
