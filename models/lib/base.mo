@@ -60,8 +60,8 @@ package Modelica
     function sinh input Real u; output Real y = .sinh(u); end sinh;
     function cosh input Real u; output Real y = .cosh(u); end cosh;
     function tanh input Real u; output Real y = .tanh(u); end tanh;
-    function asinh input Real u; output Real y = .log(u + sqrt(u^2 + 1)); end asinh;
-    function acosh input Real u; output Real y = .log(u + sqrt(u^2 - 1)); end acosh;
+    function asinh input Real u; output Real y = .asinh(u); end asinh;
+    function acosh input Real u; output Real y = .acosh(u); end acosh;
     function exp input Real u; output Real y = .exp(u); end exp;
     function log input Real u; output Real y = .log(u); end log;
     function log10 input Real u; output Real y = .log10(u); end log10;

@@ -23,6 +23,13 @@ static int32_t minus(Algebra *algebra, int32_t a)
     return algebra_op(algebra, OP_NEG, a, NONE);
 }
 
+/* As a product, which keeps its digits near 1 and -1. */
+static int32_t one_less_square(Algebra *algebra, int32_t a)
+{
+    const int32_t one = number(algebra, 1), below = algebra_op(algebra, OP_SUB, one, a);
+    return times(algebra, below, algebra_op(algebra, OP_ADD, one, a));
+}
+
 static int32_t power_change(Algebra *algebra, int32_t a, int32_t b, int32_t f, bool by_b, int32_t change)
 {
     if (by_b)
@@ -55,14 +62,27 @@ static int32_t unary_change(Algebra *algebra, Op op, int32_t a, int32_t f, int32
         return times(algebra, algebra_op(algebra, op == OP_SINH ? OP_COSH : OP_SINH, a, NONE), change);
     case OP_EXP:
         return times(algebra, f, change);
+    case OP_EXPM1:
+        return times(algebra, algebra_op(algebra, OP_EXP, a, NONE), change);
+    case OP_LOG1P:
+        return algebra_op(algebra, OP_DIV, change, algebra_op(algebra, OP_ADD, one, a));
+    case OP_ASINH:
+        return algebra_op(algebra, OP_DIV, change,
+                          algebra_op(algebra, OP_SQRT, algebra_op(algebra, OP_ADD, one, square(algebra, a)), NONE));
+    case OP_ACOSH:
+        return algebra_op(algebra, OP_DIV, change,
+                          algebra_op(algebra, OP_SQRT, minus(algebra, one_less_square(algebra, a)), NONE));
+    case OP_ATANH:
+        return algebra_op(algebra, OP_DIV, change, one_less_square(algebra, a));
     case OP_LOG:
     case OP_LOG10:
         return algebra_op(algebra, OP_DIV, change, times(algebra, number(algebra, op == OP_LOG ? 1 : M_LN10), a));
     case OP_SQRT:
         return algebra_op(algebra, OP_DIV, change, times(algebra, number(algebra, 2), f));
     case OP_ERF:
+    case OP_ERFC:
         return times(algebra, algebra_op(algebra, OP_EXP, minus(algebra, square(algebra, a)), NONE),
-                     times(algebra, number(algebra, M_2_SQRTPI), change));
+                     times(algebra, number(algebra, op == OP_ERF ? M_2_SQRTPI : -M_2_SQRTPI), change));
     case OP_ABS:
         return times(algebra, algebra_op(algebra, OP_SIGN, a, NONE), change);
     default:

@@ -140,6 +140,18 @@ static int32_t lower_angle(Lowering *lowering, int32_t y, int32_t x)
     return algebra_op(algebra, OP_ADD, angle, algebra_select(algebra, right, algebra_zero(algebra), turn));
 }
 
+/* The size is rounded, so that halves go away from 0. With the largest number below 1/2 in place of 1/2, the rounding
+ * of the sum carries a half over to the next whole number, and nothing smaller. */
+static int32_t lower_round(Lowering *lowering, int32_t a)
+{
+    Algebra *algebra = lowering->algebra;
+    const int32_t is_above = compare(lowering, OP_GE, a);
+    const int32_t size = algebra_select(algebra, is_above, a, algebra_op(algebra, OP_NEG, a, NONE));
+    const int32_t half = builder_number(algebra->builder, nextafter(0.5, 0));
+    const int32_t whole = switch_on(lowering, SWITCH_FLOOR, algebra_op(algebra, OP_ADD, size, half));
+    return algebra_select(algebra, is_above, whole, algebra_op(algebra, OP_NEG, whole, NONE));
+}
+
 /* A switching operation, of which an operand moves. */
 static int32_t lower_switching(Lowering *lowering, Op op, int32_t a, int32_t b, int32_t c)
 {
@@ -155,6 +167,8 @@ static int32_t lower_switching(Lowering *lowering, Op op, int32_t a, int32_t b, 
                               op == OP_MAX ? a : b, op == OP_MAX ? b : a);
     case OP_FLOOR:
         return switch_on(lowering, SWITCH_FLOOR, a);
+    case OP_ROUND:
+        return lower_round(lowering, a);
     case OP_CEIL:
         return algebra_op(algebra, OP_NEG, switch_on(lowering, SWITCH_FLOOR, algebra_op(algebra, OP_NEG, a, NONE)),
                           NONE);

@@ -92,7 +92,7 @@ static bool is_steep_in(const Loop *loop, const Shape *shape, int32_t own)
             gains[k] = passed_on(algebra, gains[node.a], OP_DIV, node.b);
         else if (node.op >= OP_NEG && node.op <= OP_SUB)
             gains[k] = node.b == NONE ? gains[node.a] : ledger_op(ledger, OP_ADD, gains[node.a], gains[node.b]);
-        steep |= (node.op == OP_EXP || node.op == OP_SINH) &&
+        steep |= (node.op == OP_EXP || node.op == OP_EXPM1 || node.op == OP_SINH) &&
                  ledger_test(ledger, gains[node.a], OP_GT, figure_of(STEEP_GAIN));
     }
     arena_free(arena);

@@ -108,6 +108,7 @@ static Code *call_sum(Flattener *f, const Builtin *builtin, const Term *call, Sc
     Loop *loop = has_range ? resolve_range(f, argument->operands.at[1], &scope)
                            : resolve_elements(f, call->position, NULL, &scope);
     code->loop = loop;
+    code->op = builtin->op;
     code->operands[0] = resolve(f, has_range ? argument->operands.at[0] : argument, scope);
     if (!has_range && !loop->rank)
         flatten_fail(f, argument->position, "this is not an array; write %s", builtin->usage);
@@ -127,12 +128,24 @@ static Code *call_sum(Flattener *f, const Builtin *builtin, const Term *call, Sc
     return code;
 }
 
+static Code *call_extreme(Flattener *f, const Builtin *builtin, const Term *call, Scope scope)
+{
+    if (call->operands.count == 1)
+        return call_sum(f, builtin, call, scope);
+    Code *code = resolve_arguments(f, CODE_CHAIN, call, scope);
+    for (int32_t i = 1; i < code->count; i++)
+        code->operands[i]->joiner = builtin->op;
+    return code;
+}
+
 static const Builtin BUILTINS[] = {
     {"der", 1, 1, call_op, "der(x)", .op = OP_DER},
     {"ln", 1, 1, call_op, "ln(x)", .op = OP_LOG},
     {"noEvent", 1, 1, call_op, "noEvent(e)", .op = OP_NOEVENT},
     {"mod", 2, 2, call_mod, .usage = "mod(a, b)"},
-    {"sum", 1, 1, call_sum, .usage = "sum(u) or sum(u[k] for k in 1:N)"},
+    {"sum", 1, 1, call_sum, "sum(u) or sum(u[k] for k in 1:N)", .op = OP_ADD},
+    {"min", 1, INT32_MAX, call_extreme, "min(a, b), min(u) or min(u[k] for k in 1:N)", .op = OP_MIN},
+    {"max", 1, INT32_MAX, call_extreme, "max(a, b), max(u) or max(u[k] for k in 1:N)", .op = OP_MAX},
     {"pre", 1, 1, call_pre, "pre(v)", .op = OP_PRE},
     {"uniform", 2, 2, call_draw, "uniform(a, b)", .op = OP_UNIFORM},
     {"normal", 2, 2, call_draw, "normal(mean, sd)", .op = OP_NORMAL},
@@ -153,8 +166,9 @@ static void check_arity(Flattener *f, const Term *call, int32_t least, int32_t m
     const int32_t count = call->operands.count;
     if (count >= least && count <= most)
         return;
-    const char *wanted =
-        least == most ? arena_format(f->scratch, "%d", least) : arena_format(f->scratch, "%d or %d", least, most);
+    const char *wanted = least == most       ? arena_format(f->scratch, "%d", least)
+                         : most == INT32_MAX ? arena_format(f->scratch, "%d or more", least)
+                                             : arena_format(f->scratch, "%d or %d", least, most);
     const Term *excess = count > most ? call->operands.at[count - 1] : NULL;
     while (excess && excess->kind == TERM_OP)
         excess = excess->operands.at[0];
@@ -211,19 +225,11 @@ static _Noreturn void fail_unknown_function(Flattener *f, const Term *call)
 {
     static const struct {
         const char *name, *advice;
-    } ELSEWHERE[] = {{"d", "der(x)"},
-                     {"dt", "der(x)"},
-                     {"diff", "der(x)"},
-                     {"pow", "a^b"},
-                     {"power", "a^b"},
-                     {"arcsin", "asin(x)"},
-                     {"arccos", "acos(x)"},
-                     {"arctan", "atan(x)"},
-                     {"sgn", "sign(x)"},
-                     {"round", "floor(x + 0.5)"},
-                     {"heaviside", "step(t0)"},
-                     {"rand", "uniform(0, 1)"},
-                     {"random", "uniform(0, 1)"}};
+    } ELSEWHERE[] = {
+        {"d", "der(x)"},           {"dt", "der(x)"},          {"diff", "der(x)"},         {"pow", "a^b"},
+        {"power", "a^b"},          {"arcsin", "asin(x)"},     {"arccos", "acos(x)"},      {"arctan", "atan(x)"},
+        {"sgn", "sign(x)"},        {"arcsinh", "asinh(x)"},   {"arccosh", "acosh(x)"},    {"arctanh", "atanh(x)"},
+        {"heaviside", "step(t0)"}, {"rand", "uniform(0, 1)"}, {"random", "uniform(0, 1)"}};
     const char *name = call->text;
     const Symbol *symbol = symbol_find(f, &f->names, name);
     const Term *argument = call->operands.count == 1 ? call->operands.at[0] : NULL;
@@ -250,16 +256,16 @@ Code *resolve_call(Flattener *f, const Term *term, Scope scope)
     const Symbol *function = symbol_find(f, &f->functions, term->text);
     if (function)
         return inline_function(f, function->item, term, scope);
-    for (Op op = OP_SIN; op <= OP_CEIL; op++) {
-        if (strcmp(term->text, OPS[op].name) == 0) {
-            check_arity(f, term, OPS[op].arity, OPS[op].arity, NULL);
-            return resolve_op(f, op, term, scope);
-        }
-    }
     for (const Builtin *builtin = BUILTINS; builtin < BUILTINS + BUILTIN_COUNT; builtin++) {
         if (strcmp(term->text, builtin->name) == 0) {
             check_arity(f, term, builtin->least, builtin->most, builtin->usage);
             return builtin->resolve(f, builtin, term, scope);
+        }
+    }
+    for (Op op = OP_SIN; op <= OP_CEIL; op++) {
+        if (strcmp(term->text, OPS[op].name) == 0) {
+            check_arity(f, term, OPS[op].arity, OPS[op].arity, NULL);
+            return resolve_op(f, op, term, scope);
         }
     }
     fail_unknown_function(f, term);

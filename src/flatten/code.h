@@ -61,7 +61,7 @@ typedef enum {
     CODE_DRAW,   /* op */
     CODE_ARRAY,  /* the operand that `local` counts to */
     CODE_CALL,   /* the last operand, with the others in the array `local` */
-    CODE_SUM,    /* of the operand, over `loop` */
+    CODE_SUM,    /* of the operand, over `loop`; or its extreme, if `op` is OP_MIN or OP_MAX */
     CODE_SOURCE, /* source */
     CODE_TABLE,  /* file, column, abscissa */
     CODE_DELAY

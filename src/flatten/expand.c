@@ -134,7 +134,7 @@ static Value expand_afresh(Flattener *f, Code *code)
     case CODE_CALL:
         return expand_call(f, code);
     case CODE_SUM:
-        return expand_sum(f, code);
+        return code->op == OP_ADD ? expand_sum(f, code) : expand_extreme(f, code);
     case CODE_SOURCE:
         return expand_source(f, code);
     case CODE_TABLE:

@@ -55,6 +55,7 @@ typedef struct {
 Passes loop_begin(Flattener *f, const Loop *loop, int32_t outer, int64_t weight, bool builds);
 void loop_enter(Flattener *f, const Loop *loop, const Passes *passes, int32_t pass);
 Value expand_sum(Flattener *f, Code *code);
+Value expand_extreme(Flattener *f, const Code *code);
 /* Whether the number is whole, but for rounding. */
 bool is_whole(double number);
 

@@ -1,4 +1,4 @@
-/* The passes of loops, within their limits, and sums. */
+/* The passes of loops, within their limits, and the sums and extremes over them. */
 #include "flatten/expand.h"
 
 #include <math.h>
@@ -93,4 +93,26 @@ Value expand_sum(Flattener *f, Code *code)
         return constant;
     const Value total = value_binary(f, OP_ADD, varying, constant, summand->position);
     return varying_count > LONGEST_INLINE_SUM && code->may_hide ? hide_sum(f, code, total.handle) : total;
+}
+
+/* The terms meet in pairs, as in a tournament. In a chain, each comparison would read all the terms before it. */
+Value expand_extreme(Flattener *f, const Code *code)
+{
+    Code *operand = code->operands[0];
+    const Passes passes = loop_begin(f, code->loop, code->level, operand->weight, operand->traits & TRAIT_VARYING);
+    if (!passes.count)
+        flatten_fail(f, code->position, "%s() of no elements has no value", OPS[code->op].name);
+    Arena *arena = arena_child(f->codes);
+    Value *terms = NEW(arena, Value, passes.count);
+    for (int32_t pass = 0; pass < passes.count; pass++) {
+        loop_enter(f, code->loop, &passes, pass);
+        terms[pass] = expand(f, operand);
+        terms[pass].home = NULL; /* the next pass may use it */
+    }
+    for (int32_t stride = 1; stride < passes.count; stride *= 2)
+        for (int32_t k = 0; k + stride < passes.count; k += 2 * stride)
+            terms[k] = value_binary(f, code->op, terms[k], terms[k + stride], operand->position);
+    const Value extreme = terms[0];
+    arena_free(arena);
+    return extreme;
 }

@@ -40,13 +40,12 @@ Code *code_inherit(Code *code)
 
 static bool is_stepwise(Op op)
 {
-    return op == OP_SIGN || op == OP_FLOOR || op == OP_CEIL || (op >= OP_LT && op <= OP_NOT);
+    return op == OP_SIGN || (op >= OP_FLOOR && op <= OP_CEIL) || (op >= OP_LT && op <= OP_NOT);
 }
 
 static bool is_partial(Op op)
 {
-    return op == OP_TAN || op == OP_ASIN || op == OP_ACOS || op == OP_ATAN2 || op == OP_LOG || op == OP_LOG10 ||
-           op == OP_SQRT || op == OP_EXP || op == OP_SINH || op == OP_COSH;
+    return op == OP_TAN || op == OP_ATAN2 || OPS[op].boundary != BOUNDARY_NONE;
 }
 
 static bool is_whole_power(const Code *exponent)

@@ -10,7 +10,8 @@ void emit_preamble(FILE *stream)
     (void)fputs("/* qsolve's kernels: Taylor coefficients of the model's shapes. */\n"
                 "double floor(double), ceil(double), pow(double, double), exp(double), log(double), log10(double),\n"
                 "    sin(double), cos(double), tan(double), asin(double), acos(double), atan(double),\n"
-                "    atan2(double, double), sinh(double), cosh(double), tanh(double), erf(double);\n"
+                "    atan2(double, double), sinh(double), cosh(double), tanh(double), erf(double), erfc(double),\n"
+                "    round(double), expm1(double), log1p(double), asinh(double), acosh(double), atanh(double);\n"
                 "typedef void Rescue(const void *, const double *, const int *, const double *, double, double *,\n"
                 "    double *);\n"
                 "static inline long long bits(double x) { return (union { double x; long long bits; }){x}.bits; }\n",

@@ -31,7 +31,7 @@ bool rescue_is_needed(Arena *scratch, const Shape *shape)
         varies[k] = op == OP_VARIABLE || (op > OP_VARIABLE && (varies[node->a] || (node->b >= 0 && varies[node->b]) ||
                                                                (node->c >= 0 && varies[node->c])));
         if (op == OP_DIV ? varies[node->b]
-                         : op == OP_EXP || op == OP_SINH || op == OP_COSH || op == OP_LOG || op == OP_LOG10 ||
+                         : OPS[op].boundary == BOUNDARY_OVERFLOW || OPS[op].boundary == BOUNDARY_POLE ||
                                (op == OP_POW && !taylor_whole_exponent(&shape->nodes[node->b])))
             return true;
     }
@@ -72,13 +72,15 @@ static bool compute_values(const Rescue *rescue, const Inputs *in)
 static Wide apply(Code code, Wide a, Wide b, Wide c)
 {
     static const Op OP_OF[] = {
-        [CODE_NEG] = OP_NEG,     [CODE_ADD] = OP_ADD,   [CODE_SUB] = OP_SUB,   [CODE_MUL] = OP_MUL,
-        [CODE_DIV] = OP_DIV,     [CODE_MAX] = OP_GT,    [CODE_LESS] = OP_LT,   [CODE_AT_MOST] = OP_LE,
-        [CODE_EQUAL] = OP_EQ,    [CODE_ABS] = OP_ABS,   [CODE_SQRT] = OP_SQRT, [CODE_FLOOR] = OP_FLOOR,
-        [CODE_CEIL] = OP_CEIL,   [CODE_POW] = OP_POW,   [CODE_EXP] = OP_EXP,   [CODE_LOG] = OP_LOG,
-        [CODE_LOG10] = OP_LOG10, [CODE_SIN] = OP_SIN,   [CODE_COS] = OP_COS,   [CODE_TAN] = OP_TAN,
-        [CODE_ASIN] = OP_ASIN,   [CODE_ACOS] = OP_ACOS, [CODE_ATAN] = OP_ATAN, [CODE_ATAN2] = OP_ATAN2,
-        [CODE_SINH] = OP_SINH,   [CODE_COSH] = OP_COSH, [CODE_TANH] = OP_TANH, [CODE_ERF] = OP_ERF};
+        [CODE_NEG] = OP_NEG,     [CODE_ADD] = OP_ADD,     [CODE_SUB] = OP_SUB,     [CODE_MUL] = OP_MUL,
+        [CODE_DIV] = OP_DIV,     [CODE_MAX] = OP_GT,      [CODE_LESS] = OP_LT,     [CODE_AT_MOST] = OP_LE,
+        [CODE_EQUAL] = OP_EQ,    [CODE_ABS] = OP_ABS,     [CODE_SQRT] = OP_SQRT,   [CODE_FLOOR] = OP_FLOOR,
+        [CODE_CEIL] = OP_CEIL,   [CODE_POW] = OP_POW,     [CODE_EXP] = OP_EXP,     [CODE_LOG] = OP_LOG,
+        [CODE_LOG10] = OP_LOG10, [CODE_SIN] = OP_SIN,     [CODE_COS] = OP_COS,     [CODE_TAN] = OP_TAN,
+        [CODE_ASIN] = OP_ASIN,   [CODE_ACOS] = OP_ACOS,   [CODE_ATAN] = OP_ATAN,   [CODE_ATAN2] = OP_ATAN2,
+        [CODE_SINH] = OP_SINH,   [CODE_COSH] = OP_COSH,   [CODE_TANH] = OP_TANH,   [CODE_ERF] = OP_ERF,
+        [CODE_ERFC] = OP_ERFC,   [CODE_ROUND] = OP_ROUND, [CODE_EXPM1] = OP_EXPM1, [CODE_LOG1P] = OP_LOG1P,
+        [CODE_ASINH] = OP_ASINH, [CODE_ACOSH] = OP_ACOSH, [CODE_ATANH] = OP_ATANH};
     if (code == CODE_SELECT)
         return a.digits != 0 ? b : c;
     const Wide result = wide_apply(OP_OF[code], a, b, c);

@@ -205,6 +205,38 @@ static Expanded arcsine(const Taylor *taylor, Code code, const Series *a)
     return e;
 }
 
+/* 1 - a^2, as a product, which keeps its digits near 1 and -1. */
+static Series one_less_square(const Taylor *taylor, const Series *a)
+{
+    const Series below = sum(taylor, CODE_SUB, &UNIT, a), above = sum(taylor, CODE_ADD, &UNIT, a);
+    return product(taylor, &below, &above);
+}
+
+static Expanded area_sine(const Taylor *taylor, const Series *a)
+{
+    const Series square = product(taylor, a, a), norm = sum(taylor, CODE_ADD, &UNIT, &square);
+    const Series root = steady_power(taylor, &norm, NUMBER(0.5), true).f, g = quotient(taylor, &UNIT, &root);
+    return chain(taylor, UNARY(ASINH, a->c[0]), a, &g, half_size_pace(taylor, root.c[0]));
+}
+
+static Expanded area_cosine(const Taylor *taylor, const Series *a)
+{
+    const Value a0 = a->c[0], outside = taylor->lenient ? BINARY(LESS, a0, ONE) : ZERO;
+    const Series opposite = one_less_square(taylor, a), rest = scaled(taylor, &opposite, NUMBER(-1));
+    const Series root = steady_power(taylor, &rest, NUMBER(0.5), true).f, slope = quotient(taylor, &UNIT, &root);
+    const Series g = choice(taylor, BINARY(LESS, ONE, a0), &slope, &(Series){{ZERO}});
+    Expanded e =
+        chain(taylor, UNARY(ACOSH, CHOOSE(outside, ONE, a0)), a, &g, half_size_pace(taylor, BINARY(SUB, a0, ONE)));
+    e.outside = outside;
+    return e;
+}
+
+static Expanded area_tangent(const Taylor *taylor, const Series *a)
+{
+    const Series rest = one_less_square(taylor, a), g = quotient(taylor, &UNIT, &rest);
+    return chain(taylor, UNARY(ATANH, a->c[0]), a, &g, half_size_pace(taylor, BINARY(SUB, ONE, UNARY(ABS, a->c[0]))));
+}
+
 /* The angle of (b, a). */
 static Expanded angle(const Taylor *taylor, Value value, const Series *a, const Series *b)
 {
@@ -221,12 +253,14 @@ static Expanded angle(const Taylor *taylor, Value value, const Series *a, const 
     return e;
 }
 
-static Expanded error_function(const Taylor *taylor, const Series *a)
+static Expanded error_function(const Taylor *taylor, Code code, const Series *a)
 {
     const Series square = product(taylor, a, a), exponent = scaled(taylor, &square, NUMBER(-1));
     const Series bell = exponential(taylor, UNARY(EXP, exponent.c[0]), &exponent).f;
-    const Series g = scaled(taylor, &bell, NUMBER(M_2_SQRTPI));
-    return chain(taylor, UNARY(ERF, a->c[0]), a, &g, wide_pace(taylor, UNARY(ABS, a->c[0])));
+    const Series g = scaled(taylor, &bell, NUMBER(code == CODE_ERF ? M_2_SQRTPI : -M_2_SQRTPI));
+    /* The tail of erfc counts in its own right, so its argument moves only as far as it would in exp(-a^2). */
+    const Value pace = BINARY(MUL, NUMBER(code == CODE_ERF ? 1 : 2), wide_pace(taylor, UNARY(ABS, a->c[0])));
+    return chain(taylor, record(taylor->recorder, code, a->c[0], ZERO, ZERO), a, &g, pace);
 }
 
 /* An operation that switches where `gap` is 0 is trusted up to there. */
@@ -253,6 +287,9 @@ static Expanded switch_rule(const Taylor *taylor, Op op, const Series *a, const 
         value = op == OP_FLOOR ? UNARY(FLOOR, a0) : UNARY(CEIL, a0);
         return switching(taylor, (Series){{value}}, ZERO, ZERO,
                          BINARY(SUB, a0, UNARY(FLOOR, BINARY(ADD, a0, NUMBER(0.5)))));
+    case OP_ROUND:
+        return switching(taylor, (Series){{UNARY(ROUND, a0)}}, ZERO, ZERO,
+                         BINARY(SUB, a0, BINARY(ADD, UNARY(FLOOR, a0), NUMBER(0.5))));
     case OP_SIGN:
         value = BINARY(SUB, BINARY(LESS, ZERO, a0), BINARY(LESS, a0, ZERO));
         break;
@@ -295,6 +332,15 @@ Expanded taylor_apply(const Taylor *taylor, Op op, const Series *a, const Series
         return steady_power(taylor, a, NUMBER(0.5), true);
     case OP_EXP:
         return exponential(taylor, UNARY(EXP, a0), a);
+    case OP_EXPM1: {
+        Expanded e = exponential(taylor, UNARY(EXP, a0), a);
+        e.f.c[0] = UNARY(EXPM1, a0);
+        return e;
+    }
+    case OP_LOG1P: {
+        const Series whole = sum(taylor, CODE_ADD, &UNIT, a);
+        return logarithm(taylor, UNARY(LOG1P, a0), &whole, 1);
+    }
     case OP_LOG:
         return logarithm(taylor, UNARY(LOG, a0), a, 1);
     case OP_LOG10:
@@ -318,8 +364,15 @@ Expanded taylor_apply(const Taylor *taylor, Op op, const Series *a, const Series
         return angle(taylor, UNARY(ATAN, a0), a, &UNIT);
     case OP_ATAN2:
         return angle(taylor, BINARY(ATAN2, a0, b0), a, b);
+    case OP_ASINH:
+        return area_sine(taylor, a);
+    case OP_ACOSH:
+        return area_cosine(taylor, a);
+    case OP_ATANH:
+        return area_tangent(taylor, a);
     case OP_ERF:
-        return error_function(taylor, a);
+    case OP_ERFC:
+        return error_function(taylor, op == OP_ERF ? CODE_ERF : CODE_ERFC, a);
     case OP_AND:
         return (Expanded){.f = {{CHOOSE(a0, CHOOSE(b0, ONE, ZERO), ZERO)}}};
     case OP_OR:

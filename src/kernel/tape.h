@@ -24,9 +24,10 @@ static inline double quick_sin(double x) {                                      
     X(SELECT, a != 0 ? b : c) X(MAX, a > b ? a : b) X(LESS, a < b ? 1.0 : 0.0) X(AT_MOST, a <= b ? 1.0 : 0.0)          \
     X(EQUAL, a == b ? 1.0 : 0.0) X(ABS, __builtin_fabs(a)) X(SQRT, __builtin_sqrt(a))                                  \
     X(QUICK_SIN, quick_sin(a)) X(QUICK_COS, 1 - 2 * quick_sin(0.5 * a) * quick_sin(0.5 * a))                           \
-    X(FLOOR, floor(a)) X(CEIL, ceil(a)) X(POW, pow(a, b)) X(EXP, exp(a)) X(LOG, log(a)) X(LOG10, log10(a))             \
+    X(FLOOR, floor(a)) X(ROUND, round(a)) X(CEIL, ceil(a)) X(POW, pow(a, b)) X(EXP, exp(a)) X(EXPM1, expm1(a))         \
+    X(LOG, log(a)) X(LOG1P, log1p(a)) X(LOG10, log10(a)) X(ASINH, asinh(a)) X(ACOSH, acosh(a)) X(ATANH, atanh(a))      \
     X(SIN, sin(a)) X(COS, cos(a)) X(TAN, tan(a)) X(ASIN, asin(a)) X(ACOS, acos(a)) X(ATAN, atan(a))                    \
-    X(ATAN2, atan2(a, b)) X(SINH, sinh(a)) X(COSH, cosh(a)) X(TANH, tanh(a)) X(ERF, erf(a))
+    X(ATAN2, atan2(a, b)) X(SINH, sinh(a)) X(COSH, cosh(a)) X(TANH, tanh(a)) X(ERF, erf(a)) X(ERFC, erfc(a))
 // clang-format on
 
 #define AS_CODE(name, text) CODE_##name,

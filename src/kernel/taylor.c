@@ -52,7 +52,7 @@ static void count_terms(Kernel *kernel, Arena *scratch, const Shape *shape, cons
     bool has_edge = false;
     for (int32_t k = 0; k < shape->node_count; k++) {
         const Node *node = &shape->nodes[k];
-        has_edge |= node->op == OP_SQRT || node->op == OP_ASIN || node->op == OP_ACOS ||
+        has_edge |= OPS[node->op].boundary == BOUNDARY_FINITE ||
                     (node->op == OP_POW && !taylor_whole_exponent(&shape->nodes[node->b]));
     }
     const int degree = kernel_degree(scratch, shape, spec->degrees);
@@ -127,7 +127,7 @@ static Expanded expand_node(const Taylor *taylor, const Shape *shape, const Kern
                           (node->c >= 0 && done[node->c].may_be_nan);
     if (inherits && node->op >= OP_SIGN && node->op <= OP_SELECT)
         e.f.c[0] = pass_on_nan(taylor->recorder, node, done, e.f.c[0]);
-    e.may_be_nan = inherits || node->op == OP_LOG || node->op == OP_LOG10 ||
+    e.may_be_nan = inherits || OPS[node->op].boundary == BOUNDARY_POLE ||
                    (node->op == OP_POW && !taylor_whole_exponent(&shape->nodes[node->b]));
     return e;
 }

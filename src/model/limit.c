@@ -47,9 +47,12 @@ static double sample_value(const Limit *limit, int sample)
     return wide_narrow(work[limit->shape->node_count - 1].value);
 }
 
-/* The operand of a node whose vanishing makes it singular here, or -1. */
+/* The operand of a node whose vanishing, or arrival at a pole, makes it singular here, or -1. */
 static int32_t vanishing_operand(const Limit *limit, const Node *node)
 {
+    if (node->op == OP_LOG1P || node->op == OP_ATANH)
+        return isinf(op_apply(node->op, limit->values[node->a], 0, 0)) && fabs(limit->values[node->a]) == 1 ? node->a
+                                                                                                            : -1;
     const bool is_pole_at_zero =
         node->op == OP_LOG || node->op == OP_LOG10 || (node->op == OP_POW && limit->values[node->b] < 0);
     const int32_t operand = node->op == OP_DIV ? node->b : is_pole_at_zero ? node->a : -1;

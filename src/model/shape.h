@@ -29,18 +29,25 @@ typedef enum {
     OP_SINH,
     OP_COSH,
     OP_TANH,
+    OP_ASINH,
+    OP_ACOSH,
+    OP_ATANH,
     OP_EXP,
+    OP_EXPM1,
     OP_LOG,
+    OP_LOG1P,
     OP_LOG10,
     OP_SQRT,
-    OP_ERF,
+    OP_ERFC,
+    OP_ERF, /* ranges of the smooth operations end here */
     /* Switching. After analysis they remain only on discrete operands, under noEvent, and in event bodies. */
     OP_ABS,
     OP_SIGN,
     OP_MIN,
     OP_MAX,
     OP_FLOOR,
-    OP_CEIL,
+    OP_ROUND, /* halves go away from 0 */
+    OP_CEIL,  /* ranges of the named functions end here */
     OP_LT,
     OP_LE,
     OP_GT,
@@ -62,9 +69,18 @@ typedef enum {
     OP_COUNT
 } Op;
 
+/* Where a function stops having a value. For a power that depends on the exponent. */
+typedef enum {
+    BOUNDARY_NONE,
+    BOUNDARY_FINITE,  /* its domain ends, and it has a value there, as sqrt has */
+    BOUNDARY_POLE,    /* its domain ends, and it is infinite there, as log is */
+    BOUNDARY_OVERFLOW /* it grows as exp does */
+} Boundary;
+
 typedef struct {
     const char *name; /* as the .dae language writes it */
     int arity;
+    Boundary boundary;
 } OpInfo;
 
 extern const OpInfo OPS[OP_COUNT];

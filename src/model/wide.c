@@ -1,6 +1,7 @@
 /* Arithmetic on wide numbers. One of ordinary size has the exponent 0, and is computed as a double would be. */
 #include "model/wide.h"
 
+#include <gsl/gsl_sf_erf.h>
 #include <math.h>
 
 /* The product of two numbers below 2^ORDINARY is a double. */
@@ -93,6 +94,23 @@ Wide wide_apply(Op op, Wide a, Wide b, Wide c)
             break;
         a = exponential(fabs(x));
         return normal(a.digits * (op == OP_SINH && x < 0 ? -0.5 : 0.5), a.exponent);
+    case OP_EXPM1:
+        if (!(x > ORDINARY))
+            break;
+        return exponential(x);
+    case OP_ERFC:
+        if (!(x > 0 && x * x > ORDINARY && x < 1e30))
+            break;
+        return exponential(gsl_sf_log_erfc(x));
+    case OP_LOG1P:
+    case OP_ACOSH:
+        if (a.exponent <= 0)
+            break;
+        return wide_of(logarithm(a) + (op == OP_ACOSH ? M_LN2 : 0));
+    case OP_ASINH:
+        if (a.exponent <= 0)
+            break;
+        return wide_of(copysign(logarithm((Wide){fabs(a.digits), a.exponent}) + M_LN2, a.digits));
     case OP_SELECT:
         return isnan(x) ? a : a.digits != 0 ? b : c;
     default:

@@ -67,6 +67,7 @@ static Form of_operation(const Shape *shape, const Node *node, Form a, Form b, F
         return either(b, c);
     case OP_EXP:
     case OP_COSH:
+    case OP_ERFC:
         return (Form){false, true, false};
     case OP_POW: /* a root would take x to 0 in a finite time */
         return (Form){a.vanishes && shape->nodes[node->b].op == OP_NUMBER && shape->nodes[node->b].number >= 1, true,
@@ -75,6 +76,10 @@ static Form of_operation(const Shape *shape, const Node *node, Form a, Form b, F
     case OP_ATAN:
     case OP_SINH:
     case OP_ERF:
+    case OP_ASINH:
+    case OP_ATANH:
+    case OP_EXPM1:
+    case OP_LOG1P:
         return a;
     case OP_SIN:
     case OP_TAN:

@@ -48,7 +48,7 @@ static bool has_edge(const Shape *shape)
 {
     for (int32_t k = 0; k < shape->node_count; k++) {
         const Op op = shape->nodes[k].op;
-        if (op == OP_POW || op == OP_SQRT || op == OP_LOG || op == OP_LOG10 || op == OP_ASIN || op == OP_ACOS)
+        if (op == OP_POW || OPS[op].boundary == BOUNDARY_FINITE || OPS[op].boundary == BOUNDARY_POLE)
             return true;
     }
     return false;

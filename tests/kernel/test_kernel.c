@@ -117,9 +117,10 @@ static double complex complex_erf(double complex z)
 static double complex continued(Op op, double complex a, double complex b)
 {
     static double complex (*const FUNCTIONS[OP_COUNT])(double complex) = {
-        [OP_SIN] = csin,   [OP_COS] = ccos,   [OP_TAN] = ctan,       [OP_ASIN] = casin, [OP_ACOS] = cacos,
-        [OP_ATAN] = catan, [OP_SINH] = csinh, [OP_COSH] = ccosh,     [OP_TANH] = ctanh, [OP_EXP] = cexp,
-        [OP_LOG] = clog,   [OP_SQRT] = csqrt, [OP_ERF] = complex_erf};
+        [OP_SIN] = csin,        [OP_COS] = ccos,     [OP_TAN] = ctan,     [OP_ASIN] = casin,
+        [OP_ACOS] = cacos,      [OP_ATAN] = catan,   [OP_SINH] = csinh,   [OP_COSH] = ccosh,
+        [OP_TANH] = ctanh,      [OP_EXP] = cexp,     [OP_LOG] = clog,     [OP_SQRT] = csqrt,
+        [OP_ERF] = complex_erf, [OP_ASINH] = casinh, [OP_ACOSH] = cacosh, [OP_ATANH] = catanh};
     const double a0 = operands[X][FIRST], b0 = operands[Y][FIRST];
     const double complex others[OP_COUNT] = {[OP_NEG] = -a,
                                              [OP_ADD] = a + b,
@@ -128,6 +129,9 @@ static double complex continued(Op op, double complex a, double complex b)
                                              [OP_DIV] = a / b,
                                              [OP_POW] = cpow(a, b),
                                              [OP_LOG10] = clog(a) / M_LN10,
+                                             [OP_EXPM1] = cexp(a) - 1,
+                                             [OP_LOG1P] = clog(1 + a),
+                                             [OP_ERFC] = 1 - complex_erf(a),
                                              [OP_ATAN2] = atan2(a0, b0) + catan((a * b0 - b * a0) / (b * b0 + a * a0))};
     return FUNCTIONS[op] ? FUNCTIONS[op](a) : others[op];
 }
@@ -152,7 +156,8 @@ static void assert_series(const Expansion *out, Op op)
 static void randomize_inside(Op op)
 {
     randomize(0.3, 0.7);
-    const bool needs_positive = op == OP_POW || op == OP_LOG || op == OP_LOG10 || op == OP_SQRT;
+    const bool needs_positive = op == OP_POW || op == OP_LOG || op == OP_LOG10 || op == OP_SQRT || op == OP_ACOSH;
+    operands[X][FIRST] += op == OP_ACOSH;
     operands[X][FIRST] *= !needs_positive && gsl_rng_uniform(rng) < 0.5 ? -1 : 1;
     operands[Y][FIRST] *= gsl_rng_uniform(rng) < 0.5 ? -1 : 1;
 }
@@ -271,7 +276,11 @@ START_TEST(leniency_takes_the_value_at_the_edge)
     static const struct {
         Op op;
         double edge, beyond, value;
-    } EDGES[] = {{OP_SQRT, 0, -0.1, 0}, {OP_POW, 0, -0.1, 0}, {OP_ASIN, 1, 1.1, M_PI_2}, {OP_ACOS, -1, -1.1, M_PI}};
+    } EDGES[] = {{OP_SQRT, 0, -0.1, 0},
+                 {OP_POW, 0, -0.1, 0},
+                 {OP_ASIN, 1, 1.1, M_PI_2},
+                 {OP_ACOS, -1, -1.1, M_PI},
+                 {OP_ACOSH, 1, 0.9, 0}};
     const int32_t root = apply(EDGES[_i].op, variable(X), constant(1.5));
     KernelSpec spec = PLAIN;
     spec.partial = 0;
@@ -371,7 +380,7 @@ Suite *kernel_suite(void)
     tcase_add_test(cases, a_shared_term_counts_once_for_each_use);
     tcase_add_test(cases, operands_move_from_their_origins);
     tcase_add_test(cases, dropped_terms_are_all_of_a_polynomial_and_two_of_the_rest);
-    tcase_add_loop_test(cases, leniency_takes_the_value_at_the_edge, 0, 4);
+    tcase_add_loop_test(cases, leniency_takes_the_value_at_the_edge, 0, 5);
     tcase_add_loop_test(cases, a_branch_that_is_not_selected_leaves_no_trace, 0, 2);
     tcase_add_test(cases, native_code_gives_the_interpreters_bits);
     suite_add_tcase(suite, cases);

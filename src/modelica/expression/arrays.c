@@ -74,7 +74,7 @@ static Scalar reduce_items(Instancer *in, Op op, const Scalar *items, int32_t co
 /* Of all of an array's elements, or else over a comprehension's iterators. */
 static Tensor reduce(Instancer *in, const Call *call)
 {
-    if (call->count == 2)
+    if (call->count >= 2)
         return builtin_pairwise(in, call);
     const Term *term = call->arguments[0];
     const bool is_generated = term->kind == TERM_GENERATOR;
@@ -246,8 +246,8 @@ const BuiltIn ARRAY_FUNCTIONS[] = {
     {"ndims", dimension_count, 1, 1, 0},
     {"sum", reduce, 1, 1, OP_ADD},
     {"product", reduce, 1, 1, OP_MUL},
-    {"min", reduce, 1, 2, OP_MIN},
-    {"max", reduce, 1, 2, OP_MAX},
+    {"min", reduce, 1, INT32_MAX, OP_MIN},
+    {"max", reduce, 1, INT32_MAX, OP_MAX},
     {"fill", fill, 2, LIMIT_RANK + 1, FILL_GIVEN},
     {"zeros", fill, 1, LIMIT_RANK, 0},
     {"ones", fill, 1, LIMIT_RANK, 1},

@@ -34,15 +34,22 @@ static Tensor whole_valued(Instancer *in, const Call *call)
     return value;
 }
 
-Tensor builtin_pairwise(Instancer *in, const Call *call)
+static Tensor of_pair(Instancer *in, const Call *call, Tensor a, Tensor b)
 {
-    Tensor a = argument(in, call, 0), b = argument(in, call, 1);
     const Type type = type_join(in, a.type, b.type);
     if (call->variant == OP_ATAN2 || type_is_number(type) || type.kind == TYPE_STRING || type.kind == TYPE_RECORD)
         return tensor_binary(in, (Op)call->variant, true, &a, &b);
     a.type = b.type = (Type){TYPE_INTEGER, NULL};
     Tensor result = tensor_binary(in, (Op)call->variant, true, &a, &b);
     result.type = type;
+    return result;
+}
+
+Tensor builtin_pairwise(Instancer *in, const Call *call)
+{
+    Tensor result = argument(in, call, 0);
+    for (int32_t i = 1; i < call->count; i++)
+        result = of_pair(in, call, result, argument(in, call, i));
     return result;
 }
 
@@ -312,6 +319,12 @@ static const BuiltIn SCALAR_FUNCTIONS[] = {
     {"sinh", elementary, 1, 1, OP_SINH},
     {"cosh", elementary, 1, 1, OP_COSH},
     {"tanh", elementary, 1, 1, OP_TANH},
+    {"asinh", elementary, 1, 1, OP_ASINH},
+    {"acosh", elementary, 1, 1, OP_ACOSH},
+    {"atanh", elementary, 1, 1, OP_ATANH},
+    {"expm1", elementary, 1, 1, OP_EXPM1},
+    {"log1p", elementary, 1, 1, OP_LOG1P},
+    {"erfc", elementary, 1, 1, OP_ERFC},
     {"exp", elementary, 1, 1, OP_EXP},
     {"log", elementary, 1, 1, OP_LOG},
     {"ln", elementary, 1, 1, OP_LOG},
@@ -321,6 +334,7 @@ static const BuiltIn SCALAR_FUNCTIONS[] = {
     {"abs", elementary, 1, 1, OP_ABS},
     {"floor", elementary, 1, 1, OP_FLOOR},
     {"ceil", elementary, 1, 1, OP_CEIL},
+    {"round", whole_valued, 1, 1, OP_ROUND},
     {"sign", whole_valued, 1, 1, OP_SIGN},
     {"integer", whole_valued, 1, 1, OP_FLOOR},
     {"div", divide, 2, 2, DIVISION_DIV},

@@ -122,7 +122,7 @@ extern const BuiltIn ARRAY_FUNCTIONS[];
 const BuiltIn *builtin_find(const char *name);
 void builtin_suggest(Suggestion *suggestion);
 Tensor builtin_value(Instancer *in, const BuiltIn *builtin, const Term *term);
-/* Applies a function of two numbers element by element. */
+/* Applies a function of two numbers element by element, and from left to right if there are more. */
 Tensor builtin_pairwise(Instancer *in, const Call *call);
 
 /* borrowed.c: the flattener's own. Strings are among the arguments of a table. */
