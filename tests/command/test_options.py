@@ -76,7 +76,7 @@ class Rows(support.CommandTest):
     def test_columns_are_chosen_and_quoted(self):
         self.assertEqual(self.simulate(GRID, "--final", "--vars", "y, w[2,1],time").stdout, 'time,y,"w[2,1]"\n1,1,21\n')
         self.assertEqual(self.simulate(GRID, "--vars", "w").header, ["time", "w[1,1]", "w[1,2]", "w[2,1]", "w[2,2]"])
-        self.assertIn("w[2,2]", self.simulate(GRID, "--vars", "w[3,1]", status=2).stderr)
+        self.assertIn("from 1 to 2", self.simulate(GRID, "--vars", "w[3,1]", status=2).stderr)
 
     def test_digits_apply_to_values_and_not_to_time(self):
         model = "let y = pi + 0*time, z = -y*step(5)"

@@ -21,6 +21,7 @@ static const char *const PHRASES[] = {
     "@", "@", "@", "@", "0", "1", "(-1)", "0.5", "3", "1e308", "1e-320", "2147483648", "time", "true", "\"text\"",
     "der($)", "der(@)", "der(der($))", "($ + @)", "($ - @)", "($*@)", "($/@)", "($^@)", "($^2)", "(0*$)", "$[@]", "$(@)",
     "abs($)", "sign($)", "floor($)", "ceil($)", "sqrt($)", "log($)", "exp($)", "sin($)", "tan($)", "asin($)",
+    "round($)", "expm1($)", "log1p($)", "asinh($)", "acosh($)", "atanh($)", "erfc($)", "max($, $, $)",
     "atan2($, @)", "min($, @)", "max($, @)", "mod($, @)", "sum($)", "sum($ for k in 1:@)", "pre($)", "delay($, @)",
     "delay($, @, sin(t))", "delay($, 1 + sin(@))",
     "(if @ > @ then $ else @)", "($ < @)", "($ == @)", "(not $)", "($ and @)", "($ or @)", "sample($, @)", "{$, @}",

@@ -180,6 +180,7 @@ START_TEST(partials_and_gradients_match_differences)
     const Expr expr = of_variables(op);
     const double h = 1e-6;
     randomize(0.3, 0.7);
+    operands[X][FIRST] += op == OP_ACOSH;
     KernelSpec spec = PLAIN;
     spec.partial = PARTIAL_ALL;
     const double a = operands[X][FIRST], b = operands[Y][FIRST], c = operands[Z][FIRST];
