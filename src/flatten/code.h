@@ -63,14 +63,25 @@ typedef enum {
     CODE_CALL,   /* the last operand, with the others in the array `local` */
     CODE_SUM,    /* of the operand, over `loop`; or its extreme, if `op` is OP_MIN or OP_MAX */
     CODE_SOURCE, /* source */
-    CODE_TABLE,  /* file, column, abscissa */
+    CODE_TABLE,  /* form */
     CODE_DELAY
 } CodeKind;
+
+/* The first three operands of a CODE_TABLE. Options follow them. */
+typedef enum {
+    TABLE_BY_NAME,   /* file, column, abscissa */
+    TABLE_BY_NUMBER, /* the same */
+    TABLE_OF_POINTS, /* abscissas and values, both over `loop`; abscissa */
+    TABLE_OF_GRID    /* file, two abscissas */
+} TableForm;
+
+enum { TABLE_FIRST_OPTION = 3 };
 
 struct Code {
     CodeKind kind;
     Op op, joiner;
     SourceKind source;
+    TableForm form;
     Position position;
     unsigned traits;
     bool may_hide; /* a long sum here may become a variable of its own */

@@ -53,6 +53,7 @@ typedef struct {
     Map literals, tables, files;
     FigureMap sources;
     VECTOR(const Csv *) csvs;
+    VECTOR(const struct Lookup *) lookups; /* what `tables` leads to for a call of table() */
     VECTOR(char) table_key;
     Report *file_report; /* knows the tables' texts, which do not outlast the scratch */
 
