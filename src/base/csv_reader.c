@@ -1,110 +1,32 @@
 #include "base/csv_reader.h"
 
-#include "base/csv_split.h"
+#include "base/csv_instruments.h"
+#include "base/csv_layout.h"
+#include "base/csv_words.h"
 #include "base/limits.h"
-#include "base/suggest.h"
 
 #include <ctype.h>
 #include <string.h>
-#include <strings.h>
 
-enum { ABSENT = -1, QUOTED_BYTES = 60 };
+enum { QUOTED_BYTES = 60 };
 
 static bool spells_number(CsvCell cell)
 {
     double number;
-    return csv_spells_number(cell.text, strlen(cell.text), &number);
+    return csv_cell_is_number(cell, &number);
 }
 
-static const CsvCell *cells_of(const Records *records, int32_t index)
-{
-    return records->cells.at + records->records.at[index].first;
-}
-
-static bool has_number(const Records *records, int32_t index)
-{
-    for (int32_t i = 0; i < records->records.at[index].width; i++)
-        if (spells_number(cells_of(records, index)[i]))
-            return true;
-    return false;
-}
-
-static int32_t leading_empties(const Records *records, int32_t index)
-{
-    int32_t count = 0;
-    while (!*cells_of(records, index)[count].text)
-        count++;
-    return count;
-}
-
-/* The width that most records have; of two as common, the later. Boyer and Moore's vote. */
-static int32_t usual_width(const Records *records)
-{
-    int32_t width = 0, lead = 0;
-    for (int32_t i = 0; i < records->records.count; i++) {
-        const Record record = records->records.at[i];
-        if (record.is_comment)
-            continue;
-        lead += record.width == width ? 1 : -1;
-        if (lead <= 0) {
-            width = record.width;
-            lead = 1;
-        }
-    }
-    return width;
-}
-
-/* The first record that is surely a row: one that starts with a number, or else one that holds any. */
-static int32_t first_row(const Records *records, int32_t width)
-{
-    int32_t fallback = ABSENT;
-    for (int32_t i = 0; i < records->records.count; i++) {
-        const Record record = records->records.at[i];
-        if (record.is_comment || record.width < width)
-            continue;
-        if (spells_number(cells_of(records, i)[leading_empties(records, i)]))
-            return i;
-        if (fallback == ABSENT && has_number(records, i))
-            fallback = i;
-    }
-    return fallback;
-}
-
-/* The best of the records above the rows, and of equals the lowest: one without numbers beats one with some, then a
- * wide enough one beats a title. A comment serves if there is nothing else, as gnuplot and NumPy write their headers.
- */
-static int32_t find_header(const Records *records)
-{
-    const int32_t width = usual_width(records), row = first_row(records, width);
-    int32_t header = ABSENT, best = 0;
-    for (int32_t i = 0; i < (row == ABSENT ? records->records.count : row); i++) {
-        const Record record = records->records.at[i];
-        const bool is_wide = record.width >= width;
-        if (row == ABSENT && is_wide && !record.is_comment)
-            return i;
-        if (spells_number(cells_of(records, i)[0]))
-            continue;
-        const int32_t merit =
-            record.is_comment ? 1 + 4 * (record.width == width) : 2 + 4 * is_wide + !has_number(records, i);
-        if (merit >= best) {
-            header = i;
-            best = merit;
-        }
-    }
-    return header;
-}
-
-static bool check_row(Report *report, const Records *records, int32_t index, int32_t width)
+static bool check_row(Report *report, const Records *records, int32_t index, int32_t width, bool has_header)
 {
     const int32_t own = records->records.at[index].width;
     if (own > width)
-        return report_error(report, cells_of(records, index)[width].position,
+        return report_error(report, csv_cells(records, index)[width].position,
                             "this row has %d cells, but the header has %d%s", own, width,
                             records->separator == ',' ? "; with decimal commas, separate cells by ';'" : "");
     /* Between blanks there is no telling which cell is the empty one. */
     if (own < width && records->separator == ' ')
-        return report_error(report, cells_of(records, index)[0].position,
-                            "this row has %d cell%s, but the header has %d", own, own == 1 ? "" : "s", width);
+        return report_error(report, csv_cells(records, index)[0].position, "this row has %d cell%s, but %s has %d", own,
+                            own == 1 ? "" : "s", has_header ? "the header" : "another", width);
     return true;
 }
 
@@ -132,40 +54,123 @@ static void note_decimal_marks(Csv *csv, CsvCell cell)
     }
 }
 
-static const Csv *lay_out(Arena *arena, Report *report, const Records *records, int32_t header, Csv *csv)
+/* A logger that is started again writes its headings again. */
+static Indices rows_of(Arena *arena, const Records *records, Layout layout, Indices headings)
 {
-    const int32_t width = records->records.at[header].width;
-    int32_t margin = leading_empties(records, header);
-    for (int32_t i = header + 1; i < records->records.count; i++) {
-        if (records->records.at[i].is_comment)
-            continue;
-        if (!check_row(report, records, i, width))
-            return NULL;
-        if (leading_empties(records, i) < margin)
-            margin = leading_empties(records, i);
-        csv->row_count++;
+    enum { MOST_REPEATED = 4 };
+    Indices rows = {0};
+    for (int32_t i = layout.first_row; i < records->records.count; i++) {
+        bool is_row = !records->records.at[i].is_comment;
+        const bool may_repeat = layout.has_values && !csv_cell_is_value(*csv_cells(records, i));
+        for (int32_t k = 1; may_repeat && k <= headings.count && k <= MOST_REPEATED; k++)
+            is_row &= !csv_records_equal(records, i, headings.at[headings.count - k]);
+        if (is_row)
+            PUSH(arena, rows, i);
     }
-    csv->header = cells_of(records, header) + margin;
-    csv->column_count = width - margin;
-    if (!csv->row_count)
-        report_error(report, csv->header->position, "there are no rows below this header");
-    else if ((int64_t)csv->row_count * csv->column_count > LIMIT_CSV_CELLS)
-        report_error(report, csv->header->position, "too many cells: the limit is %d", LIMIT_CSV_CELLS);
-    else if (!*csv->header->text)
-        report_error(report, csv->header->position,
-                     "the first column has no name; if it only numbers the rows, remove it");
-    else
-        csv->cells = NEW(arena, CsvCell, csv->row_count * csv->column_count);
-    CsvCell *cell = csv->cells;
-    for (int32_t i = header + 1; cell && i < records->records.count; i++) {
-        const Record record = records->records.at[i];
-        for (int32_t k = margin; k < width && !record.is_comment; k++) {
-            *cell = k < record.width ? cells_of(records, i)[k]
-                                     : (CsvCell){"", cells_of(records, i)[record.width - 1].position};
-            note_decimal_marks(csv, *cell++);
-        }
+    return rows;
+}
+
+/* The header, what is as wide above it, and all between it and the rows. */
+static Indices headings_of(Arena *arena, const Records *records, Layout layout)
+{
+    Indices headings = {0};
+    for (int32_t i = 0; layout.header != CSV_NONE && i < layout.first_row; i++) {
+        const Record record = records->records.at[i], header = records->records.at[layout.header];
+        if (record.is_comment == header.is_comment &&
+            (i > layout.header ? !record.is_comment || record.width == header.width : record.width == header.width))
+            PUSH(arena, headings, i);
     }
-    return cell ? csv : NULL;
+    return headings;
+}
+
+typedef enum { NO_ROW_NAMES, SURE_ROW_NAMES, LIKELY_ROW_NAMES } RowNames;
+
+/* R names the rows, and gives that column no cell in the header. Decimal commas between commas look much the same. */
+static RowNames find_row_names(const Records *records, int32_t width, Indices rows)
+{
+    bool are_words = true, are_counted = width > 1, has_point = records->separator != ',';
+    double previous = 0;
+    for (int32_t i = 0; i < rows.count; i++) {
+        const CsvCell *cells = csv_cells(records, rows.at[i]);
+        if (records->records.at[rows.at[i]].width != width + 1)
+            return NO_ROW_NAMES;
+        double number = -1;
+        are_words &= !csv_cell_is_number(*cells, &number) || cells->is_quoted;
+        are_counted &= csv_is_digits(cells->text) && (number == previous + 1 || (!i && number == 0));
+        previous = number;
+        for (int32_t k = 1; k <= width; k++)
+            has_point |= strchr(cells[k].text, '.') != NULL;
+    }
+    if (!rows.count)
+        return NO_ROW_NAMES;
+    return are_words ? SURE_ROW_NAMES : are_counted && has_point ? LIKELY_ROW_NAMES : NO_ROW_NAMES;
+}
+
+/* From cell `skipped` of each record, which may be -1. Those that it lacks are empty. */
+static CsvCell *copy_cells(Arena *arena, const Records *records, Indices chosen, int32_t skipped, int32_t count)
+{
+    CsvCell *cells = NEW(arena, CsvCell, chosen.count * count), *cell = cells;
+    for (int32_t i = 0; i < chosen.count; i++) {
+        const CsvCell *own = csv_cells(records, chosen.at[i]);
+        const int32_t width = records->records.at[chosen.at[i]].width;
+        for (int32_t k = skipped; k < skipped + count; k++)
+            *cell++ =
+                k >= 0 && k < width ? own[k] : (CsvCell){.text = "", .position = own[k < 0 ? 0 : width - 1].position};
+    }
+    return cells;
+}
+
+static const CsvCell *numbers_for_names(Arena *arena, const Csv *csv)
+{
+    CsvCell *names = NEW(arena, CsvCell, csv->column_count);
+    for (int32_t i = 0; i < csv->column_count; i++)
+        names[i] =
+            (CsvCell){.text = arena_format(arena, "%d", csv->margin + i + 1), .position = csv->cells[i].position};
+    return names;
+}
+
+/* Finds the margin and the counts, and checks them. */
+static bool measure(Csv *csv, Report *report, const Records *records, Indices rows, int32_t width)
+{
+    for (int32_t i = 0; i < rows.count; i++) {
+        if (!check_row(report, records, rows.at[i], width, csv->heading_count > 0))
+            return false;
+        if (csv_leading_empties(records, rows.at[i]) < csv->margin)
+            csv->margin = csv_leading_empties(records, rows.at[i]);
+    }
+    csv->row_count = rows.count;
+    csv->column_count = width - csv->margin;
+    return ((int64_t)rows.count + csv->heading_count) * csv->column_count <= LIMIT_CSV_CELLS ||
+           report_error(report, records->cells.at->position, "too many cells: the limit is %d", LIMIT_CSV_CELLS);
+}
+
+static bool lay_out(Csv *csv, Arena *arena, Report *report, const Records *records, Layout layout)
+{
+    Indices headings = headings_of(arena, records, layout);
+    const Indices rows = rows_of(arena, records, layout, headings);
+    if (!rows.count)
+        return report_error(report, csv_cells(records, headings.count ? layout.header : 0)->position,
+                            "there are no rows below this header");
+    int32_t width = headings.count ? records->records.at[layout.header].width : layout.width;
+    const RowNames row_names = headings.count ? find_row_names(records, width, rows) : NO_ROW_NAMES;
+    const int32_t indent = row_names != NO_ROW_NAMES;
+    if (headings.count && width == 1 && layout.width > 1 && !indent && layout.has_values) {
+        headings.count = 0;
+        width = layout.width;
+    }
+    csv->heading_count = headings.count;
+    csv->guesses_row_names = row_names == LIKELY_ROW_NAMES;
+    csv->margin = headings.count ? csv_leading_empties(records, layout.header) : width;
+    if (!measure(csv, report, records, rows, width + indent))
+        return false;
+    csv->cells = copy_cells(arena, records, rows, csv->margin, csv->column_count);
+    csv->headings = copy_cells(arena, records, headings, csv->margin - indent, csv->column_count);
+    csv->header = headings.count ? csv->headings : numbers_for_names(arena, csv);
+    for (int32_t i = 0; i < headings.count && headings.at[i] < layout.header; i++)
+        csv->header += csv->column_count;
+    for (int32_t i = 0; i < csv->row_count * csv->column_count; i++)
+        note_decimal_marks(csv, csv->cells[i]);
+    return true;
 }
 
 static bool ends_in_comma(CsvCell cell)
@@ -173,88 +178,58 @@ static bool ends_in_comma(CsvCell cell)
     return *cell.text && cell.text[strlen(cell.text) - 1] == ',';
 }
 
-static void number_columns(Arena *arena, Records *records, Position first)
+static bool has_lone_name(const Records *records, Layout layout)
 {
-    const Record numbers = {records->cells.count, usual_width(records) ? usual_width(records) : 1, false};
-    for (int32_t i = 0; i < numbers.width; i++)
-        PUSH(arena, records->cells, ((CsvCell){arena_format(arena, "%d", i + 1), first}));
-    PUSH(arena, records->records, numbers);
-    memmove(records->records.at + 1, records->records.at, (size_t)(records->records.count - 1) * sizeof numbers);
-    records->records.at[0] = numbers;
+    return layout.header != CSV_NONE && records->records.at[layout.header].width == 1 &&
+           strchr(", ", records->separator) && !strpbrk(csv_cells(records, layout.header)->text, ";\t");
+}
+
+static bool ends_in_values(const Records *records)
+{
+    const int32_t last = records->records.count - 1;
+    for (int32_t i = 0; i < records->records.at[last].width; i++)
+        if (!csv_cell_is_value(csv_cells(records, last)[i]))
+            return false;
+    return true;
 }
 
 const Csv *csv_parse(Arena *arena, Report *report, const char *name, Text text)
 {
     const Position first = report_add_source(report, name, text.at, text.length);
-    Records records = {.separator = csv_guess_separator(text)};
-    if (!csv_split(arena, report, text, first, &records))
+    const bool is_listing = csv_is_listing(text);
+    Records records = {.separator = (char)(is_listing ? ' ' : csv_guess_separator(text))};
+    if (!csv_split(arena, report, text, first, &records) || (is_listing && !csv_join_pages(arena, report, &records)))
         return NULL;
-    int32_t header = find_header(&records);
-    /* Under a single name, a comma or a blank separates nothing, unless a comma follows that name too. */
-    if (header != ABSENT && records.records.at[header].width == 1 && strchr(", ", records.separator) &&
-        !strpbrk(cells_of(&records, header)->text, ";\t")) {
-        Records whole = {.separator = ';'};
-        if (!csv_split(arena, report, text, first, &whole))
-            return NULL;
-        const int32_t name_row = find_header(&whole);
-        if (name_row == ABSENT || !ends_in_comma(*cells_of(&whole, name_row))) {
-            records = whole;
-            header = name_row;
-        }
-    }
     if (!records.records.count) {
         report_error(report, first, "this file is empty");
         return NULL;
     }
     Csv *csv = NEW(arena, Csv, 1);
-    csv->has_header = header != ABSENT;
-    if (header == ABSENT) {
-        number_columns(arena, &records, first);
-        header = 0;
+    csv_drop_side_settings(arena, &records);
+    csv->clock = csv_take_clock(&records);
+    Layout layout = csv_find_layout(&records);
+    /* Under a single name, a comma or a blank separates nothing, unless a comma follows that name too, or the rows are
+     * numbers only when they are cut. */
+    if (has_lone_name(&records, layout)) {
+        Records whole = {.separator = ';'};
+        if (!csv_split(arena, report, text, first, &whole))
+            return NULL;
+        const Layout own = csv_find_layout(&whole);
+        if (own.header != CSV_NONE && !ends_in_comma(*csv_cells(&whole, own.header)) &&
+            (own.has_values || !ends_in_values(&records))) {
+            records = whole;
+            layout = own;
+        }
     }
     csv->name = name;
     csv->separator = records.separator;
-    return lay_out(arena, report, &records, header, csv);
+    return lay_out(csv, arena, report, &records, layout) ? csv : NULL;
 }
 
 const Csv *csv_read(Arena *arena, Report *report, const char *path, Position wanted_at)
 {
     const Text text = text_read(arena, report, path, wanted_at);
     return text.at ? csv_parse(arena, report, path, text) : NULL;
-}
-
-static void report_no_column(const Csv *csv, Report *report, const char *name, Position wanted_at)
-{
-    if (!csv->has_header) {
-        report_error(report, csv->header->position, "there is no header, so the columns are called \"1\" to \"%d\"",
-                     csv->column_count);
-        return;
-    }
-    Suggestion suggestion = {.typed = name};
-    for (int32_t i = 0; i < csv->column_count; i++)
-        suggestion_consider(&suggestion, csv->header[i].text);
-    report_error(report, wanted_at, "'%s' has no column '%s'%s", csv->name, name,
-                 suggestion_text(&suggestion, report->arena));
-    report_detail(report, csv->header->position, "this is its header; if it is a row of units, remove it");
-}
-
-int32_t csv_column(const Csv *csv, Report *report, const char *name, Position wanted_at)
-{
-    int32_t found = ABSENT;
-    for (int exact = 1; exact >= 0 && found == ABSENT; exact--) {
-        for (int32_t i = 0; i < csv->column_count; i++) {
-            if ((exact ? strcmp(csv->header[i].text, name) : strcasecmp(csv->header[i].text, name)) != 0)
-                continue;
-            if (found != ABSENT) {
-                report_error(report, csv->header[i].position, "two columns are called '%s'", name);
-                return ABSENT;
-            }
-            found = i;
-        }
-    }
-    if (found == ABSENT)
-        report_no_column(csv, report, name, wanted_at);
-    return found;
 }
 
 static bool is_ambiguous(const Csv *csv, CsvCell cell)
@@ -269,7 +244,7 @@ static bool is_ambiguous(const Csv *csv, CsvCell cell)
 
 bool csv_is_number(const Csv *csv, CsvCell cell, double *number)
 {
-    return csv_spells_number(cell.text, strlen(cell.text), number) && !is_ambiguous(csv, cell);
+    return csv_cell_is_number(cell, number) && !is_ambiguous(csv, cell);
 }
 
 bool csv_number(const Csv *csv, Report *report, int32_t row, int32_t column, double *number)

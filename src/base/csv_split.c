@@ -1,6 +1,7 @@
 #include "base/csv_split.h"
 
 #include "base/limits.h"
+#include "base/stamp.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -12,7 +13,7 @@ enum { LONGEST_NUMBER = 400 };
 
 static const char NO_BREAK_SPACE[] = "\xC2\xA0", MINUS_SIGN[] = "\xE2\x88\x92";
 
-bool csv_spells_number(const char *text, size_t length, double *number)
+static bool spells_number(const char *text, size_t length, double *number)
 {
     char plain[LONGEST_NUMBER + 1];
     size_t count = 0;
@@ -24,6 +25,9 @@ bool csv_spells_number(const char *text, size_t length, double *number)
             i += 2;
         } else if (isdigit((unsigned char)text[i]) || strchr("+-.,eE", text[i])) {
             plain[count++] = (char)(text[i] == ',' ? '.' : text[i]);
+        } else if (strchr("dD", text[i]) && (memchr(plain, '.', count) || strspn(text + i + 1, "+-"))) {
+            /* A bare 1d6 is more likely a label. */
+            plain[count++] = 'e';
         } else {
             return false;
         }
@@ -34,10 +38,22 @@ bool csv_spells_number(const char *text, size_t length, double *number)
     return !*end && isfinite(*number);
 }
 
+bool csv_cell_is_number(CsvCell cell, double *number)
+{
+    return spells_number(cell.text, strlen(cell.text), number);
+}
+
+bool csv_cell_is_value(CsvCell cell)
+{
+    double number;
+    Stamp stamp;
+    return csv_cell_is_number(cell, &number) || stamp_parse(cell.text, &stamp);
+}
+
 static const char *skip_padding(const char *at, char separator)
 {
     for (;;) {
-        if (*at == ' ' || (*at == '\t' && separator != '\t'))
+        if (*at == ' ' || *at == '\f' || (*at == '\t' && separator != '\t'))
             at++;
         else if (strncmp(at, NO_BREAK_SPACE, 2) == 0)
             at += 2;
@@ -79,7 +95,7 @@ static bool is_numbers_between_blanks(const char *at, const char *end)
     int count = 0;
     for (double number; at < end; count++) {
         const size_t length = strcspn(at, " \t\n");
-        if (*at == ',' || !csv_spells_number(at, length, &number))
+        if (*at == ',' || !spells_number(at, length, &number))
             return false;
         at = skip_padding(at + length, ' ');
     }
@@ -163,12 +179,12 @@ static CsvCell cut_cell(Cutter *cutter, bool in_comment)
     cutter->at = skip_padding(cutter->at, cutter->separator);
     const Position position = cutter->first + (Position)(cutter->at - cutter->start);
     char *text = cutter->out;
-    if (*cutter->at != '"' || !cut_quoted(cutter, in_comment))
-        while (!ends_cell(cutter, *cutter->at))
-            *cutter->out++ = *cutter->at++;
+    const bool is_quoted = *cutter->at == '"' && cut_quoted(cutter, in_comment);
+    while (!is_quoted && !ends_cell(cutter, *cutter->at))
+        *cutter->out++ = *cutter->at++;
     *cutter->out++ = '\0';
     text[trim_padding(text, cutter->out - 1) - text] = '\0';
-    return (CsvCell){skip_padding(text, ' '), position};
+    return (CsvCell){skip_padding(text, ' '), position, is_quoted};
 }
 
 /* #DIV/0!, #NAME?, #N/A and their translations, or the #### of a column too narrow. Taken for a comment, such a cell
@@ -186,12 +202,18 @@ static bool is_spreadsheet_error(const Cutter *cutter)
            (length == 2 && strncmp(word, "NV", 2) == 0);
 }
 
+static bool is_ruled(const char *line)
+{
+    const char end = line[strspn(line, "-=+|: \t")];
+    return (!end || end == '\n') && (strspn(line + (*line == '|'), "-= ") > 3 && strchr("-=|", *line));
+}
+
 bool csv_split(Arena *arena, Report *report, Text text, Position first, Records *records)
 {
     Cutter cutter = {text.at, text.at, NEW(arena, char, text.length + 2), first, records->separator};
     while (*cutter.at) {
         cutter.at = skip_padding(cutter.at, cutter.separator);
-        if (!records->records.count && named_separator(cutter.at)) {
+        if (is_ruled(cutter.at) || (!records->records.count && named_separator(cutter.at))) {
             cutter.at = next_line(cutter.at);
             continue;
         }
@@ -213,4 +235,30 @@ bool csv_split(Arena *arena, Report *report, Text text, Position first, Records 
             PUSH(arena, records->records, record);
     }
     return true;
+}
+
+void csv_put_first(Arena *arena, Records *records, const CsvCell *cells, int32_t count)
+{
+    const Record first = {records->cells.count, count, false};
+    for (int32_t i = 0; i < count; i++)
+        PUSH(arena, records->cells, cells[i]);
+    PUSH(arena, records->records, first);
+    memmove(records->records.at + 1, records->records.at, (size_t)(records->records.count - 1) * sizeof first);
+    records->records.at[0] = first;
+}
+
+int32_t csv_leading_empties(const Records *records, int32_t index)
+{
+    int32_t count = 0;
+    while (count + 1 < records->records.at[index].width && !*csv_cells(records, index)[count].text)
+        count++;
+    return count;
+}
+
+bool csv_records_equal(const Records *records, int32_t a, int32_t b)
+{
+    bool are_equal = records->records.at[a].width == records->records.at[b].width;
+    for (int32_t i = 0; are_equal && i < records->records.at[a].width; i++)
+        are_equal = strcmp(csv_cells(records, a)[i].text, csv_cells(records, b)[i].text) == 0;
+    return are_equal;
 }

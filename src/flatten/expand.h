@@ -72,8 +72,6 @@ Value expand_delay(Flattener *f, Code *code);
 
 /* tables.c */
 Value expand_table(Flattener *f, Code *code);
-/* One of the model's tables at a handle. Against time itself, it is a source. */
-Value table_at(Flattener *f, Code *code, int32_t table, int32_t abscissa);
 
 /* draws.c */
 Value expand_draw(Flattener *f, const Code *code);

@@ -46,7 +46,7 @@ void require_varying_allowed(Flattener *f, const Term *term, Scope scope);
 Code *resolve_call(Flattener *f, const Term *term, Scope scope);
 void check_function(Flattener *f, const Item *function);
 
-/* delays.c and tables.c */
+/* delays.c and table_calls.c */
 Code *resolve_delay(Flattener *f, const Term *call, Scope scope);
 Code *resolve_table(Flattener *f, const Term *call, Scope scope, const char *usage);
 

@@ -3,7 +3,6 @@
 
 #include "model/printer.h"
 
-#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -60,15 +59,6 @@ void printer_string(const Printer *printer, const char *text)
     for (; *text; text++)
         (void)fputc(*text == '"' ? '\'' : (*text == '\n' || *text == '\r' ? ' ' : *text), printer->stream);
     (void)fputc('"', printer->stream);
-}
-
-void printer_table(const Printer *printer, const Table *table)
-{
-    /* Text that is read back may be saved in another folder. */
-    char absolute[PATH_MAX];
-    printer_string(printer, printer->is_for_reading && realpath(table->path, absolute) ? absolute : table->path);
-    (void)fputs(", ", printer->stream);
-    printer_string(printer, table->column);
 }
 
 static double leaf_value(const Walk *walk, const Node *node)
@@ -161,7 +151,7 @@ static void print_node(Walk *walk, const Node *node)
              operand(node->c, BINDS_IF));
     } else if (node->op == OP_TABLE) {
         (void)fputs("table(", printer->stream);
-        printer_table(printer, &printer->model->tables.at[(int32_t)walk->shape->nodes[node->b].number]);
+        printer_table(printer, (int32_t)walk->shape->nodes[node->b].number);
         THEN(walk, text(", "), a, text(")"));
     } else if (own == BINDS_ATOM && node->b == NONE) {
         THEN(walk, name, text("("), a, text(")"));

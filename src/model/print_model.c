@@ -81,7 +81,7 @@ static void print_source(const Printer *printer, int32_t index)
     const Source *source = &printer->model->sources.at[index];
     (void)fprintf(printer->stream, "%s(", CALLS[source->kind].name);
     if (source->kind == SOURCE_TABLE)
-        printer_table(printer, &printer->model->tables.at[source->table]);
+        printer_table(printer, source->table);
     for (int i = 0; i < CALLS[source->kind].arguments; i++) {
         (void)fputs(i ? ", " : "", printer->stream);
         printer_number(printer, source->arguments[i]);
@@ -378,6 +378,7 @@ void model_print(const Model *model, FILE *stream)
     for (int32_t i = 0; i < model->delays.count; i++)
         names[model->delays.at[i].variable] = spell_call(&listing, print_delay, i);
     print_constants(&listing.printer);
+    printer_table_points(&listing.printer, arena);
     print_declarations(&listing);
     (void)fputc('\n', stream);
     print_equations(&listing.printer);

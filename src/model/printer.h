@@ -18,8 +18,10 @@ typedef struct {
 void printer_number(const Printer *printer, double number);
 /* In quotes. What a string cannot hold is replaced. */
 void printer_string(const Printer *printer, const char *text);
-/* The first two arguments of table(). */
-void printer_table(const Printer *printer, const Table *table);
+/* The first two arguments of table(). Text to be read back names the points that no file has as arrays... */
+void printer_table(const Printer *printer, int32_t index);
+/* ...which this declares. */
+void printer_table_points(const Printer *printer, Arena *arena);
 /* An OP_SUB at the top of an equation is its '='. */
 void printer_expr(const Printer *printer, Expr expr, bool is_equation);
 

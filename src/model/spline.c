@@ -91,6 +91,23 @@ Spline spline_through(Arena *arena, const double *x, const double *y, int32_t co
     return spline_hermite(arena, x, y, slopes, count, extrapolation);
 }
 
+Spline spline_closed(Arena *arena, const double *x, const double *y, int32_t count, Smoothness smoothness)
+{
+    enum { REACH = 2 }; /* no tangent depends on chords further away */
+    if (count < 3 || !smoothness_is_cubic(smoothness) || y[0] != y[count - 1])
+        return spline_through(arena, x, y, count, smoothness, EXTRAPOLATION_PERIODIC);
+    const int32_t own = count - 1, all = own + 2 * REACH;
+    double *knots = NEW(arena, double, all + 1), *chords = NEW(arena, double, all), *slopes = NEW(arena, double, count);
+    for (int32_t k = 0; k < all; k++) {
+        const int32_t i = (k + own - REACH) % own;
+        knots[k + 1] = knots[k] + (x[i + 1] - x[i]);
+        chords[k] = (y[i + 1] - y[i]) / (x[i + 1] - x[i]);
+    }
+    for (int32_t k = 0; k < count; k++)
+        slopes[k] = tangent(knots, chords, all, k + REACH, smoothness);
+    return spline_hermite(arena, x, y, slopes, count, EXTRAPOLATION_PERIODIC);
+}
+
 Spline spline_derivative(Arena *arena, const Spline *spline)
 {
     Spline slope = {spline->count,

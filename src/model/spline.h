@@ -51,7 +51,9 @@ static inline bool smoothness_is_cubic(Smoothness smoothness)
 /* Through one or more points. The abscissas never decrease, and repeat only if the smoothness is not cubic. */
 Spline spline_through(Arena *arena, const double *x, const double *y, int32_t count, Smoothness smoothness,
                       Extrapolation extrapolation);
-/* The same, with the slope at each point given. */
+/* Periodic. If the last value is the first, a smooth curve has no kink where they meet. */
+Spline spline_closed(Arena *arena, const double *x, const double *y, int32_t count, Smoothness smoothness);
+/* Through points at which the slopes are given. */
 Spline spline_hermite(Arena *arena, const double *x, const double *y, const double *slopes, int32_t count,
                       Extrapolation extrapolation);
 Spline spline_derivative(Arena *arena, const Spline *spline);

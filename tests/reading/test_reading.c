@@ -1,5 +1,5 @@
 /* Text and tables as people save them: each form reads as the clean file does, or is refused at its line. */
-#include "base/csv_reader.h"
+#include "base/csv_columns.h"
 
 #include "reading_fixture.h"
 
@@ -78,7 +78,8 @@ END_TEST
 static Numbers read_table(const char *text)
 {
     const Csv *csv = csv_parse(fixture_arena(), fixture_report(), "f.csv", (Text){text, strlen(text)});
-    const int32_t flow = csv ? csv_column(csv, fixture_report(), "flow", NOWHERE) : -1;
+    Csv own = csv ? *csv : (Csv){0};
+    const int32_t flow = csv ? csv_column(&own, fixture_report(), "flow", NOWHERE) : -1;
     Numbers numbers = {0};
     for (int32_t k = 0; flow >= 0 && k < 2 * csv->row_count; k++) {
         double number;
@@ -115,7 +116,7 @@ END_TEST
 
 static const char *const FAULTY_TABLES[][2] = {
     {"", "this file is empty"},
-    {"0,1\n1,2\n", "f.csv:1:1: error: there is no header"},
+    {"0,1\n1,2\n", "has no column 'flow'; give its number, from 1 to 2"},
     {"time,flow\n", "there are no rows"},
     {"time,flwo\n0,1\n", "did you mean 'flwo'?"},
     {"time,flow,flow\n0,1,2\n", "f.csv:1:11: error: two columns"},
@@ -141,6 +142,41 @@ START_TEST(a_faulty_table_is_refused_at_its_line)
 }
 END_TEST
 
+static const Csv *read_settings(const char *text)
+{
+    const Csv *csv = csv_parse(fixture_arena(), fixture_report(), "f.csv", (Text){text, strlen(text)});
+    return csv_of_settings(csv, fixture_arena(), fixture_report(), (const char *const[]){"m", "s"}, 2);
+}
+
+static const char *const SETTINGS[] = {
+    "m,s\nkg,1/s\n1,2\n",   "m,s\n(apples),(pears)\n1,2\n", "Runs,March\nm,s\n1,2\n",
+    ",m,s\n,kg,m\n0,1,2\n", "\"m\" \"s\"\n\"first\" 1 2\n",
+};
+
+START_TEST(a_sweep_file_loses_its_units_and_row_names)
+{
+    const Csv *csv = read_settings(SETTINGS[_i]);
+    ck_assert_int_eq(csv->row_count, 1);
+    ck_assert_int_eq(csv->column_count, 2);
+    ck_assert_str_eq(csv->header[1].text, "s");
+    ck_assert_str_eq(csv_cell(csv, 0, 1).text, "2");
+}
+END_TEST
+
+static const char *const FAULTY_SETTINGS[][2] = {
+    {"1,2\n", "f.csv:1:1: error: there is no header"},
+    {"m\nabc\n2\n", "f.csv:2:1: error: this row could be units or a run"},
+    {"m,s\nV,\nW,2\n", "f.csv:2:1: error: this row could be units or a run"},
+    {"m,s\nlow gain,1\n5,2\n", "f.csv:2:1: error: this row could be units or a run"},
+};
+
+START_TEST(a_sweep_file_loses_no_run)
+{
+    ck_assert_ptr_null(read_settings(FAULTY_SETTINGS[_i][0]));
+    assert_complaint(FAULTY_SETTINGS[_i][1]);
+}
+END_TEST
+
 Suite *reading_suite(void);
 Suite *reading_suite(void)
 {
@@ -152,5 +188,7 @@ Suite *reading_suite(void)
     tcase_add_test(cases, a_file_that_cannot_be_read_is_named);
     ADD_ROWS(cases, every_form_of_a_table_gives_the_same_numbers, TABLES);
     ADD_ROWS(cases, a_faulty_table_is_refused_at_its_line, FAULTY_TABLES);
+    ADD_ROWS(cases, a_sweep_file_loses_its_units_and_row_names, SETTINGS);
+    ADD_ROWS(cases, a_sweep_file_loses_no_run, FAULTY_SETTINGS);
     return suite;
 }
