@@ -155,7 +155,8 @@ static const Builtin BUILTINS[] = {
     {"trapezoid", 4, 5, call_source, "trapezoid(rise, high, fall, period, t0)", .source = SOURCE_TRAPEZOID},
     {"sample", 2, 2, call_instant, "sample(t0, period)", .source = SOURCE_SAMPLE},
     {"initial", 0, 0, call_instant, "initial()", .source = SOURCE_INITIAL},
-    {"table", 2, 3, call_table, .usage = "table(\"file.csv\", \"column\", x)"},
+    {"table", 0, INT32_MAX, call_table, .usage = "table(\"file.csv\", \"column\", x)"},
+    {"table2d", 0, INT32_MAX, call_table, .usage = "table2d(\"file.csv\", x, y)"},
     {"delay", 2, 3, call_delay, .usage = "delay(e, tau, history)"},
 };
 
