@@ -1,7 +1,8 @@
 #include "targets.h"
 
 #include "analysis/show.h"
-#include "base/csv_reader.h"
+#include "base/csv_columns.h"
+#include "base/csv_table.h"
 #include "base/matrix_reader.h"
 #include "folders.h"
 #include "model/print.h"
@@ -97,7 +98,17 @@ static void try_csv(Arena *arena, Report *report, Text text)
         const bool is_read = csv_number(csv, report, k / csv->column_count, k % csv->column_count, &number);
         require(is_read ? isfinite(number) : report->errors > errors);
     }
-    csv_column(csv, report, "flow", NOWHERE);
+    const double *times = csv_times(csv, arena, report);
+    for (int32_t row = 1; times && row < csv->row_count; row++)
+        require(times[row] >= times[row - 1]);
+    csv_grid(csv, arena, report);
+    csv_of_settings(csv, arena, report, (const char *const[]){"flow", "k"}, 2);
+    Csv own = *csv;
+    const int32_t named = csv_column(&own, report, "flow", NOWHERE), column = named < 0 ? csv->column_count - 1 : named;
+    const CsvAsker asker = {report, report, NOWHERE};
+    const int32_t abscissa = csv_abscissa(&own, asker, column, (CsvArgument)(text.length % 3));
+    if (abscissa != CSV_NONE)
+        csv_curve(&own, arena, asker, abscissa, column);
 }
 
 static void try_matrix(Arena *arena, Report *report, Text text)
