@@ -53,9 +53,11 @@ configure: configure.ac
 config.mk: configure config.mk.in
 	if test -x config.status; then ./config.status --recheck -q && ./config.status -q; else ./configure -q; fi
 
+SYSTEM = -D_GNU_SOURCE $(EXTENSIONS)
+
 # Without contraction, the interpreter and the native kernels give the same bits. Of OpenMP, only the mark on a loop
 # that may be vectorized is used, which needs no library.
-LANGUAGE = -std=c11 -fopenmp-simd -D_GNU_SOURCE -DQSOLVE_VERSION='"$(VERSION)"' -Isrc -isystem $(GRAMMAR)/.. $(CPPFLAGS)
+LANGUAGE = -std=c11 -fopenmp-simd $(SYSTEM) -DQSOLVE_VERSION='"$(VERSION)"' -Isrc -isystem $(GRAMMAR)/.. $(CPPFLAGS)
 COMPILE = $(CC) $(LANGUAGE) -ffp-contract=off -fno-math-errno -pthread $(CFLAGS) $(EXTRA_CFLAGS) -MMD -MP
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes $(WERROR)
 LINK = $(CC) -pthread $(CFLAGS) $(EXTRA_CFLAGS) $(LDFLAGS)

@@ -15,6 +15,11 @@ AC_SEARCH_LIBS([pthread_create], [pthread])
 AC_SEARCH_LIBS([cblas_dgemm], [gslcblas cblas], [], [AC_MSG_ERROR([GSL is needed; try 'make deps'])])
 AC_SEARCH_LIBS([gsl_odeiv2_step_alloc], [gsl], [], [AC_MSG_ERROR([GSL is needed; try 'make deps'])])
 
+# What src/base/platform.c uses beyond POSIX, if it is there.
+m4_foreach_w([call], [fopencookie ioctl madvise mallopt sched_getaffinity],
+             [AC_CHECK_FUNC(call, [EXTENSIONS="$EXTENSIONS -DHAVE_[]m4_toupper(call)"])])
+AC_SUBST([EXTENSIONS])
+
 for folder in /usr/include /usr/local/include /opt/homebrew/include; do
     AS_IF([test -f "$folder/suitesparse/klu.h"], [CPPFLAGS="$CPPFLAGS -isystem $folder/suitesparse"; break])
 done

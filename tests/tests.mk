@@ -5,7 +5,7 @@ CHECKED = $(SOURCES) $(TESTS) $(TOOL_SOURCES)
 TARGET_OBJECTS = $(BUILD)/tests/fuzz/targets.o $(BUILD)/tests/fuzz/sweeps.o $(BUILD)/tests/fuzz/folders.o
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
-$(BUILD)/tests/%.o tidy/tests/%: LANGUAGE += -Itests
+$(BUILD)/tests/%.o tidy/tests/%: LANGUAGE += -Itests -D_GNU_SOURCE
 $(BUILD)/tests/main.o tidy/tests/main.c: LANGUAGE += -D'SUITES=$(SUITES)'
 $(BUILD)/tests/main.o: $(TESTS)
 
@@ -23,8 +23,11 @@ check-command: $(BUILD)/qsolve
 	XDG_CACHE_HOME=$(abspath $(BUILD))/cache QSOLVE=$(abspath $(BUILD))/qsolve $(TEST_ENVIRONMENT) \
 	    python3 -B tests/command/run.py $(COMMAND_TESTS)
 
+# This build sees only what POSIX.1-2008 declares, so it refuses any other call, and tests the fallbacks of base/platform.c.
+POSIX = -D_XOPEN_SOURCE=700 -Werror=implicit-function-declaration
+
 sanitize: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
-	CK_FORK=no SANITIZED=1 $(MAKE) check BUILD=build/sanitize CFLAGS='-O1 $(SANITIZERS)'
+	CK_FORK=no SANITIZED=1 $(MAKE) check BUILD=build/sanitize SYSTEM='$(POSIX)' CFLAGS='-O1 $(SANITIZERS)'
 
 # Only the tests that start threads are built. The kernels that they compile are instrumented too.
 THREADED_TESTS = $(filter %/test_threads.c %/test_parts.c,$(TESTS)) $(wildcard tests/*.c)

@@ -1,8 +1,9 @@
 #include "base/arena.h"
 
+#include "base/platform.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 /* AddressSanitizer sees only malloc's blocks, unless it is told where ours end. */
 #ifndef __has_feature
@@ -119,10 +120,8 @@ static char *block_new(Arena *arena, size_t bytes)
     const size_t skipped = padding(block, alignment);
     block += skipped;
     ASAN_POISON_MEMORY_REGION(block + bytes, alignment - skipped);
-#ifdef MADV_HUGEPAGE
     if (alignment == HUGE_PAGE)
-        (void)madvise(block, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
-#endif
+        platform_advise_huge_pages(block, bytes / HUGE_PAGE * HUGE_PAGE);
     return block;
 }
 

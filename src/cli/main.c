@@ -1,12 +1,12 @@
 #include "base/clock.h"
 #include "base/gsl.h"
+#include "base/platform.h"
 #include "cli/commands.h"
 #include "cli/interrupt.h"
 #include "cli/output.h"
 #include "cli/progress.h"
 
 #include <fcntl.h>
-#include <malloc.h>
 #include <signal.h>
 #include <unistd.h>
 
@@ -69,11 +69,7 @@ static ExitStatus try_to_obey(Arena *arena, jmp_buf *escape, int count, char *co
 int main(int argc, char **argv)
 {
     settle_in();
-#ifdef M_MMAP_THRESHOLD
-    /* Fixed, so that what one stage frees of a large model goes back to the system. */
-    (void)mallopt(M_MMAP_THRESHOLD, 1 << 20);
-    (void)mallopt(M_TRIM_THRESHOLD, 1 << 22);
-#endif
+    platform_return_freed_memory();
     gsl_return_errors();
     jmp_buf escape;
     Arena *arena = arena_new(&escape);

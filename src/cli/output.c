@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -18,6 +19,8 @@ struct Output {
     int file, error;
     bool is_new, has_begun, is_terminal;
     FILE *stream;
+    char *streamed;
+    size_t streamed_length;
     size_t unended; /* bytes written since the last line end */
     size_t length;
     char buffer[BUFFER_BYTES];
@@ -28,6 +31,7 @@ static void release(void *object)
     Output *output = object;
     if (output->stream)
         (void)fclose(output->stream);
+    free(output->streamed);
     if (output->path && output->file != CLOSED)
         (void)close(output->file);
     if (output->is_new && !output->has_begun)
@@ -91,6 +95,14 @@ static bool await_room(const Output *output, int milliseconds)
     return poll(&(struct pollfd){.fd = output->file, .events = POLLOUT}, 1, milliseconds) != 0;
 }
 
+/* The length up to the last line end, with it; 0 if there is none. */
+static size_t whole_lines(const char *bytes, size_t length)
+{
+    while (length && bytes[length - 1] != '\n')
+        length--;
+    return length;
+}
+
 /* After an interrupt, a pipe is given only lines that it takes whole, and one that nobody reads counts as closed. */
 static ssize_t write_some(const Output *output, const char *bytes, size_t length)
 {
@@ -101,8 +113,8 @@ static ssize_t write_some(const Output *output, const char *bytes, size_t length
         return -1;
     }
     length = length < PIPE_BUF ? length : PIPE_BUF;
-    const char *line_end = memrchr(bytes, '\n', length);
-    return write(output->file, bytes, line_end ? (size_t)(line_end + 1 - bytes) : length);
+    const size_t whole = whole_lines(bytes, length);
+    return write(output->file, bytes, whole ? whole : length);
 }
 
 static bool send(Output *output, const char *bytes, size_t length)
@@ -110,10 +122,10 @@ static bool send(Output *output, const char *bytes, size_t length)
     while (length && !output->error) {
         const ssize_t written = write_some(output, bytes, length);
         if (written >= 0) {
-            const char *line_end = memrchr(bytes, '\n', (size_t)written);
+            const size_t whole = whole_lines(bytes, (size_t)written);
             bytes += written;
             length -= (size_t)written;
-            output->unended = line_end ? (size_t)(bytes - line_end - 1) : output->unended + (size_t)written;
+            output->unended = (whole ? 0 : output->unended) + (size_t)written - whole;
         } else if (errno == EAGAIN) {
             (void)await_room(output, -1);
         } else if (errno != EINTR) {
@@ -142,14 +154,9 @@ bool output_write(Output *output, const char *bytes, size_t length)
     return !output->error;
 }
 
-static ssize_t write_stream(void *output, const char *bytes, size_t length)
-{
-    return output_write(output, bytes, length) ? (ssize_t)length : 0;
-}
-
 FILE *output_stream(Output *output)
 {
-    output->stream = fopencookie(output, "w", (cookie_io_functions_t){.write = write_stream});
+    output->stream = open_memstream(&output->streamed, &output->streamed_length);
     if (!output->stream)
         arena_exhausted(output->arena);
     output_begin(output);
@@ -167,11 +174,21 @@ bool output_is_piped(const Output *output)
     return fstat(output->file, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
 }
 
+static void close_stream(Output *output)
+{
+    /* A stream in memory may drop what it has no room for without a mark, but then it refuses one byte more. */
+    const bool is_whole = fputc('\n', output->stream) != EOF && !ferror(output->stream);
+    if (fclose(output->stream) == 0 && is_whole && output->streamed)
+        (void)output_write(output, output->streamed, output->streamed_length - 1);
+    else
+        output->error = ENOMEM;
+    output->stream = NULL;
+}
+
 bool output_close(Output *output, Report *report)
 {
     if (output->stream)
-        (void)fclose(output->stream);
-    output->stream = NULL;
+        close_stream(output);
     (void)output_flush(output);
     if (output->path && close(output->file) != 0 && !output->error)
         output->error = errno;

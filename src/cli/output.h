@@ -14,7 +14,7 @@ void output_begin(Output *output);
 /* These two return false once a write has failed. */
 bool output_write(Output *output, const char *bytes, size_t length);
 bool output_flush(Output *output);
-/* Begins, and gives a stream that writes here until the output is closed. */
+/* Begins, and gives a stream whose text is kept in memory, and written when the output is closed. */
 FILE *output_stream(Output *output);
 bool output_is_terminal(const Output *output);
 /* Whether another program reads it as it is written. */
