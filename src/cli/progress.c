@@ -1,6 +1,7 @@
 #include "cli/progress.h"
 
 #include "base/clock.h"
+#include "base/platform.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -8,7 +9,6 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 enum { BAR_WIDTH = 20, RUNNER_WIDTH = 3, LINE_BYTES = 256, MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR };
@@ -85,8 +85,7 @@ static void draw(void)
     else
         spell_run(line, now);
     /* A line that wrapped could not be erased. */
-    struct winsize size;
-    const int width = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : USUAL_WIDTH;
+    const int columns = platform_window_size(STDERR_FILENO).columns, width = columns ? columns : USUAL_WIDTH;
     /* What erases it stays in the stream's buffer, and goes out with whatever is written next. */
     flockfile(stderr);
     (void)fprintf(stderr, "\r%.*s", width - 1, line);

@@ -1,6 +1,7 @@
 #include "cli/worker.h"
 
 #include "base/clock.h"
+#include "base/platform.h"
 #include "base/team.h"
 #include "cli/interrupt.h"
 #include "cli/measures.h"
@@ -10,7 +11,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <pthread.h>
-#include <sched.h>
 #include <string.h>
 
 enum { SENDING_BYTES = 48 * 1024, MOST_IN_BATCH = 32, MOST_THREADS = 256 };
@@ -18,7 +18,15 @@ enum { SENDING_BYTES = 48 * 1024, MOST_IN_BATCH = 32, MOST_THREADS = 256 };
 /* Long enough that taking turns costs next to nothing beside the runs. */
 static const double BATCH_SECONDS = 5e-4;
 
+typedef struct Worker Worker;
+
 typedef struct {
+    Relay relay;
+    Worker *worker;
+    Channel channel;
+} Messages;
+
+struct Worker {
     _Alignas(64) Observer observer; /* no two workers share a cache line */
     Herald herald;
     const Work *work;
@@ -29,14 +37,14 @@ typedef struct {
     Arena *arena, *run_arena;
     Kernels *kernels;
     Variants variants;
-    FILE *errors, *advice;
+    Messages errors, advice;
     Rows rows;
     Batch batch;
     double stop; /* of the latest run */
     Job job;
     const char **names; /* by variable, as --trace comes to need them */
     bool is_stopped, has_failed;
-} Worker;
+};
 
 const char *worker_run_name(int64_t run, Assignments swept, Arena *arena)
 {
@@ -63,21 +71,25 @@ static bool send_rows(Worker *worker)
     return !worker->is_stopped;
 }
 
-static ssize_t send_message(Worker *worker, Channel channel, const char *bytes, size_t length)
+static void send_message(Worker *worker, Channel channel, const char *bytes, size_t length)
 {
     (void)send_rows(worker);
     (void)order_write(worker->order, worker->batch, channel, bytes, length);
-    return (ssize_t)length;
 }
 
-static ssize_t send_error(void *worker, const char *bytes, size_t length)
+static void relay_message(Relay *relay, const char *line, size_t length)
 {
-    return send_message(worker, CHANNEL_ERRORS, bytes, length);
+    const Messages *messages = (const Messages *)relay;
+    send_message(messages->worker, messages->channel, line, length);
 }
 
-static ssize_t send_advice(void *worker, const char *bytes, size_t length)
+/* Whatever has been said comes before the next row. */
+static Worker *catch_up(Observer *observer)
 {
-    return send_message(worker, CHANNEL_ADVICE, bytes, length);
+    Worker *worker = (Worker *)observer;
+    relay_flush(&worker->advice.relay);
+    relay_flush(&worker->errors.relay);
+    return worker;
 }
 
 static bool add_row(Worker *worker, double t, const double *values)
@@ -99,7 +111,7 @@ static bool is_left_out(const Worker *worker, double t)
 
 static bool on_row(Observer *observer, double t, const double *values)
 {
-    Worker *worker = (Worker *)observer;
+    Worker *worker = catch_up(observer);
     return is_left_out(worker, t) || add_row(worker, t, values);
 }
 
@@ -123,7 +135,7 @@ static void announce(Herald *herald, const char *pass)
 
 static bool on_step(Observer *observer, double t, int32_t variable, double x, double q)
 {
-    Worker *worker = (Worker *)observer;
+    Worker *worker = catch_up(observer);
     const Work *work = worker->work;
     const Model *model = worker->job.system->model;
     if (is_left_out(worker, t))
@@ -141,7 +153,7 @@ static bool on_step(Observer *observer, double t, int32_t variable, double x, do
 
 static bool on_progress(Observer *observer, double t)
 {
-    Worker *worker = (Worker *)observer;
+    Worker *worker = catch_up(observer);
     const Settings *settings = worker->job.settings;
     const double fraction = (t - settings->start) / (settings->stop - settings->start);
     if (send_rows(worker) && !order_report(worker->order, worker->batch, t, fmin(fmax(fraction, 0), 1)))
@@ -165,9 +177,8 @@ static bool prepare_run(Worker *worker)
 
 static double processors_allowed(const Work *work)
 {
-    cpu_set_t processors;
     const double jobs = work->file->options->jobs;
-    return !isnan(jobs) ? jobs : sched_getaffinity(0, sizeof processors, &processors) == 0 ? CPU_COUNT(&processors) : 1;
+    return !isnan(jobs) ? jobs : platform_processors();
 }
 
 static bool make_run(Worker *worker)
@@ -180,8 +191,8 @@ static bool make_run(Worker *worker)
     job->kernels = worker->kernels;
     job->observer = &worker->observer;
     job->report = report_fork(work->report, job->arena);
-    job->report->stream = worker->errors;
-    job->report->advice = worker->advice;
+    job->report->stream = worker->errors.relay.stream;
+    job->report->advice = worker->advice.relay.stream;
     worker->names = NULL;
     if (!work->prepared && !prepare_run(worker))
         return false;
@@ -191,24 +202,9 @@ static bool make_run(Worker *worker)
     job->settings = arena_duplicate(job->arena, &settings, sizeof settings);
     const double preparation_seconds = seconds_now() - began;
     worker->stop = job->settings->stop;
-    const bool is_solved = solve(job) && (!job->settings->gauges || add_summary(worker));
+    const bool is_solved = solve(job) && (!job->settings->gauges || add_summary(catch_up(&worker->observer)));
     summary_add(work->summary, job, worker->batch.turn, preparation_seconds);
     return is_solved;
-}
-
-static void close_messages(void *stream)
-{
-    (void)fclose(stream);
-}
-
-static FILE *open_messages(Worker *worker, cookie_write_function_t *send)
-{
-    FILE *stream = fopencookie(worker, "w", (cookie_io_functions_t){.write = send});
-    if (!stream)
-        arena_exhausted(worker->arena);
-    (void)setvbuf(stream, NULL, _IOLBF, 0);
-    arena_defer(worker->arena, close_messages, stream);
-    return stream;
 }
 
 static void equip(Worker *worker)
@@ -220,8 +216,10 @@ static void equip(Worker *worker)
     worker->kernels = kernels_new(worker->arena, (KernelMode)options->kernels);
     kernels_take_turns(worker->kernels, worker->compiler);
     kernels_cancel_when(worker->kernels, interrupt_pending);
-    worker->errors = open_messages(worker, send_error);
-    worker->advice = open_messages(worker, send_advice);
+    worker->errors = (Messages){{.deliver = relay_message}, worker, CHANNEL_ERRORS};
+    worker->advice = (Messages){{.deliver = relay_message}, worker, CHANNEL_ADVICE};
+    relay_open(&worker->errors.relay, worker->arena);
+    relay_open(&worker->advice.relay, worker->arena);
 }
 
 /* False if memory ran out. */
@@ -236,6 +234,7 @@ static bool try_turn(Worker *worker)
         equip(worker);
     }
     worker->has_failed |= !make_run(worker);
+    (void)catch_up(&worker->observer);
     arena_free(worker->run_arena);
     /* Runs too short to poll still get native kernels. */
     if (!worker->work->prepared)
@@ -254,7 +253,7 @@ static void recover(Worker *worker)
     if (!worker->work->prepared)
         (void)snprintf(run, sizeof run, "run %" PRId64 ": ", sweep_run(worker->work->sweep, worker->batch.turn) + 1);
     const int length = snprintf(message, sizeof message, "qsolve: error: %sout of memory\n", run);
-    (void)send_error(worker, message, (size_t)length);
+    send_message(worker, CHANNEL_ERRORS, message, (size_t)length);
 }
 
 /* Returns how many turns would fill BATCH_SECONDS at this batch's pace. */

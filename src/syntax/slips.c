@@ -116,7 +116,11 @@ static const char *line_start_hint(int kind)
 static bool has_compared(const Parse *parse)
 {
     const Position first = parse->opening.extent.first;
-    return memmem(parse_text(parse, first), parse->latest.extent.first - first, "==", 2) != NULL;
+    const char *text = parse_text(parse, first);
+    for (Position k = 1; k < parse->latest.extent.first - first; k++)
+        if (text[k - 1] == '=' && text[k] == '=')
+            return true;
+    return false;
 }
 
 static const char *modelica_hint(const Parse *parse, const char *expected)

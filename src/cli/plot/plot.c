@@ -1,6 +1,7 @@
 #include "cli/plot/plot.h"
 
 #include "base/limits.h"
+#include "base/platform.h"
 #include "cli/plot/gnuplot.h"
 #include "cli/plot/script.h"
 #include "cli/plot/text_map.h"
@@ -8,7 +9,6 @@
 #include "cli/words.h"
 
 #include <stdlib.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 /* In characters. */
@@ -60,12 +60,11 @@ static Canvas choose_canvas(const char *path, bool is_terminal)
                         : word_has_extension(path, ".svg") ? MEDIUM_SVG
                                                            : MEDIUM_PDF,
                         PICTURE_WIDTH, PICTURE_HEIGHT, true};
-    struct winsize size;
-    if (!is_terminal || ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0 || size.ws_row < LEAST_HEIGHT ||
-        size.ws_col < LEAST_WIDTH)
-        size = (struct winsize){.ws_row = TEXT_HEIGHT, .ws_col = TEXT_WIDTH};
+    WindowSize size = platform_window_size(STDOUT_FILENO);
+    if (!is_terminal || size.rows < LEAST_HEIGHT || size.columns < LEAST_WIDTH)
+        size = (WindowSize){TEXT_WIDTH, TEXT_HEIGHT};
     const char *no_colour = getenv("NO_COLOR");
-    return (Canvas){MEDIUM_TEXT, size.ws_col - 1, (size.ws_row < MOST_HEIGHT ? size.ws_row : MOST_HEIGHT) - 2,
+    return (Canvas){MEDIUM_TEXT, size.columns - 1, (size.rows < MOST_HEIGHT ? size.rows : MOST_HEIGHT) - 2,
                     is_terminal && !(no_colour && *no_colour)};
 }
 

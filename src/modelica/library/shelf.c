@@ -69,12 +69,24 @@ Element *shelf_stub(Shelf *shelf, Arena *arena, const char *path)
     return stub;
 }
 
+/* As text, but a longer number is the greater: 3.9 comes before 3.10. */
+static int compare_versions(const char *a, const char *b)
+{
+    for (;; a++, b++) {
+        const size_t left = strspn(a, "0123456789"), right = strspn(b, "0123456789");
+        if (left && right && left != right)
+            return left < right ? -1 : 1;
+        if (*a != *b || !*a)
+            return (unsigned char)*a - (unsigned char)*b;
+    }
+}
+
 static int compare_stubs(const void *left, const void *right)
 {
     const StoredClass *a = (*(Element *const *)left)->stored, *b = (*(Element *const *)right)->stored;
     int order = strcmp(a->name, b->name);
     if (!order)
-        order = *a->version && *b->version ? strverscmp(b->version, a->version) : !*b->version - !*a->version;
+        order = *a->version && *b->version ? compare_versions(b->version, a->version) : !*b->version - !*a->version;
     return order ? order : strcmp(b->path, a->path);
 }
 
