@@ -26,8 +26,12 @@ check-command: $(BUILD)/qsolve
 # This build sees only what POSIX.1-2008 declares, so it refuses any other call, and tests the fallbacks of base/platform.c.
 POSIX = -D_XOPEN_SOURCE=700 -Werror=implicit-function-declaration
 
+# Under the sanitizers -O1 takes twice as long to compile as -Og, which it repays only where runs spend their time.
+$(foreach folder,base model numeric kernel run qss stepping,$(BUILD)/src/$(folder)/%.o): EXTRA_CFLAGS += $(HOT_CFLAGS)
+
 sanitize: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
-	CK_FORK=no SANITIZED=1 $(MAKE) check BUILD=build/sanitize SYSTEM='$(POSIX)' CFLAGS='-O1 $(SANITIZERS)'
+	CK_FORK=no SANITIZED=1 $(MAKE) check BUILD=build/sanitize SYSTEM='$(POSIX)' \
+	    CFLAGS='-Og -fno-pie $(SANITIZERS)' HOT_CFLAGS=-O1 LDFLAGS='$(LDFLAGS) -no-pie'
 
 # Only the tests that start threads are built. The kernels that they compile are instrumented too.
 THREADED_TESTS = $(filter %/test_threads.c %/test_parts.c,$(TESTS)) $(wildcard tests/*.c)
@@ -35,7 +39,7 @@ THREADED_TESTS = $(filter %/test_threads.c %/test_parts.c,$(TESTS)) $(wildcard t
 sanitize-threads: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
 	CK_FORK=no SANITIZED=1 TSAN_OPTIONS=halt_on_error=1 \
 	    $(MAKE) check-unit $(if $(wildcard tests/command/test_threads.py),check-command) BUILD=build/threads \
-	    CFLAGS='-O1 -fsanitize=thread' TESTS='$(THREADED_TESTS)' COMMAND_TESTS=test_threads. \
+	    CFLAGS='-Og -fsanitize=thread' TESTS='$(THREADED_TESTS)' COMMAND_TESTS=test_threads. \
 	    TEST_ENVIRONMENT='CC="cc -fsanitize=thread"'
 
 .PHONY: check-unit check-command sanitize-threads

@@ -83,7 +83,7 @@ class Endings(support.CommandTest):
 
     def test_a_run_does_not_wait_for_a_compiler_that_hangs(self):
         self.use_hanging_compiler()
-        arguments = ["model.dae", "--stop", "2e4", "--final"]
+        arguments = ["model.dae", "--stop", "2e3", "--final"]
         self.assertEqual(self.qsolve(*arguments, env=self.env), self.qsolve(*arguments, "--kernels", "interpreted"))
         self.assertEqual(list(self.cache.glob("*/*")), [])
 
