@@ -86,10 +86,12 @@ static FILE *open_stream(Relay *relay)
 
 void relay_flush(Relay *relay)
 {
-    if (fflush(relay->stream) != 0 || relay->length == 0)
+    /* Not `length`, which some libraries leave as it was before the stream was rewound. */
+    const off_t written = ftello(relay->stream);
+    if (written <= 0 || fflush(relay->stream) != 0)
         return;
-    for (size_t first = 0, end = 1; end <= relay->length; end++) {
-        if (relay->held[end - 1] == '\n' || end == relay->length) {
+    for (size_t first = 0, end = 1; end <= (size_t)written; end++) {
+        if (relay->held[end - 1] == '\n' || end == (size_t)written) {
             relay->deliver(relay, relay->held + first, end - first);
             first = end;
         }
