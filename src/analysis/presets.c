@@ -93,10 +93,12 @@ static void mark_sought(const System *system, Arena *arena, bool *is_sought)
     }
 }
 
+/* One that no longer has a start value has handed it on, as a voltage does to the charge in a bond graph. */
 static bool is_computed(const Analysis *analysis, int32_t variable)
 {
+    const Variable *given = &analysis->model->variables.at[variable];
     return is_algebraic(analysis, variable) && !is_marked(analysis, variable, MARK_KEPT) &&
-           !is_marked(analysis, variable, MARK_DIFFERENTIATED) && !analysis->model->variables.at[variable].fixed;
+           !is_marked(analysis, variable, MARK_DIFFERENTIATED) && given->has_start && !given->fixed;
 }
 
 /* In an array, it is enough that some elements take the value. */

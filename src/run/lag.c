@@ -62,7 +62,10 @@ static Interval bound_op(Op op, Interval a, Interval b)
     case OP_ATAN:
     case OP_TANH:
     case OP_EXP:
+    case OP_EXPM1:
+    case OP_ASINH:
     case OP_ERF:
+    case OP_ERFC:
     case OP_MIN:
     case OP_MAX:
         return by_corners(op, a, b);

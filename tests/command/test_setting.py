@@ -2,7 +2,8 @@
 
 import math
 
-from modelica_support import FINE, CLOSE, ModelicaTest
+from modelica_support import CLOSE, FINE, ModelicaTest
+from support import ROOT
 
 NOISY = "param trial = 1, a = 1, k = uniform(1, 2)\nvar x = a\nx' = 0\nwhen sample(0.5, 1) then x := normal(0, 1) end\n" \
         "option seed = trial\n"
@@ -58,6 +59,10 @@ class Starts(ModelicaTest):
         self.assertEqual(self.start("var u[2]\nu[1] = 0\nu[2]' = 1", "u=3"), [0, 3])
         result = self.model("Boolean on; equation on = pre(on) and time < 2;", "--set", "on=true", "--final")
         self.assertEqual((result.last["on"], result.stderr), (1, ""))
+
+    def test_a_voltage_that_becomes_a_charge_is_silent(self):
+        result = self.qsolve(ROOT / "models/pulse_circuit.mo", "--bondgraph", "--set", "C.v=3", "--vars", "C.v", "--samples", 1)
+        self.assertEqual((result.rows[0]["C.v"], result.stderr), (3, ""))
 
 
 class Seeds(ModelicaTest):
