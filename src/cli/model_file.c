@@ -120,9 +120,21 @@ static Model *flatten_with_options(const ModelFile *file, Arena *arena, Report *
     return model;
 }
 
+/* Only the analysis sets a derivative, or drops an initial equation for a value that is set. */
+static void note_presets(const Model *model, Report *report)
+{
+    for (int32_t k = 0; k < model->presets.count; k++)
+        if (model->presets.at[k].order || model->initial_equations.count)
+            report_note(report, NOWHERE, "to run the flat model with the same start, set '%s' again",
+                        model->presets.at[k].name);
+}
+
 Model *model_file_flatten(const ModelFile *file, Arena *arena, Report *report, FILE *drawing)
 {
-    return flatten_with_options(file, arena, report, request_for(file, arena, (Assignments){0}, NULL), drawing);
+    Model *model = flatten_with_options(file, arena, report, request_for(file, arena, (Assignments){0}, NULL), drawing);
+    if (model && !drawing)
+        note_presets(model, report);
+    return model;
 }
 
 const System *model_file_analyse(const ModelFile *file, Arena *arena, Report *report, Assignments swept, Ledger *ledger)

@@ -25,6 +25,9 @@ class Starts(ModelicaTest):
         self.assertAlmostEqual(result.last["u[1]"], 3, delta=CLOSE)
         self.assertAlmostEqual(result.last["u[2]"], 5, delta=CLOSE)
 
+    def test_the_flat_model_says_what_it_leaves_out(self):
+        self.assertIn("again", self.simulate("var x\nx'' = -x", "--set", "x'=1", "--show", "flat").stderr)
+
     def test_a_derivative_without_a_start_value_is_refused(self):
         for name, words in [("x'", "higher derivative"), ("k'", "no variable 'k'"), ("y'", "no variable 'y'")]:
             self.assertIn(words, self.simulate("param k = 1\nvar x\nx' = k", "--set", f"{name}=1", status=2).stderr)
