@@ -83,7 +83,7 @@ msl: $(BUILD)/qsolve
 include tests/papers/papers.mk
 
 # Runs each of FUZZ_TARGETS for FUZZ_SECONDS. The corpus, and any input that fails, stay in build/fuzz.
-FUZZ_TARGETS = dae mo csv analysis matrix
+FUZZ_TARGETS = dae mo csv analysis matrix saved
 FUZZ_SECONDS = 60
 FUZZ_CC = clang
 FUZZ_OBJECTS = $(BUILD)/tests/fuzz/fuzzer.o $(TARGET_OBJECTS)

@@ -1,6 +1,7 @@
 #include "cli/model_file.h"
 
 #include "base/text.h"
+#include "cli/resume.h"
 #include "cli/settings.h"
 #include "cli/words.h"
 
@@ -48,7 +49,7 @@ static bool open_classes(ModelFile *file, Arena *arena, Report *report, Modelica
     return true;
 }
 
-bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Options *options)
+static bool read_model(ModelFile *file, Arena *arena, Report *report, const Options *options)
 {
     const char *path = options->path;
     *file = (ModelFile){.options = options, .directory = ".", .text = ""};
@@ -73,6 +74,13 @@ bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Option
             (ModelicaSource){.name = path, .text = text.at, .length = text.length, .directory = file->directory});
     file->program = program_parse(arena, report, is_piped ? "<stdin>" : path, text.at, text.length);
     return file->program;
+}
+
+bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Options *options)
+{
+    if (options->save && options->show != SHOW_NOTHING)
+        return report_error(report, NOWHERE, "--show makes no run, so there is nothing for --save to keep");
+    return read_model(file, arena, report, options) && (!options->resume || resume_open(file, arena, report));
 }
 
 static FlattenRequest request_for(const ModelFile *file, Arena *arena, Assignments swept, Ledger *ledger)
@@ -144,18 +152,21 @@ const System *model_file_analyse(const ModelFile *file, Arena *arena, Report *re
     return model ? analyse(model, report, &request) : NULL;
 }
 
-bool model_file_settle(const ModelFile *file, Job *job)
+bool model_file_settle(const ModelFile *file, Job *job, Assignments swept)
 {
     Settings *settings = NEW(job->arena, Settings, 1);
     job->settings = settings;
     job->stats = NEW(job->arena, Stats, 1);
-    return settings_choose(settings, job->system, file->options, job->arena, job->report) && solve_check(job);
+    const bool resumes = file->resumption && file->resumption->saved->has_state;
+    return (resumes ? resume_settle(file, job, swept, settings)
+                    : settings_choose(settings, job->system, file->options, NULL, job->arena, job->report)) &&
+           solve_check(job);
 }
 
 bool model_file_prepare(const ModelFile *file, Job *job)
 {
     job->system = model_file_analyse(file, job->arena, job->report, (Assignments){0}, NULL);
-    return job->system && model_file_settle(file, job);
+    return job->system && model_file_settle(file, job, (Assignments){0});
 }
 
 Words model_file_inputs(const ModelFile *file, const Model *model, Arena *arena)
@@ -166,6 +177,8 @@ Words model_file_inputs(const ModelFile *file, const Model *model, Arena *arena)
     const ModelicaPaths stored = file->classes ? modelica_paths(file->classes, arena) : (ModelicaPaths){0};
     for (int32_t i = 0; i < stored.count; i++)
         PUSH(arena, paths, stored.at[i]);
+    if (file->options->resume)
+        PUSH(arena, paths, file->options->resume);
     if (file->options->sweep_file)
         PUSH(arena, paths, file->options->sweep_file);
     for (int32_t i = 0; i < model->tables.count; i++)

@@ -6,6 +6,8 @@
 #include "modelica/modelica.h"
 #include "solve/solve.h"
 
+typedef struct Resumption Resumption;
+
 /* Only read once it is parsed, so threads may share it. */
 typedef struct {
     const Options *options;
@@ -13,6 +15,7 @@ typedef struct {
     const Program *program; /* one of these two */
     const ModelicaFile *classes;
     const char *text;
+    const Resumption *resumption; /* or NULL */
 } ModelFile;
 
 bool model_file_read(ModelFile *file, Arena *arena, Report *report, const Options *options);
@@ -22,7 +25,7 @@ Model *model_file_flatten(const ModelFile *file, Arena *arena, Report *report, F
 const System *model_file_analyse(const ModelFile *file, Arena *arena, Report *report, Assignments swept,
                                  Ledger *ledger);
 /* Gives a job that has its system its settings and counts, and checks it. */
-bool model_file_settle(const ModelFile *file, Job *job);
+bool model_file_settle(const ModelFile *file, Job *job, Assignments swept);
 /* Both, without a sweep and in the job's arena. The job needs its report and kernels, and gets all the rest but an
  * observer. */
 bool model_file_prepare(const ModelFile *file, Job *job);

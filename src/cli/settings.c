@@ -1,6 +1,7 @@
 #include "cli/settings.h"
 
 #include "cli/columns.h"
+#include "run/snapshot.h"
 
 #include <float.h>
 #include <math.h>
@@ -12,6 +13,16 @@ static const double DEFAULT_REL = 1e-4, DEFAULT_DQ = 1e-6, DQ_PER_REL = 100, DEF
 static double either(double given, double otherwise)
 {
     return isnan(given) ? otherwise : given;
+}
+
+double settings_stop(const ModelOptions *own)
+{
+    return either(own->stop, 1);
+}
+
+uint64_t settings_seed(const ModelOptions *own)
+{
+    return (uint64_t)either(own->seed, 1);
 }
 
 const Method *settings_method(const char *name, Report *report, Position position)
@@ -134,7 +145,7 @@ static bool choose_times(Settings *settings, const Options *options, Report *rep
 static bool choose_grid(Settings *settings, const ModelOptions *own, Report *report)
 {
     settings->start = either(own->start, 0);
-    settings->stop = either(own->stop, 1);
+    settings->stop = settings_stop(own);
     const double span = settings->stop - settings->start;
     if (span == 0) {
         choose_instant(settings);
@@ -147,7 +158,8 @@ static bool choose_grid(Settings *settings, const ModelOptions *own, Report *rep
         return report_error(report, NOWHERE, "the time from start to stop is out of the range of numbers");
     if (!isnan(own->dt) && !isnan(own->samples))
         return report_error(report, NOWHERE, "the options dt and samples both set the output grid; give one");
-    settings->dt = either(own->dt, span / either(own->samples, DEFAULT_SAMPLES));
+    settings->dt = either(own->dt, (settings->resumed ? settings->stop - settings->resumed->grid : span) /
+                                       either(own->samples, DEFAULT_SAMPLES));
     const double latest = fmax(fabs(settings->start), fabs(settings->stop));
     return settings->rows != ROWS_GRID || settings->dt > 2 * DBL_EPSILON * latest ||
            report_error(report, NOWHERE,
@@ -187,7 +199,8 @@ static void note_idle_quanta(const System *system, const Options *options, Repor
                 reaches_input ? " but on inputs" : "");
 }
 
-bool settings_choose(Settings *settings, const System *system, const Options *options, Arena *arena, Report *report)
+bool settings_choose(Settings *settings, const System *system, const Options *options, const Snapshot *resumed,
+                     Arena *arena, Report *report)
 {
     const ModelOptions *own = &system->model->options;
     const Indices columns = columns_choose(system, arena);
@@ -203,7 +216,9 @@ bool settings_choose(Settings *settings, const System *system, const Options *op
         .column_count = columns.count,
         .loop_solver = (LoopSolver)options->loop_solver,
         .max_steps = (int64_t)either(options->max_steps, 0),
-        .seed = (uint64_t)either(own->seed, 1),
+        .seed = settings_seed(own),
+        .resumed = resumed,
+        .saves = options->save != NULL,
         .error = either(options->error, 0),
         .verify = options->verify,
         .gauges = options->summary.count > 0,

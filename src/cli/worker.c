@@ -43,7 +43,7 @@ struct Worker {
     double stop; /* of the latest run */
     Job job;
     const char **names; /* by variable, as --trace comes to need them */
-    bool is_stopped, has_failed;
+    bool is_stopped, has_failed, has_rows;
 };
 
 const char *worker_run_name(int64_t run, Assignments swept, Arena *arena)
@@ -92,6 +92,14 @@ static Worker *catch_up(Observer *observer)
     return worker;
 }
 
+/* A run that saves has its rows taken up to the time that it is saved at, interrupt or not. */
+static bool end_row(Worker *worker)
+{
+    worker->has_rows = true;
+    return worker->rows.text.count < SENDING_BYTES || send_rows(worker) ||
+           (worker->work->saving && interrupt_pending());
+}
+
 static bool add_row(Worker *worker, double t, const double *values)
 {
     const Work *work = worker->work;
@@ -99,7 +107,7 @@ static bool add_row(Worker *worker, double t, const double *values)
         plot_add_row(work->plot, worker->batch.turn, t, values);
     if (work->output)
         rows_add_values(&worker->rows, t, values, work->headings.count);
-    return worker->rows.text.count < SENDING_BYTES || send_rows(worker);
+    return end_row(worker);
 }
 
 /* A row of the grid may fall short of --from by its rounding. */
@@ -148,7 +156,7 @@ static bool on_step(Observer *observer, double t, int32_t variable, double x, do
         plot_add_step(work->plot, worker->batch.turn, worker->job.settings, t, variable, x);
     if (work->output)
         rows_add_step(&worker->rows, t, worker->names[variable], x, q);
-    return worker->rows.text.count < SENDING_BYTES || send_rows(worker);
+    return end_row(worker);
 }
 
 static bool on_progress(Observer *observer, double t)
@@ -199,10 +207,13 @@ static bool make_run(Worker *worker)
     Settings settings = *job->settings;
     settings.threads = (int32_t)fmin(processors_allowed(work) / (double)work->sweep->turns, MOST_THREADS);
     settings.herald = work->prepared ? &worker->herald : NULL;
+    settings.is_interrupted = interrupt_pending;
     job->settings = arena_duplicate(job->arena, &settings, sizeof settings);
     const double preparation_seconds = seconds_now() - began;
     worker->stop = job->settings->stop;
     const bool is_solved = solve(job) && (!job->settings->gauges || add_summary(catch_up(&worker->observer)));
+    if (work->saving)
+        saving_write(work->saving, job, worker->has_rows);
     summary_add(work->summary, job, worker->batch.turn, preparation_seconds);
     return is_solved;
 }
@@ -311,6 +322,9 @@ bool workers_run(const Work *work, Arena *arena)
                               .compiler = compiler};
     const int32_t count = start_threads(workers, wanted);
     (void)take_turns(&workers[0]);
+    /* An interrupt may have come before the first turn. */
+    if (work->saving && !workers[0].job.system)
+        saving_write(work->saving, work->prepared, false);
     bool has_failed = workers[0].has_failed;
     for (int32_t i = 1; i < count; i++) {
         (void)pthread_join(workers[i].thread, NULL);

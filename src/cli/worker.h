@@ -4,6 +4,7 @@
 
 #include "cli/order.h"
 #include "cli/plot/plot.h"
+#include "cli/saving.h"
 #include "cli/summary.h"
 #include "cli/sweep/sweep.h"
 #include "cli/sweep/variant.h"
@@ -19,6 +20,7 @@ typedef struct {
     Output *output;          /* NULL if no rows are written */
     Plot *plot;              /* or NULL */
     Summary *summary;
+    Saving *saving; /* or NULL */
 } Work;
 
 /* Returns whether every run was made, and succeeded. */

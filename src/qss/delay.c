@@ -3,18 +3,15 @@
 #include "numeric/cubic.h"
 #include "qss/agenda.h"
 #include "qss/horizon.h"
+#include "qss/records.h"
 #include "run/lag.h"
+#include "run/snapshot.h"
 
 /* A cell is set at one time this often for any change, and this often at all. More than once is needed where the
  * length or the operand reads the delay itself. */
 enum { EAGER_ROUNDS = 8, MOST_ROUNDS = 1000 };
 
 enum { COMPOSED_TERMS = 7 }; /* of a parabola in a cubic */
-
-typedef struct {
-    double t, q[3], quantum;
-    bool is_jump;
-} Record;
 
 /* What a delay has beyond its records if it varies. */
 typedef struct {
@@ -23,15 +20,16 @@ typedef struct {
     double doubt;  /* the largest quantum that the length has had */
     Interval seen; /* of the delay's values */
     Passage passage;
-    bool is_new; /* the present record is not the one from which the cell was set */
-    double set_at;
-    int rounds; /* at that time */
+    bool is_new;   /* the present record is not the one from which the cell was set */
+    double set_at; /* NAN until it is first set */
+    int rounds;    /* at that time */
 } Lag;
 
 typedef struct {
-    VECTOR(Record) records;
+    Records records;
     int32_t next; /* the one before it is being replayed */
     Lag *lag;     /* or NULL */
+    bool has_forgotten;
 } History;
 
 struct Delays {
@@ -42,11 +40,6 @@ Delays *delays_new(const Engine *engine)
 {
     Delays *delays = NEW(engine->arena, Delays, 1);
     delays->histories = NEW(engine->arena, History, engine->system->delays.count);
-    for (int32_t k = 0; k < engine->system->delays.count; k++) {
-        const double value = engine->run->point->values[engine->system->delays.at[k].variable];
-        PUSH(engine->arena, delays->histories[k].records, (Record){engine->t, .q = {value}});
-        delays->histories[k].next = 1;
-    }
     return delays;
 }
 
@@ -54,7 +47,47 @@ void delay_attach_length(const Engine *engine, int32_t delay, int32_t id)
 {
     Lag *lag = engine->delays->histories[delay].lag = NEW(engine->arena, Lag, 1);
     *lag = (Lag){id, lag_longest(engine->system, &engine->system->delays.at[delay], engine->arena),
-                 .seen = {INFINITY, -INFINITY}, .is_new = true};
+                 .seen = {INFINITY, -INFINITY}, .is_new = true, .set_at = NAN};
+}
+
+static void take_up(Engine *engine, int32_t index, const Past *past)
+{
+    const Delay *delay = &engine->system->delays.at[index];
+    History *history = &engine->delays->histories[index];
+    history->records = records_from_past(engine, delay, past);
+    history->has_forgotten = !past->is_whole;
+    if (delay->varies)
+        return;
+    const double now = engine->t + 4 * engine_tick(engine);
+    while (history->next < history->records.count && history->records.at[history->next].t + delay->tau <= now)
+        history->next++;
+    const Record *record = &history->records.at[history->next - 1];
+    Cell *cell = &engine->cells[engine->first_delay + index];
+    polynomial_shift(record->q, 2, engine->t - delay->tau - record->t, cell->q);
+    memcpy(cell->x, cell->q, sizeof cell->q);
+    cell->quantum = record->quantum;
+}
+
+void delays_start(Engine *engine)
+{
+    for (int32_t k = 0; k < engine->system->delays.count; k++) {
+        History *history = &engine->delays->histories[k];
+        history->next = 1;
+        if (engine->run->pasts)
+            take_up(engine, k, &engine->run->pasts[k]);
+        else
+            PUSH(engine->arena, history->records,
+                 (Record){engine->t, .q = {engine->cells[engine->first_delay + k].q[0]}});
+    }
+}
+
+Past delay_past(const Engine *engine, int32_t delay, double t, Arena *arena)
+{
+    const History *history = &engine->delays->histories[delay];
+    const double value = point_evaluate(engine->run->point, engine->system->delays.at[delay].value);
+    Past past = records_to_past(history->records, t, value, arena);
+    past.is_whole = !history->has_forgotten;
+    return past;
 }
 
 static void delay_schedule(Engine *engine, int32_t delay)
@@ -70,8 +103,10 @@ static void forget(const Engine *engine, History *history)
 {
     const int32_t gone = history->records.count / 2;
     if (gone == 0 || gone >= history->next ||
-        (history->lag && history->records.at[gone].t >= engine->t - history->lag->longest))
+        (history->lag && history->records.at[gone].t >= engine->t - history->lag->longest) ||
+        history->records.count < snapshot_spare_segments(engine->run))
         return;
+    history->has_forgotten = true;
     history->records.count -= gone;
     history->next -= gone;
     memmove(history->records.at, history->records.at + gone, (size_t)history->records.count * sizeof(Record));
@@ -89,7 +124,7 @@ void delay_record(Engine *engine, int32_t delay, const Cell *operand)
     const Record *last = &history->records.at[history->records.count - 1];
     bool may_jump = engine->jumped || engine->starting;
     if (last->t == engine->t && history->records.count > (history->lag ? 1 : history->next)) {
-        may_jump |= last->is_jump;
+        may_jump |= last->seam != SEAM_SMOOTH;
         last--;
         history->records.count--;
     }
@@ -97,7 +132,9 @@ void delay_record(Engine *engine, int32_t delay, const Cell *operand)
     const Record record = {engine->t,
                            {operand->x[0], operand->x[1], operand->x[2]},
                            operand->quantum,
-                           may_jump && is_gap(gap, operand->quantum, last->quantum)};
+                           !may_jump                                      ? SEAM_SMOOTH
+                           : is_gap(gap, operand->quantum, last->quantum) ? SEAM_JUMP
+                                                                          : SEAM_KINK};
     if (history->next > history->records.count) {
         history->next--;
         history->lag->is_new = true;
@@ -131,7 +168,7 @@ static bool find_record(Engine *engine, int32_t delay, const Cell *length, const
             return true;
         const Record *passed = &at[goes_on ? history->next++ : --history->next];
         history->lag->is_new = true;
-        if (!passed->is_jump)
+        if (passed->seam != SEAM_JUMP || isnan(history->lag->set_at))
             continue;
         if (!lag_pass(engine->run, &engine->system->delays.at[delay], &history->lag->passage, passed->t, engine->t,
                       engine_tick(engine)))
@@ -209,7 +246,7 @@ void delay_follow(Engine *engine, int32_t delay, const Cell *length)
     const Delay *own = &engine->system->delays.at[delay];
     const double *tau = length->x, s[4] = {engine->t - tau[0], 1 - tau[1], -tau[2], -tau[3]};
     history->lag->doubt = greater(length->quantum, history->lag->doubt);
-    const Interval allowed = lag_allowed(engine->run, own, 4 * history->lag->doubt);
+    const Interval allowed = lag_allowed(engine->run, own, engine->t, 4 * history->lag->doubt);
     const bool is_allowed = (tau[0] > allowed.low && tau[0] < allowed.high) ||
                             lag_report_length(engine->run, own, engine->t, tau[0], engine->jumped ? 0 : tau[1]);
     const double lasts = is_allowed && find_record(engine, delay, length, s) ? renew(engine, delay, length, s) : NAN;

@@ -12,6 +12,10 @@
 Delays *delays_new(const Engine *engine);
 /* The delay varies, and this cell is its length. */
 void delay_attach_length(const Engine *engine, int32_t delay, int32_t id);
+/* Once the cells have their start values: each delay that has a past takes it up. */
+void delays_start(Engine *engine);
+/* For Integrator.past. */
+Past delay_past(const Engine *engine, int32_t delay, double t, Arena *arena);
 /* The operand, or the length, has a new polynomial. */
 void delay_record(Engine *engine, int32_t delay, const Cell *operand);
 void delay_follow(Engine *engine, int32_t delay, const Cell *length);

@@ -98,7 +98,7 @@ typedef struct {
     NodeKind kind;
     int32_t target, size;
     int32_t operands; /* how many cells its row names */
-    int32_t updates;  /* of a sum, since it was summed afresh */
+    int32_t updates;  /* of a sum, since it was summed afresh; of a delay's, with next to no quantum */
     Position position;
     bool curved;        /* it drops terms, or something that it reads does */
     bool timed;         /* it reads time or a source, however indirectly */

@@ -44,11 +44,8 @@ double horizon_of_silence(const Engine *engine, int32_t id, double limit);
 
 /* What time drives inherits no quantum, and its size may be anything. So the general tolerance is held to a fraction of
  * the values seen. */
-static inline double timed_quantum(const Engine *engine, Interval seen, double value)
+static inline double quantum_of_range(const Settings *settings, Interval seen, double value, bool sets_out)
 {
-    const Settings *settings = engine->run->settings;
-    /* One that sets out from 0 may double at first, or order 1 would take millions of turns to get it going. */
-    const bool sets_out = engine->order == 1 && engine->t - settings->start < 1e-7 * engine->span;
     if (settings->scales && settings->accuracy > 0) {
         const double range = greater(seen.high - seen.low, 1e-3 * fabs(value));
         return (sets_out ? 1 : settings->scales->accuracy) * range + LEAST_QUANTUM;
@@ -58,6 +55,14 @@ static inline double timed_quantum(const Engine *engine, Interval seen, double v
     const double size = greater(seen.high, -seen.low);
     const double scaled = size > 0 ? (sets_out ? 1 : fraction) * size : 1e-6 * general.absolute;
     return lesser(tolerance_quantum(general, value), scaled);
+}
+
+/* One that sets out from 0 may double at first, or order 1 would take millions of turns to get it going. */
+static inline double timed_quantum(const Engine *engine, Interval seen, double value)
+{
+    const Settings *settings = engine->run->settings;
+    return quantum_of_range(settings, seen, value,
+                            engine->order == 1 && engine->t - settings->start < 1e-7 * engine->span);
 }
 
 /* A horizon is never so short that time would stand still, and one at the stop time is none. */

@@ -13,6 +13,8 @@
 /* A twin's series is renewed well within its quantum, since conditions should see x as it is. */
 static const double TWIN_SHARE = 1.0 / 16;
 
+enum { STUCK = 10000 };
+
 static bool is_twin(const Engine *engine, int32_t id)
 {
     return id >= engine->first_twin;
@@ -44,7 +46,9 @@ static double node_quantum(const Engine *engine, int32_t id, double value, doubl
     if (node->timed || inherited == 0 || node->kind >= NODE_LENGTH) {
         const double own = timed_quantum(engine, (Interval){node->least, node->most}, value);
         /* A state that is a straight line never steps, so it keeps its first quantum, which may be next to nothing. */
-        inherited = node->timed || inherited < 1e-6 * own ? greater(inherited, own) : inherited;
+        node->updates =
+            node->kind < NODE_LENGTH || inherited >= 1e-6 * own ? 0 : node->updates + (node->updates < STUCK);
+        inherited = node->timed || inherited == 0 || node->updates == STUCK ? greater(inherited, own) : inherited;
     }
     return greater(inherited, 0x1p-44 * fabs(value));
 }

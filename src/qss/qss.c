@@ -3,6 +3,7 @@
 #include "qss/agenda.h"
 #include "qss/border.h"
 #include "qss/cell.h"
+#include "qss/delay.h"
 #include "qss/manifold.h"
 #include "qss/monitor.h"
 #include "qss/prefetch.h"
@@ -80,6 +81,11 @@ static double engine_due(Integrator *integrator, int32_t variable)
     return queue_time(engine->queue, engine->cell_of[variable]);
 }
 
+static Past engine_past(Integrator *integrator, int32_t index, double t, Arena *arena)
+{
+    return delay_past((const Engine *)integrator, index, t, arena);
+}
+
 static double engine_quantum(Integrator *integrator, int32_t variable)
 {
     const Engine *engine = (const Engine *)integrator;
@@ -147,6 +153,7 @@ static void engine_start(Engine *engine)
 {
     engine->starting = true;
     signal_start(engine);
+    delays_start(engine);
     quantize_all(engine);
     engine->starting = false;
     engine->partner_due = INFINITY;
@@ -364,8 +371,8 @@ Motor *qss_open(Run *run, const Method *method)
 {
     run_use_method(run, method);
     Engine *engine = engine_new(run, method);
-    engine->integrator = (Integrator){engine_read,      engine_assign, engine_review,    engine_is_inert,
-                                      engine_frame_row, engine_steps,  .due = engine_due};
+    engine->integrator = (Integrator){engine_read,      engine_assign, engine_review,     engine_is_inert,
+                                      engine_frame_row, engine_steps,  .due = engine_due, .past = engine_past};
     run_begin(run, &engine->integrator, &SWITCHING);
     engine_start(engine);
     engine->budget = 1;

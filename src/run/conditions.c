@@ -59,6 +59,17 @@ Conditions *conditions_new(Arena *arena, const System *system, Point *point, Tri
     return conditions;
 }
 
+void conditions_recall(Conditions *conditions, const bool *truths)
+{
+    for (int32_t k = 0; k < conditions->system->branches.count; k++) {
+        Trigger *trigger = &conditions->triggers[k];
+        trigger->is_stale = trigger->holds != truths[k];
+        trigger->holds = truths[k];
+        if (trigger->is_stale)
+            PUSH(conditions->arena, conditions->backlog->branches, k);
+    }
+}
+
 static void mark_readers(const Conditions *conditions, int32_t variable)
 {
     Backlog *backlog = conditions->backlog;

@@ -12,6 +12,8 @@ typedef struct Conditions Conditions;
 /* The point holds the start values: a condition that is true there does not fire. */
 Conditions *conditions_new(Arena *arena, const System *system, Point *point, Trigger *triggers, Backlog *backlog,
                            Report *report);
+/* The branches' conditions were these at the last look, in an earlier run. One that has turned true since will fire. */
+void conditions_recall(Conditions *conditions, const bool *truths);
 /* Takes the backlog's changes, and gives the branches that have become true, in file order and of each `when` only the
  * first. They are of one stage, the earliest that has any, and those of later stages are not looked at yet. */
 const Indices *conditions_choose(Conditions *conditions);

@@ -75,6 +75,16 @@ bool events_holds_branch(const Events *events, int32_t index)
     return conditions_branch_on(events->conditions, index, true) != NONE;
 }
 
+bool events_truth(const Events *events, int32_t branch)
+{
+    return events->triggers[branch].holds;
+}
+
+void events_recall(Events *events, const bool *truths)
+{
+    conditions_recall(events->conditions, truths);
+}
+
 bool events_decides(const Events *events, int32_t index, Expr reader)
 {
     return conditions_decides(events->conditions, index, reader);
@@ -102,7 +112,7 @@ void events_tick(Events *events, int32_t source_variable)
 bool events_pending(const Events *events)
 {
     return events->backlog.moves.count || events->ticks.count || events->initial_ticks.count ||
-           events->backlog.assertions.count;
+           events->backlog.assertions.count || events->backlog.branches.count;
 }
 
 static void set_ticks(Events *events, double value)

@@ -24,6 +24,10 @@ void events_detach(Events *events);
 Probe *events_probe(const Events *events);
 /* Whether a `when` condition that reads the switch is true. */
 bool events_holds_branch(const Events *events, int32_t index);
+/* Whether a branch's condition held when it was last looked at. */
+bool events_truth(const Events *events, int32_t branch);
+/* As conditions_recall. */
+void events_recall(Events *events, const bool *truths);
 /* As conditions_decides and conditions_decides_any. */
 bool events_decides(const Events *events, int32_t index, Expr reader);
 bool events_decides_condition(const Events *events, int32_t index);

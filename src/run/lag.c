@@ -177,10 +177,17 @@ double lag_longest(const System *system, const Delay *delay, Arena *arena)
     return 1.25 * fmax(longest, 0);
 }
 
-Interval lag_allowed(const Run *run, const Delay *delay, double doubt)
+/* The earliest time of which a resumed run knows the operand. */
+static double known_from(const Run *run, const Delay *delay)
+{
+    const Past *past = run->pasts ? &run->pasts[delay - run->system->delays.at] : NULL;
+    return past && !past->is_whole ? past->episodes.at[0].from : -INFINITY;
+}
+
+Interval lag_allowed(const Run *run, const Delay *delay, double t, double doubt)
 {
     const double slack = doubt + 1e-10 * (run->settings->stop - run->settings->start);
-    return (Interval){-slack, delay->tau + slack};
+    return (Interval){-slack, fmin(delay->tau, t - known_from(run, delay)) + slack};
 }
 
 /* A length that has drifted out is noticed a little late, so the time is taken back along its tangent. */
@@ -194,6 +201,10 @@ bool lag_report_length(const Run *run, const Delay *delay, double t, double leng
         return report_failure(run->report, delay->position, when,
                               "the future cannot be read, so limit its length, as in max(tau, 0)",
                               "this delay becomes negative");
+    if (length <= delay->tau)
+        return report_failure(run->report, delay->position, t, "give the first run a delay that is as long",
+                              "the saved past begins at time %.10g, and this delay reaches back further",
+                              known_from(run, delay));
     return report_failure(run->report, delay->position, when, "raise that limit",
                           "this delay becomes longer than its limit of %.10g", delay->tau);
 }

@@ -14,7 +14,7 @@ typedef struct {
 /* How far back a delay's past must be kept: its length, or else a bound that its expression shows, or INFINITY. */
 double lag_longest(const System *system, const Delay *delay, Arena *arena);
 /* The lengths that are no fault at time t, for one that is known to within `doubt`. */
-Interval lag_allowed(const Run *run, const Delay *delay, double doubt);
+Interval lag_allowed(const Run *run, const Delay *delay, double t, double doubt);
 /* Reports a length outside those, which changes at this rate. Returns false. */
 bool lag_report_length(const Run *run, const Delay *delay, double t, double length, double rate);
 /* Notes that s passes the jump at that time. False after reporting that it only goes to and fro across it. */

@@ -6,6 +6,7 @@
 #include "analysis/system.h"
 #include "kernel/kernel.h"
 #include "run/inlet.h"
+#include "run/past.h"
 #include "run/settings.h"
 
 typedef enum { FRAME_END, FRAME_ROW, FRAME_SAMPLE } Frame;
@@ -33,6 +34,8 @@ struct Integrator {
     double (*forecast)(Integrator *integrator, Leg *legs);
     /* The rate of change of a delay whose length varies, if two reads a moment apart would not show it. */
     double (*slope)(Integrator *integrator, int32_t variable, double t);
+    /* What the operand of System.delays[index] has been up to t. */
+    Past (*past)(Integrator *integrator, int32_t index, double t, Arena *arena);
 };
 
 typedef struct PointWork PointWork;

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "run/sampler.h"
+#include "run/snapshot.h"
 #include "run/source.h"
 
 #include <float.h>
@@ -17,9 +18,11 @@ struct RunWork {
     double *values;    /* by column */
     double clock;      /* when the set-up, and then the integration, began */
     bool begun;
-    double next_row; /* INFINITY if there is none */
-    double deadline; /* as events_deadline last said */
-    Numbers held;    /* the rows that wait for a trial to end: a time, then the columns */
+    double next_row;   /* INFINITY if there is none */
+    double deadline;   /* as events_deadline last said */
+    Numbers held;      /* the rows that wait for a trial to end: a time, then the columns */
+    double written_at; /* the time of the last row */
+    double halt;       /* INFINITY, or the time at which an interrupt ends a run that saves */
     const Settings *asked;
     Settings in_force; /* with the quanta of the present method */
 };
@@ -37,6 +40,17 @@ static double next_gauging(const Run *run)
 static void find_next_due(Run *run)
 {
     run->next_due = fmin(fmin(run->work->next_row, run->work->deadline), fmin(next_sample(run), next_gauging(run)));
+    run->next_due = fmin(run->next_due, run->work->halt);
+}
+
+/* A run that resumes has its first row at its start, and may then go on with the grid of the run before. */
+static double grid_time(const Settings *settings, int64_t row)
+{
+    if (!settings->resumed || row == 0)
+        return settings->start + (double)row * settings->dt;
+    const double grid = settings->resumed->grid, gone = (settings->start - grid) / settings->dt;
+    return grid +
+           (floor(gone + 1e-9 + 8 * DBL_EPSILON * fabs(settings->start) / settings->dt) + (double)row) * settings->dt;
 }
 
 /* The last row is not on this list: run_finish writes it. */
@@ -44,7 +58,7 @@ static void schedule_row(Run *run)
 {
     const Settings *settings = run->settings;
     const int64_t row = run->work->rows;
-    const double t = !settings->times             ? settings->start + (double)row * settings->dt
+    const double t = !settings->times             ? grid_time(settings, row)
                      : row < settings->time_count ? settings->times[row]
                                                   : INFINITY;
     const bool is_last = !settings->times && row > 0 && t >= settings->stop - 1e-9 * settings->dt;
@@ -69,8 +83,14 @@ Run *run_new(Arena *arena, const System *system, const Settings *settings, Kerne
                  .pause = INFINITY,
                  .allowance = INFINITY};
     run->work = NEW(arena, RunWork, 1);
-    *run->work =
-        (RunWork){0, 0, -INFINITY, NEW(arena, double, settings->column_count), seconds_now(), .deadline = INFINITY};
+    *run->work = (RunWork){0,
+                           0,
+                           -INFINITY,
+                           NEW(arena, double, settings->column_count),
+                           seconds_now(),
+                           .deadline = INFINITY,
+                           .written_at = -INFINITY,
+                           .halt = INFINITY};
     run->work->asked = settings;
     run->work->in_force = *settings;
     run->settings = &run->work->in_force;
@@ -134,10 +154,8 @@ static void frame_row(const Run *run, Frame frame)
         integrator->frame_row(integrator, frame);
 }
 
-/* A state that fades may end within its quantum of 0, on either side. It is shown on its own. */
-static double column_value(const Run *run, int32_t variable)
+double run_shown(const Run *run, int32_t variable, double value)
 {
-    const double value = events_average(run->events, variable);
     const Scales *scales = run->settings->scales;
     const Role role = run->system->roles[variable];
     const bool has_crossed = scales && role.kind == ROLE_STATE && scales->sizes->kinds[role.index] == STATE_FADES &&
@@ -178,12 +196,14 @@ static bool write_row(Run *run, double t, double values_at)
     const Settings *settings = run->settings;
     if (settings->rows == ROWS_TRACE)
         return true;
+    run->work->written_at = t;
     point_move(run->point, values_at);
     frame_row(run, FRAME_ROW);
     bool is_whole = !run->liaison || run->liaison->record(run->liaison, FRAME_ROW);
     for (int32_t k = 0; is_whole && k < settings->column_count; k++) {
         is_whole = point_compute(run->point, settings->columns[k]);
-        run->work->values[k] = is_whole ? column_value(run, settings->columns[k]) : NAN;
+        run->work->values[k] =
+            is_whole ? run_shown(run, settings->columns[k], events_average(run->events, settings->columns[k])) : NAN;
     }
     frame_row(run, FRAME_END);
     run->stats->has_failed_row |= !is_whole;
@@ -206,6 +226,25 @@ static double rounding(const Run *run, double t)
     return fmin(8 * DBL_EPSILON * fmax(fabs(t), fabs(run->settings->start)), 1e-3 * run->settings->dt);
 }
 
+static void take_snapshot(Run *run, double t)
+{
+    point_move(run->point, t);
+    frame_row(run, FRAME_ROW);
+    run->stats->snapshot = snapshot_take(run, run->stats->arena);
+    frame_row(run, FRAME_END);
+}
+
+/* Ends an interrupted run with a row and a snapshot. All that was due by then has happened. Returns false. */
+static bool halt(Run *run)
+{
+    const RunWork *work = run->work;
+    const double t = fmax(work->halt, fmax(work->settled_at, work->written_at));
+    if (events_judge(run->events, t, true) && update_deadline(run) &&
+        (work->written_at >= t - rounding(run, t) || write_row(run, t, t)))
+        take_snapshot(run, t);
+    return false;
+}
+
 bool run_rows_before(Run *run, double t)
 {
     enum { POLL_ROWS = 1024 };
@@ -223,6 +262,8 @@ bool run_rows_before(Run *run, double t)
                 return false;
             continue;
         }
+        if (run->next_due == work->halt && work->halt < work->next_row)
+            return halt(run);
         if (work->deadline < work->next_row) {
             if (!events_judge(run->events, fmax(work->deadline, work->settled_at), false) || !update_deadline(run))
                 return false;
@@ -294,7 +335,14 @@ bool run_report_step_limit(const Run *run, double t)
 bool run_poll(Run *run, double t)
 {
     kernels_poll(run->kernels);
-    return !run->observer->progress || run->observer->progress(run->observer, t);
+    const Settings *settings = run->settings;
+    if (!run->observer->progress || run->observer->progress(run->observer, t))
+        return true;
+    if (!settings->saves || !settings->is_interrupted || !settings->is_interrupted())
+        return false;
+    run->work->halt = fmin(run->work->halt, t);
+    find_next_due(run);
+    return true;
 }
 
 /* Of a list, those that are due now. If the model has ended the run before the list's end, there is one all the same.
@@ -324,7 +372,11 @@ bool run_finish(Run *run, double t)
         if (!gauges_finish(run->gauges, run->events, t, run->stats->gaugings))
             return false;
     }
-    return write_last_rows(run, t);
+    if (!write_last_rows(run, t))
+        return false;
+    if (run->settings->saves)
+        take_snapshot(run, t);
+    return true;
 }
 
 void run_read_engine(const Run *run, double t, double *values)
@@ -391,6 +443,7 @@ Run *run_fork(Run *run, Arena *arena, double t, Stats *stats)
     settings.draws = NULL;
     settings.sampler = NULL;
     settings.max_steps = 0;
+    settings.saves = false;
     settings.scales = settings.scales ? scales_copy(arena, settings.scales) : NULL;
     Observer *observer = NEW(arena, Observer, 1);
     observer->row = observer_drop_row;

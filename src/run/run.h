@@ -41,7 +41,8 @@ struct Run {
     Stats *stats;
     Point *point;
     Events *events;
-    Gauges *gauges; /* or NULL */
+    Gauges *gauges;    /* or NULL */
+    const Past *pasts; /* by delay; NULL if each has had its present value for ever */
     /* An integrator starts at time t from point->values, which then holds every state, discrete and block unknown,
      * and each delay. One that hands over leaves the same behind. */
     double t;
@@ -73,7 +74,8 @@ bool run_before_events(Run *run, double t);
 Outcome run_settle(Run *run, double t);
 /* Returns false. */
 bool run_report_step_limit(const Run *run, double t);
-/* Call about every millisecond: native kernels, progress and interrupts. False ends the run. */
+/* Call about every millisecond: native kernels, progress and interrupts. False ends the run. One that saves is ended
+ * by run_rows_before instead, as soon as that is asked to go beyond t. */
 bool run_poll(Run *run, double t);
 /* Writes the rows up to t and a last one at t, the stop time or that of `terminate`. */
 bool run_finish(Run *run, double t);
@@ -110,6 +112,8 @@ typedef struct {
 
 Weights run_weights(const Run *run);
 
+/* A state that fades may end within its quantum of 0, on either side. This puts it on its own. */
+double run_shown(const Run *run, int32_t variable, double value);
 /* Puts the integrator's states, delays and guesses at t in `values`, which is by variable. */
 void run_read_engine(const Run *run, double t, double *values);
 bool observer_drop_row(Observer *observer, double t, const double *values);

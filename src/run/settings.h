@@ -21,6 +21,7 @@ struct Herald {
 
 typedef struct Sampler Sampler;
 typedef struct Kernels Kernels;
+typedef struct Snapshot Snapshot;
 
 typedef struct {
     const Method *method;
@@ -50,6 +51,11 @@ typedef struct {
     double accuracy; /* 0 if dq and rel were given. Otherwise quanta are chosen, from this part of each range */
     Herald *herald;  /* or NULL */
     int32_t threads; /* that it may use; 0 counts as 1 */
+    /* NULL, or the state at the start. The model's start values are then its values, and the system has no `initial`.
+     */
+    const Snapshot *resumed;
+    bool saves;                   /* it leaves Stats.snapshot */
+    bool (*is_interrupted)(void); /* NULL, or whether an observer that ends it still takes a last row, for that */
 
     /* The rest is set by src/solve, for each of the runs that it makes. */
     int chosen_level, given_level; /* each refines those quanta by a factor that about triples the work */
@@ -133,8 +139,9 @@ typedef struct {
     double setup_seconds, run_seconds;   /* the solver's own share of the set-up; the integration with its rows */
     double *error_estimate, *error_time; /* by column; NULL without --verify or --error. A bound's time is NAN */
     Arena *arena;                        /* for what follows; NULL if that is not wanted */
-    Gauging *gaugings;       /* by column; NULL unless they were asked for, and the run has reached their time */
-    VECTOR(PartStats) parts; /* in which the run has ended; none if it ended whole */
+    Gauging *gaugings;        /* by column; NULL unless they were asked for, and the run has reached their time */
+    const Snapshot *snapshot; /* at the last row; NULL unless it saves, and has ended or been interrupted */
+    VECTOR(PartStats) parts;  /* in which the run has ended; none if it ended whole */
 } Stats;
 
 static inline void stats_add(Stats *total, const Stats *more)

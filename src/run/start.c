@@ -1,6 +1,7 @@
 #include "run/start.h"
 
 #include "run/open.h"
+#include "run/snapshot.h"
 #include "run/source.h"
 
 #include <math.h>
@@ -223,7 +224,7 @@ static void follow_homotopy(const Run *run, const System *system, Point *point, 
 static bool make_consistent(const Run *run, const System *system, Point *point, bool all)
 {
     int32_t moved = NONE;
-    if (all || !system->initial)
+    if (!run->settings->resumed && (all || !system->initial))
         follow_homotopy(run, system, point, all);
     const bool settled = settle_from_guesses(run, system, point, all, &moved);
     if (!settled)
@@ -290,15 +291,34 @@ static bool start_values(const Run *run)
     return make_consistent(run, system, run->point, false) && check_start_values(run);
 }
 
+/* The switches keep their positions if that leaves the blocks a root. Any that a new parameter or state has put in the
+ * wrong is moved by the engine, as after a jump. */
+static bool resume_values(Run *run, const Snapshot *resumed)
+{
+    System without_delays = *run->system;
+    without_delays.delays.count = 0;
+    run->t = fmin(resumed->passed, run->settings->stop);
+    run->pasts = resumed->pasts;
+    run_note_jump(run, run->t);
+    point_move(run->point, run->t);
+    if (resumed->has_positions && !first_unsolved(run->system, run->point, false))
+        return true;
+    return make_consistent(run, &without_delays, run->point, false);
+}
+
 bool start_run(Run *run)
 {
-    if (!start_values(run))
+    const Snapshot *resumed = run->settings->resumed;
+    if (!(resumed ? resume_values(run, resumed) : start_values(run)))
         return false;
     if (run->settings->scales)
         scales_start(run->settings->scales, run->point->values);
     if (run->settings->draws)
         draws_begin_run(run->settings->draws);
-    run_renew_events(run, true);
-    events_warn_of_dormant(run->events);
+    run_renew_events(run, !resumed);
+    if (resumed)
+        events_recall(run->events, resumed->truths);
+    else
+        events_warn_of_dormant(run->events);
     return true;
 }

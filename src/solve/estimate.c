@@ -94,6 +94,7 @@ static bool try_run(Trials *trials, double finer)
     equip(trials, &settings, arena);
     settings.sampler = finer == 1 ? survey_sampler(&trials->study->survey, arena, trials->job->system) : NULL;
     settings.refine *= finer;
+    settings.saves = false;
     settings.event_rows = settings.gauges = false;
     settings_announce(&settings, trials->settings.error > 0 ? "search" : "verify");
     settings.columns = trials->columns;

@@ -23,7 +23,7 @@ bool opening_allows_stepping(const Settings *settings)
 static bool allows_parts(const Settings *settings)
 {
     return !(settings->barred & BAR_PARTS) && settings->rows != ROWS_TRACE && !settings->event_rows &&
-           !settings->gauges && !settings->is_instant;
+           !settings->gauges && !settings->is_instant && !settings->saves && !settings->resumed;
 }
 
 bool opening_allows_mixing(const System *system, const Settings *settings)

@@ -1,6 +1,7 @@
 #include "solve/trial.h"
 
 #include "base/clock.h"
+#include "run/snapshot.h"
 #include "solve/once.h"
 
 #include <math.h>
@@ -15,6 +16,8 @@ Study study_open(const Job *job)
         study.survey = survey_new(study.arena, job->system, job->settings);
     if (model_draws(model))
         study.draws = draws_new(study.arena, model, job->settings->seed, true);
+    if (study.draws && job->settings->resumed)
+        draws_skip(study.draws, job->settings->resumed->drawn);
     return study;
 }
 
@@ -93,6 +96,7 @@ Trial *trial_for_comparison(Study *study, const Job *job, const Settings *settin
     Trial *trial = equip(study, job, settings, study->sizes, HOLD_NO_ROWS, budget);
     trial->pass = "check";
     trial->settings.column_count = 0;
+    trial->settings.saves = false;
     trial->settings.rows = settings->rows == ROWS_TRACE ? ROWS_TRACE : ROWS_FINAL;
     return trial;
 }
@@ -138,6 +142,8 @@ Trial *trial_deliver(Study *study, Trial *trial)
         trial->ending = ENDING_REFUSED;
     }
     *job->stats = trial->stats;
+    if (holdback_is_incomplete(trial->holdback))
+        job->stats->snapshot = NULL;
     return trial;
 }
 

@@ -142,7 +142,7 @@ void history_break(History *history, Arena *arena, double t, double value, int g
     history_add(history, arena, (Segment){t, t, {value}});
 }
 
-static double height_of(const History *history, Break passed)
+double history_height(const History *history, Break passed)
 {
     const Segment *after = &history->segments.at[passed.segment], *before = after - 1;
     const double height = fabs(after->c[0] - segment_value(before, before->to));
@@ -152,12 +152,15 @@ static double height_of(const History *history, Break passed)
 double history_pass(History *history)
 {
     history->last = history->breaks.at[history->passed++];
-    return height_of(history, history->last);
+    return history_height(history, history->last);
 }
 
 /* Drops the first segments, and the breaks that then have none before them. */
 static void drop(History *history, int32_t gone)
 {
+    if (history->segments.count < history->spare)
+        return;
+    history->has_forgotten = true;
     history->segments.count -= gone;
     memmove(history->segments.at, history->segments.at + gone, (size_t)history->segments.count * sizeof(Segment));
     history->cursor = history->cursor > gone ? history->cursor - gone : 0;
@@ -229,7 +232,7 @@ Interval history_surroundings(History *history, double s)
 double history_return(History *history)
 {
     history->last = history->breaks.at[--history->passed];
-    return height_of(history, history->last);
+    return history_height(history, history->last);
 }
 
 void history_merge(History *history, double tolerance)

@@ -7,6 +7,7 @@
 #ifndef QSOLVE_STEPPING_HISTORY_H
 #define QSOLVE_STEPPING_HISTORY_H
 
+#include "run/past.h"
 #include "run/switch.h"
 
 #include <math.h>
@@ -32,6 +33,8 @@ typedef struct {
     int32_t passed;
     Break last;     /* the start of the present piece */
     int32_t cursor; /* the segment last read */
+    int32_t spare;  /* nothing is forgotten while there are fewer segments */
+    bool has_forgotten;
 } History;
 
 /* The operand has had this value up to time t. */
@@ -62,6 +65,8 @@ void history_recall(History *history, double s, double series[3]);
 Interval history_piece(const History *history);
 /* The times around s that one step may read, as for history_horizon. */
 Interval history_surroundings(History *history, double s);
+/* The height of the jump at a break, or 0. */
+double history_height(const History *history, Break passed);
 /* Moves back to the piece before. Returns the height of the jump there. */
 double history_return(History *history);
 /* Joins the two segments before the last, if one polynomial is within the tolerance of both. */
@@ -70,6 +75,10 @@ void history_merge(History *history, double tolerance);
 void history_keep_from(History *history, double s);
 /* The first Taylor coefficients of a segment, at a time within it. */
 void segment_expand(const Segment *segment, double t, double series[3]);
+
+/* transfer.c: to and from the form in which a past is saved. The breaks that are due by `now` have been passed. */
+Past history_to_past(const History *history, double t, Arena *arena);
+History history_from_past(Arena *arena, const Past *past, double tau, double now);
 
 /* INFINITY if there is no break to come. */
 static inline double history_due(const History *history)

@@ -23,6 +23,11 @@ static double driver_slope(Integrator *integrator, int32_t variable, double t)
     return ode_lag_slope(((const Driver *)integrator)->ode, variable, t);
 }
 
+static Past driver_past(Integrator *integrator, int32_t index, double t, Arena *arena)
+{
+    return history_to_past(&((const Driver *)integrator)->ode->histories[index], t, arena);
+}
+
 static double driver_read(Integrator *integrator, int32_t variable, double t)
 {
     Driver *driver = (Driver *)integrator;
@@ -154,8 +159,8 @@ static bool driver_review(Integrator *integrator)
     return true;
 }
 
-const Integrator INSTANT_INTEGRATOR = {driver_read, driver_assign, driver_review, .forecast = border_forecast,
-                                       .slope = driver_slope};
+const Integrator INSTANT_INTEGRATOR = {
+    driver_read, driver_assign, driver_review, .forecast = border_forecast, .slope = driver_slope, .past = driver_past};
 
 /* Moves the sources that are due on to their next pieces. Returns whether one jumped. */
 static bool renew_sources(Driver *driver)

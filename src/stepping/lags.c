@@ -39,12 +39,12 @@ static void note_length(const Lags *lags, int32_t k)
         *seen = (Interval){lesser(length, seen->low), greater(length, seen->high)};
 }
 
-static bool is_allowed(const Lags *lags, int32_t k, double length)
+static bool is_allowed(const Lags *lags, int32_t k, double t, double length)
 {
     const Ode *ode = lags->ode;
     const Delay *delay = ode->lags.at[k].delay;
     const double doubt = 4 * recording_tolerance_for(ode, delay->variable, lags->tracks[k].seen, length);
-    const Interval allowed = lag_allowed(ode->run, delay, doubt);
+    const Interval allowed = lag_allowed(ode->run, delay, t, doubt);
     return length > allowed.low && length < allowed.high;
 }
 
@@ -59,7 +59,7 @@ static int side_of(const Lags *lags, int32_t k, double t, double length)
 
 static bool is_out(const Lags *lags, int32_t k, double t, double length)
 {
-    return side_of(lags, k, t, length) != 0 || !is_allowed(lags, k, length);
+    return side_of(lags, k, t, length) != 0 || !is_allowed(lags, k, t, length);
 }
 
 static bool is_out_at(const Lags *lags, int32_t k, double t)
@@ -182,7 +182,7 @@ bool lags_check(const Lags *lags, double t, const double *y, bool has_jumped)
     for (int32_t k = 0; k < ode->lags.count; k++) {
         const Lag *lag = &ode->lags.at[k];
         note_length(lags, k);
-        if (!is_allowed(lags, k, lag->length))
+        if (!is_allowed(lags, k, t, lag->length))
             return lag_report_length(ode->run, lag->delay, t, lag->length,
                                      has_jumped ? 0 : 1 - lag->s[1] - 2 * lag->s[2] * (t - lag->t));
     }

@@ -1,6 +1,7 @@
 #include "stepping/ode.h"
 
 #include "run/nonfinite.h"
+#include "run/snapshot.h"
 
 static const KernelSpec VALUE = {1, 0, -1, NULL, 1, false, true, PARTIAL_NONE, false};
 
@@ -169,12 +170,16 @@ Ode *ode_new(Arena *arena, Run *run)
         feed->piece = source_piece(model, &model->sources.at[k], run->t, run->settings->stop, &feed->cursor);
         feed->since = run->t;
     }
+    ode->least_time = 1e-12 * (run->settings->stop - run->settings->start);
     ode->histories = NEW(arena, History, run->system->delays.count);
     for (int32_t k = 0; k < run->system->delays.count; k++) {
         const Delay *delay = &run->system->delays.at[k];
-        ode->histories[k] = history_new(arena, delay->varies ? 0 : delay->tau, run->t, ode->values[delay->variable]);
+        const double tau = delay->varies ? 0 : delay->tau;
+        ode->histories[k] = run->pasts
+                                ? history_from_past(arena, &run->pasts[k], tau, run->t + 4 * ode_tick(ode, run->t))
+                                : history_new(arena, tau, run->t, ode->values[delay->variable]);
+        ode->histories[k].spare = snapshot_spare_segments(run);
     }
-    ode->least_time = 1e-12 * (run->settings->stop - run->settings->start);
     find_spans(ode);
     add_terms(ode);
     find_needs(ode);

@@ -44,6 +44,8 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
         driver->y[k] = ode->values[ode->variables[k]];
     driver->t = driver->breakpoint = run->t;
     driver->reach = fmax(1e-7 * (run->settings->stop - run->t), 64 * ode_tick(ode, run->t));
+    if (driver->lags && run->pasts)
+        (void)lags_follow(driver->lags, run->t, driver->y, &(Following){0});
     border_equip(driver);
     return driver;
 }

@@ -31,6 +31,8 @@ static const char *const PHRASES[] = {
     "{$ for k in 1:@}", "edge($)", "change($)", "integer($)", "div($, @)", "product($)", "initial()", "extends @; $"};
 // clang-format on
 
+enum { PLAIN_PHRASES = 12 }; /* the first are words and numbers */
+
 typedef struct {
     size_t first, end;
 } Piece;
@@ -44,7 +46,7 @@ int LLVMFuzzerInitialize(const int *argc, char **const *argv)
     for (target = 0; name && target < FUZZ_TARGET_COUNT; target++)
         if (strcmp(name, FUZZ_TARGET_NAMES[target]) == 0)
             return 0;
-    (void)fputs("FUZZ_TARGET must be dae, mo, csv, analysis or matrix\n", stderr);
+    (void)fputs("FUZZ_TARGET must be dae, mo, csv, analysis, matrix or saved\n", stderr);
     exit(EXIT_FAILURE);
 }
 
@@ -115,5 +117,6 @@ size_t LLVMFuzzerCustomMutator(char *bytes, size_t length, size_t room, unsigned
         return LLVMFuzzerMutate(bytes, length, room);
     if (kind <= 2)
         return rewrite(bytes, length, room, in_line, LINES[draw(&seed, COUNT(LINES))], &seed);
-    return rewrite(bytes, length, room, in_word, PHRASES[draw(&seed, COUNT(PHRASES))], &seed);
+    const size_t phrases = target == FUZZ_SAVED ? PLAIN_PHRASES : COUNT(PHRASES);
+    return rewrite(bytes, length, room, in_word, PHRASES[draw(&seed, phrases)], &seed);
 }

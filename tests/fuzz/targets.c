@@ -6,13 +6,15 @@
 #include "base/matrix_reader.h"
 #include "folders.h"
 #include "model/print.h"
+#include "run/naming.h"
 #include "solve/solve.h"
 #include "sweeps.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
-const char *const FUZZ_TARGET_NAMES[FUZZ_TARGET_COUNT] = {"dae", "mo", "csv", "analysis", "matrix"};
+const char *const FUZZ_TARGET_NAMES[FUZZ_TARGET_COUNT] = {"dae", "mo", "csv", "analysis", "matrix", "saved"};
 
 enum { MOST_STEPS = 300, MOST_COLUMNS = 20, SWEEP_ROUNDS = 2 };
 
@@ -146,7 +148,7 @@ static bool stop_soon(Observer *observer, double t)
     return t == 0;
 }
 
-static void run_briefly(Arena *arena, Report *report, const System *system)
+static void run_briefly(Arena *arena, Report *report, const System *system, const Snapshot *resumed)
 {
     const Model *model = system->model;
     const Method *method = model->options.method ? method_find(model->options.method) : NULL;
@@ -156,12 +158,14 @@ static void run_briefly(Arena *arena, Report *report, const System *system)
         .rel = 1e-2,
         .refine = 1,
         .hysteresis = 1,
-        .stop = 2,
+        .start = resumed ? resumed->t : 0,
+        .stop = resumed ? resumed->t + 2 : 2,
         .dt = 0.5,
         .columns = model->outputs.at,
         .column_count = model->outputs.count < MOST_COLUMNS ? model->outputs.count : MOST_COLUMNS,
         .max_steps = MOST_STEPS,
         .seed = 1,
+        .resumed = resumed,
     };
     Watcher watcher = {{.row = check_row, .progress = stop_soon}, settings.column_count, false};
     const Job job = {arena,
@@ -184,13 +188,55 @@ static void try_analysis(Arena *arena, Report *report, Text text)
     show_structure(system, arena, report->stream);
     show_structure_json(system, arena, report->stream);
     show_graph(system, arena, report->stream);
-    run_briefly(arena, report, system);
+    run_briefly(arena, report, system, NULL);
+}
+
+static Text rewrite(Arena *arena, const Saved *saved)
+{
+    char *bytes = NULL;
+    size_t length = 0;
+    FILE *stream = open_memstream(&bytes, &length);
+    require(stream);
+    saved_write(saved, stream);
+    require(fclose(stream) == 0);
+    arena_defer(arena, free, bytes);
+    return (Text){bytes, length};
+}
+
+static void resume_sample(Arena *arena, Report *report, const Saved *saved, const char *method)
+{
+    Model *model = read_dae(arena, report, text_read(arena, report, "tests/run/saved/version1.dae", NOWHERE));
+    require(model);
+    model->options.method = method;
+    const System *system = analyse(model, report, &(AnalysisRequest){0});
+    const Snapshot *snapshot = naming_restore(saved, system, "fuzz.state", arena, report);
+    if (accepted(report, snapshot))
+        run_briefly(arena, report, naming_system(system, snapshot, arena), snapshot);
+}
+
+static void try_saved(Arena *arena, Report *report, Text text)
+{
+    Report *own = report_fork(report, arena);
+    accepted(own, saved_parse(arena, own, "fuzz.state", text));
+    const char *end = strstr(text.at, "checksum");
+    const char *body =
+        arena_format(arena, "%.*s checksum", (int)(end ? (size_t)(end - text.at) : text.length), text.at);
+    const char *mended = arena_format(arena, "%s %016" PRIx64, body, saved_checksum((Text){body, strlen(body)}));
+    const Saved *saved = saved_parse(arena, report, "fuzz.state", (Text){mended, strlen(mended)});
+    if (!accepted(report, saved))
+        return;
+    const Text written = rewrite(arena, saved);
+    const Saved *again = saved_parse(arena, report, "fuzz.state", written);
+    require(again && strcmp(rewrite(arena, again).at, written.at) == 0);
+    /* The command line refuses a span that time cannot resolve, and a long stream takes long to reach. */
+    if (saved->has_state && fabs(saved->t) < 1e6 && saved->drawn < 1000000)
+        resume_sample(arena, report, saved, text.length % 2 ? "qss3" : "dopri");
 }
 
 static void try_bytes(FuzzTarget target, Arena *arena, FILE *sink, const char *bytes, size_t length)
 {
-    static void (*const TARGETS[FUZZ_TARGET_COUNT])(Arena *, Report *, Text) = {try_dae, try_mo, try_csv, try_analysis,
-                                                                                try_matrix};
+    static void (*const TARGETS[FUZZ_TARGET_COUNT])(Arena *, Report *, Text) = {try_dae,      try_mo,     try_csv,
+                                                                                try_analysis, try_matrix, try_saved};
     Report *report = report_new(arena, sink);
     const Text text = text_decode(arena, report, "fuzz", bytes, length, NOWHERE);
     if (accepted(report, text.at))

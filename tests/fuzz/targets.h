@@ -11,6 +11,7 @@ typedef enum {
     FUZZ_CSV,      /* a table, to its numbers */
     FUZZ_ANALYSIS, /* .dae text, through the analysis and the first steps of a run */
     FUZZ_MATRIX,   /* a file of Modelica's tables, to the numbers of its matrix "a" */
+    FUZZ_SAVED,    /* a saved state, whose checksum is put right, to the first steps of a resumed run */
     FUZZ_TARGET_COUNT
 } FuzzTarget;
 

@@ -118,5 +118,5 @@ static const System *find_system(Variants *variants, Assignments swept, const Jo
 bool variants_prepare(Variants *variants, Assignments swept, Job *job)
 {
     job->system = find_system(variants, swept, job);
-    return job->system && model_file_settle(variants->file, job);
+    return job->system && model_file_settle(variants->file, job, swept);
 }
