@@ -172,7 +172,11 @@ static bool open_outputs(Simulation *simulation)
     }
     if (options->stats_json)
         simulation->json = open_output(simulation, options->stats_json);
-    return simulation->json || !options->stats_json;
+    if (options->stats_json && !simulation->json)
+        return false;
+    if (options->save)
+        work->saving = saving_open(work->file, simulation->arena, simulation->report, simulation->inputs);
+    return work->saving || !options->save;
 }
 
 static void write_header(const Work *work, Arena *arena)
@@ -194,6 +198,7 @@ static bool conclude(const Simulation *simulation)
     const Options *options = work->file->options;
     Report *report = simulation->report;
     bool is_written = !work->output || output_close(work->output, report);
+    is_written &= !work->saving || saving_commit(work->saving, report, is_written);
     if (interrupt_pending())
         return false;
     if (work->plot)
