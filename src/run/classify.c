@@ -42,12 +42,28 @@ static Ruling hold(Rhythm *rhythm, Reading reading, Border border)
                                 fmin(1e-6 * growth, 1) * reading.uncertainty};
 }
 
-Ruling classify(Probe *probe, Sliding *sliding, int32_t index, Rhythm *rhythm, bool holds_branch, Arena *arena,
+/* A crossing is as near the border as time allows. Where a state has not moved yet, late in time, its chosen quantum
+ * may be less than that, and the switch would seem to be far from a border that it keeps crossing. */
+static Reading read_switch(Probe *probe, Move asked, const Rhythm *rhythm)
+{
+    const Switch *relation = &probe->system->switches.at[asked.index];
+    const Reading reading = probe_read_now(probe, asked.index, rhythm->last);
+    const Border border = switch_border(probe->system, relation, probe->present->values[relation->variable], reading.g);
+    const double gap = fabs(reading.g - border.level);
+    if (!asked.is_crossing || asked.is_late || rhythm->count <= CYCLING_MOVES || reading.uncertainty == 0 ||
+        !(gap > 3 * reading.uncertainty))
+        return reading;
+    probe_blur(probe, asked.index, gap);
+    return probe_read(probe, asked.index);
+}
+
+Ruling classify(Probe *probe, Sliding *sliding, Move asked, Rhythm *rhythm, bool holds_branch, Arena *arena,
                 Moves *moves)
 {
+    const int32_t index = asked.index;
     const Switch *relation = &probe->system->switches.at[index];
     const double t = rhythm->last, position = probe->present->values[relation->variable];
-    const Reading reading = probe_read_now(probe, index, t);
+    const Reading reading = read_switch(probe, asked, rhythm);
     const Border border = switch_border(probe->system, relation, position, reading.g);
     const Ruling move = {.kind = RULING_MOVE}, rearranged = {.kind = RULING_REARRANGE};
     /* An expression that is exactly known, as in a branch that is constant, is simply compared. */

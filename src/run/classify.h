@@ -41,7 +41,7 @@ static inline bool is_spot_check(Rhythm *rhythm)
 
 /* `holds_branch` says whether its position makes the condition of a `when` true. The moves that rearrange a loop are
  * added to `moves`, in the arena. */
-Ruling classify(Probe *probe, Sliding *sliding, int32_t index, Rhythm *rhythm, bool holds_branch, Arena *arena,
+Ruling classify(Probe *probe, Sliding *sliding, Move asked, Rhythm *rhythm, bool holds_branch, Arena *arena,
                 Moves *moves);
 
 #endif

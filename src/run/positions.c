@@ -237,8 +237,8 @@ static __attribute__((cold, noinline)) bool obey_ruling(Positions *positions, Mo
     const bool holds_branch = conditions_branch_on(positions->conditions, move.index, true) != NONE;
     if (rhythm->count == UNSETTLED_MOVES + 1)
         PUSH(positions->arena, positions->unsettled, move.index);
-    const Ruling ruling = classify(positions->probe, positions->sliding, move.index, rhythm, holds_branch,
-                                   positions->arena, &positions->backlog->moves);
+    const Ruling ruling = classify(positions->probe, positions->sliding, move, rhythm, holds_branch, positions->arena,
+                                   &positions->backlog->moves);
     *ends_round = ruling.kind == RULING_SLIDE || ruling.kind == RULING_REARRANGE;
     if (ruling.kind == RULING_MOVE)
         place(positions, move.index, move.position);

@@ -15,6 +15,7 @@ struct ProbeWork {
     const Kernel **gradients; /* by shape */
     Block **blocks;           /* by definition */
     Support **supports;       /* by switch */
+    double *blurs;            /* by switch */
     int32_t *cursors;         /* by source */
     Numbers scratch;
     Evaluator evaluator;
@@ -46,6 +47,7 @@ static void equip(Probe *probe)
         (Evaluator){model, probe->point->values, .scratch = NEW(work->arena, double, evaluate_scratch_count(model))};
     work->gradients = NEW(work->arena, const Kernel *, model->shapes.count);
     work->blocks = NEW(work->arena, Block *, probe->system->definitions.count);
+    work->blurs = NEW(work->arena, double, probe->system->switches.count);
     work->cursors = NEW(work->arena, int32_t, model->sources.count);
 }
 
@@ -291,8 +293,13 @@ Reading probe_read(Probe *probe, int32_t index)
     else
         add_partials_backward(probe, support, g, &reading);
     reading.rounding = 4 * DBL_EPSILON * fmax(reading.rounding, size_of_sides(probe, g));
-    reading.uncertainty += 16 * reading.rounding;
+    reading.uncertainty += 16 * reading.rounding + probe->work->blurs[index];
     return reading;
+}
+
+void probe_blur(Probe *probe, int32_t index, double uncertainty)
+{
+    probe->work->blurs[index] = uncertainty;
 }
 
 Reading probe_read_now(Probe *probe, int32_t index, double t)

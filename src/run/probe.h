@@ -41,6 +41,8 @@ double probe_slope(Probe *probe, const Support *support, Expr expr);
 /* That of a switch's g, which is made once. */
 const Support *probe_support(Probe *probe, int32_t index);
 Reading probe_read(Probe *probe, int32_t index);
+/* From now on, the switch's uncertainty is at least this. Call it after a read. */
+void probe_blur(Probe *probe, int32_t index, double uncertainty);
 /* Loads the engine's present values first. */
 Reading probe_read_now(Probe *probe, int32_t index, double t);
 
