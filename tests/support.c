@@ -47,8 +47,9 @@ Simulation *simulation_prepare(const char *text, const char *options, ...)
     Options *parsed = NEW(arena, Options, 1);
     ck_assert_msg(options_parse(parsed, arena, report, words.count, (char *const *)words.at), "bad options: %s", line);
     const size_t length = strlen(text);
-    const ModelFile file = {
-        parsed, ".", program_parse(arena, report, "model.dae", arena_copy(arena, text, length), length), NULL, text};
+    const ModelFile file = {parsed, ".",
+                            program_parse(arena, report, "model.dae", arena_copy(arena, text, length), length), NULL,
+                            .text = text};
     simulation->refused = !file.program || !model_file_prepare(&file, &simulation->job);
     if (!simulation->refused)
         simulation->width = parsed->trace ? 3 : simulation->job.settings->column_count;

@@ -104,7 +104,7 @@ static void forget(const Engine *engine, History *history)
     const int32_t gone = history->records.count / 2;
     if (gone == 0 || gone >= history->next ||
         (history->lag && history->records.at[gone].t >= engine->t - history->lag->longest) ||
-        history->records.count < snapshot_spare_segments(engine->run))
+        history->records.count < snapshot_spare_segments(engine->system, engine->run->settings))
         return;
     history->has_forgotten = true;
     history->records.count -= gone;

@@ -154,7 +154,8 @@ static void frame_row(const Run *run, Frame frame)
         integrator->frame_row(integrator, frame);
 }
 
-double run_shown(const Run *run, int32_t variable, double value)
+/* A state that fades may end within its quantum of 0, on either side. It is shown on its own. */
+static double shown(const Run *run, int32_t variable, double value)
 {
     const Scales *scales = run->settings->scales;
     const Role role = run->system->roles[variable];
@@ -203,7 +204,7 @@ static bool write_row(Run *run, double t, double values_at)
     for (int32_t k = 0; is_whole && k < settings->column_count; k++) {
         is_whole = point_compute(run->point, settings->columns[k]);
         run->work->values[k] =
-            is_whole ? run_shown(run, settings->columns[k], events_average(run->events, settings->columns[k])) : NAN;
+            is_whole ? shown(run, settings->columns[k], events_average(run->events, settings->columns[k])) : NAN;
     }
     frame_row(run, FRAME_END);
     run->stats->has_failed_row |= !is_whole;
@@ -230,7 +231,10 @@ static void take_snapshot(Run *run, double t)
 {
     point_move(run->point, t);
     frame_row(run, FRAME_ROW);
-    run->stats->snapshot = snapshot_take(run, run->stats->arena);
+    Snapshot *snapshot = snapshot_take(run->system, run->settings, run->point, run->events, run->stats->arena);
+    for (int32_t k = 0; k < run->system->model->variables.count; k++)
+        snapshot->values[k] = shown(run, k, snapshot->values[k]);
+    run->stats->snapshot = snapshot;
     frame_row(run, FRAME_END);
 }
 

@@ -112,8 +112,6 @@ typedef struct {
 
 Weights run_weights(const Run *run);
 
-/* A state that fades may end within its quantum of 0, on either side. This puts it on its own. */
-double run_shown(const Run *run, int32_t variable, double value);
 /* Puts the integrator's states, delays and guesses at t in `values`, which is by variable. */
 void run_read_engine(const Run *run, double t, double *values);
 bool observer_drop_row(Observer *observer, double t, const double *values);

@@ -20,12 +20,10 @@ static double passed_by(const Model *model, const Source *source, double t, doub
     return passed;
 }
 
-Snapshot *snapshot_take(const Run *run, Arena *arena)
+Snapshot *snapshot_take(const System *system, const Settings *settings, Point *point, const Events *events,
+                        Arena *arena)
 {
-    const System *system = run->system;
     const Model *model = system->model;
-    const Settings *settings = run->settings;
-    Point *point = run->point;
     const double t = point->t;
     Snapshot *snapshot = NEW(arena, Snapshot, 1);
     *snapshot = (Snapshot){t,
@@ -39,16 +37,16 @@ Snapshot *snapshot_take(const Run *run, Arena *arena)
     for (int32_t k = 0; k < model->sources.count; k++)
         snapshot->passed = fmax(snapshot->passed, passed_by(model, &model->sources.at[k], t, settings->stop));
     for (int32_t k = 0; k < model->variables.count; k++)
-        snapshot->values[k] = system->roles[k].kind == ROLE_UNUSED ? NAN : run_shown(run, k, point_value(point, k));
+        snapshot->values[k] = system->roles[k].kind == ROLE_UNUSED ? NAN : point_value(point, k);
     for (int32_t k = 0; k < system->branches.count; k++)
-        snapshot->truths[k] = events_truth(run->events, k);
+        snapshot->truths[k] = events_truth(events, k);
     for (int32_t k = 0; k < system->delays.count; k++)
         snapshot->pasts[k] = point->integrator->past(point->integrator, k, t, arena);
     return snapshot;
 }
 
-int32_t snapshot_spare_segments(const Run *run)
+int32_t snapshot_spare_segments(const System *system, const Settings *settings)
 {
     enum { SPARE_IN_ALL = 8192 };
-    return run->settings->saves ? SPARE_IN_ALL / run->system->delays.count : 0;
+    return settings->saves ? SPARE_IN_ALL / system->delays.count : 0;
 }

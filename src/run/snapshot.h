@@ -3,7 +3,7 @@
 #ifndef QSOLVE_RUN_SNAPSHOT_H
 #define QSOLVE_RUN_SNAPSHOT_H
 
-#include "run/run.h"
+#include "run/events.h"
 
 struct Snapshot {
     double t;
@@ -17,9 +17,10 @@ struct Snapshot {
     uint64_t drawn;     /* as draws_position gives it */
 };
 
-/* The run's point is at the time of the snapshot. */
-Snapshot *snapshot_take(const Run *run, Arena *arena);
+/* The point is at the time of the snapshot. */
+Snapshot *snapshot_take(const System *system, const Settings *settings, Point *point, const Events *events,
+                        Arena *arena);
 /* How many segments of its past each delay keeps, even if it is done with them: a run that resumes may ask for more. */
-int32_t snapshot_spare_segments(const Run *run);
+int32_t snapshot_spare_segments(const System *system, const Settings *settings);
 
 #endif

@@ -178,7 +178,7 @@ Ode *ode_new(Arena *arena, Run *run)
         ode->histories[k] = run->pasts
                                 ? history_from_past(arena, &run->pasts[k], tau, run->t + 4 * ode_tick(ode, run->t))
                                 : history_new(arena, tau, run->t, ode->values[delay->variable]);
-        ode->histories[k].spare = snapshot_spare_segments(run);
+        ode->histories[k].spare = snapshot_spare_segments(run->system, run->settings);
     }
     find_spans(ode);
     add_terms(ode);

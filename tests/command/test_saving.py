@@ -66,9 +66,17 @@ class Saving(CommandTest):
     def test_a_block_keeps_its_branch_and_a_switch_its_position(self):
         self.halves("var x = -2, y = -2, on; x' = 1; y^3 - 3*y = x/1.1; on = if on > 0.5 or abs(x + 1) < 0.1 then 1 else 0", 3, 3.5)
 
-    def test_sliding_and_rest_go_on(self):
+    def test_sliding_and_bouncing_go_on(self):
         self.halves("var x = 1; x' = if x > sin(t)/2 then -1 else 1", 2, 3)
         self.halves("var h = 1, v; h' = v; v' = -9.81; when h < 0 then v := -0.5*v end", 0.7, 1.1, 1e-5)
+
+    def test_a_state_that_sticks_at_0_stays_there_though_it_has_no_range(self):
+        self.write("m.dae", "var x = 1; x' = if x > 0 then -1 else 1")
+        for x in [2e-16, -3e-15, 1e-11]:
+            self.run_model("--stop", 2, "--save", "s")
+            for method in ["auto", "qss3", "bdf"]:
+                last = self.run_model("--resume", "s", "--stop", 3, "--set", f"x={x}", "-m", method).last
+                self.assertAlmostEqual(last["x"], 0, delta=1e-10)
 
     def test_a_model_of_higher_index_goes_on(self):
         self.halves("var x = 0.6, y = -0.8, f; x'' = -f*x; y'' = -f*y - 1; x^2 + y^2 = 1", 1, 2, 1e-5)
