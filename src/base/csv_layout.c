@@ -23,8 +23,8 @@ static bool starts_with_value(const Records *records, int32_t index)
     return !records->records.at[index].is_comment && csv_cell_is_value(first_filled(records, index));
 }
 
-/* The width that most records have, of those that start with a value if any do; of two as common, the later. Boyer and
- * Moore's vote. */
+/* The width that most records have, of those that start as a number does if any do; of two as common, the later. Boyer
+ * and Moore's vote. */
 static int32_t usual_width(const Records *records)
 {
     int32_t width[2] = {0, 0}, lead[2] = {0, 0};
@@ -32,7 +32,8 @@ static int32_t usual_width(const Records *records)
         const Record record = records->records.at[i];
         if (record.is_comment)
             continue;
-        const bool kind = starts_with_value(records, i);
+        const char *text = first_filled(records, i).text;
+        const bool kind = isdigit((unsigned char)text[strspn(text, "+-.,")]);
         lead[kind] += record.width == width[kind] ? 1 : -1;
         if (lead[kind] <= 0) {
             width[kind] = record.width;
@@ -42,29 +43,27 @@ static int32_t usual_width(const Records *records)
     return width[1] ? width[1] : width[0];
 }
 
-/* A title may be a date, but then no value follows it. */
-static bool is_sure_row(const Records *records, int32_t index)
-{
-    double number;
-    return csv_cell_is_number(first_filled(records, index), &number) ||
-           (starts_with_value(records, index) &&
-            (index + 1 == records->records.count || has_value(records, index + 1)));
-}
-
-/* The first record that is surely a row: one that starts with a value, or else one that holds any. */
+/* The first record that is surely a row: one that starts with a value, or else one that holds any. Time stamps are only
+ * titles if a header and numbers follow them. */
 static int32_t first_sure_row(const Records *records, int32_t width)
 {
-    int32_t fallback = CSV_NONE;
+    int32_t fallback = CSV_NONE, stamped = CSV_NONE;
+    bool is_interrupted = false;
     for (int32_t i = 0; i < records->records.count; i++) {
         const Record record = records->records.at[i];
-        if (record.is_comment || record.width < width)
+        double number;
+        if (record.width < width)
             continue;
-        if (is_sure_row(records, i))
-            return i;
-        if (fallback == CSV_NONE && has_value(records, i))
+        if (!starts_with_value(records, i))
+            is_interrupted = stamped != CSV_NONE;
+        else if (csv_cell_is_number(first_filled(records, i), &number))
+            return stamped == CSV_NONE || is_interrupted ? i : stamped;
+        else if (stamped == CSV_NONE && (i + 1 == records->records.count || has_value(records, i + 1)))
+            stamped = i;
+        if (fallback == CSV_NONE && !record.is_comment && has_value(records, i))
             fallback = i;
     }
-    return fallback;
+    return stamped != CSV_NONE ? stamped : fallback;
 }
 
 /* The best of the records above the rows, and of equals the lowest: one without numbers beats one with some, then a
@@ -90,17 +89,23 @@ static int32_t best_header(const Records *records, int32_t width, int32_t row)
     return header;
 }
 
-bool csv_are_units(const CsvCell *cells, int32_t count)
+/* By how many the units outnumber the other cells; negative if they cannot be a row of units. */
+static int32_t lead_of_units(const CsvCell *cells, int32_t count)
 {
     int32_t lead = 0;
     for (int32_t i = 0; i < count; i++) {
         const bool is_unit =
             csv_says_unit(cells[i].text) || (strcmp(cells[i].text, "1") == 0 && csv_says_time_unit(cells->text));
         if (!is_unit && (strchr("0123456789+-.#", *cells[i].text) || csv_says_time(cells[i].text)))
-            return false;
+            return -1;
         lead += *cells[i].text ? (is_unit ? 1 : -1) : 0;
     }
-    return lead >= 0;
+    return lead;
+}
+
+bool csv_are_units(const CsvCell *cells, int32_t count)
+{
+    return lead_of_units(cells, count) >= 0;
 }
 
 static bool is_units(const Records *records, int32_t index)
@@ -128,7 +133,9 @@ static bool could_be_row(const Records *records, int32_t index)
 static int32_t skip_headings(const Records *records, int32_t header, int32_t row)
 {
     int32_t first = header + 1;
-    for (int32_t i = first; i < row && !starts_with_value(records, i); i++)
+    const bool is_sure =
+        header != CSV_NONE && csv_says_time(csv_cells(records, header)->text) && !has_value(records, header);
+    for (int32_t i = first; !is_sure && i < row && !starts_with_value(records, i); i++)
         if (is_setting(records, i) && has_value(records, i) && starts_with_value(records, row))
             first = i + 1;
     while (first < row && (records->records.at[first].is_comment || !could_be_row(records, first)))
@@ -149,7 +156,10 @@ static int32_t names_above(const Records *records, int32_t header, int32_t wides
     for (; header > 0 && is_units(records, header); header--) {
         const Record own = records->records.at[header], above = records->records.at[header - 1];
         const bool fits = own.width < widest ? above.width >= widest : above.width == own.width;
-        if (!fits || above.is_comment != own.is_comment || csv_cell_is_value(*csv_cells(records, header - 1)))
+        const bool is_plain = lead_of_units(csv_cells(records, header), own.width) > 0 ||
+                              csv_says_time(csv_cells(records, header - 1)->text);
+        if (!fits || !is_plain || above.is_comment != own.is_comment ||
+            csv_cell_is_value(*csv_cells(records, header - 1)))
             break;
     }
     return header;

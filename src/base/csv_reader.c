@@ -59,9 +59,11 @@ static Indices rows_of(Arena *arena, const Records *records, Layout layout, Indi
 {
     enum { MOST_REPEATED = 4 };
     Indices rows = {0};
+    /* In a file of words, or under a header that starts with a value, a row may equal the header. */
+    const bool may_repeat =
+        layout.has_values && headings.count && !csv_cell_is_value(*csv_cells(records, headings.at[0]));
     for (int32_t i = layout.first_row; i < records->records.count; i++) {
         bool is_row = !records->records.at[i].is_comment;
-        const bool may_repeat = layout.has_values && !csv_cell_is_value(*csv_cells(records, i));
         for (int32_t k = 1; may_repeat && k <= headings.count && k <= MOST_REPEATED; k++)
             is_row &= !csv_records_equal(records, i, headings.at[headings.count - k]);
         if (is_row)

@@ -79,6 +79,11 @@ static void read_curve(Flattener *f, Lookup *lookup, const Code *code, Request r
                                 : csv_column_number(&csv, asker.faults, request.column, code->operands[1]->position);
     if (column == CSV_NONE)
         abandon_file(f);
+    double number;
+    if (!name && csv.heading_count && csv_is_number(&csv, csv.header[column], &number))
+        report_warning(f->report, code->position,
+                       "line %d of '%s' is taken for its header, though it has the number %s in this column",
+                       report_line(asker.faults, csv.header->position), csv.name, csv.header[column].text);
     Csv other = csv;
     const int32_t abscissa = options.against ? csv_column(&other, asker.faults, options.against, options.against_at)
                                              : csv_abscissa(&csv, asker, column, request.argument);
