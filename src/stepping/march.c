@@ -165,12 +165,14 @@ static bool check_domains(const Driver *driver)
     return true;
 }
 
-/* The switches are searched only as far as the lags keep to their pieces. */
+/* The switches are searched only as far as the lags keep to their pieces. A lag that leaves its piece at the end of the
+ * step, but for rounding, does so at one instant with whatever is due there. */
 static double find_crossing(Driver *driver)
 {
     const double of_lags = driver->lags ? lags_crossing(driver->lags, driver->t, driver->end) : INFINITY;
-    if (of_lags >= driver->end)
-        return lesser(search_crossing(driver->search, driver->t, driver->end, driver->y_end), of_lags);
+    if (of_lags >= driver->end - 8 * ode_tick(driver->ode, driver->end))
+        return lesser(search_crossing(driver->search, driver->t, driver->end, driver->y_end),
+                      greater(of_lags, driver->end));
     driver->t_read = of_lags;
     driver->stepper->interpolate(driver->stepper, of_lags - driver->ode->origin, driver->y_read);
     return lesser(search_crossing(driver->search, driver->t, of_lags, driver->y_read), of_lags);

@@ -27,6 +27,8 @@ static const Ending ENDINGS[] = {
     /* The length jumps, by a source and by an event. */
     {"var a; a' = delay(t, 2*step(3))", 6},
     {"discrete d, a; when t > 3 then d := 2.5 end; when delay(step(1), d) < 0.5 then a := time end", 3},
+    /* The history ends just as the length jumps, and what lies between is never seen. */
+    {"discrete a; when delay(a, 1.5 - step(1.5)*1.4, step(-0.2)) > 0.5 then a := a + 1 end", 1},
     /* A hold: the delayed time rests on a break. */
     {"var a; a' = delay(t^2, mod(t, 1))", 14},
     {"var a = 1; discrete d; a' = -delay(a, d)", 0.01831563888873418},
