@@ -67,7 +67,7 @@ static Span find_derivative(const Model *model, const char *name, Arena *arena)
     return (Span){0, 0};
 }
 
-/* Flattening has checked the value, and has taken care of a parameter. */
+/* Flattening has checked the value, and has taken care of a parameter, whose column may be a variable of its name. */
 static bool set_state(const Job *job, Snapshot *snapshot, Assignment set, bool of_elements)
 {
     const System *system = job->system;
@@ -75,7 +75,8 @@ static bool set_state(const Job *job, Snapshot *snapshot, Assignment set, bool o
     const bool is_derivative =
         !span.count && (set.name[strlen(set.name) - 1] == '\'' || strncmp(set.name, "der(", 4) == 0);
     span = is_derivative ? find_derivative(system->model, set.name, job->arena) : span;
-    if ((!span.count && !is_derivative) || (span.count == 1) != of_elements)
+    if ((!span.count && !is_derivative) || (!is_derivative && span.first >= model_size(system->model)) ||
+        (span.count == 1) != of_elements)
         return true;
     double value;
     value = text_number(set.value, &value) ? value : strcmp(set.value, "true") == 0;

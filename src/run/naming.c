@@ -4,10 +4,11 @@
 
 #include <float.h>
 
-/* Switches and delays are saved by their order, and inputs and sources follow from time. */
+/* Switches and delays are saved by their order, inputs and sources follow from time, and the last variables are only
+ * columns. */
 static bool is_named(const System *system, const Declaration *declaration)
 {
-    return declaration->variables.count > 0 &&
+    return declaration->variables.count > 0 && declaration->variables.first < model_size(system->model) &&
            (declaration->kind == VARIABLE_CONTINUOUS ||
             (declaration->kind == VARIABLE_DISCRETE && system->roles[declaration->variables.first].index == NONE));
 }

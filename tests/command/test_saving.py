@@ -110,6 +110,13 @@ class Saving(CommandTest):
                 last = self.run_model("--resume", "s", "--stop", 2, *[f"--set={one}" for one in sets.split(",")], *engine).last
                 self.assertEqual((last["a"], last["b"]), fired, sets)
 
+    def test_derivatives_and_parameters_can_be_set_and_shown(self):
+        self.write("m.dae", "param k = 1, w[2] = 1; var x = 1; x'' = -k*w[2]*x; initial x' = 0.5")
+        x = self.run_model("--save", "s", "--vars", "x,k,w").last["x"]
+        last = self.run_model("--resume", "s", "--stop", 2, "--set", "x'=3", "--set", "k=0", "--set", "w[2]=4", "--vars", "x,x',k,w").last
+        self.assertEqual((last["x'"], last["k"], last["w[2]"]), (3, 0, 4))
+        self.assertAlmostEqual(last["x"], x + 3, delta=1e-8)
+
     def test_only_a_state_can_be_set(self):
         self.write("m.dae", "var x, y; x'' = -x; y = 2*x")
         self.run_model("--save", "s")
