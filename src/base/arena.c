@@ -243,5 +243,6 @@ static int compare_indices(const void *left, const void *right)
 
 void indices_sort(int32_t *indices, int32_t count)
 {
-    qsort(indices, (size_t)count, sizeof *indices, compare_indices);
+    if (count > 1)
+        qsort(indices, (size_t)count, sizeof *indices, compare_indices);
 }
