@@ -11,13 +11,18 @@ struct MapEntry {
 
 enum { FIRST_ROOM = 16 };
 
-/* FNV-1a, folded. */
+/* Eight bytes at a time. Each product is folded, since only its high bits are well mixed. */
 static uint32_t hash_bytes(const unsigned char *bytes, size_t length)
 {
-    uint64_t hash = 0xCBF29CE484222325U;
-    for (size_t i = 0; i < length; i++)
-        hash = (hash ^ bytes[i]) * 0x100000001B3U;
-    return (uint32_t)(hash ^ hash >> 32);
+    uint64_t hash = length, word = 0;
+    for (; length >= sizeof word; length -= sizeof word, bytes += sizeof word) {
+        memcpy(&word, bytes, sizeof word);
+        hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
+        hash ^= hash >> 32;
+    }
+    for (word = 0; length > 0; length--)
+        word = word << 8 | *bytes++;
+    return (uint32_t)((hash ^ word) * 0xD6E8FEB86659FD93U >> 32);
 }
 
 static MapEntry *probe(const Map *map, const void *key, size_t length, uint32_t hash)
