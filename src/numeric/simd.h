@@ -1,6 +1,7 @@
 /* Loops over all the states of a large model should use the widest vectors that the processor has, though the program
  * is built for any. Such a loop is marked `omp simd`, and its function is compiled once for each width. It must not sum
- * over its elements, so that every width gives the same bits. */
+ * over its elements, so that every width gives the same bits. Nor may it call `lesser` or `greater`, whose older
+ * encoding stalls the processor among wide instructions. */
 #ifndef QSOLVE_NUMERIC_SIMD_H
 #define QSOLVE_NUMERIC_SIMD_H
 

@@ -25,6 +25,7 @@ const Method METHODS[] = {
     {"rk8pd", FAMILY_RK8PD, 8, false, 0, "time stepping: explicit Runge-Kutta, order 8"},
     {"bdf", FAMILY_BDF, 5, false, 0, "time stepping: backward differences, dense"},
     {"cvode", FAMILY_CVODE, 5, false, 0, "time stepping: SUNDIALS' backward differences, sparse"},
+    {"pwl", FAMILY_PWL, 5, false, 0, "time stepping: series of a small model that is linear between events"},
 };
 
 const size_t METHOD_COUNT = sizeof METHODS / sizeof *METHODS;

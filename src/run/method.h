@@ -14,6 +14,7 @@ typedef enum {
     FAMILY_CHEQSS,
     FAMILY_LEGQSS,
     FAMILY_DOPRI,
+    FAMILY_PWL,
     FAMILY_RK8PD,
     FAMILY_BDF,
     FAMILY_CVODE

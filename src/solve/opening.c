@@ -10,6 +10,9 @@
 /* Each event makes a stepper start again, so it is not tried first among many switches, or inlets that may jump. */
 enum { FEW_SWITCHES = 12, SAMPLED_STATES = 24, SAMPLED_NEIGHBOURS = 8 };
 
+/* Up to these, dense matrices cost less than anything else, and so does starting again at every event. */
+enum { MOST_LINEAR_STATES = 24, MOST_LINEAR_SWITCHES = 48 };
+
 /* Fewer states than this are not worth parting. */
 enum { LEAST_MIXED = 24 };
 
@@ -146,6 +149,11 @@ static const Method *method_of_run(Run *run)
         return qss_choose(settings);
     if (settings->favourite)
         return method_steps_in_time(settings->favourite) ? settings->favourite : qss_choose(settings);
+    const System *system = run->system;
+    const bool is_tiny = system->states.count <= MOST_LINEAR_STATES && system->switches.count <= MOST_LINEAR_SWITCHES;
+    const Method *linear = is_tiny ? stepping_linear(run->arena, system) : NULL;
+    if (linear)
+        return linear;
     return method_steps_in_time(method) || run->system->switches.count > FEW_SWITCHES ? method : by_sample(run);
 }
 

@@ -11,12 +11,12 @@
 #include <stddef.h>
 #include <string.h>
 
-typedef enum { LANE_QSS, LANE_CUBIC, LANE_EXPLICIT, LANE_IMPLICIT, LANE_MIXED, LANE_COUNT } Lane;
+typedef enum { LANE_QSS, LANE_CUBIC, LANE_EXPLICIT, LANE_IMPLICIT, LANE_LINEAR, LANE_MIXED, LANE_COUNT } Lane;
 
 /* The least work that tells anything of each engine: a fixed part, one for each variable, and one for each operation of
  * an algebraic loop. A stepper starts with short steps, and the implicit one at order 1. */
-static const double LEAST_WORK[LANE_COUNT][3] = {
-    {4e4, 2500, 8000}, {6e4, 2500, 8000}, {2e4, 1200, 600}, {1e5, 6000, 1500}, {2e5, 5000, 8000}};
+static const double LEAST_WORK[LANE_COUNT][3] = {{4e4, 2500, 8000}, {6e4, 2500, 8000},  {2e4, 1200, 600},
+                                                 {1e5, 6000, 1500}, {2e5, 30000, 1500}, {2e5, 5000, 8000}};
 
 /* Heats may take this share of the work that the run is expected to need. */
 static const double HEAT_SHARE = 0.05;
@@ -319,6 +319,7 @@ Motor *race_open(Run *run, Opening *opening)
     if (!(settings->barred & BAR_STEPPERS)) {
         race->methods[LANE_EXPLICIT] = stepping_explicit();
         race->methods[LANE_IMPLICIT] = stepping_implicit(run->system);
+        race->methods[LANE_LINEAR] = stepping_linear(run->arena, run->system);
     }
     if (opening_allows_mixing(run->system, settings) && !opening->has_failed_mixed)
         race->methods[LANE_MIXED] = qss_choose(settings);

@@ -11,7 +11,8 @@
 
 bool solve_check(const Job *job)
 {
-    return !method_steps_in_time(job->settings->method) || stepping_check(job->system, job->settings, job->report);
+    return !method_steps_in_time(job->settings->method) ||
+           stepping_check(job->arena, job->system, job->settings, job->report);
 }
 
 bool solve(const Job *job)

@@ -17,6 +17,9 @@ struct Search {
     Guard *guards;
     double *y, *g;         /* scratch, by state and by switch */
     VECTOR(Suspect) stack; /* all the switches, then the suspects of each depth */
+    Course *courses;       /* by switch, if the stepper has conditions */
+    double step_start;
+    double start, length; /* of the span, while those are sampled in place of the model; or else a length of 0 */
 };
 
 Search *search_new(Ode *ode, Stepper *stepper, Guard *guards)
@@ -26,7 +29,8 @@ Search *search_new(Ode *ode, Stepper *stepper, Guard *guards)
                        .stepper = stepper,
                        .guards = guards,
                        .y = NEW(ode->arena, double, ode->size),
-                       .g = NEW(ode->arena, double, ode->system->switches.count)};
+                       .g = NEW(ode->arena, double, ode->system->switches.count),
+                       .courses = stepper->condition ? NEW(ode->arena, Course, ode->system->switches.count) : NULL};
     for (int32_t k = 0; k < ode->system->switches.count; k++)
         PUSH(ode->arena, search->stack, (Suspect){.index = k});
     return search;
@@ -48,8 +52,15 @@ static void measure(const Search *search, int32_t first, int place)
 
 static void sample(const Search *search, int32_t first, int place, double t)
 {
-    stepper_load(search->stepper, search->ode, t, NEED_SWITCHES, search->y);
-    measure(search, first, place);
+    if (search->length == 0) {
+        stepper_load(search->stepper, search->ode, t, NEED_SWITCHES, search->y);
+        measure(search, first, place);
+        return;
+    }
+    const double part = (t - search->start) / search->length;
+    for (int32_t k = first; k < search->stack.count; k++) {
+        search->stack.at[k].g[place] = course_value(&search->courses[search->stack.at[k].index], part);
+    }
 }
 
 static bool is_crossed(const Search *search, const Suspect *suspect, int place)
@@ -57,20 +68,27 @@ static bool is_crossed(const Search *search, const Suspect *suspect, int place)
     return guard_is_crossed(search->ode, search->guards, suspect->index, suspect->g[place]);
 }
 
-/* The part of the span after which the first chord crosses; NAN if none does. */
+/* The value that an expression has passed, if it has crossed and is now g. */
+static double level_of(const Guard *guard, double g)
+{
+    return g <= guard->interval.low ? guard->interval.low - guard->slack : guard->interval.high + guard->slack;
+}
+
+/* The part of the span after which the chord of a suspect that has crossed does so. */
+static double chord_of(const Search *search, const Suspect *suspect, int place)
+{
+    const double end = level_of(&search->guards[suspect->index], suspect->g[place]);
+    const double inside = fabs(suspect->g[0] - end), part = inside / (inside + fabs(suspect->g[place] - end));
+    return isnan(part) ? 0.5 : part;
+}
+
+/* The least of those; NAN if none has crossed. */
 static double first_chord(const Search *search, int32_t first, int place)
 {
     double part = NAN;
-    for (int32_t k = first; k < search->stack.count; k++) {
-        const Suspect *suspect = &search->stack.at[k];
-        const Guard *guard = &search->guards[suspect->index];
-        if (!is_crossed(search, suspect, place))
-            continue;
-        const double end = suspect->g[place] <= guard->interval.low ? guard->interval.low - guard->slack
-                                                                    : guard->interval.high + guard->slack;
-        const double inside = fabs(suspect->g[0] - end), own = inside / (inside + fabs(suspect->g[place] - end));
-        part = lesser(part, isnan(own) ? 0.5 : own);
-    }
+    for (int32_t k = first; k < search->stack.count; k++)
+        if (is_crossed(search, &search->stack.at[k], place))
+            part = lesser(part, chord_of(search, &search->stack.at[k], place));
     return part;
 }
 
@@ -170,7 +188,62 @@ static double search_span(Search *search, int32_t first, double from, double to,
     return found;
 }
 
-double search_crossing(Search *search, double from, double to, const double *y)
+/* Returns the part of the span after which a switch crosses, if that is plain to see. If it is in doubt, stacks it. */
+static double foretell(Search *search, int32_t index, double from, double to)
+{
+    const Suspect *ends = &search->stack.at[index];
+    Guard *guard = &search->guards[index];
+    Course *course = &search->courses[index];
+    guard_pass(guard, ends->g[0]);
+    if (!search->stepper->condition(search->stepper, index, course)) {
+        if (!guard->is_clock)
+            guard->heading = (ends->g[PARTS] - ends->g[0]) / (to - from);
+        return is_crossed(search, ends, PARTS) ? chord_of(search, ends, PARTS) : INFINITY;
+    }
+    if (from > search->step_start)
+        course_shorten(course, (from - search->step_start) / (to - search->step_start));
+    course_complete(course, ends->g[0], ends->g[PARTS]);
+    /* A slack ends once g has come in, which only samples show. */
+    if (guard->slack > 0 ? !course_is_monotone(course) : !course_is_simple(course, guard->interval)) {
+        const Suspect suspect = {index, .g = {[0] = course->c[0], [PARTS] = ends->g[PARTS]}};
+        PUSH(search->ode->arena, search->stack, suspect);
+        return INFINITY;
+    }
+    return is_crossed(search, ends, PARTS)
+               ? course_solve(course, level_of(guard, ends->g[PARTS]), ends->g[PARTS] > guard->interval.low,
+                              chord_of(search, ends, PARTS))
+               : INFINITY;
+}
+
+/* All the switches have g at both ends. */
+static double search_courses(Search *search, double from, double to)
+{
+    const int32_t count = search->stack.count;
+    double part = INFINITY, found = INFINITY;
+    for (int32_t k = 0; k < count; k++)
+        part = lesser(foretell(search, k, from, to), part);
+    if (part < INFINITY) {
+        found = lesser(from + part * (to - from), to);
+        found = found > from ? found : nextafter(from, to);
+    }
+    if (search->stack.count == count)
+        return found;
+    search->start = from;
+    search->length = to - from;
+    if (found < to)
+        sample(search, count, PARTS, found);
+    found = lesser(search_span(search, count, from, lesser(found, to), 0), found);
+    search->stack.count = count;
+    search->length = 0;
+    return found;
+}
+
+void search_begin_step(Search *search, double t)
+{
+    search->step_start = t;
+}
+
+double search_crossing(Search *search, double from, double to, const double *y, bool may_foretell)
 {
     const int32_t count = search->stack.count;
     if (count == 0)
@@ -179,7 +252,8 @@ double search_crossing(Search *search, double from, double to, const double *y)
         search->stack.at[k].g[0] = search->guards[k].g;
     ode_load(search->ode, to, y, NEED_SWITCHES);
     measure(search, 0, PARTS);
-    const double found = search_span(search, 0, from, to, 0);
+    const bool has_courses = may_foretell && search->courses && search->stepper->is_series && to > from;
+    const double found = has_courses ? search_courses(search, from, to) : search_span(search, 0, from, to, 0);
     for (int32_t k = 0; found == INFINITY && k < count; k++) {
         Guard *guard = &search->guards[k];
         guard->g = search->stack.at[k].g[PARTS];

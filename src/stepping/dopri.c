@@ -252,7 +252,7 @@ static void slopes_at_end(Stepper *stepper, double *slopes)
 Stepper *dopri_new(Ode *ode)
 {
     Dopri *self = NEW(ode->arena, Dopri, 1);
-    *self = (Dopri){{restart, step, interpolate, pick, slopes_at_end, 0},
+    *self = (Dopri){{restart, step, interpolate, pick, slopes_at_end, .work = 0},
                     ode,
                     overshoot_terms(ode),
                     .wanted = 1e-6 * (ode->run->settings->stop - ode->run->t),

@@ -7,6 +7,9 @@
 #include "stepping/tolerances.h"
 #include "stepping/work.h"
 
+/* How much of the present, within an instant, the Ode and the Lookahead hold. */
+typedef enum { FORESIGHT_NONE, FORESIGHT_LOADED, FORESIGHT_EXPANDED } Foresight;
+
 typedef struct {
     Integrator integrator;
     Run *run;
@@ -24,10 +27,13 @@ typedef struct {
     double h, *y_start;     /* its length, and the states at its start */
     double t_read, *y_read; /* what a row is reading */
     double *slopes, *bends; /* by state */
-    double reach, horizon;  /* the next step is no longer than either */
-    double breakpoint;      /* the next of any source or delay, or the stop time */
-    bool changed;           /* the stepper must start again */
-    bool was_carried;       /* a standstill has just been mended or a step undone, so there is no step to search */
+    double *conditions;     /* scratch, by switch */
+    Foresight foresight;
+    bool has_settled;      /* the last instant held events */
+    double reach, horizon; /* the next step is no longer than either */
+    double breakpoint;     /* the next of any source or delay, or the stop time */
+    bool changed;          /* the stepper must start again */
+    bool was_carried;      /* a standstill has just been mended or a step undone, so there is no step to search */
     int64_t steps, work, standing;
     int64_t projections;  /* of states that crossed 0 against their equations, and steps undone for that */
     bool has_edges;       /* some guard has one */

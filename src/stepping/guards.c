@@ -6,6 +6,10 @@ static const double INSTANT = 8;
 /* Of its peak: the noise in an expression that a block holds at 0, as for a diode that carries no current. */
 static const double NOISE = 1e-12;
 
+/* Of its peak: an expression that is further inside than this cannot get out within an instant. If a stiff one does,
+ * the search finds it a few ticks later. */
+static const double CLEARANCE = 1e-6;
+
 void guard_place(const Ode *ode, Guard *guards, int32_t index, double position)
 {
     guards[index].position = position;
@@ -44,6 +48,16 @@ static bool reads_block(const System *system, Expr g)
     return false;
 }
 
+static bool reads_only_time(const System *system, Expr g)
+{
+    for (int32_t k = 0; k < expr_shape(system->model, g)->variable_slots; k++) {
+        const RoleKind kind = system->roles[expr_row(system->model, g)[k]].kind;
+        if (kind != ROLE_TIME && kind != ROLE_DISCRETE)
+            return false;
+    }
+    return true;
+}
+
 static bool has_edge(const Shape *shape)
 {
     for (int32_t k = 0; k < shape->node_count; k++) {
@@ -63,6 +77,7 @@ Guard *guards_new(const Ode *ode)
         guards[k].has_edge = has_edge(expr_shape(ode->model, ode->system->switches.at[k].g));
         guards[k].plain = switch_is_plain(ode->system, &ode->system->switches.at[k]);
         guards[k].is_bare = guards[k].plain && expr_shape(ode->model, ode->system->switches.at[k].g)->node_count == 1;
+        guards[k].is_clock = guards[k].plain && reads_only_time(ode->system, ode->system->switches.at[k].g);
         guards[k].noisy = reads_block(ode->system, ode->system->switches.at[k].g);
         guards[k].peak = guards[k].noisy ? ode->run->settings->dq : 0;
     }
@@ -90,25 +105,26 @@ static Verdict review(const Ode *ode, Guard *guards, int32_t index, double headi
     const double t = ode->values[TIME_VARIABLE], tick = ode_tick(ode, t), distance = guard_distance(guard, guard->g);
     const bool at_low = distance == guard->g - guard->interval.low, moved = guard->moved_at == t;
     const double inward = at_low ? heading : -heading, overshoot = moved ? 2 * guard->overshoot : 0;
-    const double noise = guard->noisy ? fmax(NOISE * guard->peak, guard->jitter) : 0;
-    const double rounding = fmax(GLANCE * tick * fabs(heading), fmax(overshoot, noise));
+    const double noise = guard->noisy ? greater(NOISE * guard->peak, guard->jitter) : 0;
+    const double rounding = greater(GLANCE * tick * fabs(heading), greater(overshoot, noise));
     if (guard_is_crossed(ode, guards, index, guard->g)) {
-        const bool is_brief = cause == CAUSE_JUMP && -distance > fmax(overshoot, 2 * INSTANT * tick * fabs(heading)) &&
+        const bool is_brief = cause == CAUSE_JUMP &&
+                              -distance > greater(overshoot, 2 * INSTANT * tick * fabs(heading)) &&
                               -distance > 16 * DBL_EPSILON * guard->peak;
         const bool counts = is_brief && (guard->plain || (!moved && -distance > 1e-4 * guard->peak));
         if (inward > 0 && !counts && (cause == CAUSE_STEP || -distance <= rounding)) {
-            guard->slack = DBL_MIN + 2 * fmax(-distance, noise);
+            guard->slack = DBL_MIN + 2 * greater(-distance, noise);
             /* A crossing is located to a tick, so a g that is further out than it moves in that time has jumped. */
             if (cause == CAUSE_STEP && guard->noisy && -distance > GLANCE * tick * fabs(heading))
-                guard->jitter = fmax(-4 * distance, guard->jitter);
+                guard->jitter = greater(-4 * distance, guard->jitter);
             return cause == CAUSE_STEP && -distance > noise ? VERDICT_DISPUTED : VERDICT_SOUND;
         }
         request(ode, guard, move_for(ode, index, guard->g, inward < 0 && -distance <= rounding), cause);
-    } else if (inward < 0 && !guard->is_held && distance <= fmax(-inward * INSTANT * tick, overshoot)) {
+    } else if (inward < 0 && !guard->is_held && distance <= greater(-inward * INSTANT * tick, overshoot)) {
         const double end = at_low ? guard->interval.low : guard->interval.high;
         request(ode, guard, move_for(ode, index, nextafter(end, at_low ? -INFINITY : INFINITY), true), cause);
     } else if (inward > 0 && distance < noise) {
-        guard->slack = fmax(guard->slack, 2 * noise);
+        guard->slack = greater(guard->slack, 2 * noise);
     }
     return VERDICT_SOUND;
 }
@@ -120,8 +136,8 @@ static void review_slide(const Ode *ode, const Slide *slide)
     Move release = {.index = NONE};
     for (int32_t k = 0; k < slide->count; k++) {
         const Surface *surface = slide->surfaces[k];
-        if (fmax(-surface->fraction, surface->fraction - 1) > excess) {
-            excess = fmax(-surface->fraction, surface->fraction - 1);
+        if (greater(-surface->fraction, surface->fraction - 1) > excess) {
+            excess = greater(-surface->fraction, surface->fraction - 1);
             release = (Move){surface->members.at[0].index, true,
                              .position = member_position(surface->members.at, surface->fraction > 1)};
         }
@@ -130,20 +146,45 @@ static void review_slide(const Ode *ode, const Slide *slide)
         events_switch(ode->run->events, release);
 }
 
+static bool knows_heading(const Guard *guard)
+{
+    return guard->is_clock && guard->heading != 0;
+}
+
+bool guards_measure(const Ode *ode, Guard *guards, double *scratch)
+{
+    const double t = ode->values[TIME_VARIABLE];
+    const int32_t count = ode->system->switches.count;
+    bool needs_lookahead = ode->slides.count > 0;
+    (void)batch_run(ode->batch, ode->rate_calls, ode->condition_calls, ode->values, scratch);
+    for (int32_t k = 0; k < count; k++) {
+        Guard *guard = &guards[k];
+        guard->last_g = guard->g;
+        guard->g = guard->surface ? guard->surface->fraction : scratch[k];
+        const double margin = CLEARANCE * guard->peak + guard->jitter;
+        guard->is_near = !(guard_distance(guard, guard->g) > margin && margin > 0) ||
+                         (guard->moved_at == t && guard_distance(guard, guard->g) <= 2 * guard->overshoot);
+        if (guard->is_near && !knows_heading(guard))
+            needs_lookahead = true;
+    }
+    return needs_lookahead;
+}
+
 Verdict guards_review(const Ode *ode, const Lookahead *lookahead, Guard *guards, Cause cause)
 {
     Verdict verdict = VERDICT_SOUND;
     for (int32_t k = 0; k < ode->system->switches.count; k++) {
-        const double before = guards[k].g;
-        guards[k].g = guard_measure(ode, guards, k);
-        if (cause == CAUSE_JUMP && guards[k].is_bare && !guards[k].surface && before * guards[k].g < 0 &&
-            guard_distance(&guards[k], guards[k].g) < 0) {
-            request(ode, &guards[k], move_for(ode, k, guards[k].g, false), cause);
+        Guard *guard = &guards[k];
+        if (!guard->is_near || guard->surface || !isfinite(guard->g))
+            continue;
+        if (cause == CAUSE_JUMP && guard->is_bare && guard->last_g * guard->g < 0 &&
+            guard_distance(guard, guard->g) < 0) {
+            request(ode, guard, move_for(ode, k, guard->g, false), cause);
             continue;
         }
-        const double heading = lookahead_heading(lookahead, k);
-        if (!guards[k].surface && isfinite(guards[k].g) &&
-            review(ode, guards, k, isfinite(heading) ? heading : 0, cause) == VERDICT_DISPUTED)
+        const double heading = knows_heading(guard) ? guard->heading : lookahead_heading(lookahead, k);
+        guard->heading = isfinite(heading) ? heading : 0;
+        if (review(ode, guards, k, guard->heading, cause) == VERDICT_DISPUTED)
             verdict = VERDICT_DISPUTED;
     }
     for (int32_t k = 0; k < ode->slides.count; k++)

@@ -6,7 +6,8 @@
 #include "stepping/lookahead.h"
 
 typedef struct {
-    double g; /* at the present time */
+    double g, last_g; /* at the present time, and before it was last measured at an instant */
+    double heading;   /* its rate of change, when that was last seen */
     double position;
     Interval interval;
     double slack;               /* how far outside g is allowed to be, until it has come in */
@@ -16,6 +17,8 @@ typedef struct {
     double jitter;              /* the noise that g has shown, by crossing against its own heading */
     bool plain, noisy;          /* as switch_is_plain says; it reads the unknown of a block */
     bool is_bare;               /* g is one state, so its sign after a jump is exact however small it is */
+    bool is_clock;              /* g is plain in time and discretes alone, so its heading never changes */
+    bool is_near;               /* to an end of its interval, or outside, so that it needs a review */
     bool is_held;               /* by the event core, so that g must pass the slack whichever way it heads */
     const Surface *surface;     /* NULL, or the sliding one that it is a member of. g is then the fraction */
 } Guard;
@@ -37,7 +40,10 @@ typedef enum {
     VERDICT_DISPUTED
 } Verdict;
 
-/* Calls events_switch for each that must move, given the point loaded and its lookahead. */
+/* Takes g from the point loaded, by way of a vector with room for each switch. Returns whether their review needs the
+ * lookahead. */
+bool guards_measure(const Ode *ode, Guard *guards, double *scratch);
+/* After that: calls events_switch for each that must move. */
 Verdict guards_review(const Ode *ode, const Lookahead *lookahead, Guard *guards, Cause cause);
 
 /* At the point loaded. */

@@ -51,6 +51,12 @@ static double driver_read(Integrator *integrator, int32_t variable, double t)
     return driver->y_read[role.index];
 }
 
+static void change(Driver *driver)
+{
+    driver->changed = true;
+    driver->foresight = FORESIGHT_NONE;
+}
+
 static void driver_assign(Integrator *integrator, int32_t variable, double value)
 {
     Driver *driver = (Driver *)integrator;
@@ -61,7 +67,8 @@ static void driver_assign(Integrator *integrator, int32_t variable, double value
     else if (role.index != NONE && ode->system->switches.at[role.index].variable == variable)
         guard_place(ode, driver->guards, role.index, value);
     ode->values[variable] = value;
-    driver->changed |= ode->drives[variable];
+    if (ode->drives[variable])
+        change(driver);
 }
 
 static double driver_quantum(Integrator *integrator, int32_t variable)
@@ -86,7 +93,7 @@ static void driver_begin_slide(Integrator *integrator, Slide *slide)
         ode->drives[slide->support.bases.at[k]] = true;
     guard_slide(ode, driver->guards, slide, true);
     ode->regroupings++;
-    driver->changed = true;
+    change(driver);
 }
 
 static void driver_end_slide(Integrator *integrator, Slide *slide)
@@ -98,7 +105,7 @@ static void driver_end_slide(Integrator *integrator, Slide *slide)
             ode->slides.at[k] = ode->slides.at[--ode->slides.count];
     guard_slide(ode, driver->guards, slide, false);
     ode->regroupings++;
-    driver->changed = true;
+    change(driver);
 }
 
 const Switching INSTANT_SWITCHING = {driver_quantum, driver_hold, driver_begin_slide, driver_end_slide};
@@ -121,9 +128,8 @@ void instant_keep_to_surfaces(Driver *driver, Cause cause, double most)
     }
 }
 
-bool instant_look_ahead(const Driver *driver)
+static bool foresee(const Driver *driver)
 {
-    ode_load(driver->ode, driver->t, driver->y, NEED_ALL);
     const bool finite = ode_loaded_rates(driver->ode, driver->slopes);
     if (!finite)
         memset(driver->slopes, 0, (size_t)driver->ode->size * sizeof(double));
@@ -131,14 +137,26 @@ bool instant_look_ahead(const Driver *driver)
     return finite;
 }
 
+bool instant_look_ahead(const Driver *driver)
+{
+    ode_load(driver->ode, driver->t, driver->y, NEED_ALL);
+    return foresee(driver);
+}
+
 static void review(Driver *driver, Cause cause)
 {
-    if (driver->ode->system->switches.count == 0)
+    Ode *ode = driver->ode;
+    driver->foresight = FORESIGHT_NONE;
+    if (ode->system->switches.count == 0)
         return;
-    instant_keep_to_surfaces(driver, cause, 0.5);
-    (void)instant_look_ahead(driver);
-    if (guards_review(driver->ode, driver->lookahead, driver->guards, cause) == VERDICT_DISPUTED) {
-        driver->reach = fmax(driver->h / 10, ode_tick(driver->ode, driver->t));
+    if (ode->slides.count > 0)
+        instant_keep_to_surfaces(driver, cause, 0.5);
+    ode_load(ode, driver->t, driver->y, NEED_ALL);
+    driver->foresight = FORESIGHT_LOADED;
+    if (guards_measure(ode, driver->guards, driver->conditions))
+        driver->foresight = foresee(driver) ? FORESIGHT_EXPANDED : FORESIGHT_NONE;
+    if (guards_review(ode, driver->lookahead, driver->guards, cause) == VERDICT_DISPUTED) {
+        driver->reach = fmax(driver->h / 10, ode_tick(ode, driver->t));
         driver->changed = true;
     }
 }
@@ -151,6 +169,12 @@ static bool follow_lags(Driver *driver, Following *following)
     return true;
 }
 
+static bool driver_is_inert(Integrator *integrator, int32_t variable)
+{
+    const Ode *ode = ((const Driver *)integrator)->ode;
+    return !ode->drives[variable] && !ode->is_watched[variable] && ode->slides.count == 0;
+}
+
 static bool driver_review(Integrator *integrator)
 {
     if (!follow_lags((Driver *)integrator, &(Following){0}))
@@ -160,7 +184,8 @@ static bool driver_review(Integrator *integrator)
 }
 
 const Integrator INSTANT_INTEGRATOR = {
-    driver_read, driver_assign, driver_review, .forecast = border_forecast, .slope = driver_slope, .past = driver_past};
+    driver_read,           driver_assign,      driver_review, driver_is_inert, .forecast = border_forecast,
+    .slope = driver_slope, .past = driver_past};
 
 /* Moves the sources that are due on to their next pieces. Returns whether one jumped. */
 static bool renew_sources(Driver *driver)
@@ -215,9 +240,19 @@ static bool pass_breakpoint(Driver *driver, int *generation)
     return jumped;
 }
 
+/* What the last review has computed is still good, unless the delays have used the Ode since. */
+static bool prepare_restart(const Driver *driver)
+{
+    if (driver->foresight == FORESIGHT_NONE || driver->recording)
+        ode_load(driver->ode, driver->t, driver->y, NEED_ALL);
+    else if (driver->foresight == FORESIGHT_EXPANDED)
+        return true;
+    return lookahead_is_curved(driver->lookahead) ? foresee(driver) : ode_loaded_rates(driver->ode, driver->slopes);
+}
+
 static bool restart(Driver *driver)
 {
-    if (!instant_look_ahead(driver))
+    if (!prepare_restart(driver))
         return ode_report(driver->ode, driver->t);
     driver->ode->origin = driver->end = driver->t;
     driver->s = 0;
@@ -244,7 +279,8 @@ Outcome instant_hold(Driver *driver)
     Outcome outcome = OUTCOME_OK;
     review(driver, jumped || driver->steps == 0 || driver->was_carried ? CAUSE_JUMP : CAUSE_STEP);
     driver->was_carried = false;
-    if (jumped || events_pending(run->events)) {
+    driver->has_settled = jumped || events_pending(run->events);
+    if (driver->has_settled) {
         generation = events_pending(run->events) ? 0 : generation;
         outcome = run_before_events(run, driver->t) ? run_settle(run, driver->t) : OUTCOME_FAILED;
     }

@@ -166,10 +166,10 @@ static void expand_states(const Lookahead *lookahead, const double *slopes, cons
         double *c = lookahead->series[ode->variables[k]].c;
         const Tolerance tolerance = ode->tolerances[k];
         const double bend = bends ? bends[k] : 0, travel = (fabs(slopes[k]) + fabs(bend) * h) * h;
-        if (bends && travel < (fabs(c[0]) < tolerance.absolute ? 1 : 1e-3) * tolerance_at(&tolerance, c[0]))
-            continue;
-        c[1] = slopes[k];
-        c[2] = bend;
+        const bool is_noise =
+            bends && travel < (fabs(c[0]) < tolerance.absolute ? 1 : 1e-3) * tolerance_at(&tolerance, c[0]);
+        c[1] = is_noise ? 0 : slopes[k];
+        c[2] = is_noise ? 0 : bend;
     }
 }
 
@@ -180,10 +180,10 @@ static void expand_stages(const Lookahead *lookahead)
     const Term *formula = lookahead->formulas.at;
     for (int32_t k = 0; k < ode->stages.count; k++) {
         const Stage *stage = &ode->stages.at[k];
+        for (int32_t m = 0; m < stage->definition->unknowns.count; m++)
+            series[stage->unknowns[m]] = (Series){{ode->values[stage->unknowns[m]]}};
         if (stage->block)
             expand_block(lookahead, stage);
-        else
-            series[stage->unknowns[0]] = (Series){{ode->values[stage->unknowns[0]]}};
         for (int32_t m = 0; !stage->block && m < stage->definition->exprs.count; m++) {
             const Expansion part = expand(lookahead, *formula++);
             for (int term = 1; term < TERMS; term++)
@@ -214,12 +214,13 @@ void lookahead_expand(Lookahead *lookahead, const double *slopes, const double *
     const Ode *ode = lookahead->ode;
     Series *series = lookahead->series;
     for (int32_t k = 0; k < ode->model->variables.count; k++)
-        series[k] = (Series){{ode->values[k]}};
+        series[k].c[0] = ode->values[k];
     series[TIME_VARIABLE].c[1] = 1;
     for (int32_t k = 0; k < ode->model->sources.count; k++)
         series[ode->model->sources.at[k].variable].c[1] = ode->feeds[k].piece.slope;
     for (int32_t k = 0; k < ode->system->delays.count; k++) {
         double *c = series[ode->system->delays.at[k].variable].c;
+        c[1] = c[2] = 0;
         if (!ode->system->delays.at[k].varies)
             history_slopes(&ode->histories[k], ode->values[TIME_VARIABLE], &c[1], &c[2]);
     }

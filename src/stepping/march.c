@@ -47,8 +47,9 @@ static bool step_stands(Driver *driver)
     if (driver->recording &&
         !recording_accept(driver->recording, driver->t, driver->end, driver->y_end, &driver->reach))
         return false;
-    const Doubt doubt =
-        may_project(driver) ? positivity_judge(driver->ode, driver->end, driver->y_start, driver->y_end) : DOUBT_NONE;
+    const Doubt doubt = !driver->stepper->is_series && may_project(driver)
+                            ? positivity_judge(driver->ode, driver->end, driver->y_start, driver->y_end)
+                            : DOUBT_NONE;
     driver->doubts_signs = doubt != DOUBT_NONE;
     if (doubt != DOUBT_FAR || driver->h < 0x1p16 * ode_tick(driver->ode, driver->end))
         return true;
@@ -80,8 +81,10 @@ static bool take_step(Driver *driver)
     driver->h = driver->s - start;
     driver->end = driver->s >= last ? driver->breakpoint : lesser(ode->origin + driver->s, driver->breakpoint);
     driver->t_read = NAN;
+    search_begin_step(driver->search, driver->t);
     /* A horizon is drawn from the last step, and is good only for a few times its length. */
-    driver->reach = greater(10 * driver->h, driver->s >= last ? driver->reach : ode_tick(ode, driver->t));
+    const bool was_cut = driver->s >= last || driver->stepper->is_series;
+    driver->reach = greater(10 * driver->h, was_cut ? driver->reach : ode_tick(ode, driver->t));
     if (!step_stands(driver))
         driver->was_carried = driver->changed = true;
     driver->horizon = driver->reach;
@@ -167,25 +170,26 @@ static bool check_domains(const Driver *driver)
 
 /* The switches are searched only as far as the lags keep to their pieces. A lag that leaves its piece at the end of the
  * step, but for rounding, does so at one instant with whatever is due there. */
-static double find_crossing(Driver *driver)
+static double find_crossing(Driver *driver, bool may_foretell)
 {
     const double of_lags = driver->lags ? lags_crossing(driver->lags, driver->t, driver->end) : INFINITY;
     if (of_lags >= driver->end - 8 * ode_tick(driver->ode, driver->end))
-        return lesser(search_crossing(driver->search, driver->t, driver->end, driver->y_end),
+        return lesser(search_crossing(driver->search, driver->t, driver->end, driver->y_end, may_foretell),
                       greater(of_lags, driver->end));
     driver->t_read = of_lags;
     driver->stepper->interpolate(driver->stepper, of_lags - driver->ode->origin, driver->y_read);
-    return lesser(search_crossing(driver->search, driver->t, of_lags, driver->y_read), of_lags);
+    return lesser(search_crossing(driver->search, driver->t, of_lags, driver->y_read, false), of_lags);
 }
 
 /* Takes a step if the last is used up, and finds the first crossing in what is left of it. */
 static bool look_ahead(Driver *driver)
 {
-    if (driver->t >= driver->end && !(driver->standing % 16 == 15 && standstill_mend(driver)) && !take_step(driver))
+    const bool is_used_up = driver->t >= driver->end;
+    if (is_used_up && !(driver->standing % 16 == 15 && standstill_mend(driver)) && !take_step(driver))
         return false;
     if (driver->was_carried)
         return true;
-    driver->crossing = find_crossing(driver);
+    driver->crossing = find_crossing(driver, is_used_up || driver->has_settled);
     if (driver->recording)
         recording_add(driver->recording, driver->t, lesser(driver->crossing, driver->end));
     border_send(driver, lesser(driver->crossing, driver->end));
@@ -206,7 +210,7 @@ static Outcome move_on(Driver *driver)
     if (!is_crossing && (!check_signs(driver) || ((t < driver->breakpoint || t >= stop) && !check_domains(driver))))
         return OUTCOME_FAILED;
     /* A projection starts the stepper again, and the first steps after that drift most. */
-    if (!is_crossing)
+    if (!is_crossing && driver->ode->slides.count > 0)
         instant_keep_to_surfaces(driver, CAUSE_STEP, 32);
     const bool holds = is_crossing || t >= driver->breakpoint || driver->changed || events_pending(run->events);
     const Outcome outcome = holds ? instant_hold(driver) : OUTCOME_OK;

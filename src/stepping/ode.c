@@ -32,7 +32,7 @@ static bool pass_marks(const Stage *stage, bool *marks)
 static void find_needs(Ode *ode)
 {
     const System *system = ode->system;
-    bool *watched = NEW(ode->arena, bool, ode->model->variables.count);
+    bool *watched = ode->is_watched = NEW(ode->arena, bool, ode->model->variables.count);
     for (int32_t k = 0; k < ode->states; k++)
         mark_operands(ode->model, system->states.at[k].rate, ode->drives);
     for (int32_t k = 0; k < system->switches.count; k++)

@@ -53,6 +53,7 @@ typedef struct {
     double *anchor;                     /* by variable: a block's unknown at the last accepted point */
     double *trial;                      /* scratch, by state */
     bool *drives;                       /* by variable: a step under way is void once it jumps */
+    bool *is_watched;                   /* by variable: some condition depends on it */
     Term *rates, *conditions, *delayed; /* by state, by switch and by delay */
     History *histories;                 /* by delay */
     VECTOR(Lag) lags;

@@ -2,6 +2,7 @@
 #ifndef QSOLVE_STEPPING_STEPPER_H
 #define QSOLVE_STEPPING_STEPPER_H
 
+#include "stepping/course.h"
 #include "stepping/ode.h"
 
 /* Embed it first in a struct of your own. */
@@ -21,6 +22,11 @@ struct Stepper {
     void (*slopes)(Stepper *stepper, double *slopes);
     /* About the nanoseconds of its own arithmetic so far, from counts: all but the Ode's. It keeps this up to date. */
     double work;
+    /* The last step is a series. Its length says nothing of how far the model can be foreseen. */
+    bool is_series;
+    /* NULL, or for such a step: the change of a switch's expression, but for a straight line in time. It need not start
+     * at 0. False if there is none. */
+    bool (*condition)(Stepper *stepper, int32_t index, Course *course);
 };
 
 /* Loads a time in the last step into the Ode, by way of the scratch vector y. */

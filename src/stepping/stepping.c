@@ -4,21 +4,33 @@
 #include "stepping/border.h"
 #include "stepping/instant.h"
 #include "stepping/march.h"
+#include "stepping/pwl/pwl.h"
 
 enum {
     MOST_DENSE_STATES = 2000,
+    MOST_PWL_STATES = 200,
     SETUP_WORK = 150 /* for each variable */
 };
 
-static Stepper *stepper_new(Ode *ode, const Method *method)
+static Stepper *implicit_new(Ode *ode)
 {
 #ifdef HAVE_SUNDIALS
-    if (method->family == FAMILY_CVODE)
-        return cvode_new(ode);
+    return cvode_new(ode);
+#else
+    return bdf_new(ode);
 #endif
+}
+
+static Stepper *stepper_new(Ode *ode, const Guard *guards, const Method *method)
+{
+    if (method->family == FAMILY_PWL) {
+        const Affinity affinity = affinity_of(ode->arena, ode->system);
+        return pwl_new(ode, guards, &affinity, implicit_new);
+    }
     return method->family == FAMILY_DOPRI   ? dopri_new(ode)
            : method->family == FAMILY_RK8PD ? rk8pd_new(ode)
-                                            : bdf_new(ode);
+           : method->family == FAMILY_BDF   ? bdf_new(ode)
+                                            : implicit_new(ode);
 }
 
 static Driver *driver_new(Arena *arena, Run *run, const Method *method)
@@ -28,10 +40,10 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
     *driver = (Driver){INSTANT_INTEGRATOR, run, ode, .changed = true};
     driver->tolerances = tolerances_new(ode, method);
     driver->lookahead = lookahead_new(ode);
-    driver->stepper = stepper_new(ode, method);
+    driver->guards = guards_new(ode);
+    driver->stepper = stepper_new(ode, driver->guards, method);
     driver->recording = recording_new(ode, driver->stepper);
     driver->lags = lags_new(ode, driver->stepper);
-    driver->guards = guards_new(ode);
     for (int32_t k = 0; k < run->system->switches.count; k++)
         driver->has_edges |= driver->guards[k].has_edge;
     driver->prices = work_prices(ode, lookahead_cost(driver->lookahead));
@@ -40,6 +52,7 @@ static Driver *driver_new(Arena *arena, Run *run, const Method *method)
                           &driver->y_read, &driver->slopes, &driver->bends};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = NEW(arena, double, ode->size);
+    driver->conditions = NEW(arena, double, run->system->switches.count);
     for (int32_t k = 0; k < ode->states; k++)
         driver->y[k] = ode->values[ode->variables[k]];
     driver->t = driver->breakpoint = run->t;
@@ -101,7 +114,27 @@ bool stepping_has_cvode(void)
 #endif
 }
 
-bool stepping_check(const System *system, const Settings *settings, Report *report)
+static Affinity find_affinity(const System *system, Arena *arena)
+{
+    Arena *scratch = arena_child(arena);
+    const Affinity affinity = affinity_of(scratch, system);
+    arena_free(scratch);
+    return (Affinity){affinity.holds, .obstacle = affinity.obstacle};
+}
+
+static bool check_pwl(const System *system, Arena *arena, Report *report)
+{
+    if (system->states.count > MOST_PWL_STATES)
+        return report_error(report, NOWHERE,
+                            "pwl works on dense matrices, and %d states are above its limit of %d; use --method auto",
+                            system->states.count, MOST_PWL_STATES);
+    const Affinity affinity = find_affinity(system, arena);
+    return affinity.holds || report_error(report, affinity.obstacle,
+                                          "pwl needs a model that is linear in its states between events, with no "
+                                          "delay, and this is not; use --method auto");
+}
+
+bool stepping_check(Arena *arena, const System *system, const Settings *settings, Report *report)
 {
     const Method *method = settings->method;
     if (method->family == FAMILY_CVODE && !stepping_has_cvode())
@@ -115,7 +148,7 @@ bool stepping_check(const System *system, const Settings *settings, Report *repo
         return report_error(report, NOWHERE,
                             "bdf factors a dense matrix, and %d states are above its limit of %d; use --method cvode",
                             system->states.count, MOST_DENSE_STATES);
-    return true;
+    return method->family != FAMILY_PWL || check_pwl(system, arena, report);
 }
 
 const Method *stepping_explicit(void)
@@ -128,4 +161,11 @@ const Method *stepping_implicit(const System *system)
     if (stepping_has_cvode())
         return method_find("cvode");
     return system->states.count <= MOST_DENSE_STATES ? method_find("bdf") : NULL;
+}
+
+const Method *stepping_linear(Arena *arena, const System *system)
+{
+    const bool is_whole = system->outlets.count == 0 && model_inlet_count(system->model) == 0;
+    return is_whole && system->states.count <= SMALL_MODEL && find_affinity(system, arena).holds ? method_find("pwl")
+                                                                                                 : NULL;
 }

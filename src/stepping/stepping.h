@@ -5,7 +5,7 @@
 #include "run/run.h"
 
 /* Whether the settings' time-stepping method can take the model; if not, reports why. */
-bool stepping_check(const System *system, const Settings *settings, Report *report);
+bool stepping_check(Arena *arena, const System *system, const Settings *settings, Report *report);
 /* The methods that `auto` may take for this model; NULL if there is none of that kind. */
 const Method *stepping_explicit(void);
 const Method *stepping_implicit(const System *system);
@@ -15,5 +15,7 @@ bool stepping_has_cvode(void);
 Motor *stepping_open(Run *run, const Method *method);
 /* Only asks for the kernels that the engine would use. */
 void stepping_request_kernels(Run *run, const Method *method);
+/* NULL unless the system is small, and linear between events. */
+const Method *stepping_linear(Arena *arena, const System *system);
 
 #endif

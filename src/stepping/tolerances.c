@@ -70,7 +70,7 @@ Tolerances *tolerances_new(Ode *ode, const Method *method)
         /* Under `auto`, given quanta were meant for QSS, which lets a small state rest at 0. An implicit step lets it
          * wander by its absolute tolerance, and a concentration that falls below 0 can run away. A part that waits for
          * others knows them only to a quantum, and would merely follow their noise. */
-        else if (method != settings->method && method->family != FAMILY_DOPRI && !ode->run->waits &&
+        else if (method != settings->method && method->family >= FAMILY_BDF && !ode->run->waits &&
                  ode->tolerances[k].relative > 0)
             ode->tolerances[k].absolute /= 1e3;
         if (tolerances->is_chosen[k])

@@ -28,8 +28,8 @@ Prices work_prices(const Ode *ode, double expansion)
     prices.rates = 6 + batch_cost(ode->batch, 0, ode->rate_calls);
     prices.horizon = 40 + 3 * variables + 6 * states + expansion;
     prices.step = 70 + 1.2 * states + 12 * switches;
-    prices.restart = 100 + 2 * variables + 5 * states;
-    prices.event = 700 + 6 * variables + 15 * states + 90 * switches;
+    prices.restart = 30 + 0.5 * variables + 3 * states;
+    prices.event = 300 + 2 * variables + 5 * states + 15 * switches;
     prices.loop = 40 + run_weights(ode->run).loop;
     return prices;
 }

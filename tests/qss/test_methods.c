@@ -5,6 +5,7 @@ typedef struct {
     const char *text;
     double (*exact)(double t);
     double quanta; /* the error allowed in x */
+    bool is_nonlinear;
 } Problem;
 
 static double decay(double t)
@@ -61,17 +62,17 @@ static double pulsed(double t)
  * an error, as under a plain integral, it is a quantum for each unit of time or each event. The
  * logistic curve magnifies its early errors threefold. */
 static const Problem PROBLEMS[] = {
-    {"var x = 1; x' = -x", decay, 4},
-    {"var y, x; y' = x; x' = 1 - y - x", damped, 10},
-    {"var x = 0.1; x' = x*(1 - x)", logistic, 30},
-    {"input u = sin(time); var x; x' = u - x", forced, 6},
-    {"var clock, x; clock' = 1; x' = sin(clock)", frozen, 100},
-    {"var x; x' = ramp(1, 2)", ramped, 100},
-    {"var x, z = 1; x' = z; z*exp(x) + z^3 = 1 + exp(-3*x)", rising, 10},
-    {"var x = 1, a, b; x' = -a - b; a = 2*b - x/2; b = x - a", decay, 4},
-    {"var x = 1; x' = -x; when x < 0.5 then x := 1 end", sawtooth, 40},
-    {"var x = 1; x' = if x > 0 then -sqrt(x) else 0", emptied, 20},
-    {"var x; x' = exp(-((time - 3.0123)/1e-3)^2) / (1e-3*sqrt(pi))", pulsed, 200},
+    {"var x = 1; x' = -x", decay, 4, false},
+    {"var y, x; y' = x; x' = 1 - y - x", damped, 10, false},
+    {"var x = 0.1; x' = x*(1 - x)", logistic, 30, true},
+    {"input u = sin(time); var x; x' = u - x", forced, 6, false},
+    {"var clock, x; clock' = 1; x' = sin(clock)", frozen, 100, true},
+    {"var x; x' = ramp(1, 2)", ramped, 100, false},
+    {"var x, z = 1; x' = z; z*exp(x) + z^3 = 1 + exp(-3*x)", rising, 10, true},
+    {"var x = 1, a, b; x' = -a - b; a = 2*b - x/2; b = x - a", decay, 4, false},
+    {"var x = 1; x' = -x; when x < 0.5 then x := 1 end", sawtooth, 40, false},
+    {"var x = 1; x' = if x > 0 then -sqrt(x) else 0", emptied, 20, true},
+    {"var x; x' = exp(-((time - 3.0123)/1e-3)^2) / (1e-3*sqrt(pi))", pulsed, 200, false},
 };
 
 enum { PROBLEM_COUNT = sizeof PROBLEMS / sizeof *PROBLEMS };
@@ -97,7 +98,9 @@ START_TEST(follows_the_closed_form)
     const Problem *problem = &PROBLEMS[_i % PROBLEM_COUNT];
     Simulation *run =
         simulation_prepare(problem->text, "-m %s --dq %g --stop 5 --samples 50", method->name, quantum_for(method));
-    if (is_built(method)) {
+    if (method->family == FAMILY_PWL && problem->is_nonlinear) {
+        assert_says(run, "pwl needs a model that is linear");
+    } else if (is_built(method)) {
         /* Time stepping bounds the error of each of some hundred steps, and not their sum. */
         const double allowed = quantum_for(method) * (method_steps_in_time(method) ? 300 : problem->quanta);
         const double error = simulation_error(simulation_succeed(run), "x", problem->exact);
@@ -114,7 +117,7 @@ START_TEST(rows_change_no_step)
     static const char TEXT[] = "var x = 1, v, z; discrete n; x' = v; v' = -z - step(2)*v; z^3 + z = 2*x\n"
                                "when x < 0 then n := n + 1 end";
     const Method *method = &METHODS[_i];
-    if (!is_built(method))
+    if (!is_built(method) || method->family == FAMILY_PWL)
         return;
     Simulation *sparse = SIMULATE(TEXT, "-m %s --dq 1e-3 --stop 6 --final --vars x", method->name);
     Simulation *dense = SIMULATE(TEXT, "-m %s --dq 1e-3 --stop 6 --samples 777 --events", method->name);

@@ -162,7 +162,7 @@ START_TEST(random_linear_systems_stay_within_the_bound)
 }
 
 static const char *const VERIFIED[] = {"-m qss1 --dq 1e-3", "-m qss2 --dq 1e-3",  "-m eliqss3 --rel 1e-4",
-                                       "-m bdf --dq 1e-5",  "--dq 1e-3 --events", "--dq 1e-3 --final"};
+                                       "-m bdf --dq 1e-5",  "--dq 1e-3 --events", "-m dopri --dq 1e-3 --final"};
 
 /* The finer run's own error is a tenth or less, and is allowed for. */
 START_TEST(verify_tells_the_true_error)
