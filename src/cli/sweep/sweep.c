@@ -1,6 +1,6 @@
 #include "cli/sweep/sweep.h"
 
-#include "base/csv_reader.h"
+#include "base/csv_columns.h"
 #include "base/csv_writer.h"
 #include "base/limits.h"
 #include "base/map.h"
@@ -38,8 +38,7 @@ static const char *respell(CsvCell cell, SettableNames names, bool are_all, Aren
     for (int32_t i = 0; i < names.count; i++)
         suggestion_consider(&suggestion, names.at[i]);
     report_error(report, cell.position, "the model has no parameter or variable '%s'%s", name,
-                 suggestion.best ? suggestion_text(&suggestion, arena)
-                                 : "; the header names what is set, and no row of units may follow it");
+                 suggestion.best ? suggestion_text(&suggestion, arena) : "; the header names what is set");
     return NULL;
 }
 
@@ -111,6 +110,9 @@ static bool read_file(Sweep *sweep, Arena *arena, Report *report, const ModelFil
     if (!csv)
         return false;
     const SettableNames names = model_file_names(file, arena, report);
+    csv = csv_of_settings(csv, arena, report, names.at, names.count);
+    if (!csv)
+        return false;
     /* In Modelica a swept size or condition may bring more components. */
     const bool are_all = file->program && names.count;
     for (int32_t column = 0; column < csv->column_count; column++) {
