@@ -53,6 +53,7 @@ def installed(case: Case, home: Path) -> Optional[Case]:
 # The odd stop times keep rows out of step with the switching. QSS Solver rounds the time between rows to six digits.
 # The likely winner comes first, since it sets the time limit of the rest.
 STIFF = ("legqss2", "mlegqss2", "liqss2", "eliqss2", "eliqss3", "legqss3")
+SWITCHED = ("pwl", *STIFF)
 SMOOTH = ("legqss2", "legqss3", "qss2", "qss3")
 PEER_STIFF = ("LIQSS2", "LIQSS3", "mLIQSS2", "LIQSS_BDF", "CVODE_BDF", "DOPRI")
 PEER_SMOOTH = ("QSS2", "QSS3", "LIQSS2", "DOPRI", "CVODE_BDF", "CVODE_AM")
@@ -63,20 +64,21 @@ CASES = (
     Case(MODELS / "inverters.mo", 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-9)),
     Case(MODELS / "neurons.mo", 1e-2, SMOOTH, PEER_SMOOTH, ("qss3", 1e-8)),
     Case(MODELS / "thermostats.mo", 1e-3, SMOOTH, PEER_SMOOTH, ("qss3", 1e-10)),
-    Case(MODELS / "interleaved.mo", 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-10)),
-    Case(MODELS / "cuk.mo", 1e-3, ("mlegqss2", "mliqss2"), ("mLIQSS2", "CVODE_BDF", "LIQSS2", "LIQSS_BDF", "DOPRI"),
-         ("cvode", 1e-10)),
+    Case(MODELS / "interleaved.mo", 1e-3, SWITCHED, PEER_STIFF, ("cvode", 1e-10)),
+    Case(MODELS / "cuk.mo", 1e-3, ("pwl", "mlegqss2", "mliqss2"),
+         ("mLIQSS2", "CVODE_BDF", "LIQSS2", "LIQSS_BDF", "DOPRI"), ("cvode", 1e-10)),
     Case(MODELS / "lc_line.mo", 1e-3, SMOOTH, PEER_BUSY, ("rk8pd", 1e-11)),
     Case(MODELS / "adr.mo", 1e-3, ("mlegqss2",), ("LIQSS_BDF", "CVODE_BDF", "LIQSS2", "DOPRI"), ("cvode", 1e-10)),
     Case(MODELS / "front2d.mo", 1e-3, SMOOTH, PEER_BUSY, ("rk8pd", 1e-10)),
     Case(MODELS / "swing.mo", 1e-3, SMOOTH, PEER_BUSY, ("rk8pd", 1e-11)),
     Case(MODELS / "signals.mo", 1e-3, SMOOTH, PEER_SMOOTH, ("qss3", 1e-9)),
     Case(MODELS / "shared_control.mo", 1e-3, SMOOTH, PEER_SMOOTH, ("qss3", 1e-8)),
-    Case(Path("buck.mo"), 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-10), stop=0.203),
-    Case(Path("boost.mo"), 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-10), stop=0.203),
-    Case(Path("buckboost.mo"), 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-10), stop=0.203),
-    Case(Path("rectifier.mo"), 1e-3, STIFF, PEER_STIFF, ("cvode", 1e-10), stop=10.3),
-    Case(Path("bball_downstairs.mo"), 1e-3, SMOOTH, (*PEER_SMOOTH, "LIQSS3"), ("rk8pd", 1e-12), stop=100),
+    Case(Path("buck.mo"), 1e-3, SWITCHED, PEER_STIFF, ("cvode", 1e-10), stop=0.203),
+    Case(Path("boost.mo"), 1e-3, SWITCHED, PEER_STIFF, ("cvode", 1e-10), stop=0.203),
+    Case(Path("buckboost.mo"), 1e-3, SWITCHED, PEER_STIFF, ("cvode", 1e-10), stop=0.203),
+    Case(Path("rectifier.mo"), 1e-3, SWITCHED, PEER_STIFF, ("cvode", 1e-10), stop=10.3),
+    Case(Path("bball_downstairs.mo"), 1e-3, ("pwl", *SMOOTH), (*PEER_SMOOTH, "LIQSS3"), ("rk8pd", 1e-12),
+         stop=100),
     Case(Path("rltest.mo"), 1e-3, STIFF, ("CVODE_BDF", *PEER_STIFF[:4], "DOPRI"), ("cvode", 1e-11), stop=1e4,
          sections=60),
     Case(Path("virus_replication.mo"), 1e-3, SMOOTH, PEER_SMOOTH, ("rk8pd", 1e-10), stop=100),
