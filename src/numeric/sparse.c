@@ -1,5 +1,6 @@
 #include "numeric/sparse.h"
 
+#include "numeric/chain.h"
 #include "numeric/dense.h"
 
 #include <klu.h>
@@ -13,6 +14,7 @@ struct Sparse {
     bool factored;
     double pivot_ratio; /* when the pivots were chosen */
     Dense *dense;       /* in place of KLU, for a small one */
+    Chain *chain;       /* and for a tridiagonal one, until it needs pivoting */
     klu_common *common;
     klu_symbolic *symbolic;
     klu_numeric *numeric;
@@ -32,6 +34,23 @@ static SparseCost cost_of(double size, double entries, double flops)
     return (SparseCost){20 * size + 3 * entries + 0.45 * flops, 7 * size + 0.9 * entries};
 }
 
+static void prepare_klu(Sparse *matrix)
+{
+    Arena *arena = matrix->arena;
+    const int32_t size = matrix->size;
+    matrix->common = NEW(arena, klu_common, 1);
+    klu_defaults(matrix->common);
+    matrix->common->tol = 0.1;
+    arena_defer(arena, sparse_release, matrix);
+    /* KLU takes columns, so it sees the transpose, and solves with that. */
+    matrix->symbolic = klu_analyze(size, matrix->starts, matrix->columns, matrix->common);
+    if (!matrix->symbolic)
+        arena_exhausted(arena);
+    const klu_symbolic *symbolic = matrix->symbolic;
+    matrix->cost = cost_of(size, symbolic->lnz + symbolic->unz + symbolic->nzoff, symbolic->est_flops);
+    matrix->work += 100.0 * matrix->starts[size];
+}
+
 Sparse *sparse_new(Arena *arena, int32_t size, int32_t *starts, int32_t *columns)
 {
     Sparse *matrix = NEW(arena, Sparse, 1);
@@ -41,17 +60,10 @@ Sparse *sparse_new(Arena *arena, int32_t size, int32_t *starts, int32_t *columns
         matrix->cost = cost_of(size, size * size, size * size * size);
         return matrix;
     }
-    matrix->common = NEW(arena, klu_common, 1);
-    klu_defaults(matrix->common);
-    matrix->common->tol = 0.1;
-    arena_defer(arena, sparse_release, matrix);
-    /* KLU takes columns, so it sees the transpose, and solves with that. */
-    matrix->symbolic = klu_analyze(size, starts, columns, matrix->common);
-    if (!matrix->symbolic)
-        arena_exhausted(arena);
-    const klu_symbolic *symbolic = matrix->symbolic;
-    matrix->cost = cost_of(size, symbolic->lnz + symbolic->unz + symbolic->nzoff, symbolic->est_flops);
-    matrix->work = 100.0 * starts[size];
+    matrix->chain = chain_new(arena, size, starts, columns);
+    matrix->cost = (SparseCost){6.0 * size, 2.0 * size};
+    if (!matrix->chain)
+        prepare_klu(matrix);
     return matrix;
 }
 
@@ -75,6 +87,12 @@ static bool factor(Sparse *matrix)
         return matrix->values[0] != 0 && isfinite(matrix->values[0]);
     if (matrix->dense)
         return factor_densely(matrix);
+    if (matrix->chain) {
+        if (chain_factor(matrix->chain, matrix->values))
+            return true;
+        matrix->chain = NULL;
+        prepare_klu(matrix);
+    }
     /* The old order of pivots serves for as long as they stay about as good. */
     if (matrix->numeric &&
         klu_refactor(matrix->starts, matrix->columns, matrix->values, matrix->symbolic, matrix->numeric,
@@ -115,6 +133,8 @@ void sparse_solve(Sparse *matrix, double *vector)
         vector[0] /= matrix->values[0];
     else if (matrix->dense)
         dense_solve(matrix->dense, vector);
+    else if (matrix->chain)
+        chain_solve(matrix->chain, vector);
     else
         klu_tsolve(matrix->symbolic, matrix->numeric, matrix->size, 1, vector, matrix->common);
 }

@@ -1,4 +1,4 @@
-/* A square sparse matrix of fixed pattern, factored by KLU unless it is tiny. */
+/* A square sparse matrix of fixed pattern, factored by KLU unless it is tiny or tridiagonal. */
 #ifndef QSOLVE_NUMERIC_SPARSE_H
 #define QSOLVE_NUMERIC_SPARSE_H
 
