@@ -50,31 +50,43 @@ static bool is_suspect(const Ode *ode, const double *before, const double *y, in
 }
 
 /* Fills in the trial point, with 0 for each state in doubt. Returns how many have left 0. */
-static double try_doubtful(const Chore *chore, Slice slice)
+VECTORIZED static double try_doubtful(const Chore *chore, Slice slice)
 {
     const Scan *scan = (const Scan *)chore;
-    int32_t count = 0;
+    const Tolerance *tolerances = scan->ode->tolerances;
+    const double *before = scan->before, *y = scan->y;
+    double *trial = scan->ode->trial;
+    int64_t count = 0;
+#pragma omp simd reduction(+ : count)
     for (int32_t k = slice.first; k < slice.end; k++) {
-        const bool has_left = has_left_zero(scan->ode, scan->before, scan->y, k);
-        scan->ode->trial[k] = has_left || is_suspect(scan->ode, scan->before, scan->y, k) ? 0 : scan->y[k];
-        count += has_left;
+        const double small = MOST_TOLERANCES * tolerances[k].absolute, old = fabs(before[k]), size = fabs(y[k]);
+        const double least = old < size ? old : size, own = y[k];
+        const int64_t is_doubtful = (before[k] * own < 0) & (least < small);
+        trial[k] = is_doubtful ? 0 : own;
+        count += is_doubtful & (size >= small);
     }
-    return count;
+    return (double)count;
 }
 
 /* The same for the suspects alone. */
-static double try_suspects(const Chore *chore, Slice slice)
+VECTORIZED static double try_suspects(const Chore *chore, Slice slice)
 {
     const Scan *scan = (const Scan *)chore;
-    Slice found = {slice.index, 0, 0};
+    const Tolerance *tolerances = scan->ode->tolerances;
+    const double *before = scan->before, *y = scan->y;
+    double *trial = scan->ode->trial;
+#pragma omp simd
     for (int32_t k = slice.first; k < slice.end; k++) {
-        const bool suspect = is_suspect(scan->ode, scan->before, scan->y, k);
-        scan->ode->trial[k] = suspect ? 0 : scan->y[k];
-        if (suspect)
-            found = (Slice){slice.index, found.end ? found.first : k, k + 1};
+        const double own = y[k];
+        const int64_t is_doubtful = (before[k] * own < 0) & (fabs(own) < MOST_TOLERANCES * tolerances[k].absolute);
+        trial[k] = is_doubtful ? 0 : own;
     }
-    scan->found[slice.index] = found;
-    return found.end - found.first;
+    while (slice.first < slice.end && trial[slice.first] == y[slice.first])
+        slice.first++;
+    while (slice.first < slice.end && trial[slice.end - 1] == y[slice.end - 1])
+        slice.end--;
+    scan->found[slice.index] = slice;
+    return slice.end - slice.first;
 }
 
 Doubt positivity_judge(Ode *ode, double t, const double *before, const double *y)
