@@ -50,7 +50,9 @@ const Method *opening_by_structure(const System *system, const Settings *setting
         return qss_choose(settings);
     if (settings->opening)
         return settings->opening;
-    const bool steps = (system->states.count <= SMALL_MODEL && settings->accuracy > 0) || is_dense(system);
+    /* A small model gets fine quanta, but a small part of a large one does not. */
+    const bool is_small = system->states.count <= SMALL_MODEL && !system->model->whole;
+    const bool steps = (is_small && settings->accuracy > 0) || is_dense(system);
     return steps ? stepping_explicit() : qss_choose(settings);
 }
 

@@ -24,6 +24,10 @@ static const double HEAT_SHARE = 0.05;
 /* The reviews are this factor of work apart, and a rival wins if it is better by the second. */
 static const double REVIEW_GROWTH = 2.5, CLEAR_LEAD = 1.25;
 
+/* pwl's error is far below its tolerance, so a rival at equal tolerances is no equal. It must be this much better
+ * again, and heats are that much less worth holding. */
+static const double LINEAR_LEAD = 4;
+
 /* In between, the pace is looked at this often, for a rise by the second factor or a fall by the third. */
 static const double GLANCE_GROWTH = 1.2, SLOWDOWN = 3, GATHERING = 1.5;
 
@@ -69,6 +73,11 @@ static Motor *open_engine(const Race *race, Run *run, Entrant entrant)
     if (entrant.lane == LANE_MIXED)
         return tandem_open(run, entrant.stepped, race_open);
     return method_steps_in_time(method) ? stepping_open(run, method) : qss_open(run, method);
+}
+
+static double lead_of(Lane lane)
+{
+    return lane == LANE_LINEAR ? LINEAR_LEAD : 1;
 }
 
 static bool can_go_back(const Race *race, const Run *run)
@@ -157,7 +166,7 @@ static bool can_afford(Race *race, Run *run, Lane lane, double t, double to_come
     const double work = run->stats->work, least = least_work(race, run, lane);
     if (least > 2 * work)
         return false;
-    return least <= HEAT_SHARE * (work + to_come) - race->spent ||
+    return least <= HEAT_SHARE / lead_of(race->running.lane) * (work + to_come) - race->spent ||
            (lane == LANE_MIXED && race->running.lane <= LANE_CUBIC && 4 * least <= to_come &&
             waste_now(race, run, t).is_stiff);
 }
@@ -182,7 +191,8 @@ static void hold_heats(Race *race, Run *run, double t)
         if (are_alike(entrant, race->running))
             continue;
         const Heat heat = run_heat(race, run, entrant, t, fmax(least, fmin(HEAT_SHARE * work, room)));
-        const double speed = fmax((heat.t - t) / heat.work, (heat.t - heat.half_t) / (heat.work - heat.half_work + 1));
+        const double speed = fmax((heat.t - t) / heat.work, (heat.t - heat.half_t) / (heat.work - heat.half_work + 1)) /
+                             lead_of(race->running.lane);
         race->spent += heat.work;
         /* One that is far behind is left out of the next review. */
         race->next_heat[lane] = speed < 1 / pace / 16 ? 1.1 * REVIEW_GROWTH * work : 0;
