@@ -1,7 +1,9 @@
 #include "base/platform.h"
 
+#include <fcntl.h>
 #include <sched.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 #ifdef HAVE_IOCTL
@@ -42,6 +44,44 @@ void platform_advise_huge_pages(char *block, size_t bytes)
 #else
     (void)block, (void)bytes;
 #endif
+}
+
+typedef struct {
+    unsigned char *start;
+    size_t bytes;
+} Mapping;
+
+static void unmap(void *object)
+{
+    const Mapping *mapping = object;
+    if (mapping->start != MAP_FAILED)
+        (void)munmap(mapping->start, mapping->bytes);
+}
+
+static unsigned char *map_zeros(size_t bytes)
+{
+#ifdef MAP_ANONYMOUS
+    return mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+#else
+    const int file = open("/dev/zero", O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return MAP_FAILED;
+    unsigned char *start = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE, file, 0);
+    (void)close(file);
+    return start;
+#endif
+}
+
+const unsigned char *platform_load_code(Arena *arena, const unsigned char *code, size_t bytes)
+{
+    Mapping *mapping = NEW(arena, Mapping, 1);
+    *mapping = (Mapping){MAP_FAILED, bytes};
+    arena_defer(arena, unmap, mapping);
+    mapping->start = map_zeros(bytes);
+    if (mapping->start == MAP_FAILED)
+        return NULL;
+    memcpy(mapping->start, code, bytes);
+    return mprotect(mapping->start, bytes, PROT_READ | PROT_EXEC) == 0 ? mapping->start : NULL;
 }
 
 WindowSize platform_window_size(int file)

@@ -10,6 +10,9 @@ int32_t platform_processors(void);
 /* From now on, large blocks that are freed go back to the system. */
 void platform_return_freed_memory(void);
 void platform_advise_huge_pages(char *block, size_t bytes);
+/* A copy of machine code that can be run and not written, for as long as the arena lasts. NULL if the system refuses.
+ */
+const unsigned char *platform_load_code(Arena *arena, const unsigned char *code, size_t bytes);
 
 typedef struct {
     int columns, rows;

@@ -108,12 +108,7 @@ static void emit_regular_part(FILE *stream, const Tape *tape, const bool *varies
 
 static void emit_regular_start(FILE *stream, Arena *scratch, const Tape *tape)
 {
-    bool *varies = NEW(scratch, bool, tape->length);
-    for (int32_t k = 0; k < tape->length; k++) {
-        const Instruction *at = &tape->instructions[k];
-        varies[k] = is_load(at) ? tape->loop->steps[1 + at->a] != 0
-                                : at->code >= CODE_NEG && (varies[at->a] || varies[at->b] || varies[at->c]);
-    }
+    const bool *varies = loop_find_varying(scratch, tape);
     emit_regular_part(stream, tape, varies, false);
     (void)fputs("    double *const results = gradient + row[1];\n"
                 "#pragma omp simd reduction(| : failed)\n"

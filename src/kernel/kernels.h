@@ -24,6 +24,8 @@ struct Kernels {
     Kernels *rare;             /* or NULL */
     VECTOR(Generation) generations;
     Digest compiler_identity; /* known once there is a generation */
+    int32_t looks;            /* that have been saved up, for the kernels that are due for the assembler */
+    bool cannot_assemble;
     bool native, given_up, has_turn;
     double since; /* when the work, or else the compiler, began */
     Arena *job;   /* of the compiler, while it runs */

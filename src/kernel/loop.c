@@ -79,6 +79,19 @@ void loop_build(Kernel *kernel, Arena *arena, const Kernel *element, const int32
     kernel->tape->calls = 0;
 }
 
+const bool *loop_find_varying(Arena *arena, const Tape *tape)
+{
+    const int32_t *steps = tape->loop->steps;
+    bool *varies = NEW(arena, bool, tape->length);
+    for (int32_t k = 0; k < tape->length; k++) {
+        const Instruction *at = &tape->instructions[k];
+        varies[k] = at->code == CODE_OPERAND || at->code == CODE_CONSTANT
+                        ? !steps || steps[1 + at->a] != 0
+                        : at->code >= CODE_NEG && (varies[at->a] || varies[at->b] || varies[at->c]);
+    }
+    return varies;
+}
+
 LoopCall loop_cut(Arena *arena, LoopCall call, int32_t first, int32_t end)
 {
     if (end - first == call.row[0])

@@ -18,6 +18,8 @@ struct Loop {
 
 /* The element gives only a value, from operands with a stride of 1. The steps are copied. */
 void loop_build(Kernel *kernel, Arena *arena, const Kernel *element, const int32_t *steps);
+/* By instruction of a loop's tape: whether it differs from row to row. */
+const bool *loop_find_varying(Arena *arena, const Tape *tape);
 
 typedef struct {
     const Kernel *kernel;

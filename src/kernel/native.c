@@ -7,6 +7,7 @@
 #include "base/temporary.h"
 #include "kernel/emit.h"
 #include "kernel/loop.h"
+#include "kernel/machine.h"
 #include "kernel/toolchain.h"
 
 #include <dlfcn.h>
@@ -337,8 +338,17 @@ static bool presume_hot(const Kernels *kernels)
     return waits;
 }
 
+/* Returns whether that is all there is to do. */
+static bool assemble_hot(Kernels *kernels)
+{
+    return kernels->mode == KERNELS_AUTO && machine_take_hot(kernels) &&
+           (!kernels->rare || machine_take_hot(kernels->rare));
+}
+
 void kernels_prepare(Kernels *kernels, Report *report)
 {
+    if (assemble_hot(kernels))
+        return;
     if (!kernels->given_up)
         close_generation(kernels);
     while (kernels->mode == KERNELS_NATIVE && !kernels->given_up && presume_hot(kernels)) {
@@ -356,6 +366,8 @@ void kernels_prepare(Kernels *kernels, Report *report)
 
 void kernels_poll(Kernels *kernels)
 {
+    if (assemble_hot(kernels))
+        return;
     if (kernels->job) {
         check_job(kernels);
     } else if (!kernels->given_up && seconds_now() - kernels->since > WORTH_COMPILING) {
