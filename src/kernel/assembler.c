@@ -1,36 +1,6 @@
 #include "kernel/assembler.h"
 
-#include "kernel/homes.h"
-#include "kernel/loop.h"
-#include "numeric/simd.h"
-
-enum { LANES = 4, LARGEST_FRAME = 1 << 16 };
-
-/* The arguments stay where the System V convention puts them. A loop counts its rows in one more register, up to
- * another, and a listed one points to them with a third. */
-static const Register OPERANDS = RSI, ROW = RDX, CONSTANTS = RCX, OUT = R8, GRADIENT = R9, KERNEL = RDI;
-static const Register COUNTER = R10, LAST = R11, LISTED = RDI;
-
-/* The frame starts with room for those that a call may spoil, and for the time. */
-static const Register KEPT[] = {RSI, RDX, RCX, R8, R9, RDI, R10, R11};
-enum { ARGUMENTS = 6, KEPT_IN_LOOP = 8, KERNEL_SLOT = 64, TIME_SLOT = 72, FIRST_SLOT = 96 };
-
-/* In the text, before the tape's own numbers. */
-enum { SIGN_MASK, SIZE_MASK, UNIT_MASK, MASKS };
-
-typedef struct {
-    Text *text;
-    const Tape *tape;
-    Homes homes;
-    Indices order;          /* the instructions by turn. In a loop, those that are the same for all rows come first */
-    int32_t first_in_loop;  /* a turn */
-    int32_t *next_uses;     /* for each turn, three: when its operands are used next */
-    int32_t *first_results; /* by value: one more than a result that it is, or 0 */
-    int32_t *more_results;  /* by result: the same, for the next of that value */
-    int32_t indexed;        /* twice the slot whose index is in rax, and one more for a constant's; or NONE */
-    bool has_calls;
-    Indices failures; /* the jumps to the rescue */
-} Assembly;
+#include "kernel/lanes.h"
 
 bool assembler_suits_processor(void)
 {
@@ -53,25 +23,21 @@ typedef double Function(double a, double b);
 #define AS_ENTRY(name, text) [CODE_##name] = one_##name,
 static Function *const FUNCTIONS[CODE_COUNT] = {ARITHMETIC(AS_ENTRY)};
 
-VECTORIZED static void apply_to_lanes(Code code, const double *a, const double *b, double *results)
+static void apply_to_lanes(Code code, const double *a, const double *b, double *results)
 {
-    if (code == CODE_QUICK_SIN) {
-#pragma omp simd
-        for (int lane = 0; lane < LANES; lane++)
-            results[lane] = code_apply(CODE_QUICK_SIN, a[lane], 0, 0);
-    } else if (code == CODE_QUICK_COS) {
-#pragma omp simd
-        for (int lane = 0; lane < LANES; lane++)
-            results[lane] = code_apply(CODE_QUICK_COS, a[lane], 0, 0);
-    } else {
-        for (int lane = 0; lane < LANES; lane++)
-            results[lane] = FUNCTIONS[code](a[lane], b[lane]);
-    }
+    for (int lane = 0; lane < LANES; lane++)
+        results[lane] = FUNCTIONS[code](a[lane], b[lane]);
 }
 
 static bool is_call(Code code)
 {
-    return code >= CODE_QUICK_SIN;
+    return code >= CODE_FLOOR;
+}
+
+/* The numbers are in the text, and the time arrives in the first register, where a loop cannot use it. */
+static bool is_given(const Tape *tape, Value value)
+{
+    return value < tape->first_work || (tape->instructions[value].code == CODE_TIME && !tape->loop);
 }
 
 static void choose_order(Assembly *assembly, Arena *scratch)
@@ -81,7 +47,7 @@ static void choose_order(Assembly *assembly, Arena *scratch)
     for (int inside = 0; inside <= 1; inside++) {
         assembly->first_in_loop = assembly->order.count;
         for (Value k = tape->first_work; k < tape->length; k++) {
-            if ((varies && varies[k]) == inside)
+            if (!is_given(tape, k) && (varies && varies[k]) == inside)
                 PUSH(scratch, assembly->order, k);
             assembly->has_calls |= is_call(tape->instructions[k].code);
         }
@@ -128,69 +94,13 @@ static void write_pool(Assembly *assembly)
 
 static Site mask_site(const Assembly *assembly, int mask)
 {
-    return (Site){SITE_TEXT, 0, assembly->homes.pool + (mask - MASKS) * assembly->homes.bytes};
+    return in_text(assembly->homes.pool + (mask - MASKS) * assembly->homes.bytes);
 }
 
 static void move_kept(const Assembly *assembly, GeneralOpcode direction, int first, int end)
 {
     for (int k = first; k < end; k++)
         x86_general(assembly->text, direction, (int)KEPT[k], in_memory(RSP, 8 * k));
-}
-
-static void multiply(const Assembly *assembly, Register target, Register source, int32_t factor)
-{
-    x86_general(assembly->text, G_MULTIPLY_BY, (int)target, in_register((int)source));
-    x86_number(assembly->text, factor);
-}
-
-/* In a loop: the element of a table that a place of the row names, for one lane. The target has place 0. */
-static Site lane_site(const Assembly *assembly, Register table, int32_t place, int lane)
-{
-    const Loop *loop = assembly->tape->loop;
-    const int32_t step = loop->steps ? loop->steps[place] : 0, width = 1 + loop->element->slots;
-    if (!loop->steps) {
-        x86_general(assembly->text, G_LOAD_INT32, RAX, in_memory(LISTED, 4 * (1 + width * lane + place)));
-    } else if (lane == 0) {
-        x86_general(assembly->text, G_LOAD_INT32, RAX, in_memory(ROW, 4 * (1 + place)));
-        if (step != 0 && step != 1)
-            multiply(assembly, LISTED, COUNTER, step);
-        if (step != 0)
-            x86_general(assembly->text, G_ADD, RAX, in_register((int)(step == 1 ? COUNTER : LISTED)));
-    }
-    return (Site){SITE_INDEXED, (int)table, 8 * step * lane};
-}
-
-static void load_lanes(const Assembly *assembly, int target, Register table, int32_t place)
-{
-    Text *text = assembly->text;
-    const int32_t *steps = assembly->tape->loop->steps;
-    if (steps && (steps[place] == 0 || steps[place] == 1)) {
-        x86_vector(text, V_WIDE | (steps[place] ? V_LOAD | V_PACKED : V_BROADCAST), target, 0,
-                   lane_site(assembly, table, place, 0), NO_BYTE);
-        return;
-    }
-    for (int lane = 0, half = target; lane < LANES; lane += 2, half = SPARE) {
-        x86_vector(text, V_LOAD | V_SCALAR, half, 0, lane_site(assembly, table, place, lane), NO_BYTE);
-        x86_vector(text, V_LOAD_HIGH, half, half, lane_site(assembly, table, place, lane + 1), NO_BYTE);
-    }
-    x86_vector(text, V_INSERT | V_WIDE, target, target, in_register(SPARE), 1);
-}
-
-/* From the spare register, which is spoilt. */
-static void store_lanes(const Assembly *assembly)
-{
-    Text *text = assembly->text;
-    const int32_t *steps = assembly->tape->loop->steps;
-    if (steps && steps[0] == 1) {
-        x86_vector(text, V_STORE | V_PACKED | V_WIDE, SPARE, 0, lane_site(assembly, GRADIENT, 0, 0), NO_BYTE);
-        return;
-    }
-    for (int lane = 0; lane < LANES; lane += 2) {
-        if (lane > 0)
-            x86_vector(text, V_EXTRACT | V_WIDE, SPARE, 0, in_register(SPARE), 1);
-        x86_vector(text, V_STORE | V_SCALAR, SPARE, 0, lane_site(assembly, GRADIENT, 0, lane), NO_BYTE);
-        x86_vector(text, V_STORE_HIGH, SPARE, 0, lane_site(assembly, GRADIENT, 0, lane + 1), NO_BYTE);
-    }
 }
 
 static void write_load(Assembly *assembly, Value value)
@@ -200,22 +110,21 @@ static void write_load(Assembly *assembly, Value value)
     const Register table = is_constant ? CONSTANTS : OPERANDS;
     const int target = homes_claim(&assembly->homes, value);
     if (at->code == CODE_TIME) {
-        x86_vector(assembly->text, assembly->tape->loop ? V_BROADCAST | V_WIDE : V_LOAD | V_SCALAR, target, 0,
-                   in_memory(RSP, TIME_SLOT), NO_BYTE);
+        x86_vector(assembly->text, V_BROADCAST | V_WIDE, target, 0, in_memory(RSP, TIME_SLOT), NO_BYTE);
         return;
     }
     if (assembly->tape->loop) {
-        load_lanes(assembly, target, table, 1 + at->a);
+        lanes_load(assembly, target, table, 1 + at->a);
         return;
     }
     if (assembly->indexed != 2 * at->a + is_constant) {
         x86_general(assembly->text, G_LOAD_INT32, RAX, in_memory(ROW, 4 * at->a));
         if (!is_constant && assembly->tape->stride != 1)
-            multiply(assembly, RAX, RAX, assembly->tape->stride);
+            x86_multiply(assembly->text, RAX, RAX, assembly->tape->stride);
     }
     assembly->indexed = 2 * at->a + is_constant;
-    x86_vector(assembly->text, V_LOAD | V_SCALAR, target, 0,
-               (Site){SITE_INDEXED, (int)table, is_constant ? 0 : 8 * at->b}, NO_BYTE);
+    x86_vector(assembly->text, V_LOAD | V_SCALAR, target, 0, in_array(table, RAX, is_constant ? 0 : 8 * at->b),
+               NO_BYTE);
 }
 
 /* The operands have been found, and are needed no more if this is their last use. */
@@ -227,12 +136,6 @@ static void pass_operands(Assembly *assembly, int32_t turn)
         assembly->homes.of[operands[k]].next_use = assembly->next_uses[3 * turn + k];
         homes_free_register(&assembly->homes, operands[k]);
     }
-}
-
-static void clear_upper_lanes(const Assembly *assembly)
-{
-    if (assembly->tape->loop)
-        x86_bytes(assembly->text, "\xC5\xF8\x77", 3); /* vzeroupper */
 }
 
 static void write_call(Assembly *assembly, int32_t turn)
@@ -258,7 +161,8 @@ static void write_call(Assembly *assembly, int32_t turn)
         x86_vector(text, V_LOAD | V_SCALAR, 1, 0, b, NO_BYTE);
         (void)homes_claim(homes, value); /* the first register, as all are free */
     }
-    clear_upper_lanes(assembly);
+    if (assembly->tape->loop)
+        x86_clear_upper_lanes(text);
     x86_bytes(text, "\x48\xB8", 2); /* mov rax, address */
     x86_bytes(text, &address, sizeof address);
     x86_bytes(text, "\xFF\xD0", 2); /* call rax */
@@ -281,8 +185,7 @@ static void write_arithmetic(Assembly *assembly, int32_t turn)
     const bool swaps = (code == CODE_ADD || code == CODE_MUL) && homes->of[at->a].held_in == NONE;
     const int form = homes->form, wide = form & V_WIDE;
     if (code == CODE_SELECT)
-        x86_vector(text, V_COMPARE | form, MASK, homes_fetch(homes, at->a), (Site){SITE_TEXT, 0, homes->pool},
-                   IS_UNEQUAL);
+        x86_vector(text, V_COMPARE | form, MASK, homes_fetch(homes, at->a), in_text(homes->pool), IS_UNEQUAL);
     const int first = homes_fetch(homes, code == CODE_SELECT ? at->c : swaps ? at->b : at->a);
     const Site second = homes_site(homes, swaps ? at->a : at->b);
     pass_operands(assembly, turn);
@@ -348,10 +251,11 @@ static void write_loop(Assembly *assembly)
 {
     Text *text = assembly->text;
     const Tape *tape = assembly->tape;
-    const Site zero = {SITE_TEXT, 0, assembly->homes.pool};
+    const Site zero = in_text(assembly->homes.pool);
     homes_clear(&assembly->homes);
     for (int32_t turn = 0; turn < assembly->first_in_loop; turn++)
         assembly->homes.of[assembly->order.at[turn]].lasts = true;
+    lanes_begin(assembly);
     x86_general(text, G_LOAD_INT32, (int)LAST, in_memory(ROW, 0));
     x86_general(text, G_ADDRESS, (int)LAST, in_memory(LAST, -LANES));
     x86_general(text, G_SET_TO, 0, in_register((int)COUNTER));
@@ -359,14 +263,11 @@ static void write_loop(Assembly *assembly)
     x86_general(text, G_COMPARE, (int)LAST, in_register((int)COUNTER));
     PUSH(text->arena, assembly->failures, x86_jump(text, IF_LESS));
     const int32_t top = text->bytes.count;
-    if (!tape->loop->steps) {
-        multiply(assembly, LISTED, COUNTER, 4 * (1 + tape->loop->element->slots));
-        x86_general(text, G_ADD, (int)LISTED, in_register((int)ROW));
-    }
+    lanes_advance(assembly);
     write_turns(assembly, assembly->first_in_loop, assembly->order.count);
     x86_vector(text, V_ADD | assembly->homes.form, SPARE, fail_unless_finite(assembly, tape->results[0].value), zero,
                NO_BYTE);
-    store_lanes(assembly);
+    lanes_store(assembly);
     x86_general(text, G_ADDRESS, (int)COUNTER, in_memory(COUNTER, LANES));
     x86_general(text, G_COMPARE, (int)COUNTER, in_register((int)LAST));
     x86_aim(text, x86_jump(text, IF_AT_MOST), top);
@@ -378,11 +279,16 @@ static void write_loop(Assembly *assembly)
     x86_number(text, 0);
 }
 
+static Site time_site(const Assembly *assembly)
+{
+    return in_memory(RSP, assembly->has_frame ? TIME_SLOT : -8);
+}
+
 /* Returns the place after the frame's size. */
-static int32_t write_entry(const Assembly *assembly)
+static int32_t write_frame(const Assembly *assembly)
 {
     Text *text = assembly->text;
-    x86_bytes(text, "\xF3\x0F\x1E\xFA\x55\x48\x89\xE5\x48\x81\xEC", 11); /* endbr64; push rbp; mov rbp, rsp; sub rsp, */
+    x86_bytes(text, "\x55\x48\x89\xE5\x48\x81\xEC", 7); /* push rbp; mov rbp, rsp; sub rsp, */
     x86_number(text, 0);
     const int32_t after_size = text->bytes.count;
     if (assembly->tape->loop) {
@@ -392,27 +298,47 @@ static int32_t write_entry(const Assembly *assembly)
     if (assembly->has_calls || assembly->tape->loop)
         x86_general(text, G_STORE, (int)KERNEL, in_memory(RSP, KERNEL_SLOT));
     move_kept(assembly, G_STORE, 0, assembly->has_calls ? ARGUMENTS - 1 : 0);
-    x86_vector(text, V_STORE | V_SCALAR, 0, 0, in_memory(RSP, TIME_SLOT), NO_BYTE);
     return after_size;
+}
+
+static void write_body(Assembly *assembly)
+{
+    const Tape *tape = assembly->tape;
+    x86_vector(assembly->text, V_STORE | V_SCALAR, 0, 0, time_site(assembly), NO_BYTE);
+    for (Value k = tape->length - 1; k >= 0; k--) {
+        if (is_given(tape, k) && k >= tape->first_work)
+            (void)homes_claim(&assembly->homes, k);
+        if (is_given(tape, k))
+            write_results(assembly, k);
+    }
+    write_turns(assembly, 0, assembly->first_in_loop);
+    if (tape->loop)
+        write_loop(assembly);
+    else if (tape->alarm != ZERO)
+        (void)fail_unless_finite(assembly, tape->alarm);
 }
 
 static void write_exits(const Assembly *assembly)
 {
     Text *text = assembly->text;
-    clear_upper_lanes(assembly);
-    x86_bytes(text, "\xC9\xC3", 2); /* leave; ret */
+    if (assembly->tape->loop)
+        lanes_end(assembly);
+    x86_bytes(text, "\xC9", assembly->has_frame); /* leave */
+    x86_bytes(text, "\xC3", 1);                   /* ret */
     for (int32_t k = 0; k < assembly->failures.count; k++)
         x86_aim(text, assembly->failures.at[k], text->bytes.count);
-    clear_upper_lanes(assembly);
+    if (assembly->tape->loop)
+        lanes_end(assembly);
     if (assembly->has_calls || assembly->tape->loop)
         x86_general(text, G_LOAD, (int)KERNEL, in_memory(RSP, KERNEL_SLOT));
-    x86_vector(text, V_LOAD | V_SCALAR, 0, 0, in_memory(RSP, TIME_SLOT), NO_BYTE);
-    x86_bytes(text, "\xC9\xFF\x27", 3); /* leave; jmp [rdi], which is the kernel's rescue */
+    x86_vector(text, V_LOAD | V_SCALAR, 0, 0, time_site(assembly), NO_BYTE);
+    x86_bytes(text, "\xC9", assembly->has_frame);
+    x86_bytes(text, "\xFF\x27", 2); /* jmp [rdi], which is the kernel's rescue */
 }
 
-int32_t assemble(Text *text, const Tape *tape)
+/* NONE if it needs more than the frame. */
+static int32_t attempt(Text *text, Arena *scratch, const Tape *tape, int32_t most_frame)
 {
-    Arena *scratch = arena_child(text->arena);
     Assembly assembly = {text,
                          tape,
                          {text, tape->loop ? V_PACKED | V_WIDE : V_SCALAR, tape->loop ? 8 * LANES : 8,
@@ -422,20 +348,29 @@ int32_t assemble(Text *text, const Tape *tape)
         assembly.homes.holds[k] = NONE;
     choose_order(&assembly, scratch);
     find_uses(&assembly, scratch);
+    assembly.has_frame = most_frame > FIRST_SLOT || assembly.has_calls || tape->loop;
+    most_frame = assembly.has_frame ? LARGEST_FRAME : most_frame;
     const int32_t before = text->bytes.count;
     write_pool(&assembly);
-    const int32_t entry = text->bytes.count, after_size = write_entry(&assembly);
-    for (Value k = 0; k < tape->first_work; k++)
-        write_results(&assembly, k);
-    write_turns(&assembly, 0, assembly.first_in_loop);
-    if (tape->loop)
-        write_loop(&assembly);
-    else if (tape->alarm != ZERO)
-        (void)fail_unless_finite(&assembly, tape->alarm);
+    const int32_t entry = text->bytes.count;
+    x86_bytes(text, "\xF3\x0F\x1E\xFA", 4); /* endbr64 */
+    const int32_t after_size = assembly.has_frame ? write_frame(&assembly) : NONE;
+    write_body(&assembly);
     write_exits(&assembly);
     /* A blend reads two values from a slot that holds one. */
-    x86_patch(text, after_size, (assembly.homes.frame + 8 + 31) / 32 * 32);
+    if (assembly.has_frame)
+        x86_patch(text, after_size, (assembly.homes.frame + 8 + 31) / 32 * 32);
+    text->bytes.count = assembly.homes.frame <= most_frame ? text->bytes.count : before;
+    return assembly.homes.frame <= most_frame ? entry : NONE;
+}
+
+/* A short tape is first tried with no frame. */
+int32_t assemble(Text *text, const Tape *tape)
+{
+    enum { SHORT_TAPE = 100 };
+    Arena *scratch = arena_child(text->arena);
+    int32_t entry = tape->length <= SHORT_TAPE ? attempt(text, scratch, tape, FIRST_SLOT) : NONE;
+    entry = entry == NONE ? attempt(text, scratch, tape, LARGEST_FRAME) : entry;
     arena_free(scratch);
-    text->bytes.count = assembly.homes.frame <= LARGEST_FRAME ? text->bytes.count : before;
-    return assembly.homes.frame <= LARGEST_FRAME ? entry : NONE;
+    return entry;
 }

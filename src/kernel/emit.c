@@ -16,8 +16,6 @@ void emit_preamble(FILE *stream)
                 "    double *);\n"
                 "static inline long long bits(double x) { return (union { double x; long long bits; }){x}.bits; }\n",
                 stream);
-#define AS_QUOTE(...) #__VA_ARGS__ "\n"
-    (void)fputs(QUICK_SINE(AS_QUOTE), stream);
 }
 
 /* The instruction's own text, with its operands in place of a, b and c. */

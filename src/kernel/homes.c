@@ -2,8 +2,7 @@
 
 static Site memory_site(const Homes *homes, Value value)
 {
-    return value < homes->numbers ? (Site){SITE_TEXT, 0, homes->pool + value * homes->bytes}
-                                  : in_memory(RSP, homes->of[value].slot);
+    return value < homes->numbers ? in_text(homes->pool + value * homes->bytes) : in_memory(RSP, homes->of[value].slot);
 }
 
 Site homes_site(const Homes *homes, Value value)

@@ -66,7 +66,12 @@ int kernel_degree(Arena *scratch, const Shape *shape, const uint8_t *slot_degree
 /* Sets marks[row[k]] for each slot k whose slope the kernel reads. Its spec has a `first` of 0. */
 void kernel_mark_slopes(const Kernel *kernel, const int32_t *row, bool *marks);
 
-typedef enum { KERNELS_AUTO, KERNELS_NATIVE, KERNELS_INTERPRETED } KernelMode;
+typedef enum {
+    KERNELS_AUTO,   /* those that are hot are assembled, or where that cannot be done, left to the last mode */
+    KERNELS_NATIVE, /* the C compiler builds them before the run */
+    KERNELS_INTERPRETED,
+    KERNELS_BACKGROUND /* it builds those that are hot, while the run goes on */
+} KernelMode;
 
 /* The kernels of one thread. They outlive models, so that a sweep builds each once. */
 typedef struct Kernels Kernels;
@@ -96,13 +101,13 @@ const Kernel *kernels_get(Kernels *kernels, const Shape *shape, const KernelSpec
 const Kernel *kernels_get_rare(Kernels *kernels, const Shape *shape, const KernelSpec *spec);
 /* A loop over a kernel from kernels_get, with these steps: see loop.h. */
 const Kernel *kernels_get_loop(Kernels *kernels, const Kernel *element, const int32_t *steps);
-/* Call when an engine has all its kernels, having asked first for those that it calls most. It takes from the cache
- * whichever are there. KERNELS_NATIVE compiles the others now, as far as one batch goes, or explains if it is heard. */
+/* Call when an engine has all its kernels, having asked first for those that it calls most. It assembles the first, or
+ * takes from the cache whichever are there. KERNELS_NATIVE compiles the others now, as far as one batch goes, or warns
+ * that it cannot. */
 void kernels_prepare(Kernels *kernels, Report *report);
 /* Under KERNELS_NATIVE, warns of why the compiler could not be used, once for all that take turns. */
 void kernels_explain(Kernels *kernels, Report *report);
-/* Call about every millisecond. Once the work has lasted, it starts the compiler on the kernels that are hot, and swaps
- * the functions when that is done. */
+/* Call about every millisecond. It swaps native code in for the kernels that are hot. */
 void kernels_poll(Kernels *kernels);
 bool kernels_are_native(const Kernels *kernels);
 /* The C text of all the kernels so far. */

@@ -25,6 +25,7 @@ struct Kernels {
     VECTOR(Generation) generations;
     Digest compiler_identity; /* known once there is a generation */
     int32_t looks;            /* that have been saved up, for the kernels that are due for the assembler */
+    int32_t presumed;         /* how many machine_presume_hot has seen */
     bool cannot_assemble;
     bool native, given_up, has_turn;
     double since; /* when the work, or else the compiler, began */

@@ -1,6 +1,6 @@
 #include "kernel/loop.h"
 
-#include "kernel/schedule.h"
+#include "kernel/quick.h"
 
 #include <math.h>
 
@@ -34,40 +34,12 @@ static void loop_run(const Kernel *kernel, const double *operands, const int32_t
     out->f[0] = !run_rows(kernel->tape->loop, operands, row, constants, gradient);
 }
 
-/* The element with sines that can be vectorized; NULL if it has none, or has another call, or a choice that could hide
- * their NaN. */
-static Kernel *quicken(Arena *arena, const Kernel *element)
-{
-    const Tape *tape = element->tape;
-    bool has_sine = false;
-    for (int32_t k = 0; k < tape->length; k++) {
-        const Code code = tape->instructions[k].code;
-        if (code > CODE_DIV && code != CODE_SIN && code != CODE_COS && code != CODE_ABS)
-            return NULL;
-        has_sine |= code == CODE_SIN || code == CODE_COS;
-    }
-    if (!has_sine)
-        return NULL;
-    Instruction *instructions = arena_duplicate(arena, tape->instructions, (size_t)tape->length * sizeof(Instruction));
-    for (Instruction *at = instructions; at < instructions + tape->length; at++)
-        at->code = at->code == CODE_SIN ? CODE_QUICK_SIN : at->code == CODE_COS ? CODE_QUICK_COS : at->code;
-    Kernel *quick = arena_duplicate(arena, element, sizeof *element);
-    quick->function = tape_run;
-    quick->tape = arena_duplicate(arena, tape, sizeof *tape);
-    quick->tape->instructions = instructions;
-    quick->tape->alarm = ZERO;
-    Arena *scratch = arena_child(arena);
-    quick->tape->schedule = schedule_new(arena, scratch, quick->tape);
-    arena_free(scratch);
-    return quick;
-}
-
 void loop_build(Kernel *kernel, Arena *arena, const Kernel *element, const int32_t *steps)
 {
     const size_t width = 1 + (size_t)element->slots;
     Loop *loop = NEW(arena, Loop, 1);
     *loop = (Loop){element, steps ? arena_duplicate(arena, steps, width * sizeof *steps) : NULL,
-                   NEW(arena, int32_t, width), steps ? quicken(arena, element) : NULL};
+                   NEW(arena, int32_t, width), steps ? quick_kernel(arena, element) : NULL};
     const Tape *body = (loop->quick ? loop->quick : element)->tape;
     kernel->function = kernel->rescue = loop_run;
     kernel->variable_slots = element->variable_slots;

@@ -4,8 +4,9 @@
 #include "kernel/assembler.h"
 
 enum {
-    WARM = 50,          /* calls, which about repay the assembler */
-    LOOKS_A_POLL = 1000 /* at kernels, on average */
+    WARM = 50,            /* calls, which about repay the assembler */
+    PRESUMED_SIZE = 1000, /* instructions, which take a tenth of a millisecond */
+    LOOKS_A_POLL = 1000   /* at kernels, on average */
 };
 
 static bool is_due(const Tape *tape)
@@ -35,6 +36,16 @@ static bool assemble_from(Kernels *kernels, int32_t first)
     }
     arena_free(text.arena);
     return code || text.bytes.count == 0;
+}
+
+void machine_presume_hot(Kernels *kernels)
+{
+    for (int32_t size = 0; kernels->presumed < kernels->all.count; kernels->presumed++) {
+        Tape *tape = kernels->all.at[kernels->presumed]->tape;
+        size += tape->length;
+        if (tape->loop || size <= PRESUMED_SIZE)
+            tape->calls += WARM;
+    }
 }
 
 bool machine_take_hot(Kernels *kernels)

@@ -1,6 +1,7 @@
-/* Replaces the interpreter with native code, where that pays. Compiling a kernel takes as long as some 20,000 calls of
- * its tape, and a large model has thousands of kernels that are seldom called. So the interpreter counts its calls, and
- * the hottest kernels go to the compiler in the background, a batch at a time. Each batch is a library in the cache. */
+/* Replaces the interpreter with native code: the assembler's if it can, or else the C compiler's where that pays.
+ * Compiling a kernel takes as long as some 20,000 calls of its tape, and a large model has thousands of kernels that
+ * are seldom called. So the interpreter counts its calls, and the hottest kernels go to the compiler in the background,
+ * a batch at a time. Each batch is a library in the cache. */
 #include "kernel/kernels.h"
 
 #include "base/clock.h"
@@ -347,6 +348,8 @@ static bool assemble_hot(Kernels *kernels)
 
 void kernels_prepare(Kernels *kernels, Report *report)
 {
+    if (kernels->mode == KERNELS_AUTO)
+        machine_presume_hot(kernels);
     if (assemble_hot(kernels))
         return;
     if (!kernels->given_up)

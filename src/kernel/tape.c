@@ -170,10 +170,7 @@ double tape_cost(const Tape *tape, bool in_vectors)
     double simple = 0, calls = 0;
     for (int32_t k = tape->first_work; k < tape->length; k++) {
         const Code code = tape->instructions[k].code;
-        simple += code == CODE_QUICK_SIN || code == CODE_QUICK_COS ? 10
-                  : code == CODE_DIV || code == CODE_SQRT          ? 1.5
-                  : code < CODE_NEG                                ? 0.3
-                                                                   : 0.2;
+        simple += code == CODE_DIV || code == CODE_SQRT ? 1.5 : code < CODE_NEG ? 0.3 : 0.2;
         calls += code < CODE_FLOOR ? 0 : code <= CODE_CEIL ? 2 : code == CODE_EXP || code == CODE_LOG ? 7 : 11;
     }
     return (in_vectors && calls == 0 ? simple / 6 : simple) + calls;

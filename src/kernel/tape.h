@@ -8,22 +8,10 @@
 
 /* Each arithmetic instruction once, as C. The interpreter compiles this text and the emitter quotes it. */
 // clang-format off
-/* A sine without a branch or a call, so that a loop of them can be vectorized. It is off by less than 1e-15, and is NaN
- * beyond 1.7e6, where its reduction by pi would lose digits. */
-#define QUICK_SINE(X) X(                                                                                               \
-static inline double quick_sin(double x) {                                                                             \
-    const double k = (x * 0x1.45f306dc9c883p-2 + 0x1.8p52) - 0x1.8p52, odd = k - 2 * ((0.5 * k + 0x1.8p52) - 0x1.8p52); \
-    const double r = ((x - k * 0x1.921fb544p1) - k * 0x1.0b4611a6p-33) - k * 0x1.3198a2e037073p-68, s = r * r;         \
-    const double q = s * s, low = (-1.0 / 6 + s * (1.0 / 120)) + q * (-1.0 / 5040 + s * (1.0 / 362880));               \
-    const double high = (-1.0 / 39916800 + s * (1.0 / 6227020800)) + q * ((-1.0 / 1307674368000 +                      \
-        s * (1.0 / 355687428096000)) + q * (-1.0 / 121645100408832000.0 + s * (1.0 / 51090942171709440000.0)));        \
-    return (r + r * s * (low + q * q * high)) * (1 - 2 * odd * odd) + (x * 1e302 - x * 1e302);                         \
-})
 #define ARITHMETIC(X)                                                                                                  \
     X(NEG, -a) X(ADD, a + b) X(SUB, a - b) X(MUL, a * b) X(DIV, a / b)                                                 \
     X(SELECT, a != 0 ? b : c) X(MAX, a > b ? a : b) X(LESS, a < b ? 1.0 : 0.0) X(AT_MOST, a <= b ? 1.0 : 0.0)          \
     X(EQUAL, a == b ? 1.0 : 0.0) X(ABS, __builtin_fabs(a)) X(SQRT, __builtin_sqrt(a))                                  \
-    X(QUICK_SIN, quick_sin(a)) X(QUICK_COS, 1 - 2 * quick_sin(0.5 * a) * quick_sin(0.5 * a))                           \
     X(FLOOR, floor(a)) X(ROUND, round(a)) X(CEIL, ceil(a)) X(POW, pow(a, b)) X(EXP, exp(a)) X(EXPM1, expm1(a))         \
     X(LOG, log(a)) X(LOG1P, log1p(a)) X(LOG10, log10(a)) X(ASINH, asinh(a)) X(ACOSH, acosh(a)) X(ATANH, atanh(a))      \
     X(SIN, sin(a)) X(COS, cos(a)) X(TAN, tan(a)) X(ASIN, asin(a)) X(ACOS, acos(a)) X(ATAN, atan(a))                    \
@@ -39,9 +27,6 @@ typedef enum {
     CODE_OPERAND,  /* operands[stride * row[a] + b] */
     ARITHMETIC(AS_CODE) CODE_COUNT
 } Code;
-
-#define AS_IT_IS(...) __VA_ARGS__
-QUICK_SINE(AS_IT_IS)
 
 static inline __attribute__((always_inline)) double code_apply(Code code, double a, double b, double c)
 {

@@ -41,7 +41,7 @@ static void put_operands(Text *text, int target, Site site, int bytes_after)
                has_index = site.kind == SITE_INDEXED || base == RSP;
     put(text, (is_short ? 0x40 : 0x80) | field | (has_index ? RSP : base));
     if (has_index)
-        put(text, (site.kind == SITE_INDEXED ? 0xC0 | RAX << 3 : RSP << 3) | base);
+        put(text, (site.kind == SITE_INDEXED ? 0xC0 | ((int)site.index & 7) << 3 : RSP << 3) | base);
     if (is_short)
         put(text, site.offset & 0xFF);
     else
@@ -51,12 +51,12 @@ static void put_operands(Text *text, int target, Site site, int bytes_after)
 void x86_vector(Text *text, int opcode, int target, int first, Site site, int byte)
 {
     const int map = opcode >> 16, low_target = target < 8 ? 0x80 : 0, last = (15 - first) << 3 | (opcode >> 8 & 7);
-    if (map == 1 && site.base < 8) {
+    if (map == 1 && site.base < 8 && site.index < R8) {
         put(text, 0xC5);
         put(text, low_target | last);
     } else {
         put(text, 0xC4);
-        put(text, low_target | 0x40 | (site.base < 8 ? 0x20 : 0) | map);
+        put(text, low_target | (site.index < R8 ? 0x40 : 0) | (site.base < 8 ? 0x20 : 0) | map);
         put(text, last);
     }
     put(text, opcode & 0xFF);
@@ -67,9 +67,20 @@ void x86_vector(Text *text, int opcode, int target, int first, Site site, int by
 
 void x86_general(Text *text, GeneralOpcode opcode, int target, Site site)
 {
-    put(text, 0x48 | (target < 8 ? 0 : 4) | (site.base < 8 ? 0 : 1));
+    put(text, 0x48 | (target < 8 ? 0 : 4) | (site.index < R8 ? 0 : 2) | (site.base < 8 ? 0 : 1));
     put(text, (int)opcode);
     put_operands(text, target, site, 0);
+}
+
+void x86_multiply(Text *text, Register target, Register source, int32_t factor)
+{
+    x86_general(text, G_MULTIPLY_BY, (int)target, in_register((int)source));
+    x86_number(text, factor);
+}
+
+void x86_clear_upper_lanes(Text *text)
+{
+    x86_bytes(text, "\xC5\xF8\x77", 3); /* vzeroupper */
 }
 
 int32_t x86_jump(Text *text, Jump jump)

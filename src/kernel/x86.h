@@ -4,12 +4,12 @@
 
 #include "base/arena.h"
 
-typedef enum { RAX, RCX, RDX, RBX, RSP, RBP, RSI, RDI, R8, R9, R10, R11 } Register;
+typedef enum { RAX, RCX, RDX, RBX, RSP, RBP, RSI, RDI, R8, R9, R10, R11, R12, R13, R14, R15 } Register;
 
 typedef enum {
     SITE_REGISTER, /* `base`, a general or a vector one */
     SITE_MEMORY,   /* base + offset */
-    SITE_INDEXED,  /* base + 8 rax + offset */
+    SITE_INDEXED,  /* base + 8 index + offset */
     SITE_TEXT      /* `offset` bytes into the text */
 } SiteKind;
 
@@ -17,6 +17,7 @@ typedef struct {
     SiteKind kind;
     int base;
     int32_t offset;
+    Register index;
 } Site;
 
 /* An opcode, with its map and its prefix in the bytes above. */
@@ -76,6 +77,9 @@ void x86_align(Text *text, int32_t alignment);
 /* `first` is the first source, or 0 if there is none. `byte` follows the instruction, unless it is NO_BYTE. */
 void x86_vector(Text *text, int opcode, int target, int first, Site site, int byte);
 void x86_general(Text *text, GeneralOpcode opcode, int target, Site site);
+void x86_multiply(Text *text, Register target, Register source, int32_t factor);
+/* Before code that knows nothing of them, which would be slowed down. */
+void x86_clear_upper_lanes(Text *text);
 /* Returns the place after it, for x86_aim. */
 int32_t x86_jump(Text *text, Jump jump);
 /* Sets the 32 bits before a place. */
@@ -88,12 +92,22 @@ static inline void x86_aim(const Text *text, int32_t after, int32_t target)
 
 static inline Site in_register(int number)
 {
-    return (Site){SITE_REGISTER, number, 0};
+    return (Site){SITE_REGISTER, number, 0, RAX};
 }
 
 static inline Site in_memory(Register base, int32_t offset)
 {
-    return (Site){SITE_MEMORY, (int)base, offset};
+    return (Site){SITE_MEMORY, (int)base, offset, RAX};
+}
+
+static inline Site in_array(Register base, Register index, int32_t offset)
+{
+    return (Site){SITE_INDEXED, (int)base, offset, index};
+}
+
+static inline Site in_text(int32_t offset)
+{
+    return (Site){SITE_TEXT, 0, offset, RAX};
 }
 
 #endif

@@ -21,7 +21,7 @@ SMALL_MODEL = str(ROOT / "models/lotka_volterra.dae")
 LIMIT, BASE_LIMIT = 20, 150  # seconds of processor time for a hard model, and the same for an older qsolve
 
 
-def sized(model: str, size: int, method: str, kernels: str = "native") -> Run:
+def sized(model: str, size: int, method: str, kernels: str = "auto") -> Run:
     return fastest(lambda: qsolve(model, "--set", f"N={size}", "--method", method, "--final", kernels=kernels),
                    lambda run: run.seconds, budget=1.5)
 
@@ -59,7 +59,7 @@ def event_cost(rooms: int) -> float:
 
 def yardstick() -> list[Table]:
     runs = {}
-    for size, method, kernels in ((2000, "qss2", ("native", "interpreted")), (200000, "eliqss2", ("native",))):
+    for size, method, kernels in ((2000, "qss2", ("auto", "native", "interpreted")), (200000, "eliqss2", ("auto",))):
         runs[size, "yardstick"] = fastest(lambda: yardstick_run(size), lambda result: result[1], budget=1.5)
         for kind in kernels:
             run = sized(ADVECTION, size, method, kind)
@@ -69,10 +69,10 @@ def yardstick() -> list[Table]:
             for (size, name), (steps, seconds) in runs.items()]
     by_hand, by_dopri = stencil_costs()
     return [Table("steps", ("cells", "run", "steps", "ms", "ns a step"), rows), figures("yardstick", [
-        ("native qss2 step / yardstick's, 2,000 cells", cost[2000, "qss2, native"] / cost[2000, "yardstick"]),
+        ("qss2 step / yardstick's, 2,000 cells", cost[2000, "qss2, auto"] / cost[2000, "yardstick"]),
         ("eliqss2 time / yardstick's, 200,000 cells",
-         runs[200000, "eliqss2, native"][1] / runs[200000, "yardstick"][1]),
-        ("eliqss2 step / yardstick's, 200,000 cells", cost[200000, "eliqss2, native"] / cost[200000, "yardstick"]),
+         runs[200000, "eliqss2, auto"][1] / runs[200000, "yardstick"][1]),
+        ("eliqss2 step / yardstick's, 200,000 cells", cost[200000, "eliqss2, auto"] / cost[200000, "yardstick"]),
         ("a derivative of front2d by hand-written Dormand-Prince, ns", by_hand),
         ("the same by dopri / by hand", by_dopri / by_hand)])]
 

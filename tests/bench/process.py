@@ -80,7 +80,7 @@ def cold_seconds(command: Sequence[str], limit: float = 0) -> float:
         return measure(command, limit, environment={"XDG_CACHE_HOME": empty}).wall
 
 
-def qsolve(*arguments: str, kernels: str = "native", limit: float = 120, jobs: int = 1) -> Run:
+def qsolve(*arguments: str, kernels: str = "auto", limit: float = 120, jobs: int = 1) -> Run:
     """One run, without the check. One that had to compile is repeated, to leave out the compiler's time and memory."""
     path = WORK / "stats.json"
     command = [QSOLVE, *arguments, "--no-check", "--kernels", kernels, "--quiet", f"--jobs={jobs}",

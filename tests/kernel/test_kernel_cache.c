@@ -80,12 +80,12 @@ static Outcome prepare(KernelMode mode)
 
 START_TEST(the_cache_serves_a_later_run_with_the_same_compiler)
 {
-    ck_assert_int_eq(prepare(KERNELS_AUTO), INTERPRETED);
+    ck_assert_int_eq(prepare(KERNELS_BACKGROUND), INTERPRETED);
     ck_assert_int_eq(prepare(KERNELS_NATIVE), NATIVE);
-    ck_assert_int_eq(prepare(KERNELS_AUTO), NATIVE);
+    ck_assert_int_eq(prepare(KERNELS_BACKGROUND), NATIVE);
     ck_assert_int_eq(prepare(KERNELS_INTERPRETED), INTERPRETED);
     setenv("CC", "cc -g", 1);
-    ck_assert_int_eq(prepare(KERNELS_AUTO), INTERPRETED);
+    ck_assert_int_eq(prepare(KERNELS_BACKGROUND), INTERPRETED);
 }
 END_TEST
 
@@ -102,9 +102,9 @@ START_TEST(a_damaged_or_shared_entry_is_replaced)
     else
         ck_assert_int_eq(truncate(entry, _i == 2 ? 0 : 2000), 0);
     ck_assert_int_eq(fclose(file), 0);
-    ck_assert_int_eq(prepare(KERNELS_AUTO), INTERPRETED);
+    ck_assert_int_eq(prepare(KERNELS_BACKGROUND), INTERPRETED);
     ck_assert_int_eq(prepare(KERNELS_NATIVE), NATIVE);
-    ck_assert_int_eq(prepare(KERNELS_AUTO), NATIVE);
+    ck_assert_int_eq(prepare(KERNELS_BACKGROUND), NATIVE);
 }
 END_TEST
 
@@ -112,7 +112,7 @@ START_TEST(a_directory_that_others_can_write_to_is_not_used)
 {
     ck_assert_int_eq(prepare(KERNELS_NATIVE), NATIVE);
     ck_assert_int_eq(chmod(_i ? home : find("qsolve"), 0777), 0);
-    ck_assert_int_eq(prepare(KERNELS_AUTO), INTERPRETED);
+    ck_assert_int_eq(prepare(KERNELS_BACKGROUND), INTERPRETED);
     ck_assert_int_eq(prepare(KERNELS_NATIVE), NATIVE);
 }
 END_TEST
@@ -162,7 +162,7 @@ END_TEST
 START_TEST(polling_swaps_native_code_in)
 {
     Arena *own = arena_child(arena);
-    Kernels *kernels = kernels_new(own, KERNELS_AUTO);
+    Kernels *kernels = kernels_new(own, KERNELS_BACKGROUND);
     const Kernel *kernel = kernels_get(kernels, &SQUARE, &VALUE);
     KernelFunction *const interpreter = kernel->function;
     while (!kernels_are_native(kernels) && !(_i && find("qsolve/qsolve-*"))) {
@@ -179,7 +179,7 @@ END_TEST
 
 START_TEST(a_kernel_that_is_seldom_called_starts_no_compiler)
 {
-    Kernels *kernels = kernels_new(arena, KERNELS_AUTO);
+    Kernels *kernels = kernels_new(arena, KERNELS_BACKGROUND);
     const Kernel *kernel = kernels_get(kernels, &SQUARE, &VALUE);
     for (int k = 0; k < 30; k++) {
         usleep(1000);
