@@ -13,6 +13,34 @@ typedef struct {
     int exponent;
 } Decimal;
 
+/* The power of ten of a normal number's first digit, or one less. */
+static int estimate_exponent(double value)
+{
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    /* log10(2) is 78913 / 2^18, and the bias makes the shift round down. */
+    const int binary = (int)(bits >> (DBL_MANT_DIG - 1)) - (DBL_MAX_EXP - 1);
+    return ((binary * 78913 + (400 << 18)) >> 18) - 400;
+}
+
+static const double TENS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+                              1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+
+/* For few digits of an ordinary number. Those powers are exact, so scaling rounds once. False if that could decide. */
+static bool round_quickly(double value, int count, Decimal *decimal)
+{
+    enum { MOST_DIGITS = 13, MOST_POWER = 22 };
+    const int exponent = estimate_exponent(value);
+    const int power = count - 1 - exponent;
+    if (count > MOST_DIGITS || power < 1 || power > MOST_POWER)
+        return false;
+    const int is_longer = value * TENS[power] >= TENS[count];
+    const double scaled = value * TENS[power - is_longer];
+    const int64_t nearest = (int64_t)(scaled + 0.5);
+    *decimal = (Decimal){(uint64_t)nearest, exponent + is_longer};
+    return 0.5 - fabs(scaled - (double)nearest) > DBL_EPSILON * scaled && (double)nearest < TENS[count];
+}
+
 #if LDBL_MANT_DIG >= 64 && LDBL_MAX_10_EXP > 336
 
 enum { STRIDE = 16, LEAST_POWER = -304 };
@@ -37,13 +65,9 @@ static long double scale(double value, int power)
  */
 static bool round_decimal(double value, int count, Decimal *decimal)
 {
-    static const double LOG10_2 = 0.30102999566398120;
-    enum { BIAS = 400 }; /* makes the conversion round down */
     if (!(value >= DBL_MIN && value < 1e300))
         return false;
-    uint64_t bits;
-    memcpy(&bits, &value, sizeof bits);
-    int exponent = (int)(((int)(bits >> (DBL_MANT_DIG - 1)) - (DBL_MAX_EXP - 1)) * LOG10_2 + BIAS) - BIAS;
+    int exponent = estimate_exponent(value);
     long double scaled = scale(value, count - 1 - exponent);
     if (scaled >= FINE[count])
         scaled = scale(value, count - 1 - ++exponent);
@@ -65,20 +89,34 @@ static bool round_decimal(double value, int count, Decimal *decimal)
 
 #endif
 
-/* Returns how many digits are left without the trailing zeros. */
-static int spell(char *text, uint64_t digits, int count)
+/* The eight digits of a number, one in each byte from the lowest up. All are divided at once. */
+static uint64_t spread_digits(uint64_t number)
 {
-    int left = count;
-    for (; left >= 2; left -= 2, digits /= 100) {
-        const unsigned pair = (unsigned)(digits % 100);
-        text[left - 2] = (char)('0' + pair / 10);
-        text[left - 1] = (char)('0' + pair % 10);
-    }
-    if (left)
-        text[0] = (char)('0' + digits);
-    while (text[count - 1] == '0')
-        count--;
-    return count;
+    uint64_t parts = number / 10000 | number % 10000 << 32, high = (parts * 10486 >> 20) & UINT64_C(0x7F0000007F);
+    parts = high | (parts - 100 * high) << 16;
+    high = (parts * 103 >> 10) & UINT64_C(0x000F000F000F000F);
+    return high | (parts - 10 * high) << 8;
+}
+
+static void put_eight(char *at, uint64_t digits)
+{
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    digits = __builtin_bswap64(digits);
+#endif
+    digits += UINT64_C(0x0101010101010101) * '0';
+    memcpy(at, &digits, sizeof digits);
+}
+
+/* Writes 17 digits. Returns how many are left without the trailing zeros. */
+static inline int spell(char *text, uint64_t digits, int count)
+{
+    const uint64_t eight = 100000000, all = digits * (uint64_t)(int64_t)TENS[CSV_MAX_DIGITS - count],
+                   first_nine = all / eight;
+    const uint64_t middle = spread_digits(first_nine % eight), last = spread_digits(all % eight);
+    text[0] = (char)('0' + first_nine / eight);
+    put_eight(text + 1, middle);
+    put_eight(text + 9, last);
+    return last ? 17 - __builtin_clzll(last) / 8 : middle ? 9 - __builtin_clzll(middle) / 8 : 1;
 }
 
 /* With a point after the first `whole` digits, unless only zeros would follow it. */
@@ -106,7 +144,7 @@ static char *put_exponent(char *at, int exponent)
 char *csv_put_number(char *at, double value, int digits)
 {
     Decimal decimal = {0, 0};
-    if (value != 0 && !round_decimal(fabs(value), digits, &decimal))
+    if (value != 0 && !round_quickly(fabs(value), digits, &decimal) && !round_decimal(fabs(value), digits, &decimal))
         return at + snprintf(at, CSV_NUMBER_BYTES, "%.*g", digits, value);
     if (signbit(value))
         *at++ = '-';

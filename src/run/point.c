@@ -52,7 +52,7 @@ void point_move(Point *point, double t)
 }
 
 /* Anything but a defined variable. */
-static void fetch(Point *point, int32_t variable, Role role)
+static inline void fetch(Point *point, int32_t variable, Role role)
 {
     const PointWork *work = point->work;
     if ((role.kind == ROLE_STATE || role.kind == ROLE_DELAY) && point->integrator) {
@@ -159,15 +159,11 @@ static void define(Point *point, int32_t index)
         work->culprit = index;
 }
 
-double point_value(Point *point, int32_t variable)
+static __attribute__((noinline)) void define_with_operands(Point *point, int32_t wanted)
 {
     PointWork *work = point->work;
     const System *system = work->system;
-    const Role wanted = system->roles[variable];
-    if (wanted.kind != ROLE_DEFINED)
-        fetch(point, variable, wanted);
-    else
-        PUSH(work->arena, work->stack, wanted.index);
+    PUSH(work->arena, work->stack, wanted);
     while (work->stack.count) {
         const int32_t depth = work->stack.count, index = work->stack.at[depth - 1];
         const Span reads = system->definitions.at[index].reads;
@@ -187,6 +183,17 @@ double point_value(Point *point, int32_t variable)
             define(point, index);
         work->stack.count--;
     }
+}
+
+double point_value(Point *point, int32_t variable)
+{
+    const Role role = point->work->system->roles[variable];
+    if (role.kind == ROLE_STATE && point->integrator)
+        return point->values[variable] = point->integrator->read(point->integrator, variable, point->t);
+    if (role.kind == ROLE_DEFINED)
+        define_with_operands(point, role.index);
+    else
+        fetch(point, variable, role);
     return point->values[variable];
 }
 

@@ -155,7 +155,7 @@ static void frame_row(const Run *run, Frame frame)
 }
 
 /* A state that fades may end within its quantum of 0, on either side. It is shown on its own. */
-static double shown(const Run *run, int32_t variable, double value)
+static inline double shown(const Run *run, int32_t variable, double value)
 {
     const Scales *scales = run->settings->scales;
     const Role role = run->system->roles[variable];
@@ -201,10 +201,13 @@ static bool write_row(Run *run, double t, double values_at)
     point_move(run->point, values_at);
     frame_row(run, FRAME_ROW);
     bool is_whole = !run->liaison || run->liaison->record(run->liaison, FRAME_ROW);
+    const bool slides = events_slide(run->events);
     for (int32_t k = 0; is_whole && k < settings->column_count; k++) {
-        is_whole = point_compute(run->point, settings->columns[k]);
+        const int32_t column = settings->columns[k];
+        const double value = point_value(run->point, column);
+        is_whole = isfinite(value) || point_compute(run->point, column);
         run->work->values[k] =
-            is_whole ? shown(run, settings->columns[k], events_average(run->events, settings->columns[k])) : NAN;
+            is_whole ? shown(run, column, slides ? events_average(run->events, column) : value) : NAN;
     }
     frame_row(run, FRAME_END);
     run->stats->has_failed_row |= !is_whole;
