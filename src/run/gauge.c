@@ -2,6 +2,7 @@
 
 #include "numeric/polynomial.h"
 #include "numeric/queue.h"
+#include "run/form.h"
 
 #include <float.h>
 #include <math.h>
@@ -12,7 +13,7 @@ static const double PLACES[NODES] = {0, 1.0 / 3, 2.0 / 3, 1, 0.5};
 
 enum { READS_FOR_A_NOTICE = 200 };
 
-/* Of the span. What no engine follows, a function of time or a sliding fraction, is looked at this often at least. And
+/* Of the span. What no engine follows, a nonlinear formula or a sliding fraction, is looked at this often at least. And
  * what does not come to fit, as noise or a jump under noEvent, is not halved below the second. */
 static const double LONGEST_UNFOLLOWED = 1e-3, SHORTEST_ROUGH = 1e-5;
 
@@ -24,7 +25,7 @@ typedef struct {
     double scale, sum, square; /* the integrals are in units of the first, so that a square cannot overflow */
     Span bases;                /* of Gauges.bases */
     int32_t notices;
-    bool reads_time;
+    bool is_nonlinear; /* in time and its bases, so it may turn where they run straight */
 } Gauge;
 
 struct Gauges {
@@ -51,7 +52,6 @@ static void find_bases(Gauges *gauges, Arena *arena, int32_t column, int32_t *se
         if (seen[variable] == column + 1 || role.kind == ROLE_UNUSED)
             continue;
         seen[variable] = column + 1;
-        gauge->reads_time |= role.kind == ROLE_TIME;
         for (int32_t k = 0; role.kind == ROLE_DEFINED && k < system->definitions.at[role.index].reads.count; k++)
             PUSH(arena, *stack, system->lists.at[system->definitions.at[role.index].reads.first + k]);
         if (role.kind != ROLE_DEFINED && role.kind != ROLE_TIME) {
@@ -60,6 +60,22 @@ static void find_bases(Gauges *gauges, Arena *arena, int32_t column, int32_t *se
         }
     }
     gauge->bases.count = gauges->bases.count - gauge->bases.first;
+}
+
+/* By variable. All that an engine follows counts as a state. */
+static const Form *find_forms(Arena *arena, const System *system)
+{
+    const Forms forms = forms_new(arena, system);
+    for (int32_t variable = 0; variable < system->model->variables.count; variable++)
+        if (forms.of[variable].kind != FORM_CONSTANT)
+            forms.of[variable] = (Form){FORM_STATE, 0};
+    for (int32_t i = 0; i < system->definitions.count; i++) {
+        const Definition *definition = &system->definitions.at[i];
+        const Form form = form_of_definition(&forms, definition);
+        for (int32_t k = 0; k < definition->unknowns.count; k++)
+            forms.of[system->lists.at[definition->unknowns.first + k]] = form;
+    }
+    return forms.of;
 }
 
 Gauges *gauges_new(Arena *arena, const System *system, const Settings *settings, Point *point, const Stats *stats)
@@ -74,10 +90,11 @@ Gauges *gauges_new(Arena *arena, const System *system, const Settings *settings,
                        queue_new(arena, count),
                        .readers = NEW(arena, Indices, variables)};
     int32_t *seen = NEW(arena, int32_t, variables);
+    const Form *forms = find_forms(arena, system);
     Indices stack = {0};
     for (int32_t k = 0; k < count; k++) {
         gauges->at[k] = (Gauge){settings->from, .wanted = 1e-9 * (settings->stop - settings->start), .least = INFINITY,
-                                .most = -INFINITY};
+                                .most = -INFINITY, .is_nonlinear = forms[settings->columns[k]].kind == FORM_OTHER};
         find_bases(gauges, arena, k, seen, &stack);
         queue_set(gauges->queue, k, settings->from);
     }
@@ -242,8 +259,8 @@ bool gauges_renew(Gauges *gauges, Events *events, double settled_at, double t)
     double wanted = INFINITY;
     for (Gauge *gauge = gauges->at + columns.first; gauge < gauges->at + columns.first + columns.count; gauge++) {
         take_in(gauge, from);
-        wanted = lesser(gauge->reads_time || events_slide(events) ? lesser(gauge->wanted, LONGEST_UNFOLLOWED * span)
-                                                                  : gauge->wanted,
+        wanted = lesser(gauge->is_nonlinear || events_slide(events) ? lesser(gauge->wanted, LONGEST_UNFOLLOWED * span)
+                                                                    : gauge->wanted,
                         wanted);
     }
     if (!sample(gauges, events, columns, 0, from))
