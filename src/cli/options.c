@@ -238,18 +238,6 @@ static const char *conflict_of_rows(const Options *options)
     return NULL;
 }
 
-/* What a plot is drawn against must be a column, unless it is swept. */
-static void add_abscissa(Options *options, Arena *arena)
-{
-    bool is_there = !options->against || options->vars.count == 0 || options->summary.count || options->sweep_file;
-    for (int32_t i = 0; !is_there && i < options->vars.count + options->sweeps.count; i++)
-        is_there =
-            strcmp(i < options->vars.count ? options->vars.at[i] : options->sweeps.at[i - options->vars.count].name,
-                   options->against) == 0;
-    if (!is_there)
-        PUSH(arena, options->vars, options->against);
-}
-
 static const char *conflict(const Options *options)
 {
     const bool shows = options->show != SHOW_NOTHING;
@@ -294,7 +282,6 @@ bool options_parse(Options *options, Arena *arena, Report *report, int count, ch
     const char *fault = conflict(options);
     if (fault)
         return report_error(report, NOWHERE, "%s", fault);
-    add_abscissa(options, arena);
     report->quiet = options->quiet;
     return measures_check(options->summary, report) &&
            (!options->at || times_read(&options->times, arena, report, options->at));

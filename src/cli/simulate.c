@@ -135,12 +135,22 @@ static void check_output_name(const Simulation *simulation)
         report_warning(simulation->report, NOWHERE, "-o writes rows; for a picture, give --plot=%s", path);
 }
 
+/* A file that could not be written stays where it is. */
+static bool set_aside(const Simulation *simulation, const char *path)
+{
+    Arena *trial = arena_child(simulation->arena);
+    const bool may_write = output_open(trial, simulation->report, path, simulation->inputs);
+    arena_free(trial);
+    return may_write && shard_set_aside(path, simulation->arena, simulation->report);
+}
+
 static Output *open_output(Simulation *simulation, const char *path)
 {
     const Shard shard = simulation->work.sweep->shard;
-    if (!shard_may_write(shard, path, simulation->arena, simulation->report))
-        return NULL;
     const char *own = simulation->work.file->options->shard ? shard_path(shard, path, simulation->arena) : path;
+    const Leftover leftover = shard_find_leftover(shard, path, simulation->arena, simulation->report);
+    if (leftover == LEFTOVER_REFUSED || (leftover == LEFTOVER_TO_KEEP && !set_aside(simulation, own)))
+        return NULL;
     Output *output = output_open(simulation->arena, simulation->report, own, simulation->inputs);
     if (own && strcmp(own, "-") != 0)
         PUSH(simulation->arena, simulation->inputs, own);
@@ -217,13 +227,14 @@ static bool conclude(const Simulation *simulation)
 ExitStatus command_simulate(const ModelFile *file, Arena *arena, Report *report, double began)
 {
     Sweep sweep;
+    if (!plot_check(file->options, arena, report) || !sweep_read(&sweep, arena, report, file))
+        return EXIT_REFUSED;
+    file = plot_add_abscissa(file, &sweep, arena, report);
     Simulation simulation = {.work = {.file = file, .sweep = &sweep, .report = report},
-                             .variants = {file, arena},
+                             .variants = {.file = file, .arena = arena},
                              .arena = arena,
                              .report = report,
                              .began = began};
-    if (!plot_check(file->options, arena, report) || !sweep_read(&sweep, arena, report, file))
-        return EXIT_REFUSED;
     progress_stage("analysing");
     if (!(sweep.axes.count ? prepare_sweep(&simulation) : prepare_single(&simulation)) || !prepare_plot(&simulation))
         return EXIT_REFUSED;

@@ -119,6 +119,15 @@ class Against(PlotTest):
         self.assertEqual(len(points), 1001)
         self.assertLess(max(abs(math.hypot(*point) - 1) for point in points), 1e-3)
 
+    def test_the_abscissa_becomes_a_column_only_if_it_must(self):
+        self.write("runs.csv", "case,k\nslow,1\n")
+        model = "param k = 1; let x = k*time, u[i in 1:2] = i*x"
+        for text, arguments, added in [(model, "x --sweep-file runs.csv", ["x"]), (model, "k --sweep-file runs.csv", []),
+                                       (model, "case --sweep-file runs.csv", []), (model, "u[1]", []), (model, "u[1]'", ["u[1]'"]),
+                                       (model, "t", []), (model + ", t = 2*time", "t", ["t"])]:
+            self.simulate(text, "--plot", "-o", "rows.csv", "--samples", 2, "--vars", "u", "--against", *arguments.split())
+            self.assertEqual(self.read("rows.csv").split()[0].split("time,")[1].split(","), ["u[1]", "u[2]", *added], arguments)
+
     def test_a_swept_start_value_gives_a_portrait_for_each(self):
         series = self.series(CIRCLE, "--sweep", "x=1,2", "--against", "x")
         self.assertLess(max(abs(math.hypot(*point) - 2) for point in series["x = 2"]), 1e-3)

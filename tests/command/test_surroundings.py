@@ -132,10 +132,19 @@ class Clusters(support.CommandTest):
             self.assertEqual([self.task(index, first, last) for index in range(first, last + 1)], [""] * (last - first + 1))
         self.assertIn("task 11 takes shard 2/3", self.task(11, 10, 12))
 
-    def test_a_smaller_array_warns_of_the_old_parts(self):
+    def test_a_smaller_array_keeps_the_old_parts(self):
         self.task(0, 0, 3)
-        self.assertIn("is replaced", self.task(0, 0, 1))
+        old = self.read("part1.csv")
+        self.assertIn("kept as 'part1.csv.~1~'", self.task(0, 0, 1))
         self.assertEqual({row["run"] for row in support.read_rows(self.read("part1.csv"))}, {1, 3, 5, 7})
+        self.assertEqual(self.read("part1.csv.~1~"), old)
+
+    def test_a_part_that_does_not_tell_whose_it_is_is_kept(self):
+        for number, old in enumerate(["", "run,k,time,x\n1,1,0,1\n", "{}"], 1):
+            self.write("part1.csv", old)
+            self.task(2, 2, 3)
+            self.assertEqual(self.read(f"part1.csv.~{number}~"), old)
+        self.assertNotIn("kept", self.task(2, 2, 3))
 
     def test_only_open_mpi_is_not_told_of_a_failed_run(self):
         ranks = {"OMPI_COMM_WORLD_RANK": 0, "OMPI_COMM_WORLD_SIZE": 2}

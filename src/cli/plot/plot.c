@@ -32,6 +32,41 @@ bool plot_check(const Options *options, Arena *arena, Report *report)
     return gnuplot_check(arena, report);
 }
 
+/* Whether the name needs no column of its own: it is swept, or one of --vars, or an element of one, or the time. */
+static bool is_at_hand(const char *name, const ModelFile *file, const Sweep *sweep, Arena *arena, const Report *report)
+{
+    for (int32_t i = 0; i < sweep->axes.count; i++)
+        if (strcmp(sweep->axes.at[i].name, name) == 0)
+            return true;
+    const Words vars = file->options->vars;
+    for (int32_t i = 0; i < vars.count; i++) {
+        const char *rest = strncmp(vars.at[i], name, strlen(vars.at[i])) == 0 ? name + strlen(vars.at[i]) : NULL;
+        if (rest && (!*rest || (*rest == '[' && strcmp(rest + strspn(rest, "[0123456789,"), "]") == 0)))
+            return true;
+    }
+    if (strcmp(name, "t") != 0)
+        return false;
+    const SettableNames declared = model_file_names(file, arena, report);
+    for (int32_t i = 0; i < declared.count; i++)
+        if (strcmp(declared.at[i], name) == 0)
+            return false;
+    return true;
+}
+
+const ModelFile *plot_add_abscissa(const ModelFile *file, const Sweep *sweep, Arena *arena, const Report *report)
+{
+    const char *name = file->options->against;
+    if (!name || !file->options->vars.count || file->options->summary.count ||
+        is_at_hand(name, file, sweep, arena, report))
+        return file;
+    Options *options = arena_duplicate(arena, file->options, sizeof *options);
+    VECTOR_UNSHARE(arena, options->vars);
+    PUSH(arena, options->vars, name);
+    ModelFile *completed = arena_duplicate(arena, file, sizeof *file);
+    completed->options = options;
+    return completed;
+}
+
 Plot *plot_new(Arena *arena, Report *report, const Options *options, const Sweep *sweep, Words columns)
 {
     const Plot plot = {arena, options, sweep, columns, .turns = sweep->turns};

@@ -9,6 +9,8 @@ typedef struct Plot Plot;
 
 /* What the options alone can tell. False after reporting those that do not go together, or that gnuplot is missing. */
 bool plot_check(const Options *options, Arena *arena, Report *report);
+/* The same file, with the name of --against added to --vars if the plot needs that. */
+const ModelFile *plot_add_abscissa(const ModelFile *file, const Sweep *sweep, Arena *arena, const Report *report);
 /* NULL after reporting why the columns cannot be drawn as asked. Warns if there is more than is drawn. */
 Plot *plot_new(Arena *arena, Report *report, const Options *options, const Sweep *sweep, Words columns);
 /* Threads may call these two at once, each for a turn of its own. */

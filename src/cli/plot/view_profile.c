@@ -75,6 +75,10 @@ static bool choose_arrays(ProfileView *view, Report *report)
     if (all.count == 0)
         return false;
     const ColumnArray *against = view->against = name ? arrays_named(all, name) : NULL;
+    if (name && !against && plot->options->summary.count)
+        return report_error(report, NOWHERE,
+                            "with --summary, a profile is drawn against a measure of an array, such as '%s', not '%s'",
+                            all.at[all.count - 1].name, name);
     if (name && !against)
         return report_error(report, NOWHERE,
                             "a profile is drawn against an array among the columns, which '%s' is not; "

@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,7 +10,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { UNKNOWN = -1 };
+enum { UNKNOWN = -1, PARTS_LOOKED_FOR = 16 };
+
+typedef enum { SHARE_UNKNOWN, SHARE_OWN, SHARE_OTHER } Share;
 
 #define RESUBMITTING "to repeat tasks of a larger array, give each its own --shard K/N"
 
@@ -139,44 +142,68 @@ static int64_t next_run(FILE *file, int64_t run)
     return UNKNOWN;
 }
 
-/* Whether the file has a sweep's rows whose runs are not this shard's, or all lie further apart. */
-static bool holds_other_share(Shard shard, const char *path)
+/* Whose rows the file has: another's if its runs are not this shard's, or all lie further apart. Runs that lie
+ * closer are from a smaller array, all of whose parts this one makes anew. */
+static Share share_in(Shard shard, const char *path)
 {
     FILE *file = fopen(path, "r");
     if (!file)
-        return false;
+        return SHARE_UNKNOWN;
     char header[sizeof "# run "] = "";
     const bool has_rows = fgets(header, sizeof header, file) &&
                           (strncmp(header, "run,", strlen("run,")) == 0 || strcmp(header, "# run ") == 0);
     skip_line(file);
-    int64_t run = has_rows ? next_run(file, 0) : UNKNOWN;
-    bool is_other = false;
+    Share share = SHARE_UNKNOWN;
     /* A run that has failed may have left no rows, so one wide gap proves nothing. */
-    for (int64_t next; run != UNKNOWN; run = next) {
+    for (int64_t run = has_rows ? next_run(file, 0) : UNKNOWN, next; run != UNKNOWN && share != SHARE_OWN; run = next) {
         const bool is_foreign = (run - shard.number) % shard.count != 0;
-        next = next_run(file, run);
-        is_other = is_foreign || (next == UNKNOWN ? is_other : next > run + shard.count);
-        if (is_foreign || !is_other)
-            break;
+        next = is_foreign ? UNKNOWN : next_run(file, run);
+        if (is_foreign || next != UNKNOWN)
+            share = is_foreign || next > run + shard.count ? SHARE_OTHER : SHARE_OWN;
     }
     (void)fclose(file);
-    return is_other;
+    return share;
 }
 
-bool shard_may_write(Shard shard, const char *path, Arena *arena, Report *report)
+/* The next few are looked for, since a task that has failed may have left none. */
+static bool has_later_part(Shard shard, const char *path, Arena *arena)
+{
+    for (int64_t k = 1; k <= PARTS_LOOKED_FOR; k++)
+        if (access(shard_path((Shard){.number = shard.count + k}, path, arena), F_OK) == 0)
+            return true;
+    return false;
+}
+
+Leftover shard_find_leftover(Shard shard, const char *path, Arena *arena, Report *report)
 {
     const char *own = shard_path(shard, path, arena);
     struct stat status;
     if (shard.array == ARRAY_NONE || !own || stat(own, &status) != 0 || !S_ISREG(status.st_mode))
-        return true;
-    const char *beyond = shard_path((Shard){.number = shard.count + 1}, path, arena);
-    if (!(strcmp(beyond, own) != 0 && access(beyond, F_OK) == 0) && !holds_other_share(shard, own))
-        return true;
-    const char *fault =
-        arena_format(arena, "'%s' is left from a sweep in other shards than this array's %" PRId64, own, shard.count);
-    if (shard.array == ARRAY_UNUSUAL)
-        return report_error(report, NOWHERE, "%s; " RESUBMITTING ", or else remove the old parts", fault);
-    report_warning(report, NOWHERE, "%s, and is replaced; merge only the new parts", fault);
+        return LEFTOVER_NONE;
+    const bool is_numbered = strcmp(own, path) != 0;
+    const Share share = is_numbered && has_later_part(shard, path, arena) ? SHARE_OTHER : share_in(shard, own);
+    if (share == SHARE_OTHER && shard.array == ARRAY_UNUSUAL) {
+        report_error(report, NOWHERE,
+                     "'%s' is left from a sweep in other shards than this array's %" PRId64 "; " RESUBMITTING
+                     ", or else remove the old parts",
+                     own, shard.count);
+        return LEFTOVER_REFUSED;
+    }
+    return share == SHARE_OTHER || (share == SHARE_UNKNOWN && is_numbered && shard.array == ARRAY_UNUSUAL)
+               ? LEFTOVER_TO_KEEP
+               : LEFTOVER_NONE;
+}
+
+bool shard_set_aside(const char *path, Arena *arena, Report *report)
+{
+    const char *kept = NULL;
+    for (int64_t k = 1; !kept || access(kept, F_OK) == 0; k++)
+        kept = arena_format(arena, "%s.~%" PRId64 "~", path, k);
+    if (rename(path, kept) != 0)
+        return report_error(report, NOWHERE, "cannot keep the old '%s' as '%s': %s", path, kept, strerror(errno));
+    report_warning(report, NOWHERE,
+                   "'%s' may be left from a sweep in other shards, so it is kept as '%s'; merge only the new parts",
+                   path, kept);
     return true;
 }
 
