@@ -83,12 +83,12 @@ msl: $(BUILD)/qsolve
 include tests/papers/papers.mk
 
 # Runs each of FUZZ_TARGETS for FUZZ_SECONDS. The corpus, and any input that fails, stay in build/fuzz.
-FUZZ_TARGETS = dae mo csv analysis matrix saved
+FUZZ_TARGETS = dae mo csv analysis matrix saved lists
 FUZZ_SECONDS = 60
 FUZZ_CC = clang
 FUZZ_OBJECTS = $(BUILD)/tests/fuzz/fuzzer.o $(TARGET_OBJECTS)
 
-$(BUILD)/fuzzer: $(FUZZ_OBJECTS) $(BUILD)/libqsolve.a
+$(BUILD)/fuzzer: $(FUZZ_OBJECTS) $(filter-out %/main.o,$(CLI_OBJECTS)) $(BUILD)/libqsolve.a
 	$(LINK) -fsanitize=fuzzer -o $@ $^ $(LIBS)
 
 fuzz: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h

@@ -46,7 +46,7 @@ int LLVMFuzzerInitialize(const int *argc, char **const *argv)
     for (target = 0; name && target < FUZZ_TARGET_COUNT; target++)
         if (strcmp(name, FUZZ_TARGET_NAMES[target]) == 0)
             return 0;
-    (void)fputs("FUZZ_TARGET must be dae, mo, csv, analysis, matrix or saved\n", stderr);
+    (void)fputs("FUZZ_TARGET must be dae, mo, csv, analysis, matrix, saved or lists\n", stderr);
     exit(EXIT_FAILURE);
 }
 
@@ -112,7 +112,7 @@ size_t LLVMFuzzerCustomMutator(char *bytes, size_t length, size_t room, unsigned
 {
     static const char *const LINES[] = {"", "@", "$\n@", "$\noption method = qss3", "$\noption method = cvode"};
     const size_t kind = draw(&seed, target == FUZZ_ANALYSIS ? 16 : 6);
-    if (target == FUZZ_CSV || target == FUZZ_MATRIX || length == 0 || kind == 0 ||
+    if (target == FUZZ_CSV || target == FUZZ_MATRIX || target == FUZZ_LISTS || length == 0 || kind == 0 ||
         (kind == 1 && target != FUZZ_ANALYSIS))
         return LLVMFuzzerMutate(bytes, length, room);
     if (kind <= 2)

@@ -4,13 +4,13 @@ set -eu
 directory=$1 target=$2 seconds=$3
 shift 3
 corpus=$directory/corpus/$target
-case $target in analysis) kind=dae ;; matrix) kind=txt ;; saved) kind=state ;; *) kind=$target ;; esac
+case $target in analysis) kind=dae ;; matrix) kind=txt ;; saved) kind=state ;; lists) kind=list ;; *) kind=$target ;; esac
 mkdir -p "$corpus"
 
 # Comments and long tables would only soak up mutations.
 find models tests -name "*.$kind" | while read -r file; do
     case $kind in
-    state) cat "$file" ;;
+    list | state) cat "$file" ;;
     csv | txt) head -n 8 "$file" ;;
     *) sed -e 's/ *#.*//' -e 's| *//.*||' -e 's/\(N = [0-9]\)[0-9]*/\12/' -e '/^$/d' "$file" ;;
     esac >"$corpus/$(echo "$file" | tr / -)"

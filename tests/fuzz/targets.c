@@ -4,6 +4,8 @@
 #include "base/csv_columns.h"
 #include "base/csv_table.h"
 #include "base/matrix_reader.h"
+#include "cli/sweep/sweep.h"
+#include "cli/times.h"
 #include "folders.h"
 #include "model/print.h"
 #include "run/naming.h"
@@ -14,7 +16,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-const char *const FUZZ_TARGET_NAMES[FUZZ_TARGET_COUNT] = {"dae", "mo", "csv", "analysis", "matrix", "saved"};
+const char *const FUZZ_TARGET_NAMES[FUZZ_TARGET_COUNT] = {"dae", "mo", "csv", "analysis", "matrix", "saved", "lists"};
 
 enum { MOST_STEPS = 300, MOST_COLUMNS = 20, SWEEP_ROUNDS = 2 };
 
@@ -233,10 +235,54 @@ static void try_saved(Arena *arena, Report *report, Text text)
         resume_sample(arena, report, saved, text.length % 2 ? "qss3" : "dopri");
 }
 
+static void try_times(Arena *arena, Report *report, const char *given)
+{
+    Numbers times = {0};
+    report = report_fork(report, arena);
+    const bool is_read = times_read(&times, arena, report, given);
+    require(!is_read || (times.count > 0 && report->errors == 0));
+    for (int32_t k = 0; is_read && k < times.count; k++)
+        require(isfinite(times.at[k]) && (k == 0 || times.at[k] >= times.at[k - 1]));
+}
+
+static void try_runs(Arena *arena, Report *report, const Options *options)
+{
+    static const char MODEL[] = "param k = 1, K = 2, file = \"\"; var flow, u[2]; flow' = k; u[1]' = K; u[2]' = 0";
+    report = report_fork(report, arena);
+    const ModelFile file = {.options = options,
+                            .directory = ".",
+                            .program = program_parse(arena, report, "fuzz.dae", MODEL, strlen(MODEL)),
+                            .text = MODEL};
+    Sweep sweep;
+    require(file.program);
+    if (!sweep_read(&sweep, arena, report, &file))
+        return;
+    require(sweep.runs > 0 && sweep.axes.count > 0 && report->errors == 0);
+    for (int64_t run = 0; run < sweep.runs; run += 1 + sweep.runs / MOST_COLUMNS) {
+        sweep_describe(sweep_values(&sweep, run, arena), arena);
+        for (int32_t i = 0; i < sweep.axes.count; i++)
+            require(sweep_is_text(&sweep.axes.at[i]) || isfinite(sweep_number(&sweep.axes.at[i], run)));
+    }
+}
+
+static void try_lists(Arena *arena, Report *report, Text text)
+{
+    const char *path = folders_write_file(arena, text);
+    require(path);
+    try_times(arena, report, path);
+    try_runs(arena, report, &(Options){.sweep_file = path, .seed = NAN});
+    Assignment list = {"k", arena_copy(arena, text.at, strcspn(text.at, "\n"))};
+    if (!*list.value)
+        return;
+    if (!times_are_in_file(list.value))
+        try_times(arena, report, list.value);
+    try_runs(arena, report, &(Options){.sweeps = {&list, 1, 1}, .seed = NAN});
+}
+
 static void try_bytes(FuzzTarget target, Arena *arena, FILE *sink, const char *bytes, size_t length)
 {
-    static void (*const TARGETS[FUZZ_TARGET_COUNT])(Arena *, Report *, Text) = {try_dae,      try_mo,     try_csv,
-                                                                                try_analysis, try_matrix, try_saved};
+    static void (*const TARGETS[FUZZ_TARGET_COUNT])(Arena *, Report *, Text) = {
+        try_dae, try_mo, try_csv, try_analysis, try_matrix, try_saved, try_lists};
     Report *report = report_new(arena, sink);
     const Text text = text_decode(arena, report, "fuzz", bytes, length, NOWHERE);
     if (accepted(report, text.at))

@@ -12,6 +12,7 @@ typedef enum {
     FUZZ_ANALYSIS, /* .dae text, through the analysis and the first steps of a run */
     FUZZ_MATRIX,   /* a file of Modelica's tables, to the numbers of its matrix "a" */
     FUZZ_SAVED,    /* a saved state, whose checksum is put right, to the first steps of a resumed run */
+    FUZZ_LISTS,    /* a sweep file or a file of times, and its first line as a list for --sweep and --at */
     FUZZ_TARGET_COUNT
 } FuzzTarget;
 
