@@ -154,7 +154,9 @@ static int32_t keep_first(const Choice *choice, int32_t named, CsvArgument argum
         return first;
     if (choice->is_count)
         return tell(choice, first, "which only counts", true);
-    const int32_t time = named == CSV_NONE && choice->may_count ? likely_time(choice) : named;
+    const int32_t time = named == CSV_NONE && (choice->may_count || (argument == CSV_AT_TIME && !is_timely))
+                             ? likely_time(choice)
+                             : named;
     if (time != CSV_NONE && argument != CSV_AT_OTHER)
         return prefer(choice, first, time, true);
     if (first == choice->ordinate && !is_timely)
@@ -194,8 +196,8 @@ int32_t csv_abscissa(const Csv *csv, CsvAsker asker, int32_t ordinate, CsvArgume
     }
     if (seeks_time && named != CSV_NONE)
         return choose_named(&choice, named, argument);
-    const int32_t likely =
-        seeks_time && (is_useless || first > 0) && !may_be_time(csv, first) ? likely_time(&choice) : CSV_NONE;
+    const bool is_open = is_useless || first > 0 || ordinate == first || ordinate == CSV_NONE;
+    const int32_t likely = seeks_time && is_open && !may_be_time(csv, first) ? likely_time(&choice) : CSV_NONE;
     if (likely != CSV_NONE)
         return trend_of(csv, likely).is_stamps ? likely : prefer(&choice, likely, first, false);
     return keep_first(&choice, named, argument);

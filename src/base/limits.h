@@ -18,7 +18,8 @@ enum {
     LIMIT_INLINED = 1000000,                   /* terms that the function calls of one statement expand to */
     LIMIT_REPETITION = 1000, /* how many times longer --show flat may make an expression of over a million terms */
     LIMIT_CSV_CELLS = 50000000,
-    LIMIT_RUNS = 1000000000, /* of one sweep */
+    LIMIT_TIMES = 50000000 / LIMIT_DIVISOR, /* of a list for --at */
+    LIMIT_RUNS = 1000000000,                /* of one sweep */
     LIMIT_JOBS = 1024,
     LIMIT_LEDGER = 1 << 21, /* operations on swept values; a model with more is analysed for each run */
     LIMIT_CURVES = 1000,    /* in one plot */

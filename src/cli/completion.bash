@@ -22,7 +22,9 @@ _qsolve() {
         --loop-solver | --loop-solver=) words='newton secant' ;;
         --view | --view=) words='curves profile map' ;;
         --log | --log=) words='x y xy' ;;
-        --summary | --summary=) words='min max mean rms final' ;;
+        --summary | --summary=)
+            mapfile -t COMPREPLY < <(compgen -P "${current%"${current##*,}"}" -W 'min max mean rms final' -- "${current##*,}")
+            return ;;
         --max-steps | --hysteresis | --tear | --digits) return ;;
         --shard | --shard=) words='auto' ;;
         --library | --library=) _qsolve_files '\.mo$' "$current"; return ;;

@@ -49,10 +49,10 @@ const Option OPTIONS[] = {
     {"tear", "NAME", TAKES_NAMES, FIELD(tears), NULL},
 
     {"output", "FILE", TAKES_TEXT, FIELD(output), "write here, not to standard output", 'o', .heading = "Output"},
-    {"vars", "A,B", TAKES_NAMES, FIELD(vars), "the columns"},
+    {"vars", "A,B", TAKES_NAMES, FIELD(vars), "the columns: variables, parameters, x', u[1:5]"},
     {"samples", "N", TAKES_WHOLE, FIELD(samples), "intervals between rows (1000)", .least = 1, .most = MOST_EXACT},
     {"dt", "T", TAKES_POSITIVE, FIELD(dt), "time between rows"},
-    {"at", "LIST", TAKES_TEXT, FIELD(at), "rows at these times, or at those of a table file"},
+    {"at", "LIST|FILE", TAKES_TEXT, FIELD(at), "rows at these times, or at those of a table"},
     {"from", "T", TAKES_NUMBER, FIELD(from), "leave out what comes before T"},
     {"summary", "A,B", TAKES_NAMES, FIELD(summary), "one row for each run: min, max, mean, rms, final"},
     {"events", NULL, TAKES_NOTHING, FIELD(events), "add a row before and after each event"},
@@ -64,7 +64,7 @@ const Option OPTIONS[] = {
 
     {"plot", "FILE", TAKES_OPTIONAL_TEXT, FIELD(plot), "draw in the terminal, or to a .png, .svg or .pdf",
      .heading = "Plots"},
-    {"against", "NAME", TAKES_TEXT, FIELD(against), "this variable along the x axis"},
+    {"against", "NAME", TAKES_TEXT, FIELD(against), "this column or swept name along the x axis"},
     {"view", "V", TAKES_CHOICE, FIELD(view), "of an array:", .choices = VIEWS},
     {"log", "AXES", TAKES_CHOICE, FIELD(log_axes), "logarithmic:", .choices = LOG_AXES},
 

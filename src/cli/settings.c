@@ -128,12 +128,16 @@ static bool choose_times(Settings *settings, const Options *options, Report *rep
         return report_error(report, NOWHERE, "--from %.15g is after the stop time, %.15g, and would leave nothing",
                             settings->from, stop);
     if (times.count && times.at[0] < settings->start)
-        return report_error(report, NOWHERE, "--at begins at %.15g, before the start time, %.15g; give --start",
-                            times.at[0], settings->start);
+        return report_error(report, NOWHERE, "--at begins at %.15g, before the start time, %.15g%s", times.at[0],
+                            settings->start, settings->resumed ? "" : "; give --start");
     while (times.count && times.at[times.count - 1] > stop)
         times.count--;
     if (options->at && times.count == 0)
         return report_error(report, NOWHERE, "--at has no time up to the stop time, %.15g", stop);
+    if (times.count && times.at[times.count - 1] < settings->from && !options->final && !options->summary.count &&
+        !options->events && !options->save)
+        return report_error(report, NOWHERE, "--at has no time from %.15g to the stop time, %.15g", settings->from,
+                            stop);
     if (times.count && settings->rows == ROWS_GRID) {
         settings->times = times.at;
         settings->time_count = times.count;

@@ -60,7 +60,8 @@ class Forms(support.CommandTest):
         for name in "a.dae", "b.MO", "c.png":
             self.write(name, "")
         for line, wanted in [("--swe", "--sweep --sweep-file"), ("-m cheq", "cheqss1 cheqss2 cheqss3"), ("--stop ''", ""),
-                             ("--format = g", "gnuplot"), ("--final ''", "a.dae b.MO"), ("--plot =", "c.png")]:
+                             ("--format = g", "gnuplot"), ("--final ''", "a.dae b.MO"), ("--plot =", "c.png"),
+                             ("--summary max,r", "max,rms"), ("--at c", "c.png"), ("--from ''", "")]:
             result = self.shell(f"""source "$SCRIPT"; COMP_WORDS=(qsolve {line}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
                                     _qsolve qsolve; echo "${{COMPREPLY[@]}}" """, env={"SCRIPT": support.ROOT / "src/cli/completion.bash"})
             self.assertEqual(sorted(result.stdout.split()), wanted.split(), line)

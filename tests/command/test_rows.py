@@ -23,6 +23,16 @@ class Times(support.CommandTest):
         self.write("2024.csv", "run;seen;t\n1;0,8;0,3\n1;0,4;1,7\n")
         self.assertEqual(self.times("--at", "2024.csv"), [0.3, 1.7])
 
+    def test_a_range_has_the_times_as_they_are_written(self):
+        self.assertEqual(self.times("--at", "0:0.1:1", "--stop", "0.3", "--digits", 17), [0, 0.1, 0.2, 0.3])
+        self.assertEqual(self.simulate(DECAY, "--start", "-3e-9", "--at", "-3e-9:1e-10:3e-9", "--digits", 17).column("time"),
+                         [float(f"{k}e-10") for k in range(-30, 31)])
+
+    def test_a_file_may_be_named_like_a_list(self):
+        for name in "2024-03-01T10:30.csv", "./1,5V.csv", "log:1.csv":
+            self.write(name, "T,stamp\n20,2024-03-01T10:30:00\n21,2024-03-01T10:30:02\n")
+            self.assertEqual(self.times("--at", name), [0, 2])
+
     def test_stop_adds_no_row_and_may_cut_the_list(self):
         for method in METHODS:
             self.assertEqual(self.times("--at", "1,2,3", "--stop", "5", "-m", method), [1, 2, 3])
@@ -57,6 +67,7 @@ class Times(support.CommandTest):
                                   ("--at log:0:1:3", "cannot reach"), ("--at log:1:9", "log:from:to:count"),
                                   ("--at 1,x", "not a finite"), ("--at nothing.csv", "nothing.csv"), ("--at 1 --dt 1", "--dt"),
                                   ("--at 5 --stop 2", "no time"), ("--from 2", "after the stop"), ("--stop -1", "before the start"),
+                                  ("--at 1,2 --from 3 --stop 4", "no time from 3"),
                                   ("--summary peak", "min, max"), ("--summary max --final", "final"),
                                   ("--at times.csv -o times.csv", "overwrite")]:
             self.assertIn(wanted, self.simulate(DECAY, *arguments.split(), status=2).stderr)
@@ -81,6 +92,12 @@ class Summaries(support.CommandTest):
         text = "var x\nx' = 1e6*(exp(-((t - 0.50037)/1e-5)^2) - x)"
         for method in "auto", "liqss2", "bdf":
             self.assertAlmostEqual(self.simulate(text, "--summary", "max", "-m", method).last["max(x)"], 0.9905, delta=5e-3)
+
+    def test_a_formula_may_spike_where_its_operands_run_straight(self):
+        text = "var x\nx' = 1\nlet y = exp(-((x - 0.371)/1e-3)^2), z = noEvent(if abs(ramp(0, 1) - 0.305) < 0.005 then 1 else 0)"
+        for method in METHODS:
+            self.assert_summary(text, "y", [0, 1, 1e-3 * math.sqrt(math.pi)], "-m", method, within=1e-4)
+            self.assert_summary(text, "z", [0, 1, 0.01], "-m", method, within=1e-4)
 
     def test_a_jump_with_no_event_does_not_overshoot(self):
         self.assert_summary("let y = noEvent(if t > 0.3 then 1 else 0)", "y", [0, 1, 0.7, math.sqrt(0.7), 1], within=1e-4)

@@ -48,6 +48,7 @@ PLAIN = {
     "Fortran": (2, "  0.0D+00  1.0D+00\n  0.1d1  30D-1\n"),
     "a sweep's rows": ("x", "run,k,time,x\n1,2,0,1\n1,2,1,3\n"),
     "sample numbers": ("x", "sample,x,t\n0,1,0\n1,2,0.5\n2,3,1\n"),
+    "stamps behind the reading": ("y", "y,when\n1,2024-06-01T00:00:00\n3,2024-06-01T00:00:01\n"),
     "T is a temperature": ("y", "s,T,y\n0,20,1\n1,30,3\n"),
     "t falls and time does not": ("y", "run,t,time,y\n1,30,0,1\n1,20,1,3\n"),
 }
@@ -63,6 +64,7 @@ REMARKED = {
     "an index alone": ("y", "index,y\n0,1\n1,3\n", "warning: .*'index', which only counts"),
     "an index and seconds": ("y", "index,seconds,y\n5,0,1\n6,1,3\n", "column 'seconds', and not 'index'"),
     "two that rise": ("y", "x,time,y\n0,0,1\n0.1,1,3\n", "column 'time', and not 'x'"),
+    "seconds behind one that rises": ("y", "x,y,seconds\n0,1,5\n1.0,3,6\n", "warning: .*column 'x', and not 'seconds'"),
     "t is something else": ("y", "hour,t,y\n0,30,1\n1,20,3\n", "column 'hour', and not 't'"),
     "an unnamed index": ("y", ",x,y\n0,0,1\n1,1,3\n", "column 'x', since the first has no name"),
     "bare row numbers": ("y", "time\ty\n1\t0\t1\n2\t1\t3\n", "one cell short"),
