@@ -1,5 +1,6 @@
 #include "run/gauge.h"
 
+#include "kernel/kernel.h"
 #include "numeric/polynomial.h"
 #include "numeric/queue.h"
 #include "run/form.h"
@@ -13,8 +14,8 @@ static const double PLACES[NODES] = {0, 1.0 / 3, 2.0 / 3, 1, 0.5};
 
 enum { READS_FOR_A_NOTICE = 200 };
 
-/* Of the span. What no engine follows, a nonlinear formula or a sliding fraction, is looked at this often at least. And
- * what does not come to fit, as noise or a jump under noEvent, is not halved below the second. */
+/* Of the span. What no engine follows, a formula that may spike or a sliding fraction, is looked at this often at
+ * least. And what does not come to fit, as noise or a jump under noEvent, is not halved below the second. */
 static const double LONGEST_UNFOLLOWED = 1e-3, SHORTEST_ROUGH = 1e-5;
 
 typedef struct {
@@ -25,7 +26,7 @@ typedef struct {
     double scale, sum, square; /* the integrals are in units of the first, so that a square cannot overflow */
     Span bases;                /* of Gauges.bases */
     int32_t notices;
-    bool is_nonlinear; /* in time and its bases, so it may turn where they run straight */
+    bool may_spike; /* where its bases run straight: it is no polynomial in them and time */
 } Gauge;
 
 struct Gauges {
@@ -62,13 +63,13 @@ static void find_bases(Gauges *gauges, Arena *arena, int32_t column, int32_t *se
     gauge->bases.count = gauges->bases.count - gauge->bases.first;
 }
 
-/* By variable. All that an engine follows counts as a state. */
+/* By variable. All that an engine follows counts as a straight line in time. */
 static const Form *find_forms(Arena *arena, const System *system)
 {
     const Forms forms = forms_new(arena, system);
     for (int32_t variable = 0; variable < system->model->variables.count; variable++)
         if (forms.of[variable].kind != FORM_CONSTANT)
-            forms.of[variable] = (Form){FORM_STATE, 0};
+            forms.of[variable] = (Form){FORM_SIGNAL, 1};
     for (int32_t i = 0; i < system->definitions.count; i++) {
         const Definition *definition = &system->definitions.at[i];
         const Form form = form_of_definition(&forms, definition);
@@ -90,14 +91,17 @@ Gauges *gauges_new(Arena *arena, const System *system, const Settings *settings,
                        queue_new(arena, count),
                        .readers = NEW(arena, Indices, variables)};
     int32_t *seen = NEW(arena, int32_t, variables);
-    const Form *forms = find_forms(arena, system);
+    Arena *scratch = arena_child(arena);
+    const Form *forms = find_forms(scratch, system);
     Indices stack = {0};
     for (int32_t k = 0; k < count; k++) {
+        const Form form = forms[settings->columns[k]];
         gauges->at[k] = (Gauge){settings->from, .wanted = 1e-9 * (settings->stop - settings->start), .least = INFINITY,
-                                .most = -INFINITY, .is_nonlinear = forms[settings->columns[k]].kind == FORM_OTHER};
+                                .most = -INFINITY, .may_spike = form.kind == FORM_OTHER || form.degree >= MAX_TERMS};
         find_bases(gauges, arena, k, seen, &stack);
         queue_set(gauges->queue, k, settings->from);
     }
+    arena_free(scratch);
     return gauges;
 }
 
@@ -259,8 +263,8 @@ bool gauges_renew(Gauges *gauges, Events *events, double settled_at, double t)
     double wanted = INFINITY;
     for (Gauge *gauge = gauges->at + columns.first; gauge < gauges->at + columns.first + columns.count; gauge++) {
         take_in(gauge, from);
-        wanted = lesser(gauge->is_nonlinear || events_slide(events) ? lesser(gauge->wanted, LONGEST_UNFOLLOWED * span)
-                                                                    : gauge->wanted,
+        wanted = lesser(gauge->may_spike || events_slide(events) ? lesser(gauge->wanted, LONGEST_UNFOLLOWED * span)
+                                                                 : gauge->wanted,
                         wanted);
     }
     if (!sample(gauges, events, columns, 0, from))
