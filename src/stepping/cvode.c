@@ -239,7 +239,7 @@ static bool configure(Cvode *self)
 Stepper *cvode_new(Ode *ode)
 {
     Cvode *self = NEW(ode->arena, Cvode, 1);
-    *self = (Cvode){.stepper = {restart, step, interpolate, NULL, slopes_at_end, 0},
+    *self = (Cvode){.stepper = {restart, step, interpolate, .slopes = slopes_at_end},
                     .ode = ode,
                     .jacobian = jacobian_new_for_solving(ode)};
     self->edges = overshoot_terms(ode);

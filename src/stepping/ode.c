@@ -373,7 +373,7 @@ void ode_load(Ode *ode, double t, const double *y, Need need)
 {
     load_bases(ode, t, y, need);
     ode->unsolved = NULL;
-    run_passes(ode, need);
+    run_passes(ode, (int)need);
     for (int32_t k = 0; k < ode->slides.count; k++)
         (void)ode_evaluate_slide(ode, ode->slides.at[k]);
 }

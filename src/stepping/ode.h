@@ -123,7 +123,7 @@ static inline double tolerance_at(const Tolerance *tolerance, double value)
     const double relative = (tolerance->relative > 0x1p-47 ? tolerance->relative : 0x1p-47) * size;
     const double allowed = relative > absolute ? relative : absolute;
     const double digits = (part > 0x1p-47 ? part : 0x1p-47) * size + LEAST_SEED;
-    return (part != 0) & (size != 0) & (digits < allowed) ? digits : allowed;
+    return ((part != 0) & (size != 0) & (digits < allowed)) ? digits : allowed;
 }
 
 /* The resolution of time at t. */

@@ -291,7 +291,7 @@ static Odeiv *odeiv_new(Ode *ode, const gsl_odeiv2_step_type *type)
     static const gsl_odeiv2_control_type CONTROL = {"quanta", .hadjust = adjust_step, .errlevel = allowed_error};
     Odeiv *self = NEW(ode->arena, Odeiv, 1);
     gsl_return_errors();
-    *self = (Odeiv){.stepper = {restart, step, interpolate, pick, NULL, 0}, .ode = ode, .size = (size_t)ode->size};
+    *self = (Odeiv){.stepper = {restart, step, interpolate, .pick = pick}, .ode = ode, .size = (size_t)ode->size};
     self->system = (gsl_odeiv2_system){rates, derivatives, self->size, self};
     self->edges = overshoot_terms(ode);
     self->control = (gsl_odeiv2_control){&CONTROL, self};

@@ -2,9 +2,10 @@
 
 #include "numeric/polynomial.h"
 #include "numeric/simd.h"
+#include "stepping/roughness.h"
 
-/* In steps: the noise is measured at each power of two, and then this far apart. */
-enum { FIRST_NOISE = 8, NOISE_INTERVAL = 256 };
+/* In steps: the noise is measured at each power of two, and then this far apart; but soon again if a rate was rough. */
+enum { FIRST_NOISE = 8, FIRST_ROUGHNESS = 32, NOISE_INTERVAL = 256 };
 
 /* Neighbouring states whose tolerances are chosen from one range. */
 typedef struct {
@@ -19,7 +20,7 @@ struct Tolerances {
     bool *is_chosen;
     double *floors; /* by state, against noise */
     double least;   /* of all */
-    int64_t steps;
+    int64_t steps, next_noise;
     double *nudged, *rates, *other_rates;
 };
 
@@ -112,7 +113,7 @@ static double set_floors(const Chore *chore, Slice slice)
 
 /* Nudging every state in its last digits shows the rounding in each rate. Where all that a state has done could be that
  * rounding, its tolerance is raised until it no longer holds the steps back. */
-static void measure_noise(const Tolerances *tolerances, double t, const double *y, double h)
+static void measure_noise(Tolerances *tolerances, double t, const double *y, double h)
 {
     Ode *ode = tolerances->ode;
     const double elapsed = t - ode->run->settings->start;
@@ -122,6 +123,10 @@ static void measure_noise(const Tolerances *tolerances, double t, const double *
     bool is_finite = ode_loaded_rates(ode, tolerances->other_rates);
     ode_load(ode, t, y, NEED_RATES);
     is_finite &= ode_loaded_rates(ode, tolerances->rates);
+    /* Only a small model starts from ranges of 0. */
+    if (is_finite && tolerances->steps >= FIRST_ROUGHNESS && ode->states <= SMALL_MODEL &&
+        roughness_add(ode, t, y, h, tolerances->rates, tolerances->other_rates))
+        tolerances->next_noise = tolerances->steps + FIRST_NOISE;
     ode->failed_state = failed_state;
     if (is_finite)
         slices_run(&ode->slices, &(States){{set_floors}, tolerances, .h = h, .elapsed = elapsed}.chore);
@@ -190,7 +195,8 @@ void tolerances_follow(Tolerances *tolerances, double t, const double *y, double
     if (!tolerances->scales)
         return;
     const int64_t steps = ++tolerances->steps;
-    const bool measures = steps >= FIRST_NOISE && ((steps & (steps - 1)) == 0 || steps % NOISE_INTERVAL == 0);
+    const bool measures = steps >= FIRST_NOISE && ((steps & (steps - 1)) == 0 || steps % NOISE_INTERVAL == 0 ||
+                                                   steps == tolerances->next_noise);
     if (measures)
         measure_noise(tolerances, t, y, h);
     bool has_changed = false;

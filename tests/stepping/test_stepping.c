@@ -257,6 +257,15 @@ START_TEST(random_switching_systems_have_the_events_of_qss3)
     gsl_rng_free(rng);
 }
 
+/* The rate is 0 but for rounding until t = 1, and no state is there to nudge. */
+START_TEST(a_rate_that_is_only_rounding_does_not_hold_the_steps_back)
+{
+    Simulation *run = SIMULATE("var x; x' = ((0.7 + 12*sin(314*t)) - 0.7) - 12*sin(314*t) + step(1)",
+                               "-m %s --stop 2 --final --max-steps 100000", STEPPERS[_i]);
+    ck_assert_double_eq_tol(simulation_value(run, -1, "x"), 1, 1e-6);
+    simulation_free(run);
+}
+
 Suite *stepping_suite(void);
 Suite *stepping_suite(void)
 {
@@ -277,6 +286,7 @@ Suite *stepping_suite(void)
     tcase_add_loop_test(all, a_spike_that_outruns_the_clock_is_reset_at_its_threshold, 0, 6 * STEPPER_COUNT);
     tcase_add_loop_test(all, no_method_passes_a_pole, 0, 4);
     tcase_add_loop_test(all, random_switching_systems_have_the_events_of_qss3, 0, 30);
+    tcase_add_loop_test(all, a_rate_that_is_only_rounding_does_not_hold_the_steps_back, 0, STEPPER_COUNT);
     suite_add_tcase(suite, all);
     return suite;
 }
