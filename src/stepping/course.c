@@ -13,13 +13,15 @@ void course_shorten(Course *course, double gone)
     c[0] = 0;
 }
 
-void course_complete(Course *course, double first, double last)
+double course_complete(Course *course, double first, double last)
 {
     double higher = 0;
     for (int power = 2; power <= course->degree; power++)
         higher += course->c[power];
+    const double slope = course->c[1];
     course->c[0] += first;
     course->c[1] = (last - course->c[0]) - higher;
+    return course->c[1] - slope;
 }
 
 /* It passes a level no more often than its coefficients in Bernstein's basis do. */

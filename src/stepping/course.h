@@ -13,8 +13,9 @@ typedef struct {
 
 /* Makes it the change over the rest of the span, after this part of it. */
 void course_shorten(Course *course, double gone);
-/* Makes a change into values: adds `first`, and then the straight line that takes it to `last`. */
-void course_complete(Course *course, double first, double last);
+/* Makes a change into values: adds `first`, and then the straight line that takes it to `last`. Returns how far
+ * that line rises. */
+double course_complete(Course *course, double first, double last);
 /* False if that is not sure. */
 bool course_is_monotone(const Course *course);
 /* Whether it is sure to stay in the interval, or to leave it once and for good. */

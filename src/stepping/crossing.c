@@ -4,6 +4,9 @@
 
 enum { PARTS = 4, SURE_DEPTH = 3 };
 
+/* Of the way that an expression goes in a step: a course that is this near to the model's own values is trusted. */
+static const double AGREEMENT = 1e-10;
+
 /* A switch under suspicion in a span of time, with its expression at the ends of the span's parts. */
 typedef struct {
     int32_t index;
@@ -18,6 +21,7 @@ struct Search {
     double *y, *g;         /* scratch, by state and by switch */
     VECTOR(Suspect) stack; /* all the switches, then the suspects of each depth */
     Course *courses;       /* by switch, if the stepper has conditions */
+    bool has_gap;          /* one of those that may cross differs from the model, by a signal or by noise */
     double step_start;
     double start, length; /* of the span, while those are sampled in place of the model; or else a length of 0 */
 };
@@ -188,7 +192,14 @@ static double search_span(Search *search, int32_t first, double from, double to,
     return found;
 }
 
-/* Returns the part of the span after which a switch crosses, if that is plain to see. If it is in doubt, stacks it. */
+/* The time after a part of the span; or about the next, if the nearest would not do. */
+static double time_at(double from, double to, double part, bool is_beyond)
+{
+    const double t = from + part * (to - from);
+    return is_beyond ? t + 0.6 * DBL_EPSILON * fabs(t) : t;
+}
+
+/* Returns the time at which a switch crosses, if that is plain to see. If it is in doubt, stacks it. */
 static double foretell(Search *search, int32_t index, double from, double to)
 {
     const Suspect *ends = &search->stack.at[index];
@@ -198,33 +209,60 @@ static double foretell(Search *search, int32_t index, double from, double to)
     if (!search->stepper->condition(search->stepper, index, course)) {
         if (!guard->is_clock)
             guard->heading = (ends->g[PARTS] - ends->g[0]) / (to - from);
-        return is_crossed(search, ends, PARTS) ? chord_of(search, ends, PARTS) : INFINITY;
+        if (!is_crossed(search, ends, PARTS))
+            return INFINITY;
+        const bool is_strict = !guard_is_crossed(search->ode, search->guards, index, level_of(guard, ends->g[PARTS]));
+        return time_at(from, to, chord_of(search, ends, PARTS), is_strict);
     }
     if (from > search->step_start)
         course_shorten(course, (from - search->step_start) / (to - search->step_start));
-    course_complete(course, ends->g[0], ends->g[PARTS]);
-    /* A slack ends once g has come in, which only samples show. */
-    if (guard->slack > 0 ? !course_is_monotone(course) : !course_is_simple(course, guard->interval)) {
+    const double gap = course_complete(course, ends->g[0], ends->g[PARTS]);
+    /* A slack ends once g has come in, as it may with the fast modes. Later, only samples show that. */
+    if (guard->slack > 0)
+        guard_pass(guard, course->c[0]);
+    const bool is_in_doubt =
+        guard->slack > 0 ? !course_is_monotone(course) : !course_is_simple(course, guard->interval);
+    if (!is_in_doubt && !is_crossed(search, ends, PARTS))
+        return INFINITY;
+    search->has_gap |= !guard->plain && fabs(gap) > AGREEMENT * fabs(ends->g[PARTS] - ends->g[0]);
+    if (is_in_doubt) {
         const Suspect suspect = {index, .g = {[0] = course->c[0], [PARTS] = ends->g[PARTS]}};
         PUSH(search->ode->arena, search->stack, suspect);
         return INFINITY;
     }
-    return is_crossed(search, ends, PARTS)
-               ? course_solve(course, level_of(guard, ends->g[PARTS]), ends->g[PARTS] > guard->interval.low,
-                              chord_of(search, ends, PARTS))
-               : INFINITY;
+    const double part = course_solve(course, level_of(guard, ends->g[PARTS]), ends->g[PARTS] > guard->interval.low,
+                                     chord_of(search, ends, PARTS));
+    return time_at(from, to, part, true);
+}
+
+/* Whether the model has crossed well before a time that the courses give. Its rounding, which an ideal switch may
+ * magnify to a tenth of an expression, is spread along a course and does not vanish with the states. */
+static bool is_late(const Search *search, double from, double to, double t)
+{
+    const double allowed = AGREEMENT + INSTANT * ode_tick(search->ode, t) / (to - from);
+    sample(search, 0, 1, t);
+    for (int32_t k = 0; k < search->stack.count; k++) {
+        const double *g = search->stack.at[k].g;
+        if (is_crossed(search, &search->stack.at[k], 1) &&
+            fabs(g[1] - level_of(&search->guards[k], g[1])) > allowed * fabs(g[PARTS] - g[0]))
+            return true;
+    }
+    return false;
 }
 
 /* All the switches have g at both ends. */
 static double search_courses(Search *search, double from, double to)
 {
     const int32_t count = search->stack.count;
-    double part = INFINITY, found = INFINITY;
+    double found = INFINITY;
+    search->has_gap = false;
     for (int32_t k = 0; k < count; k++)
-        part = lesser(foretell(search, k, from, to), part);
-    if (part < INFINITY) {
-        found = lesser(from + part * (to - from), to);
-        found = found > from ? found : nextafter(from, to);
+        found = lesser(foretell(search, k, from, to), found);
+    if (found < INFINITY)
+        found = found > from ? lesser(found, to) : nextafter(from, to);
+    if (search->has_gap && (search->stack.count > count || is_late(search, from, to, found))) {
+        search->stack.count = count;
+        return search_span(search, 0, from, to, 0);
     }
     if (search->stack.count == count)
         return found;
@@ -243,7 +281,12 @@ void search_begin_step(Search *search, double t)
     search->step_start = t;
 }
 
-double search_crossing(Search *search, double from, double to, const double *y, bool may_foretell)
+bool search_foretells(const Search *search)
+{
+    return search->courses && search->stepper->is_series;
+}
+
+double search_crossing(Search *search, double from, double to, const double *y, bool foretells)
 {
     const int32_t count = search->stack.count;
     if (count == 0)
@@ -252,8 +295,8 @@ double search_crossing(Search *search, double from, double to, const double *y, 
         search->stack.at[k].g[0] = search->guards[k].g;
     ode_load(search->ode, to, y, NEED_SWITCHES);
     measure(search, 0, PARTS);
-    const bool has_courses = may_foretell && search->courses && search->stepper->is_series && to > from;
-    const double found = has_courses ? search_courses(search, from, to) : search_span(search, 0, from, to, 0);
+    const double found =
+        foretells && to > from ? search_courses(search, from, to) : search_span(search, 0, from, to, 0);
     for (int32_t k = 0; found == INFINITY && k < count; k++) {
         Guard *guard = &search->guards[k];
         guard->g = search->stack.at[k].g[PARTS];

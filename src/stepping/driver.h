@@ -29,7 +29,6 @@ typedef struct {
     double *slopes, *bends; /* by state */
     double *conditions;     /* scratch, by switch */
     Foresight foresight;
-    bool has_settled;      /* the last instant held events */
     double reach, horizon; /* the next step is no longer than either */
     double breakpoint;     /* the next of any source or delay, or the stop time */
     bool changed;          /* the stepper must start again */
@@ -44,6 +43,8 @@ typedef struct {
     bool has_begun;
     bool is_midway;        /* it has paused among the rows of a step */
     double crossing;       /* the first in the last step that lies ahead, or INFINITY */
+    bool is_foretold;      /* it comes from the stepper's polynomials, and the model has yet to confirm it */
+    int misses;            /* how many such in a row the model has not confirmed */
     Indices inlets;        /* of Model.sources */
     double (*quarters)[5]; /* scratch, by outlet */
     Leg *sent;             /* by outlet: the last */

@@ -1,13 +1,10 @@
 #include "stepping/guards.h"
 
-/* In ticks: crossings this close are at one instant. */
-static const double INSTANT = 8;
-
 /* Of its peak: the noise in an expression that a block holds at 0, as for a diode that carries no current. */
 static const double NOISE = 1e-12;
 
 /* Of its peak: an expression that is further inside than this cannot get out within an instant. If a stiff one does,
- * the search finds it a few ticks later. */
+ * the search finds it a few ticks later. It is more in a run that starts far from 0, whose instants are longer. */
 static const double CLEARANCE = 1e-6;
 
 void guard_place(const Ode *ode, Guard *guards, int32_t index, double position)
@@ -22,6 +19,23 @@ void guard_hold(Guard *guard, double deadband)
 {
     guard->slack = deadband + DBL_MIN;
     guard->is_held = true;
+}
+
+/* A diode that has just turned off may be out by megavolts for a femtosecond. That must neither stay as its slack, nor
+ * count toward its noise. */
+void guard_take_in(Guard *guard, double g)
+{
+    const double distance = guard_distance(guard, g);
+    if (distance >= 0)
+        guard->peak = greater(fabs(g), guard->peak);
+    if (guard->is_thrown && !guard->is_held) {
+        const double noise = greater(NOISE * guard->peak, guard->jitter);
+        guard->slack = lesser(DBL_MIN + 2 * greater(-distance, noise), guard->slack);
+    }
+    if (distance > guard->slack) {
+        guard->slack = 0;
+        guard->is_held = false;
+    }
 }
 
 void guard_slide(const Ode *ode, Guard *guards, const Slide *slide, bool slides)
@@ -71,15 +85,18 @@ static bool has_edge(const Shape *shape)
 Guard *guards_new(const Ode *ode)
 {
     Guard *guards = NEW(ode->arena, Guard, ode->system->switches.count);
+    const Settings *settings = ode->run->settings;
+    const double clearance = CLEARANCE * (1 + fabs(settings->start) / (settings->stop - settings->start + DBL_MIN));
     for (int32_t k = 0; k < ode->system->switches.count; k++) {
         guard_place(ode, guards, k, ode->values[ode->system->switches.at[k].variable]);
-        guards[k].moved_at = NAN;
+        guards[k].moved_at = guards[k].crossed_at = NAN;
         guards[k].has_edge = has_edge(expr_shape(ode->model, ode->system->switches.at[k].g));
         guards[k].plain = switch_is_plain(ode->system, &ode->system->switches.at[k]);
         guards[k].is_bare = guards[k].plain && expr_shape(ode->model, ode->system->switches.at[k].g)->node_count == 1;
         guards[k].is_clock = guards[k].plain && reads_only_time(ode->system, ode->system->switches.at[k].g);
         guards[k].noisy = reads_block(ode->system, ode->system->switches.at[k].g);
-        guards[k].peak = guards[k].noisy ? ode->run->settings->dq : 0;
+        guards[k].peak = guards[k].noisy ? settings->dq : 0;
+        guards[k].clearance = clearance;
     }
     return guards;
 }
@@ -91,6 +108,8 @@ static void request(const Ode *ode, Guard *guard, Move move, Cause cause)
         guard->moved_at = t;
         guard->overshoot = cause == CAUSE_STEP ? fabs(guard_distance(guard, guard->g)) : 0;
     }
+    if (cause == CAUSE_STEP || move.is_crossing)
+        guard->crossed_at = t;
     events_switch(ode->run->events, move);
 }
 
@@ -111,12 +130,13 @@ static Verdict review(const Ode *ode, Guard *guards, int32_t index, double headi
         const bool is_brief = cause == CAUSE_JUMP &&
                               -distance > greater(overshoot, 2 * INSTANT * tick * fabs(heading)) &&
                               -distance > 16 * DBL_EPSILON * guard->peak;
-        const bool counts = is_brief && (guard->plain || (!moved && -distance > 1e-4 * guard->peak));
+        const bool counts = is_brief && (guard->plain || (guard->crossed_at != t && -distance > 1e-4 * guard->peak));
         if (inward > 0 && !counts && (cause == CAUSE_STEP || -distance <= rounding)) {
-            guard->slack = DBL_MIN + 2 * greater(-distance, noise);
-            /* A crossing is located to a tick, so a g that is further out than it moves in that time has jumped. */
-            if (cause == CAUSE_STEP && guard->noisy && -distance > GLANCE * tick * fabs(heading))
+            /* A crossing is located to a tick, so a g that is further past its slack than it moves then has jumped. */
+            if (cause == CAUSE_STEP && guard->noisy && -distance - guard->slack > GLANCE * tick * fabs(heading))
                 guard->jitter = greater(-4 * distance, guard->jitter);
+            guard->slack = DBL_MIN + 2 * greater(-distance, noise);
+            guard->is_thrown = cause == CAUSE_JUMP;
             return cause == CAUSE_STEP && -distance > noise ? VERDICT_DISPUTED : VERDICT_SOUND;
         }
         request(ode, guard, move_for(ode, index, guard->g, inward < 0 && -distance <= rounding), cause);
@@ -161,13 +181,21 @@ bool guards_measure(const Ode *ode, Guard *guards, double *scratch)
         Guard *guard = &guards[k];
         guard->last_g = guard->g;
         guard->g = guard->surface ? guard->surface->fraction : scratch[k];
-        const double margin = CLEARANCE * guard->peak + guard->jitter;
+        const double margin = guard->clearance * guard->peak + guard->jitter;
         guard->is_near = !(guard_distance(guard, guard->g) > margin && margin > 0) ||
                          (guard->moved_at == t && guard_distance(guard, guard->g) <= 2 * guard->overshoot);
         if (guard->is_near && !knows_heading(guard))
             needs_lookahead = true;
     }
     return needs_lookahead;
+}
+
+bool guards_are_crossed(const Ode *ode, const Guard *guards)
+{
+    for (int32_t k = 0; k < ode->system->switches.count; k++)
+        if (guards[k].is_near && guard_is_crossed(ode, guards, k, guards[k].g))
+            return true;
+    return false;
 }
 
 Verdict guards_review(const Ode *ode, const Lookahead *lookahead, Guard *guards, Cause cause)

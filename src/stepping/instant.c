@@ -153,7 +153,13 @@ static void review(Driver *driver, Cause cause)
         instant_keep_to_surfaces(driver, cause, 0.5);
     ode_load(ode, driver->t, driver->y, NEED_ALL);
     driver->foresight = FORESIGHT_LOADED;
-    if (guards_measure(ode, driver->guards, driver->conditions))
+    const bool needs_lookahead = guards_measure(ode, driver->guards, driver->conditions);
+    const bool is_early = driver->is_foretold && !guards_are_crossed(ode, driver->guards);
+    driver->is_foretold = false;
+    driver->misses = is_early ? driver->misses + 1 : 0;
+    if (is_early)
+        return;
+    if (needs_lookahead)
         driver->foresight = foresee(driver) ? FORESIGHT_EXPANDED : FORESIGHT_NONE;
     if (guards_review(ode, driver->lookahead, driver->guards, cause) == VERDICT_DISPUTED) {
         driver->reach = fmax(driver->h / 10, ode_tick(ode, driver->t));
@@ -279,8 +285,7 @@ Outcome instant_hold(Driver *driver)
     Outcome outcome = OUTCOME_OK;
     review(driver, jumped || driver->steps == 0 || driver->was_carried ? CAUSE_JUMP : CAUSE_STEP);
     driver->was_carried = false;
-    driver->has_settled = jumped || events_pending(run->events);
-    if (driver->has_settled) {
+    if (jumped || events_pending(run->events)) {
         generation = events_pending(run->events) ? 0 : generation;
         outcome = run_before_events(run, driver->t) ? run_settle(run, driver->t) : OUTCOME_FAILED;
     }

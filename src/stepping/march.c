@@ -170,10 +170,10 @@ static bool check_domains(const Driver *driver)
 
 /* The switches are searched only as far as the lags keep to their pieces. A lag that leaves its piece at the end of the
  * step, but for rounding, does so at one instant with whatever is due there. */
-static double find_crossing(Driver *driver, bool may_foretell)
+static double search_step(Driver *driver, bool may_foretell)
 {
     const double of_lags = driver->lags ? lags_crossing(driver->lags, driver->t, driver->end) : INFINITY;
-    if (of_lags >= driver->end - 8 * ode_tick(driver->ode, driver->end))
+    if (of_lags >= driver->end - INSTANT * ode_tick(driver->ode, driver->end))
         return lesser(search_crossing(driver->search, driver->t, driver->end, driver->y_end, may_foretell),
                       greater(of_lags, driver->end));
     driver->t_read = of_lags;
@@ -181,15 +181,30 @@ static double find_crossing(Driver *driver, bool may_foretell)
     return lesser(search_crossing(driver->search, driver->t, of_lags, driver->y_read, false), of_lags);
 }
 
+/* An event must find its condition true. A crossing that was foretold too early, by rounding, is tried a little later,
+ * and then searched for in the model itself. One that is just short of a breakpoint waits for it. */
+static void find_crossing(Driver *driver)
+{
+    enum { MOST_MISSES = 3 };
+    const bool may_foretell = driver->misses <= MOST_MISSES && search_foretells(driver->search);
+    const double tick = ode_tick(driver->ode, driver->t), later = driver->t + 0.6 * driver->misses * tick;
+    const bool retries = may_foretell && driver->misses > 0 && later < driver->end;
+    const double crossing = retries ? later : search_step(driver, may_foretell);
+    const bool waits = crossing < driver->end && driver->end > driver->ode->piece_end &&
+                       driver->end - crossing <= INSTANT * ode_tick(driver->ode, driver->end);
+    driver->crossing = waits ? driver->end : crossing;
+    driver->is_foretold = may_foretell && driver->crossing < driver->end;
+    driver->misses = driver->is_foretold ? driver->misses : 0;
+}
+
 /* Takes a step if the last is used up, and finds the first crossing in what is left of it. */
 static bool look_ahead(Driver *driver)
 {
-    const bool is_used_up = driver->t >= driver->end;
-    if (is_used_up && !(driver->standing % 16 == 15 && standstill_mend(driver)) && !take_step(driver))
+    if (driver->t >= driver->end && !(driver->standing % 16 == 15 && standstill_mend(driver)) && !take_step(driver))
         return false;
     if (driver->was_carried)
         return true;
-    driver->crossing = find_crossing(driver, is_used_up || driver->has_settled);
+    find_crossing(driver);
     if (driver->recording)
         recording_add(driver->recording, driver->t, lesser(driver->crossing, driver->end));
     border_send(driver, lesser(driver->crossing, driver->end));

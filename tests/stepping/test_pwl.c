@@ -102,6 +102,112 @@ START_TEST(a_small_transient_carries_a_condition)
     simulation_free(run);
 }
 
+static const char *const CONDITIONS[] = {"3*t >= n + 1", "3*t > n + 1", "x > 0.3", "x + t/100 < 0.1"};
+
+START_TEST(an_event_finds_its_condition_true)
+{
+    char text[200];
+    (void)snprintf(text, sizeof text,
+                   "var x = 1, v; discrete n, lies; x' = v; v' = -x\n"
+                   "when %s then lies := lies + (if %s then 0 else 1); n := n + 1 end",
+                   CONDITIONS[_i], CONDITIONS[_i]);
+    Simulation *run = SIMULATE(text, "-m pwl --stop 99.9 --final --no-check");
+    ck_assert_double_ge(simulation_value(run, -1, "n"), 15);
+    ck_assert_double_eq(simulation_value(run, -1, "lies"), 0);
+    simulation_free(run);
+}
+
+/* The expression is x with an error of a tenth, so its sign is right. */
+START_TEST(rounding_that_vanishes_with_the_states_does_not_delay_a_crossing)
+{
+    Simulation *run = SIMULATE("var x = 1, v; discrete k = 1e15, m = 1e15, n, late; x' = v; v' = -x\n"
+                               "when (k*x + x) - m*x > 0 then n := n + 1; late := late + abs(x) end",
+                               "-m pwl --stop 100 --final --no-check");
+    ck_assert_double_eq(simulation_value(run, -1, "n"), 16);
+    ck_assert_double_le(simulation_value(run, -1, "late"), 1e-8);
+    simulation_free(run);
+}
+
+/* The three clocks differ by rounding, either way round. */
+START_TEST(crossings_and_breakpoints_meet_at_one_instant)
+{
+    Simulation *run = SIMULATE("var x; discrete a, b, c, apart; x' = a - x\n"
+                               "when sample(0.07, 0.07) then a := a + 1 end\n"
+                               "when t >= 0.07*b + 0.07 then b := b + 1; apart := apart + abs(a - b) end\n"
+                               "when t/0.07 > c + 1 then c := c + 1; apart := apart + abs(a - c) end",
+                               "-m %s --stop 6 --final --no-check", _i < STEPPER_COUNT ? STEPPERS[_i] : "pwl");
+    ck_assert_double_eq(simulation_value(run, -1, "c"), 85);
+    ck_assert_double_eq(simulation_value(run, -1, "apart"), 0);
+    simulation_free(run);
+}
+
+/* They are two roundings of the time apart. */
+START_TEST(clocks_meet_at_one_instant_late_in_time)
+{
+    Simulation *run = SIMULATE("param t0 = 1.7e9; var x; discrete b, c, apart; x' = b - x\n"
+                               "when t >= t0 + 0.07*b + 0.07 + 5e-7 then b := b + 1 end\n"
+                               "when t >= t0 + 0.07*c + 0.07 then c := c + 1; apart := apart + abs(b - c) end",
+                               "-m pwl --start 1.7e9 --stop 1700000006 --final --no-check");
+    ck_assert_double_eq(simulation_value(run, -1, "c"), 85);
+    ck_assert_double_eq(simulation_value(run, -1, "apart"), 0);
+    simulation_free(run);
+}
+
+/* A voltage doubler, whose fast mode hides the direction of each turn-off. */
+START_TEST(a_disputed_crossing_is_not_put_off)
+{
+    Simulation *run = SIMULATE("var c1, c2, i, i1, i2, u1, u2, a\n"
+                               "i1 = if u1 > 0 then u1/0.001 else u1/1e4\n"
+                               "i2 = if u2 > 0.7 then (u2 - 0.7)/0.001 + 0.7/1e4 else u2/1e4\n"
+                               "a = 10*sin(314*t) - 0.108*i - c1; u1 = -a; u2 = a - c2; i = i2 - i1\n"
+                               "1.55e-6*c1' = i; 1.55e-6*c2' = i2 - c2/575e3",
+                               "-m pwl --stop 0.268 --final --no-check");
+    /* From cvode at a tolerance of 1e-10. */
+    ck_assert_double_eq_tol(simulation_value(run, -1, "c2"), 10.619936, 1e-5);
+    simulation_free(run);
+}
+
+/* Each has a diode whose voltage is u and whose current is i, and a bound on both at every row. */
+static const struct {
+    const char *text, *options;
+    double least_current, most_voltage;
+} DIODES[] = {
+    /* As the carrier wraps round, the switch closes and opens within the instant, and the diode must follow. */
+    {"var j, s; let r = if abs(2*mod(t/1e-4, 1) - 1) < 0.5 then 1e-9 else 1e12\n"
+     "let u = s*(if s > 0 then 1e-9 else 1), i = s*(if s > 0 then 1 else 1e-12)\n"
+     "24 + u = (j - i)*r; 1e-2*j' = -u - j; assert t < 5e-5 or j > 0.04, \"the current is lost\"",
+     "--stop 1e-3", -1e-6, 1e-6},
+    /* Of two in series, the first to turn off is out by megavolts until the second has. */
+    {"var j, v, a, b, i, i4, s2, s3; let u = a - v\n"
+     "i = if u > 0.7 then (u - 0.7)/1e-9 + 0.7e-12 else u/1e12; i4 = if -b > 0 then -b/1e-9 else -b/1e12\n"
+     "b - v = s2*(if s2 > 0 then 1e-9 else 1); -a = s3*(if s3 > 0 then 1e-9 else 1)\n"
+     "let i2 = s2*(if s2 > 0 then 1 else 1e-12); j = i - s3*(if s3 > 0 then 1 else 1e-12); -j = i2 - i4\n"
+     "5.2e-5*j' = 311*sin(314*t + 1) - (a - b) - 0.214*j; 1.49e-3*v' = i + i2 - v/7.1",
+     "--stop 0.025", -0.01, 0.71},
+};
+
+START_TEST(an_ideal_diode_switches_in_time)
+{
+    Simulation *run = SIMULATE(DIODES[_i].text, "-m pwl %s --samples 997 --no-check", DIODES[_i].options);
+    for (int row = 1; row <= 997; row++) {
+        ck_assert_double_ge(simulation_value(run, row, "i"), DIODES[_i].least_current);
+        ck_assert_double_le(simulation_value(run, row, "u"), DIODES[_i].most_voltage);
+    }
+    simulation_free(run);
+}
+
+/* Until the switch first closes, the diode's voltage is 0 but for rounding, and so is the fast mode. */
+START_TEST(a_condition_at_rest_on_its_border_does_not_keep_the_steps_short)
+{
+    Simulation *run = SIMULATE("var j, v, i, u, k; i = if u > 0 then u/1e-3 else u/1e9; k + i = j\n"
+                               "let w = k*(if sin(2*pi*t/4.12e-4) > 0.746 then 1e-3 else 1e9)\n"
+                               "24 - w = v - u; 2.0394e-3*j' = 24 - w; 3.76568e-4*v' = -i - v/15.9",
+                               "-m pwl --tear u --stop 8.4048e-3 --final --no-check --max-steps 5000");
+    /* From cvode at a tolerance of 1e-11. */
+    ck_assert_double_eq_tol(simulation_value(run, -1, "v"), -8.405629, 1e-5);
+    simulation_free(run);
+}
+
 static const char *const NOT_LINEAR[] = {"var x = 1, y = 1\nx' = -x*y; y' = -y", "var x = 1\nx' = -t*x",
                                          "var x = 1; discrete n; x' = -x\nwhen x*x < 0.5 then n := 1 end",
                                          "var x = 1\nx' = -delay(x, 1)"};
@@ -163,6 +269,13 @@ Suite *pwl_suite(void)
     tcase_add_loop_test(all, follows_the_closed_form_in_few_steps, 0, COUNT(CASES));
     tcase_add_test(all, a_fast_transient_carries_a_condition);
     tcase_add_test(all, a_small_transient_carries_a_condition);
+    tcase_add_loop_test(all, an_event_finds_its_condition_true, 0, COUNT(CONDITIONS));
+    tcase_add_test(all, rounding_that_vanishes_with_the_states_does_not_delay_a_crossing);
+    tcase_add_loop_test(all, crossings_and_breakpoints_meet_at_one_instant, 0, STEPPER_COUNT + 1);
+    tcase_add_test(all, clocks_meet_at_one_instant_late_in_time);
+    tcase_add_test(all, a_disputed_crossing_is_not_put_off);
+    tcase_add_loop_test(all, an_ideal_diode_switches_in_time, 0, COUNT(DIODES));
+    tcase_add_test(all, a_condition_at_rest_on_its_border_does_not_keep_the_steps_short);
     tcase_add_loop_test(all, what_is_not_linear_is_refused_at_its_place, 0, COUNT(NOT_LINEAR));
     tcase_add_loop_test(all, random_circuits_match_another_stepper, 0, 16);
     suite_add_tcase(suite, all);

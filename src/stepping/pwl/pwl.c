@@ -11,6 +11,9 @@ static const double MOST_TURN = 3;
  * decay as it should, since a condition may magnify it. */
 static const double LAST_TERM = 0.02, LAST_PART = 1e-4;
 
+/* In time constants since the restart. Whatever the fast modes still hold after this is rounding. */
+static const double LONGEST_TRANSIENT = 200;
+
 static const double SAFETY = 0.85, MOST_CHANGE = 10;
 
 typedef struct {
@@ -79,9 +82,10 @@ SPECIALIZED bool has_settled(Pwl *self, Layout layout, const Split *split)
             push[k] = factor * above[k] - rates[k];
         matrix_apply(layout, split->inverse, push, NULL, 1, term(self, self->fast, power));
     }
-    if (!(size_of(self, self->fast, layout.width) <= split->damping))
+    const bool is_over = self->start * split->edge * split->gap * split->damping > LONGEST_TRANSIENT;
+    if (!(size_of(self, self->fast, layout.width) <= (is_over ? 1 : split->damping)))
         return false;
-    for (int32_t k = 0; k < self->ode->system->switches.count; k++)
+    for (int32_t k = 0; !is_over && k < self->ode->system->switches.count; k++)
         if (regime_reads_states(self->regime, k) &&
             guard_is_crossed(self->ode, self->guards, k, self->guards[k].g + regime_weigh(self->regime, k, self->fast)))
             return false;
