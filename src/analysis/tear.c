@@ -62,10 +62,12 @@ static Figure coefficient_size(const Algebra *algebra, int32_t partial)
 {
     Ledger *ledger = algebra->model->ledger;
     const Node node = builder_node(algebra->builder, partial);
+    if (node.op == OP_NEG)
+        return coefficient_size(algebra, node.a);
     if (node.op != OP_SELECT)
         return size_of(algebra, partial);
     return ledger_op(ledger, OP_MAX, figure_of(1),
-                     ledger_op(ledger, OP_MAX, size_of(algebra, node.b), size_of(algebra, node.c)));
+                     ledger_op(ledger, OP_MAX, coefficient_size(algebra, node.b), coefficient_size(algebra, node.c)));
 }
 
 /* The gain of one operand, multiplied or divided by the other, in the expression last imported. */

@@ -208,6 +208,18 @@ START_TEST(a_condition_at_rest_on_its_border_does_not_keep_the_steps_short)
     simulation_free(run);
 }
 
+/* A tear at i would leave the diode's voltage with the rounding of 1e9 times its current. */
+START_TEST(a_switched_resistance_does_not_magnify_rounding)
+{
+    Simulation *run = SIMULATE("var j, v, i, u, k, w; w = k*(if pulse(3.81e-6, 0.31) > 0.5 then 1e-6 else 1e9)\n"
+                               "i = if u > 0 then u/1e-6 else u/1e9; 24 - w = v - u; k + i = j\n"
+                               "4.4577e-6*j' = 24 - w; 1.35636e-6*v' = -i - v/6.05",
+                               "--stop 1.47e-4 --samples 997");
+    for (int row = 1; row <= 997; row++)
+        ck_assert_double_ge(simulation_value(run, row, "i"), -1e-6);
+    simulation_free(run);
+}
+
 static const char *const NOT_LINEAR[] = {"var x = 1, y = 1\nx' = -x*y; y' = -y", "var x = 1\nx' = -t*x",
                                          "var x = 1; discrete n; x' = -x\nwhen x*x < 0.5 then n := 1 end",
                                          "var x = 1\nx' = -delay(x, 1)"};
@@ -276,6 +288,7 @@ Suite *pwl_suite(void)
     tcase_add_test(all, a_disputed_crossing_is_not_put_off);
     tcase_add_loop_test(all, an_ideal_diode_switches_in_time, 0, COUNT(DIODES));
     tcase_add_test(all, a_condition_at_rest_on_its_border_does_not_keep_the_steps_short);
+    tcase_add_test(all, a_switched_resistance_does_not_magnify_rounding);
     tcase_add_loop_test(all, what_is_not_linear_is_refused_at_its_place, 0, COUNT(NOT_LINEAR));
     tcase_add_loop_test(all, random_circuits_match_another_stepper, 0, 16);
     suite_add_tcase(suite, all);
