@@ -184,7 +184,7 @@ class Jobs(support.CommandTest):
         self.assertEqual(len(set(swept)), 3)
 
     def test_repeated_warnings_are_counted(self):
-        lines = self.simulate(DECAY, "--sweep", "k=1:100", "--dq", 0.5, "--final").stderr.splitlines()
+        lines = self.simulate(DECAY, "--sweep", "k=1:100", "--dq", 0.5, "-m", "qss1", "--final").stderr.splitlines()
         self.assertEqual(len(lines), 2)
         self.assertRegex(lines[-1], r"\d\d more like that of run")
 

@@ -220,6 +220,15 @@ START_TEST(a_switched_resistance_does_not_magnify_rounding)
     simulation_free(run);
 }
 
+/* It falls to 1e-39, and each step may lose 1e-4 of it. */
+START_TEST(a_mode_that_has_decayed_can_grow_again)
+{
+    Simulation *run = SIMULATE("var a = 1, b = 1; let k = 1.8*step(100) - 1; a' = k*a + b/10; b' = k*b + a/10",
+                               "-m pwl --stop 200 --final --no-check");
+    ck_assert_double_eq_tol(simulation_value(run, -1, "a"), 1, 0.01);
+    simulation_free(run);
+}
+
 static const char *const NOT_LINEAR[] = {"var x = 1, y = 1\nx' = -x*y; y' = -y", "var x = 1\nx' = -t*x",
                                          "var x = 1; discrete n; x' = -x\nwhen x*x < 0.5 then n := 1 end",
                                          "var x = 1\nx' = -delay(x, 1)"};
@@ -289,6 +298,7 @@ Suite *pwl_suite(void)
     tcase_add_loop_test(all, an_ideal_diode_switches_in_time, 0, COUNT(DIODES));
     tcase_add_test(all, a_condition_at_rest_on_its_border_does_not_keep_the_steps_short);
     tcase_add_test(all, a_switched_resistance_does_not_magnify_rounding);
+    tcase_add_test(all, a_mode_that_has_decayed_can_grow_again);
     tcase_add_loop_test(all, what_is_not_linear_is_refused_at_its_place, 0, COUNT(NOT_LINEAR));
     tcase_add_loop_test(all, random_circuits_match_another_stepper, 0, 16);
     suite_add_tcase(suite, all);

@@ -11,6 +11,10 @@
 /* A split needs this ratio between neighbouring moduli, and must lower the radius by the second. */
 static const double LEAST_GAP = 1.2, LEAST_GAIN = 4;
 
+/* A mode with fewer time constants than this in the whole run is cheap to follow. It then keeps its digits however far
+ * it decays, in case it is magnified or comes to grow again. */
+static const double LEAST_TURN = 500;
+
 /* Square matrices by rows, in an arena that is soon freed. */
 typedef struct {
     Arena *arena;
@@ -87,7 +91,8 @@ static void list_splits(Spectrum *spectrum, const double complex *values, double
     for (int32_t k = 0; k < spectrum->size && creal(values[k]) * span < 0.01; k++) {
         const double high = cabs(values[k]), radius = cabs(values[k + 1]), low = fmax(radius, 1 / span);
         damping = fmin(damping, fmax(-creal(values[k]) / high, 1e-3));
-        if (high >= LEAST_GAP * low && LEAST_GAIN * low <= spectrum->splits.at[spectrum->splits.count - 1].radius)
+        if (high * span >= LEAST_TURN && high >= LEAST_GAP * low &&
+            LEAST_GAIN * low <= spectrum->splits.at[spectrum->splits.count - 1].radius)
             PUSH(spectrum->arena, spectrum->splits,
                  (Split){k + 1, radius, sqrt(high) * sqrt(low), sqrt(high / low), .damping = damping});
     }

@@ -30,7 +30,7 @@ typedef struct {
     VECTOR(Split) splits;      /* The first has no fast mode, and the radius falls. None, if A could not be analysed */
 } Spectrum;
 
-/* It keeps the matrix. No mode is fast unless it turns or decays within the span of time. */
+/* It keeps the matrix. No mode is fast unless the span of time is long for it. */
 Spectrum spectrum_of(Arena *arena, const double *matrix, int32_t size, double span, double *work);
 /* Computes the matrices of a split that is untried. These two add about their nanoseconds to *work. */
 void spectrum_prepare(const Spectrum *spectrum, Split *split, double *work);
