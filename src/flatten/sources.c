@@ -7,7 +7,10 @@
 Value source_variable(Flattener *f, Code *code, SourceKind kind, int32_t table,
                       const Figure arguments[SOURCE_ARGUMENTS])
 {
-    static const char *const NAMES[] = {"step", "ramp", "pulse", "trapezoid", "table", "sample", "initial"};
+    static const char *const NAMES[] = {
+        [SOURCE_STEP] = "step",           [SOURCE_RAMP] = "ramp",   [SOURCE_PULSE] = "pulse",
+        [SOURCE_TRAPEZOID] = "trapezoid", [SOURCE_TABLE] = "table", [SOURCE_SAMPLE] = "sample",
+        [SOURCE_INITIAL] = "initial"};
     Model *model = f->model;
     Figure key[2 + SOURCE_ARGUMENTS] = {figure_of(kind), figure_of(table)};
     memcpy(key + 2, arguments, SOURCE_ARGUMENTS * sizeof *arguments);
