@@ -142,10 +142,24 @@ bool ensemble_deliver(Ensemble *ensemble)
     return (most == 0 || run->stats->steps <= most || run_report_step_limit(run, t)) && run_poll(run, t);
 }
 
+static void collect_gaugings(const Ensemble *ensemble)
+{
+    Stats *stats = ensemble->run->stats;
+    for (const Part *part = ensemble->parts; part < ensemble->parts + ensemble->count; part++) {
+        if (part->stats.gaugings && !stats->gaugings)
+            stats->gaugings = NEW(stats->arena, Gauging, gauges_columns(ensemble->company.gauges).count);
+        for (int32_t k = 0; part->stats.gaugings && k < part->gauged.count; k++)
+            stats->gaugings[part->gauged.at[k]] = part->stats.gaugings[k];
+    }
+}
+
 Outcome ensemble_finish(Ensemble *ensemble, Outcome outcome, double t)
 {
     ensemble_count(ensemble);
-    return ensemble_deliver(ensemble) ? run_conclude(ensemble->run, outcome, t) : OUTCOME_FAILED;
+    outcome = ensemble_deliver(ensemble) ? run_conclude(ensemble->run, outcome, t) : OUTCOME_FAILED;
+    if (outcome != OUTCOME_FAILED)
+        collect_gaugings(ensemble);
+    return outcome;
 }
 
 static void keep_values(const Ensemble *ensemble, const Part *part, double t)
@@ -157,6 +171,8 @@ static void keep_values(const Ensemble *ensemble, const Part *part, double t)
     for (int32_t k = 0; k < part->system->model->variables.count; k++)
         if (owners[items[k]] == part - ensemble->parts)
             ensemble->kept[items[k]] = point->values[k];
+    for (int32_t k = 0; k < part->gauged.count; k++)
+        gauges_take_over(ensemble->company.gauges, part->gauged.at[k], part->run->gauges, k, t);
 }
 
 Outcome ensemble_end_round(Ensemble *ensemble)
@@ -191,6 +207,7 @@ Outcome ensemble_hand_back(Ensemble *ensemble)
     memcpy(run->point->values, ensemble->kept, (size_t)run->system->model->variables.count * sizeof(double));
     run->point->integrator = NULL;
     run_renew_events(run, ensemble->company.starts && !ensemble->has_kept);
+    run_use_gauges(run, ensemble->company.gauges);
     ensemble->has_handed_back = true;
     return OUTCOME_HANDOVER;
 }
@@ -257,7 +274,7 @@ void ensemble_open(Ensemble *ensemble, Arena *arena, Run *run, const Plan *plan,
     *ensemble = (Ensemble){{.close = close_ensemble},
                            {read_point, .frame_row = load_frame, .steps = read_steps},
                            {take_turns},
-                           {run, plan, launch, parts, events_pending(run->events), 0},
+                           {run, plan, launch, parts, events_pending(run->events), .gauges = run->gauges},
                            arena,
                            run,
                            team,
@@ -273,6 +290,9 @@ void ensemble_open(Ensemble *ensemble, Arena *arena, Run *run, const Plan *plan,
                           .outcome = OUTCOME_PAUSED,
                           .clock = run->t,
                           .firm = run->t};
+    for (int32_t k = 0; run->gauges && k < gauges_columns(run->gauges).count; k++)
+        PUSH(arena, parts[plan->owners[gauges_columns(run->gauges).at[k]]].gauged, k);
+    run_use_gauges(run, NULL);
     ensemble->share_of = NEW(arena, int32_t, plan->count);
     ensemble->given = minutes_assign(arena, &ensemble->company);
     ensemble->span = minutes_span(&ensemble->company, MOST_LOGGED);

@@ -169,6 +169,19 @@ void part_receive(Part *part, int sent)
     }
 }
 
+static void take_gauges(Part *part)
+{
+    const Gauges *theirs = part->company->gauges;
+    Run *run = part->run;
+    Indices columns = {0};
+    for (int32_t k = 0; k < part->gauged.count; k++)
+        PUSH(run->arena, columns, indices_find(part->portion->items, gauges_columns(theirs).at[part->gauged.at[k]]));
+    Gauges *own = gauges_new(run->arena, part->system, run->settings, columns, run->point, run->stats);
+    for (int32_t k = 0; k < columns.count; k++)
+        gauges_take_over(own, k, theirs, part->gauged.at[k], run->t);
+    run_use_gauges(run, own);
+}
+
 /* From where the whole was when it was cut. */
 static void start(Part *part)
 {
@@ -198,6 +211,8 @@ static void start(Part *part)
     Run *run = part->run = run_new(arena, part->system, &part->settings, part->kernels, part->transcript->report,
                                    &part->observer, &part->stats);
     run_follow(run, whole);
+    if (part->gauged.count > 0)
+        take_gauges(part);
     run->liaison = &part->liaison;
     run->waits = portion->inlets.count > 0 || company->plan->schedule != SCHEDULE_FLOW;
     for (int32_t k = 0; k < part->system->model->variables.count; k++) {

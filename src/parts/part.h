@@ -46,6 +46,7 @@ typedef struct {
     Part *parts;
     bool starts;    /* the events of the start are still to come */
     int64_t rounds; /* of turns, so far */
+    Gauges *gauges; /* the whole's, which rest while the parts have their own; or NULL */
 } Company;
 
 struct Part {
@@ -78,6 +79,7 @@ struct Part {
     int32_t *sources;    /* by inlet: its place in Model.sources */
     int32_t **inlet_of;  /* by supplier, then by its outlet: a place in `inlets`, or NONE */
     Leg *last, *assumed; /* by outlet: the last sent, and that which the guest of a tandem knows */
+    Indices gauged;      /* the columns of the whole's gauges that it owns */
     Indices near;        /* the variables of those cells */
     Observer observer;
     Settings settings;

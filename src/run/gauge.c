@@ -34,7 +34,8 @@ struct Gauges {
     const Settings *settings;
     const Stats *stats;
     Point *point;
-    Gauge *at; /* by column */
+    Indices columns; /* their variables */
+    Gauge *at;       /* by column */
     Queue queue;
     Indices bases;
     Indices *readers; /* by variable: the columns */
@@ -46,7 +47,7 @@ static void find_bases(Gauges *gauges, Arena *arena, int32_t column, int32_t *se
     const System *system = gauges->system;
     Gauge *gauge = &gauges->at[column];
     gauge->bases.first = gauges->bases.count;
-    PUSH(arena, *stack, gauges->settings->columns[column]);
+    PUSH(arena, *stack, gauges->columns.at[column]);
     while (stack->count) {
         const int32_t variable = stack->at[--stack->count];
         const Role role = system->roles[variable];
@@ -79,14 +80,16 @@ static const Form *find_forms(Arena *arena, const System *system)
     return forms.of;
 }
 
-Gauges *gauges_new(Arena *arena, const System *system, const Settings *settings, Point *point, const Stats *stats)
+Gauges *gauges_new(Arena *arena, const System *system, const Settings *settings, Indices columns, Point *point,
+                   const Stats *stats)
 {
-    const int32_t count = settings->column_count, variables = system->model->variables.count;
+    const int32_t count = columns.count, variables = system->model->variables.count;
     Gauges *gauges = NEW(arena, Gauges, 1);
     *gauges = (Gauges){system,
                        settings,
                        stats,
                        point,
+                       columns,
                        NEW(arena, Gauge, count),
                        queue_new(arena, count),
                        .readers = NEW(arena, Indices, variables)};
@@ -95,7 +98,7 @@ Gauges *gauges_new(Arena *arena, const System *system, const Settings *settings,
     const Form *forms = find_forms(scratch, system);
     Indices stack = {0};
     for (int32_t k = 0; k < count; k++) {
-        const Form form = forms[settings->columns[k]];
+        const Form form = forms[columns.at[k]];
         gauges->at[k] = (Gauge){settings->from, .wanted = 1e-9 * (settings->stop - settings->start), .least = INFINITY,
                                 .most = -INFINITY, .may_spike = form.kind == FORM_OTHER || form.degree >= MAX_TERMS};
         find_bases(gauges, arena, k, seen, &stack);
@@ -103,6 +106,11 @@ Gauges *gauges_new(Arena *arena, const System *system, const Settings *settings,
     }
     arena_free(scratch);
     return gauges;
+}
+
+Indices gauges_columns(const Gauges *gauges)
+{
+    return gauges->columns;
 }
 
 bool gauges_read(const Gauges *gauges, int32_t variable)
@@ -128,7 +136,7 @@ void gauges_notice(Gauges *gauges, int32_t variable, double t)
 
 void gauges_notice_all(Gauges *gauges, double t)
 {
-    for (int32_t k = 0; k < gauges->settings->column_count; k++)
+    for (int32_t k = 0; k < gauges->columns.count; k++)
         cut_short(gauges, k, t);
 }
 
@@ -171,6 +179,17 @@ static void take_in(Gauge *gauge, double t)
     }
 }
 
+void gauges_take_over(Gauges *gauges, int32_t column, const Gauges *other, int32_t its_column, double t)
+{
+    Gauge theirs = other->at[its_column], *own = &gauges->at[column];
+    take_in(&theirs, t);
+    theirs.bases = own->bases;
+    theirs.from = greater(t, gauges->settings->from);
+    theirs.length = 0;
+    *own = theirs;
+    queue_set(gauges->queue, column, own->from);
+}
+
 /* False after reporting a value that is missing at node 0. Those ahead may be missing and never come to pass. */
 static bool sample(const Gauges *gauges, Events *events, Span columns, int node, double t)
 {
@@ -181,7 +200,7 @@ static bool sample(const Gauges *gauges, Events *events, Span columns, int node,
     if (integrator->frame_row)
         integrator->frame_row(integrator, FRAME_ROW);
     for (int32_t k = columns.first; is_whole && k < columns.first + columns.count; k++) {
-        const int32_t variable = gauges->settings->columns[k];
+        const int32_t variable = gauges->columns.at[k];
         const bool is_finite = node == 0 ? point_compute(point, variable) : isfinite(point_value(point, variable));
         is_whole = is_finite || node > 0;
         gauges->at[k].samples[node] = is_finite ? events_average(events, variable) : NAN;
@@ -258,7 +277,7 @@ bool gauges_renew(Gauges *gauges, Events *events, double settled_at, double t)
     const Settings *settings = gauges->settings;
     const Entry first = queue_first(gauges->queue);
     const bool is_qss = gauges->point->integrator->due != NULL;
-    const Span columns = is_qss ? (Span){(int32_t)first.owner, 1} : (Span){0, settings->column_count};
+    const Span columns = is_qss ? (Span){(int32_t)first.owner, 1} : (Span){0, gauges->columns.count};
     const double due = entry_time(first), from = greater(due, settled_at), span = settings->stop - settings->start;
     double wanted = INFINITY;
     for (Gauge *gauge = gauges->at + columns.first; gauge < gauges->at + columns.first + columns.count; gauge++) {
@@ -289,9 +308,9 @@ bool gauges_renew(Gauges *gauges, Events *events, double settled_at, double t)
 bool gauges_finish(Gauges *gauges, Events *events, double t, Gauging *gaugings)
 {
     const double length = t - gauges->settings->from;
-    if (!sample(gauges, events, (Span){0, gauges->settings->column_count}, 0, t))
+    if (!sample(gauges, events, (Span){0, gauges->columns.count}, 0, t))
         return false;
-    for (int32_t k = 0; k < gauges->settings->column_count; k++) {
+    for (int32_t k = 0; k < gauges->columns.count; k++) {
         Gauge *gauge = &gauges->at[k];
         const double last = gauge->samples[0];
         take_in(gauge, t);

@@ -11,7 +11,11 @@
 
 typedef struct Gauges Gauges;
 
-Gauges *gauges_new(Arena *arena, const System *system, const Settings *settings, Point *point, const Stats *stats);
+Gauges *gauges_new(Arena *arena, const System *system, const Settings *settings, Indices columns, Point *point,
+                   const Stats *stats);
+Indices gauges_columns(const Gauges *gauges);
+/* A column goes on from t with what a column of other gauges has found until then. */
+void gauges_take_over(Gauges *gauges, int32_t column, const Gauges *other, int32_t its_column, double t);
 /* Whether some column reads this state, discrete, source or delay. */
 bool gauges_read(const Gauges *gauges, int32_t variable);
 /* It has a new polynomial from t on. */

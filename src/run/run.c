@@ -95,8 +95,12 @@ Run *run_new(Arena *arena, const System *system, const Settings *settings, Kerne
     run->work->in_force = *settings;
     run->settings = &run->work->in_force;
     run->point = point_new(arena, system, run->settings, kernels, report);
-    if (settings->gauges && settings->column_count > 0 && stats->arena)
-        run->gauges = gauges_new(arena, system, run->settings, run->point, stats);
+    if (settings->gauges && settings->column_count > 0 && stats->arena) {
+        const Indices columns = {
+            arena_duplicate(arena, settings->columns, (size_t)settings->column_count * sizeof(int32_t)),
+            settings->column_count, 0};
+        run->gauges = gauges_new(arena, system, run->settings, columns, run->point, stats);
+    }
     schedule_row(run);
     return run;
 }
@@ -296,6 +300,12 @@ void run_note_jump(Run *run, double t)
     run->work->settled_at = t;
 }
 
+void run_use_gauges(Run *run, Gauges *gauges)
+{
+    run->gauges = gauges;
+    find_next_due(run);
+}
+
 void run_notice(Run *run, int32_t variable, double t)
 {
     gauges_notice(run->gauges, variable, t);
@@ -375,7 +385,7 @@ bool run_finish(Run *run, double t)
     if (run->settings->sampler)
         take_sample(run, t, true);
     if (run->gauges && t >= run->settings->from) {
-        run->stats->gaugings = NEW(run->stats->arena, Gauging, run->settings->column_count);
+        run->stats->gaugings = NEW(run->stats->arena, Gauging, gauges_columns(run->gauges).count);
         if (!gauges_finish(run->gauges, run->events, t, run->stats->gaugings))
             return false;
     }

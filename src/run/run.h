@@ -99,6 +99,8 @@ static inline Outcome run_consult(Run *run, double t)
 Outcome run_pause(Run *run);
 /* An inlet jumps at t, so that a row which is due by rounding just before shows the new value. */
 void run_note_jump(Run *run, double t);
+/* Between engines. They may be NULL. */
+void run_use_gauges(Run *run, Gauges *gauges);
 /* Under QSS, for a variable that the gauges read: it has a new polynomial. */
 void run_notice(Run *run, int32_t variable, double t);
 /* The time before which no row or sample is still to come, or may yet be withdrawn. */

@@ -22,16 +22,19 @@ bool opening_allows_stepping(const Settings *settings)
 }
 
 /* A part knows nothing of the others' events, so it could give neither the rows of --events nor the path of a column
- * that reads several parts. */
-static bool allows_parts(const Settings *settings)
+ * that reads several parts. A state is always in one. */
+static bool allows_parts(const System *system, const Settings *settings)
 {
+    for (int32_t k = 0; settings->gauges && k < settings->column_count; k++)
+        if (system->roles[settings->columns[k]].kind != ROLE_STATE)
+            return false;
     return !(settings->barred & BAR_PARTS) && settings->rows != ROWS_TRACE && !settings->event_rows &&
-           !settings->gauges && !settings->is_instant && !settings->saves && !settings->resumed;
+           !settings->is_instant && !settings->saves && !settings->resumed;
 }
 
 bool opening_allows_mixing(const System *system, const Settings *settings)
 {
-    return opening_allows_stepping(settings) && allows_parts(settings) && system->states.count >= LEAST_MIXED &&
+    return opening_allows_stepping(settings) && allows_parts(system, settings) && system->states.count >= LEAST_MIXED &&
            stepping_implicit(system);
 }
 
@@ -177,7 +180,7 @@ Opening opening_of_run(Run *run, Arena *arena)
 const Plan *opening_plan(Run *run, Arena *arena)
 {
     const Settings *settings = run->settings;
-    if (!allows_parts(settings) || method_steps_in_time(settings->method) || !cut_is_possible(run->system))
+    if (!allows_parts(run->system, settings) || method_steps_in_time(settings->method) || !cut_is_possible(run->system))
         return NULL;
     if (method_steps_in_time(method_of_run(run)) || !take_sample(run).is_busy)
         return cut_system(arena, run->system, COUPLING_NONE);

@@ -93,6 +93,31 @@ class PartsTest(support.CommandTest):
         return result, stats
 
 
+class Summaries(PartsTest):
+    def assert_like_the_whole(self, text, columns, *arguments, ends_in_parts=True):
+        """A column that is no state keeps a run whole."""
+        arguments = *arguments, "--summary", "min,max,mean,rms,final", "--rel", "1e-5", "--dq", "1e-6", "--no-check"
+        result, stats = self.run_with_stats(text, "--vars", columns, *arguments)
+        whole, its_stats = self.run_with_stats(text + "let clock = 2*t\n", "--vars", columns + ",clock", *arguments)
+        self.assertEqual((len(stats["parts"]) > 1, len(its_stats["parts"])), (ends_in_parts, 1))
+        for name in result.header:
+            self.assertAlmostEqual(result.last[name], whole.last[name], delta=1e-3 * max(1, abs(whole.last[name])), msg=name)
+
+    def test_of_a_mixture(self):
+        self.assert_like_the_whole(mixed_model(4), "u[1],v[2],r[1]", "--from", "0.4", "--set", "N=100")
+
+    def test_of_a_mixture_that_is_given_up(self):
+        text = mixed_model(4).replace("k == 1 then ", "k == 1 then (if u[1] > 0.3 then 0 else 1) + 0*", 1)
+        self.assert_like_the_whole(text, "u[3],r[1]", ends_in_parts=False)
+
+    def test_of_a_mixture_that_begins_midway(self):
+        self.assert_like_the_whole(mixed_model(2).replace("= c*(", "= c*step(1)*("), "u[1],r[1]", "--set", "N=150")
+
+    def test_of_parts_that_are_cut(self):
+        self.assert_like_the_whole(ROOMS, "room[1],used[300]", "--from", "30")
+        self.assert_like_the_whole(RING, "cars[1],cars[251],cars[750]", "--stop", "20")
+
+
 class Mixed(PartsTest):
     def matches_one_method(self, seed):
         text = mixed_model(seed)
