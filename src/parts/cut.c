@@ -114,7 +114,7 @@ static const bool *find_near(const Cutter *cutter, const Plan *plan)
     for (int32_t part = 0; part < plan->count; part++)
         for (int32_t k = 0; k < plan->portions[part].outlets.count; k++)
             depths[clusters->of_item[plan->portions[part].outlets.at[k]]] = 1;
-    for (uint8_t depth = 1; depth <= NEAR_DEPTH; depth++)
+    for (int depth = 1; depth <= NEAR_DEPTH; depth++)
         for (int32_t cluster = 0; cluster < clusters->count; cluster++)
             for (int32_t k = clusters->reads.starts[cluster];
                  depths[cluster] == depth && k < clusters->reads.starts[cluster + 1]; k++)

@@ -48,8 +48,10 @@ static Outcome advance(Motor *motor)
     Ensemble *ensemble = (Ensemble *)motor;
     const double stop = ensemble->run->settings->stop;
     double t = ensemble->run->t;
-    if (!exchange(ensemble, t) || !exchange(ensemble, t))
-        return ensemble_hand_back(ensemble);
+    /* The parts send their first legs, and then take in each other's. */
+    for (int round = 0; round < 2; round++)
+        if (!exchange(ensemble, t))
+            return ensemble_hand_back(ensemble);
     for (Outcome outcome = OUTCOME_OK; outcome == OUTCOME_OK; outcome = ensemble_end_round(ensemble)) {
         const double work = work_of_parts(ensemble) + lockstep->round_work,
                      end = fmin(ensemble_limit(ensemble, t), stop);

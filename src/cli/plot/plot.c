@@ -60,7 +60,9 @@ const ModelFile *plot_add_abscissa(const ModelFile *file, const Sweep *sweep, Ar
         is_at_hand(name, file, sweep, arena, report))
         return file;
     Options *options = arena_duplicate(arena, file->options, sizeof *options);
-    VECTOR_UNSHARE(arena, options->vars);
+    options->vars = (Words){0};
+    for (int32_t i = 0; i < file->options->vars.count; i++)
+        PUSH(arena, options->vars, file->options->vars.at[i]);
     PUSH(arena, options->vars, name);
     ModelFile *completed = arena_duplicate(arena, file, sizeof *file);
     completed->options = options;
