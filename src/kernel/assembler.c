@@ -246,15 +246,31 @@ static int fail_unless_finite(Assembly *assembly, Value value)
     return held_in;
 }
 
+/* Loads limit a short loop, so what all its rows share stays in registers. A long one needs those for itself. */
+static void pin_shared(Assembly *assembly)
+{
+    enum { SHORT_LOOP = 40 };
+    if (assembly->has_calls || assembly->order.count - assembly->first_in_loop > SHORT_LOOP)
+        return;
+    homes_pin(&assembly->homes, ZERO);
+    for (int32_t turn = assembly->first_in_loop; turn < assembly->order.count; turn++) {
+        const Instruction *at = &assembly->tape->instructions[assembly->order.at[turn]];
+        const Value operands[] = {at->a, at->b, at->c};
+        for (int k = 0; at->code >= CODE_NEG && k < 3; k++)
+            if (operands[k] < assembly->tape->first_work || assembly->homes.of[operands[k]].lasts)
+                homes_pin(&assembly->homes, operands[k]);
+    }
+}
+
 /* The last four rows may overlap those before. Fewer than four are left to the rescue. */
 static void write_loop(Assembly *assembly)
 {
     Text *text = assembly->text;
     const Tape *tape = assembly->tape;
-    const Site zero = in_text(assembly->homes.pool);
     homes_clear(&assembly->homes);
     for (int32_t turn = 0; turn < assembly->first_in_loop; turn++)
         assembly->homes.of[assembly->order.at[turn]].lasts = true;
+    pin_shared(assembly);
     lanes_begin(assembly);
     x86_general(text, G_LOAD_INT32, (int)LAST, in_memory(ROW, 0));
     x86_general(text, G_ADDRESS, (int)LAST, in_memory(LAST, -LANES));
@@ -265,8 +281,8 @@ static void write_loop(Assembly *assembly)
     const int32_t top = text->bytes.count;
     lanes_advance(assembly);
     write_turns(assembly, assembly->first_in_loop, assembly->order.count);
-    x86_vector(text, V_ADD | assembly->homes.form, SPARE, fail_unless_finite(assembly, tape->results[0].value), zero,
-               NO_BYTE);
+    const int value = fail_unless_finite(assembly, tape->results[0].value);
+    x86_vector(text, V_ADD | assembly->homes.form, SPARE, value, homes_site(&assembly->homes, ZERO), NO_BYTE);
     lanes_store(assembly);
     x86_general(text, G_ADDRESS, (int)COUNTER, in_memory(COUNTER, LANES));
     x86_general(text, G_COMPARE, (int)COUNTER, in_register((int)LAST));

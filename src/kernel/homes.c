@@ -41,7 +41,7 @@ static void vacate(Homes *homes, int number)
 int homes_claim(Homes *homes, Value value)
 {
     int best = 0;
-    for (int number = 1; number < HOME_REGISTERS && homes->holds[best] != NONE; number++)
+    for (int number = 1; number < HOME_REGISTERS - homes->pinned && homes->holds[best] != NONE; number++)
         if (homes->holds[number] == NONE ||
             homes->of[homes->holds[number]].next_use > homes->of[homes->holds[best]].next_use)
             best = number;
@@ -59,7 +59,8 @@ int homes_fetch(Homes *homes, Value value)
 
 void homes_free_register(Homes *homes, Value value)
 {
-    if (homes->of[value].next_use == NEVER && homes->of[value].held_in != NONE)
+    if (homes->of[value].next_use == NEVER && homes->of[value].held_in != NONE &&
+        homes->of[value].held_in < HOME_REGISTERS - homes->pinned)
         vacate(homes, homes->of[value].held_in);
 }
 
@@ -71,6 +72,14 @@ void homes_free(Homes *homes, Value value)
         return;
     PUSH(homes->text->arena, homes->free_slots, home->slot);
     home->slot = NONE;
+}
+
+void homes_pin(Homes *homes, Value value)
+{
+    if (homes->of[value].held_in != NONE || homes->pinned == HOME_REGISTERS / 2)
+        return;
+    homes->of[value].held_in = HOME_REGISTERS - ++homes->pinned;
+    x86_vector(homes->text, V_LOAD | homes->form, homes->of[value].held_in, 0, memory_site(homes, value), NO_BYTE);
 }
 
 void homes_clear(Homes *homes)

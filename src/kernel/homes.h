@@ -27,6 +27,7 @@ typedef struct {
     int32_t pool, numbers;
     Home *of;                    /* by value */
     Value holds[HOME_REGISTERS]; /* or NONE */
+    int pinned;                  /* how many of those registers, from the last down, a loop keeps for good */
     int32_t frame;               /* its size so far */
     Indices free_slots;
 } Homes;
@@ -43,6 +44,8 @@ Site homes_reserve(Homes *homes, Value value);
 /* These two give up what a value has, if it is not used again: its register, or all. */
 void homes_free_register(Homes *homes, Value value);
 void homes_free(Homes *homes, Value value);
+/* After homes_clear: keeps a value in a register from now on, unless too few would be left. */
+void homes_pin(Homes *homes, Value value);
 /* Empties the registers, as a call or the start of a loop needs. */
 void homes_clear(Homes *homes);
 

@@ -198,25 +198,30 @@ static const Expansion *expand_all(const Block *block, const Joint *joint)
 bool residuals_evaluate(Block *block)
 {
     BlockWork *work = block->work;
-    double *entry = work->newton.jacobian;
-    bool finite = true;
-    block->outside = work->has_moved = false;
-    work->newton.at_rounding = true;
     const Expansion *g = expand_all(block, work->value_kernels);
-    for (int32_t k = 0; k < work->size; k++, g++) {
+    const int32_t *rows = work->rows, unknowns = work->size;
+    const double *gradients = work->gradients;
+    const Jet *jets = block->unknowns;
+    double *entry = work->newton.jacobian;
+    bool finite = true, at_rounding = true, outside = false;
+    for (int32_t k = 0; k < unknowns; k++, g++) {
         const Residual *residual = &work->residuals[k];
         double size = 0;
-        for (int32_t at = residual->row; at < residual->row + residual->slots; at++) {
-            size += fabs(work->gradients[at] * block->unknowns[work->rows[at]].c[0]);
-            if (work->rows[at] < work->size)
-                *entry++ = work->gradients[at];
+        for (int32_t at = residual->row, end = at + residual->slots; at < end; at++) {
+            const double slope = gradients[at];
+            size += fabs(slope * jets[rows[at]].c[0]);
+            if (rows[at] < unknowns)
+                *entry++ = slope;
         }
-        work->newton.g[k] = g->f[0];
+        const double value = work->newton.g[k] = g->f[0];
         work->newton.terms[k] = size;
-        work->newton.at_rounding &= fabs(g->f[0]) <= ROUNDED_RESIDUAL * size && size < INFINITY;
-        block->outside |= !residual->value->polynomial && g->outside != 0;
-        finite &= isfinite(g->f[0]) != 0;
+        at_rounding &= fabs(value) <= ROUNDED_RESIDUAL * size && size < INFINITY;
+        outside |= !residual->value->polynomial && g->outside != 0;
+        finite &= isfinite(value) != 0;
     }
+    work->has_moved = false;
+    work->newton.at_rounding = at_rounding;
+    block->outside = outside;
     if (work->largest_shift > 0)
         regularize_jacobian(work);
     return finite;
