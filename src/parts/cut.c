@@ -57,7 +57,8 @@ static void line_up_by_flow(const Cutter *cutter)
         cutter->may_cut[starts[k]] = true;
 }
 
-/* Returns how many parts there are: up to `wanted`, or 0 if one would have over two thirds of the weight or of the states. */
+/* Returns how many parts there are: up to `wanted`, or 0 if one would have over two thirds of the weight or of the
+ * states. */
 static int32_t cut_row(const Cutter *cutter, int32_t wanted)
 {
     int32_t count = 0;
