@@ -97,7 +97,7 @@ static Ties mutual_ties(Run *run, const State *state)
 /* What a sample of the states shows. */
 typedef struct {
     bool is_stiff, is_diffusive; /* some are; and share that with their neighbours */
-    bool is_busy;                /* most move, or are coupled both ways, which lets motion spread and linger */
+    bool is_busy;                /* most move, or are coupled both ways enough for motion to spread in the run */
 } Sample;
 
 /* The fastest mode decays at up to twice the diagonal, and an explicit step may be three times its time constant. The
@@ -108,7 +108,7 @@ static Sample take_sample(Run *run)
     Arena *scratch = arena_child(run->arena);
     const size_t bytes = (size_t)system->model->variables.count * sizeof(double);
     const double *values = arena_duplicate(scratch, run->point->values, bytes);
-    const double limit = 1.5 * AFFORDABLE_STEPS / (run->settings->stop - run->t);
+    const double span = run->settings->stop - run->t, limit = 1.5 * AFFORDABLE_STEPS / span;
     const int64_t count = system->states.count, samples = count < SAMPLED_STATES ? count : SAMPLED_STATES;
     int64_t busy = 0;
     Sample sample = {0};
@@ -118,7 +118,7 @@ static Sample take_sample(Run *run)
         const Ties ties = mutual_ties(run, state);
         sample.is_stiff |= decay > limit;
         sample.is_diffusive |= decay > limit && ties.diffusive > 0.7 * decay;
-        busy += ties.all > 0 || point_evaluate(run->point, state->rate) != 0;
+        busy += ties.all * span > 1 || point_evaluate(run->point, state->rate) != 0;
     }
     sample.is_busy = 2 * busy >= samples;
     memcpy(run->point->values, values, bytes);

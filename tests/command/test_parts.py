@@ -93,6 +93,14 @@ class PartsTest(support.CommandTest):
         return result, stats
 
 
+class Openings(PartsTest):
+    def test_cells_at_rest_with_no_slope_between_them_are_left_to_qss(self):
+        text = "param N = 20\nvar u[N]\nfor k in 1:N\n  u[k]' = ((if k == 1 then 10 else u[k-1]) - u[k])^3 - " \
+               "(if k == N then 0 else u[k] - u[k+1])^3\nend\n"
+        _, stats = self.run_with_stats(text, "--stop", "100", "--dq", "1e-2", "--max-steps", "100000", "--no-check", "--final")
+        self.assertIn("qss", stats["method"])
+
+
 class Summaries(PartsTest):
     def assert_like_the_whole(self, text, columns, *arguments, ends_in_parts=True):
         """A column that is no state keeps a run whole."""
