@@ -155,14 +155,13 @@ static void write_call(Assembly *assembly, int32_t turn)
         x86_general(text, G_ADDRESS, RSI, a);
         x86_general(text, G_ADDRESS, RDX, b);
         x86_general(text, G_ADDRESS, RCX, homes_reserve(homes, value));
+        x86_clear_upper_lanes(text);
         address = (uintptr_t)apply_to_lanes;
     } else {
         x86_vector(text, V_LOAD | V_SCALAR, 0, 0, a, NO_BYTE);
         x86_vector(text, V_LOAD | V_SCALAR, 1, 0, b, NO_BYTE);
         (void)homes_claim(homes, value); /* the first register, as all are free */
     }
-    if (assembly->tape->loop)
-        x86_clear_upper_lanes(text);
     x86_bytes(text, "\x48\xB8", 2); /* mov rax, address */
     x86_bytes(text, &address, sizeof address);
     x86_bytes(text, "\xFF\xD0", 2); /* call rax */
@@ -353,7 +352,7 @@ static void write_exits(const Assembly *assembly)
 }
 
 /* NONE if it needs more than the frame. */
-static int32_t attempt(Text *text, Arena *scratch, const Tape *tape, int32_t most_frame)
+static int32_t attempt(Text *text, Arena *scratch, const Tape *tape, bool wants_frame)
 {
     Assembly assembly = {text,
                          tape,
@@ -364,8 +363,7 @@ static int32_t attempt(Text *text, Arena *scratch, const Tape *tape, int32_t mos
         assembly.homes.holds[k] = NONE;
     choose_order(&assembly, scratch);
     find_uses(&assembly, scratch);
-    assembly.has_frame = most_frame > FIRST_SLOT || assembly.has_calls || tape->loop;
-    most_frame = assembly.has_frame ? LARGEST_FRAME : most_frame;
+    assembly.has_frame = wants_frame || assembly.has_calls || tape->loop;
     const int32_t before = text->bytes.count;
     write_pool(&assembly);
     const int32_t entry = text->bytes.count;
@@ -376,8 +374,10 @@ static int32_t attempt(Text *text, Arena *scratch, const Tape *tape, int32_t mos
     /* A blend reads two values from a slot that holds one. */
     if (assembly.has_frame)
         x86_patch(text, after_size, (assembly.homes.frame + 8 + 31) / 32 * 32);
-    text->bytes.count = assembly.homes.frame <= most_frame ? text->bytes.count : before;
-    return assembly.homes.frame <= most_frame ? entry : NONE;
+    if (assembly.homes.frame <= (assembly.has_frame ? LARGEST_FRAME : FIRST_SLOT))
+        return entry;
+    text->bytes.count = before;
+    return NONE;
 }
 
 /* A short tape is first tried with no frame. */
@@ -385,8 +385,8 @@ int32_t assemble(Text *text, const Tape *tape)
 {
     enum { SHORT_TAPE = 100 };
     Arena *scratch = arena_child(text->arena);
-    int32_t entry = tape->length <= SHORT_TAPE ? attempt(text, scratch, tape, FIRST_SLOT) : NONE;
-    entry = entry == NONE ? attempt(text, scratch, tape, LARGEST_FRAME) : entry;
+    int32_t entry = tape->length <= SHORT_TAPE ? attempt(text, scratch, tape, false) : NONE;
+    entry = entry == NONE ? attempt(text, scratch, tape, true) : entry;
     arena_free(scratch);
     return entry;
 }

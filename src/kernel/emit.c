@@ -78,25 +78,20 @@ static void emit_single(FILE *stream, const Tape *tape)
     }
 }
 
-static bool is_load(const Instruction *instruction)
-{
-    return instruction->code == CODE_OPERAND || instruction->code == CODE_CONSTANT;
-}
-
 /* Writes the instructions that differ from row to row, or else those that do not. */
 static void emit_regular_part(FILE *stream, const Tape *tape, const bool *varies, bool inside)
 {
     for (int32_t k = 0; k < tape->length; k++) {
         const Instruction *at = &tape->instructions[k];
         const char *table = at->code == CODE_OPERAND ? "operands" : "constants";
-        if (is_load(at) && !inside)
+        if (code_is_load(at->code) && !inside)
             (void)fprintf(stream, "    const double *const p%d = %s + row[%d];\n", k, table, 2 + at->a);
         if (varies[k] != inside)
             continue;
         (void)fprintf(stream, "%sconst double v%d = ", inside ? "        " : "    ", k);
-        if (is_load(at) && inside)
+        if (code_is_load(at->code) && inside)
             (void)fprintf(stream, "p%d[%d * i]", k, tape->loop->steps[1 + at->a]);
-        else if (is_load(at))
+        else if (code_is_load(at->code))
             (void)fprintf(stream, "*p%d", k);
         else
             emit_value(stream, tape, at);

@@ -73,7 +73,7 @@ static void splice_member(Recorder *recorder, Arena *scratch, const JointMember 
     Value *images = NEW(scratch, Value, tape->length);
     for (int32_t k = 0; k < tape->length; k++) {
         Instruction at = tape->instructions[k];
-        if (at.code == CODE_CONSTANT || at.code == CODE_OPERAND)
+        if (code_is_load(at.code))
             at.a = entries[at.a];
         else if (at.code >= CODE_NEG)
             at = (Instruction){at.code, images[at.a], images[at.b], images[at.c], 0};

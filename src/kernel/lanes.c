@@ -14,11 +14,12 @@ static void take_pointer(Assembly *assembly, Register table, int32_t place)
 void lanes_begin(Assembly *assembly)
 {
     const Tape *tape = assembly->tape;
-    for (const Instruction *at = tape->instructions; tape->loop->steps && at < tape->instructions + tape->length; at++)
-        if (at->code == CODE_OPERAND || at->code == CODE_CONSTANT)
+    if (!tape->loop->steps)
+        return;
+    for (const Instruction *at = tape->instructions; at < tape->instructions + tape->length; at++)
+        if (code_is_load(at->code))
             take_pointer(assembly, at->code == CODE_OPERAND ? OPERANDS : CONSTANTS, 1 + at->a);
-    if (tape->loop->steps)
-        take_pointer(assembly, GRADIENT, 0);
+    take_pointer(assembly, GRADIENT, 0);
 }
 
 void lanes_end(const Assembly *assembly)

@@ -57,9 +57,8 @@ const bool *loop_find_varying(Arena *arena, const Tape *tape)
     bool *varies = NEW(arena, bool, tape->length);
     for (int32_t k = 0; k < tape->length; k++) {
         const Instruction *at = &tape->instructions[k];
-        varies[k] = at->code == CODE_OPERAND || at->code == CODE_CONSTANT
-                        ? !steps || steps[1 + at->a] != 0
-                        : at->code >= CODE_NEG && (varies[at->a] || varies[at->b] || varies[at->c]);
+        varies[k] = code_is_load(at->code) ? !steps || steps[1 + at->a] != 0
+                                           : at->code >= CODE_NEG && (varies[at->a] || varies[at->b] || varies[at->c]);
     }
     return varies;
 }

@@ -28,6 +28,11 @@ typedef enum {
     ARITHMETIC(AS_CODE) CODE_COUNT
 } Code;
 
+static inline bool code_is_load(Code code)
+{
+    return code == CODE_CONSTANT || code == CODE_OPERAND;
+}
+
 static inline __attribute__((always_inline)) double code_apply(Code code, double a, double b, double c)
 {
 #define AS_CASE(name, text)                                                                                            \
