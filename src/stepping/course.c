@@ -5,11 +5,9 @@
 void course_shorten(Course *course, double gone)
 {
     double *c = course->c, scale = 1;
-    for (int power = 0; power <= course->degree; power++, scale *= 1 - gone) {
-        for (int k = course->degree - 1; k >= power; k--)
-            c[k] += gone * c[k + 1];
+    polynomial_shift(c, course->degree, gone, c);
+    for (int power = 0; power <= course->degree; power++, scale *= 1 - gone)
         c[power] *= scale;
-    }
     c[0] = 0;
 }
 

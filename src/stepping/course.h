@@ -23,12 +23,4 @@ bool course_is_simple(const Course *course, Interval interval);
 /* Where one that passes a level just once does so, from a guess. */
 double course_solve(const Course *course, double level, bool rises, double part);
 
-static inline double course_value(const Course *course, double part)
-{
-    double g = 0;
-    for (int power = course->degree; power >= 0; power--)
-        g = g * part + course->c[power];
-    return g;
-}
-
 #endif

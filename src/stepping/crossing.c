@@ -63,7 +63,8 @@ static void sample(const Search *search, int32_t first, int place, double t)
     }
     const double part = (t - search->start) / search->length;
     for (int32_t k = first; k < search->stack.count; k++) {
-        search->stack.at[k].g[place] = course_value(&search->courses[search->stack.at[k].index], part);
+        const Course *course = &search->courses[search->stack.at[k].index];
+        search->stack.at[k].g[place] = polynomial_value(course->c, course->degree, part);
     }
 }
 

@@ -149,8 +149,7 @@ static void review(Driver *driver, Cause cause)
     driver->foresight = FORESIGHT_NONE;
     if (ode->system->switches.count == 0)
         return;
-    if (ode->slides.count > 0)
-        instant_keep_to_surfaces(driver, cause, 0.5);
+    instant_keep_to_surfaces(driver, cause, 0.5);
     ode_load(ode, driver->t, driver->y, NEED_ALL);
     driver->foresight = FORESIGHT_LOADED;
     const bool needs_lookahead = guards_measure(ode, driver->guards, driver->conditions);

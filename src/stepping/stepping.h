@@ -10,12 +10,11 @@ bool stepping_check(Arena *arena, const System *system, const Settings *settings
 const Method *stepping_explicit(void);
 const Method *stepping_implicit(const System *system);
 bool stepping_has_cvode(void);
-/* A step counts once in Stats.steps, and once for each
- * state in Stats.steps_by_state. */
+/* NULL unless the system is small, and linear between events. */
+const Method *stepping_linear(Arena *arena, const System *system);
+/* A step counts once in Stats.steps, and once for each state in Stats.steps_by_state. */
 Motor *stepping_open(Run *run, const Method *method);
 /* Only asks for the kernels that the engine would use. */
 void stepping_request_kernels(Run *run, const Method *method);
-/* NULL unless the system is small, and linear between events. */
-const Method *stepping_linear(Arena *arena, const System *system);
 
 #endif

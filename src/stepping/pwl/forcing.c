@@ -9,7 +9,7 @@ Forcing forcing_new(Arena *arena, int degree, int32_t width)
     forcing.terms = NEW(arena, double, (forcing.degree + 1) * width);
     /* The Chebyshev-Radau points. */
     for (int k = 0; k <= forcing.degree; k++)
-        forcing.nodes[k] = (1 - cos(2 * k * acos(-1) / (2 * forcing.degree + 1))) / 2;
+        forcing.nodes[k] = (1 - cos(2 * k * M_PI / (2 * forcing.degree + 1))) / 2;
     for (int order = 1; order <= forcing.degree; order++)
         for (int k = order; k <= forcing.degree; k++)
             forcing.inverse_gaps[order][k] = 1 / (forcing.nodes[k] - forcing.nodes[k - order]);

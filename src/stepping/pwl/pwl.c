@@ -25,7 +25,6 @@ typedef struct {
     Stepper *spare, *(*spare_new)(Ode *ode);
     double spare_work; /* that has been added to this one's */
     bool is_fresh;     /* it has been restarted, and has not looked for its regime yet */
-    bool has_straight_conditions;
     Forcing forcing;
     int32_t width;
     double *terms; /* of the last step's change, `width` for each power of (s - start) / h */
@@ -58,7 +57,7 @@ SPECIALIZED double size_of(const Pwl *self, const double *vector, int32_t width)
 static double time_to_guards(const Pwl *self, double t)
 {
     double least = INFINITY;
-    for (int32_t k = 0; self->has_straight_conditions && k < self->ode->system->switches.count; k++) {
+    for (int32_t k = 0; self->stepper.condition && k < self->ode->system->switches.count; k++) {
         const Guard *guard = &self->guards[k];
         if (guard->heading != 0 && !regime_reads_states(self->regime, k)) {
             const double way = guard->heading > 0 ? guard->interval.high - guard->g : guard->g - guard->interval.low;
@@ -327,7 +326,6 @@ Stepper *pwl_new(Ode *ode, const Guard *guards, const Affinity *affinity, Steppe
         guards,
         regimes_new(ode, affinity->controls),
         .spare_new = spare_new,
-        .has_straight_conditions = affinity->conditions <= 1,
         .forcing = forcing_new(ode->arena, affinity->forcing, width),
         .width = width,
         .terms = NEW(ode->arena, double, (MOST_SERIES_DEGREE + 1) * width),
