@@ -37,7 +37,7 @@ static Trend trend_of(const Csv *csv, int32_t column)
 /* Whether the header or a row of units below it says so of this column. */
 static bool is_headed(const Csv *csv, int32_t column, bool (*name_says)(const char *), bool (*unit_says)(const char *))
 {
-    const CsvCell *end = csv->headings + (size_t)csv->heading_count * (size_t)csv->column_count;
+    const CsvCell *end = csv_heading(csv, csv->heading_count);
     if (!csv->heading_count)
         return false;
     for (const CsvCell *units = csv->header + csv->column_count; units < end; units += csv->column_count)

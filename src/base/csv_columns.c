@@ -9,11 +9,6 @@
 
 typedef enum { MATCH_EXACT, MATCH_ANY_CASE, MATCH_BEFORE_UNIT, MATCH_COUNT } Match;
 
-static const CsvCell *heading(const Csv *csv, int32_t index)
-{
-    return csv->headings + (size_t)index * (size_t)csv->column_count;
-}
-
 static bool matches(const char *text, const char *name, Match match)
 {
     if (match == MATCH_BEFORE_UNIT)
@@ -72,7 +67,7 @@ static void report_no_column(const Csv *csv, Report *report, const char *name, P
 int32_t csv_column(Csv *csv, Report *report, const char *name, Position wanted_at)
 {
     for (int32_t k = csv->heading_count; k >= 0; k--) {
-        const CsvCell *names = k == csv->heading_count ? csv->header : heading(csv, k);
+        const CsvCell *names = k == csv->heading_count ? csv->header : csv_heading(csv, k);
         for (Match match = 0; match < MATCH_COUNT; match++) {
             int32_t twin = CSV_NONE;
             const int32_t found = find_in(csv, names, name, match, &twin);
@@ -116,8 +111,8 @@ int32_t csv_column_number(const Csv *csv, Report *report, double number, Positio
 const CsvCell *csv_stray_heading(const Csv *csv)
 {
     for (int32_t k = 0; k < csv->heading_count; k++)
-        if (heading(csv, k) > csv->header && !csv_are_units(heading(csv, k), csv->column_count))
-            return heading(csv, k);
+        if (csv_heading(csv, k) > csv->header && !csv_are_units(csv_heading(csv, k), csv->column_count))
+            return csv_heading(csv, k);
     return NULL;
 }
 
@@ -150,7 +145,7 @@ static int32_t count_known(const Csv *csv, const CsvCell *cells, const char *con
 /* What stands under the name of a column of text is a run's, unless it is in brackets. */
 static const CsvCell *unit_of_text(const Csv *csv)
 {
-    const CsvCell *last = heading(csv, csv->heading_count - 1);
+    const CsvCell *last = csv_heading(csv, csv->heading_count - 1);
     double number;
     for (int32_t i = 0; last > csv->header && i < csv->column_count; i++)
         if (!strchr("([-", *last[i].text) && !csv_is_number(csv, csv_cell(csv, 0, i), &number))
@@ -180,8 +175,8 @@ const Csv *csv_of_settings(const Csv *csv, Arena *arena, Report *report, const c
     Csv *own = arena_duplicate(arena, csv, sizeof *csv);
     int32_t most = csv->heading_count > 1 ? count_known(csv, csv->header, names, count) : csv->column_count;
     for (int32_t k = csv->heading_count - 1; k >= 0 && most < csv->column_count; k--) {
-        const int32_t known = count_known(csv, heading(csv, k), names, count);
-        own->header = known > most ? heading(csv, k) : own->header;
+        const int32_t known = count_known(csv, csv_heading(csv, k), names, count);
+        own->header = known > most ? csv_heading(csv, k) : own->header;
         most = known > most ? known : most;
     }
     const CsvCell *stray = csv_stray_heading(own) ? csv_stray_heading(own) : unit_of_text(own);

@@ -45,6 +45,12 @@ static inline CsvCell csv_cell(const Csv *csv, int32_t row, int32_t column)
     return csv->cells[(size_t)row * (size_t)csv->column_count + (size_t)column];
 }
 
+/* With the count of headings for an index, it is where they end. */
+static inline const CsvCell *csv_heading(const Csv *csv, int32_t index)
+{
+    return csv->headings + (size_t)index * (size_t)csv->column_count;
+}
+
 /* Whether the cell holds a finite number. */
 bool csv_is_number(const Csv *csv, CsvCell cell, double *number);
 /* The same, but reports a cell that does not. */

@@ -137,7 +137,7 @@ static bool check_headings(const Csv *csv, CsvAsker asker, int32_t abscissa)
         report_note(asker.remarks, asker.asked_at, "'%s' is read from line %d; line %d is taken for a heading",
                     csv->name, report_line(asker.faults, csv->cells->position),
                     report_line(asker.faults, stray->position));
-    const CsvCell *end = csv->headings + (size_t)csv->heading_count * (size_t)csv->column_count;
+    const CsvCell *end = csv_heading(csv, csv->heading_count);
     for (const CsvCell *cells = csv->header; csv->heading_count && cells < end; cells += csv->column_count) {
         const char *unit = csv_fraction_of_second(cells[abscissa].text);
         if (unit) {
@@ -227,7 +227,7 @@ CsvGrid csv_grid(const Csv *csv, Arena *arena, Report *report)
     const CsvCell *top = csv->cells;
     double number;
     for (int32_t k = 0; k < csv->heading_count && csv->column_count > 1; k++) {
-        const CsvCell *cells = csv->headings + (size_t)k * (size_t)csv->column_count;
+        const CsvCell *cells = csv_heading(csv, k);
         top = csv_is_number(csv, cells[1], &number) ? cells : top;
     }
     if (top == csv->cells && csv->heading_count && csv_is_number(csv, *top, &number))
