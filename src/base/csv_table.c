@@ -51,9 +51,10 @@ static Axis axis_of(const Csv *csv, Report *report, int32_t column)
         row++;
     const char *text = csv_cell(csv, row, column).text;
     Stamp stamp;
-    if (stamp_parse(text, &stamp))
+    const bool is_stamp = stamp_parse(text, &stamp);
+    if (is_stamp)
         axis.partner = find_partner(csv, column, stamp);
-    axis.is_stamps = stamp_parse(text, &stamp) || looks_like_date(text);
+    axis.is_stamps = is_stamp || looks_like_date(text);
     return axis;
 }
 
