@@ -35,9 +35,8 @@ bool plot_check(const Options *options, Arena *arena, Report *report)
 /* Whether the name needs no column of its own: it is swept, or one of --vars, or an element of one, or the time. */
 static bool is_at_hand(const char *name, const ModelFile *file, const Sweep *sweep, Arena *arena, const Report *report)
 {
-    for (int32_t i = 0; i < sweep->axes.count; i++)
-        if (strcmp(sweep->axes.at[i].name, name) == 0)
-            return true;
+    if (sweep_find(sweep, name))
+        return true;
     const Words vars = file->options->vars;
     for (int32_t i = 0; i < vars.count; i++) {
         const char *rest = strncmp(vars.at[i], name, strlen(vars.at[i])) == 0 ? name + strlen(vars.at[i]) : NULL;

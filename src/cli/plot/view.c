@@ -36,26 +36,21 @@ ColumnArrays view_arrays(const Plot *plot, Report *report)
     return arrays;
 }
 
-/* The columns of a sweep file move together. */
-static bool go_together(const Axis *a, const Axis *b)
-{
-    return a && b && a->stride == b->stride && a->count == b->count;
-}
-
 const char *view_run_title(const Plot *plot, int64_t run, const Axis *omitted)
 {
     Assignments values = sweep_values(plot->sweep, run, plot->arena);
     const Axis *axes = plot->sweep->axes.at, *labels = NULL;
     const char *label = "";
     for (int32_t i = values.count - 1; i >= 0; i--) {
-        if (axes[i].is_label && !go_together(&axes[i], omitted)) {
+        if (axes[i].is_label && !axes_go_together(&axes[i], omitted)) {
             labels = &axes[i];
             label = values.at[i].value;
         }
     }
     values.count = 0;
     for (int32_t i = 0; i < plot->sweep->axes.count; i++)
-        if (!go_together(&axes[i], omitted) && !(*label && go_together(&axes[i], labels)) && !axes[i].is_label)
+        if (!axes_go_together(&axes[i], omitted) && !(*label && axes_go_together(&axes[i], labels)) &&
+            !axes[i].is_label)
             values.at[values.count++] = values.at[i];
     return arena_format(plot->arena, "%s%s%s", label, *label && values.count ? ", " : "",
                         sweep_describe(values, plot->arena));

@@ -21,37 +21,23 @@ typedef struct {
     Curve *curves; /* by turn, then pair */
 } CurvesView;
 
-static bool has_words(const Axis *axis)
-{
-    return axis->is_label || sweep_is_text(axis);
-}
-
-static const Axis *swept_named(const Sweep *sweep, const char *name)
-{
-    for (int32_t i = 0; name && i < sweep->axes.count; i++)
-        if (strcmp(sweep->axes.at[i].name, name) == 0)
-            return &sweep->axes.at[i];
-    return NULL;
-}
-
 /* The last swept name that takes numbers, unless its values have a few labels. Failing that, the last of all. */
 static const Axis *usual_axis(const Sweep *sweep, bool needs_numbers)
 {
     const Axis *axes = sweep->axes.at, *chosen = NULL;
     for (int32_t i = 0; i < sweep->axes.count; i++)
-        if (!chosen || has_words(chosen) || !has_words(&axes[i]))
+        if (!chosen || sweep_is_text(chosen) || !sweep_is_text(&axes[i]))
             chosen = &axes[i];
     for (int32_t i = 0; !needs_numbers && i < sweep->axes.count; i++)
-        if (axes[i].is_label && axes[i].stride == chosen->stride && axes[i].count == chosen->count &&
-            axes[i].count <= MOST_LABELS)
+        if (axes[i].is_label && axes_go_together(&axes[i], chosen) && axes[i].count <= MOST_LABELS)
             return &axes[i];
     return chosen;
 }
 
 static double swept_value(const CurvesView *view, int64_t turn)
 {
-    const int64_t run = sweep_run(view->plot.sweep, turn), position = run / view->axis->stride % view->axis->count;
-    return has_words(view->axis) ? (double)position : sweep_number(view->axis, run);
+    const int64_t run = sweep_run(view->plot.sweep, turn);
+    return sweep_is_text(view->axis) ? (double)axis_position(view->axis, run) : sweep_number(view->axis, run);
 }
 
 static void add_row(Plot *plot, int64_t turn, double t, const double *values)
@@ -102,7 +88,7 @@ static bool stands_still(const CurvesView *view)
         if (x.low < x.high)
             return false;
     }
-    return swept_named(view->plot.sweep, view->plot.options->against);
+    return sweep_find(view->plot.sweep, view->plot.options->against);
 }
 
 static void name_x(const CurvesView *view, Scale *x)
@@ -110,7 +96,7 @@ static void name_x(const CurvesView *view, Scale *x)
     const Options *options = view->plot.options;
     if (view->along == ALONG_SWEEP) {
         x->title = view->axis->name;
-        x->words = has_words(view->axis) ? view->axis->list : NULL;
+        x->words = sweep_is_text(view->axis) ? view->axis->list : NULL;
     } else if (view->along == ALONG_COLUMN) {
         x->title = arena_format(view->plot.arena, "%s%s", options->final ? "final " : "", options->against);
     }
@@ -203,11 +189,12 @@ static bool choose_along(CurvesView *view, Report *report)
                                                                                         : "another column");
     }
     const bool is_time = name && (strcmp(name, "time") == 0 || strcmp(name, "t") == 0);
-    if (swept_named(plot->sweep, name))
-        view->axis = swept_named(plot->sweep, name);
+    const Axis *named = sweep_find(plot->sweep, name);
+    if (named)
+        view->axis = named;
     else if (name && (!is_time || plot->options->summary.count))
         return refuse_name(plot, name, report);
-    view->along = view->axis && (!name || swept_named(plot->sweep, name)) ? ALONG_SWEEP : ALONG_TIME;
+    view->along = view->axis && (!name || named) ? ALONG_SWEEP : ALONG_TIME;
     for (int32_t y = 0; y < plot->columns.count; y++)
         PUSH(plot->arena, view->pairs, (Pair){NONE, y});
     return true;
@@ -227,7 +214,7 @@ Plot *view_curves(Plot plot, Report *report)
                      "the summary of one run is one row, with nothing to draw it against; add --sweep");
         return NULL;
     }
-    if (view->along == ALONG_SWEEP && has_words(view->axis) && plot.options->log_axes & LOG_X) {
+    if (view->along == ALONG_SWEEP && sweep_is_text(view->axis) && plot.options->log_axes & LOG_X) {
         report_error(report, NOWHERE, "the values of '%s' are words, so the x axis cannot be logarithmic",
                      view->axis->name);
         return NULL;

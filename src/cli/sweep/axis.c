@@ -130,7 +130,7 @@ static double logarithmic_number(const Axis *axis, int64_t k)
 
 double sweep_number(const Axis *axis, int64_t run)
 {
-    const int64_t k = run / axis->stride % axis->count;
+    const int64_t k = axis_position(axis, run);
     if (axis->list)
         return strtod(axis->list[k], NULL);
     if (axis->is_logarithmic)
@@ -141,6 +141,5 @@ double sweep_number(const Axis *axis, int64_t run)
 
 const char *axis_value(const Axis *axis, int64_t run, Arena *arena)
 {
-    return axis->list ? axis->list[run / axis->stride % axis->count]
-                      : axis_spell_number(sweep_number(axis, run), arena);
+    return axis->list ? axis->list[axis_position(axis, run)] : axis_spell_number(sweep_number(axis, run), arena);
 }

@@ -18,7 +18,19 @@ typedef struct {
 /* `subject` starts each message. False after reporting what is wrong. */
 bool axis_read(Axis *axis, Arena *arena, Report *report, const char *subject, const char *text);
 
-/* Whether the values are words, such as file names. */
+/* Which of the values a run takes. */
+static inline int64_t axis_position(const Axis *axis, int64_t run)
+{
+    return run / axis->stride % axis->count;
+}
+
+/* As the columns of a sweep file do. False if either is NULL. */
+static inline bool axes_go_together(const Axis *a, const Axis *b)
+{
+    return a && b && a->stride == b->stride && a->count == b->count;
+}
+
+/* Whether the values are words, such as file names or labels. */
 bool sweep_is_text(const Axis *axis);
 /* A run's value, on an axis that is not text. Runs count from 0. */
 double sweep_number(const Axis *axis, int64_t run);

@@ -172,6 +172,14 @@ bool sweep_read(Sweep *sweep, Arena *arena, Report *report, const ModelFile *fil
     return check_names(sweep, arena, report);
 }
 
+const Axis *sweep_find(const Sweep *sweep, const char *name)
+{
+    for (int32_t i = 0; name && i < sweep->axes.count; i++)
+        if (strcmp(sweep->axes.at[i].name, name) == 0)
+            return &sweep->axes.at[i];
+    return NULL;
+}
+
 static Assignments list_values(const Sweep *sweep, int64_t run, Arena *arena, bool with_labels)
 {
     Assignments values = {NEW(arena, Assignment, sweep->axes.count), 0, sweep->axes.count};

@@ -15,6 +15,8 @@ typedef struct {
 
 /* False after reporting what is wrong. A sweep file's rows vary slowest. */
 bool sweep_read(Sweep *sweep, Arena *arena, Report *report, const ModelFile *file);
+/* NULL if the name is NULL or is not swept. */
+const Axis *sweep_find(const Sweep *sweep, const char *name);
 /* Runs and turns count from 0. */
 Assignments sweep_values(const Sweep *sweep, int64_t run, Arena *arena);
 /* The same without the labels. */
