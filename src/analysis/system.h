@@ -108,6 +108,20 @@ static inline int32_t system_last_stage(const System *system)
     return count > 0 && !system->model->whole ? system->branches.at[count - 1].stage : system->last_stage;
 }
 
+/* The switch that sets a variable, or NULL. */
+static inline const Switch *system_switch_of(const System *system, int32_t variable)
+{
+    const Role role = system->roles[variable];
+    return role.kind == ROLE_DISCRETE && role.index != NONE ? &system->switches.at[role.index] : NULL;
+}
+
+/* Whether a variable is the position of a switch, and not one of its parts. */
+static inline bool system_is_position(const System *system, int32_t variable)
+{
+    const Switch *relation = system_switch_of(system, variable);
+    return relation && relation->variable == variable;
+}
+
 /* The state that is integrated in a variable's place, or else the variable. */
 static inline int32_t system_integrated(const System *system, int32_t variable)
 {

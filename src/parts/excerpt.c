@@ -165,7 +165,7 @@ static void copy_items(Copier *copier, Inlet *inlets)
         copier->system->roles[k] = copy_role(copier, role, k);
         if (role.kind == ROLE_DEFINED && whole->lists.at[whole->definitions.at[role.index].unknowns.first] == original)
             PUSH(copier->scratch, definitions, role.index);
-        if (role.kind == ROLE_DISCRETE && role.index != NONE && whole->switches.at[role.index].variable == original)
+        if (system_is_position(whole, original))
             PUSH(copier->scratch, switches, role.index);
     }
     indices_sort(definitions.at, definitions.count);

@@ -103,8 +103,7 @@ static void find_near(Part *part)
     const System *system = part->system;
     for (int32_t k = 0; plan->is_near && k < system->model->variables.count; k++) {
         const Role role = system->roles[k];
-        const bool is_switch =
-            role.kind == ROLE_DISCRETE && role.index != NONE && system->switches.at[role.index].variable == k;
+        const bool is_switch = system_is_position(system, k);
         const bool is_clock = role.kind == ROLE_SOURCE && !system->model->sources.at[role.index].inlet;
         const bool is_copied = is_switch && &plan->portions[plan->owners[part->portion->items.at[k]]] != part->portion;
         if (is_clock || is_copied ||

@@ -157,8 +157,7 @@ static void number_plain_cells(const Wiring *wiring)
             const Source *source = &engine->model->sources.at[role.index];
             degree = source->inlet ? (uint8_t)source->inlet->degree : source_has_slope(source);
         } else if (role.kind == ROLE_DISCRETE) {
-            const bool is_position = role.index != NONE && system->switches.at[role.index].variable == variable;
-            id = is_position ? engine->first_switch + role.index : next_discrete++;
+            id = system_is_position(system, variable) ? engine->first_switch + role.index : next_discrete++;
         }
         engine->cell_of[variable] = id;
         wiring->twin_of[variable] = NONE;

@@ -103,9 +103,7 @@ bool branch_search(Block *block)
     const System *system = block->work->system;
     const Span reads = block->work->definition->reads;
     for (int32_t k = 0, trials = 0; k < reads.count && trials < MOST_TRIALS; k++) {
-        const Role role = system->roles[system->lists.at[reads.first + k]];
-        const Switch *relation =
-            role.kind == ROLE_DISCRETE && role.index != NONE ? &system->switches.at[role.index] : NULL;
+        const Switch *relation = system_switch_of(system, system->lists.at[reads.first + k]);
         if (!relation || relation->kind > SWITCH_SIGN || !is_own(block, relation))
             continue;
         trials++;

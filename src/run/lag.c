@@ -89,8 +89,7 @@ static Interval bound_source(const Model *model, const Source *source)
 
 static const Switch *relation_of(const System *system, int32_t variable)
 {
-    const Role role = system->roles[variable];
-    const Switch *relation = role.kind == ROLE_DISCRETE && role.index != NONE ? &system->switches.at[role.index] : NULL;
+    const Switch *relation = system_switch_of(system, variable);
     return relation && relation->kind <= SWITCH_SIGN ? relation : NULL;
 }
 

@@ -13,9 +13,7 @@ static void flip_relations(Block *block)
     const Span reads = block->work->definition->reads;
     for (int32_t k = 0; k < reads.count; k++) {
         const int32_t variable = system->lists.at[reads.first + k];
-        const Role role = system->roles[variable];
-        const Switch *relation =
-            role.kind == ROLE_DISCRETE && role.index != NONE ? &system->switches.at[role.index] : NULL;
+        const Switch *relation = system_switch_of(system, variable);
         if (relation && (relation->kind == SWITCH_SIGN ? variable != relation->variable : relation->kind < SWITCH_SIGN))
             block->reads[k].c[0] = 1 - block->reads[k].c[0];
     }

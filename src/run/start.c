@@ -127,9 +127,7 @@ static bool shuffle(const System *system, Point *point, const Definition *block,
 {
     int count = 0;
     for (int32_t k = 0; k < block->reads.count; k++) {
-        const Role role = system->roles[system->lists.at[block->reads.first + k]];
-        const Switch *relation =
-            role.kind == ROLE_DISCRETE && role.index != NONE ? &system->switches.at[role.index] : NULL;
+        const Switch *relation = system_switch_of(system, system->lists.at[block->reads.first + k]);
         if (relation && relation->kind <= SWITCH_SIGN)
             switch_place(system, relation, switch_position(system, relation, seed >> count++ % 6 & 1 ? 1 : -1),
                          point->values);
