@@ -98,14 +98,24 @@ class CommandTest(unittest.TestCase):
         self.write(name, text)
         return self.qsolve(name, *arguments, **options)
 
+    def run_with_stats(self, text, *arguments, **options):
+        """The same, but returns --stats-json too."""
+        result = self.simulate(text, *arguments, "--stats-json", "stats.json", **options)
+        return result, json.loads(self.read("stats.json"))
+
     def stats(self, text, *arguments, **options):
-        """The same, but returns --stats-json."""
-        self.simulate(text, *arguments, "--stats-json", "stats.json", **options)
-        return json.loads(self.read("stats.json"))
+        return self.run_with_stats(text, *arguments, **options)[1]
 
     def shell(self, script, **options):
         """Bash, with qsolve on the PATH."""
         return self.execute(["bash", "-o", "pipefail", "-c", script], **options)
+
+    def assert_whole(self, text):
+        """The rows are at 0, 1, 2 and so on, and the last is not cut short."""
+        self.assertTrue(text.endswith("\n"), text[-100:])
+        times = [row["time"] for row in read_rows(text)]
+        self.assertTrue(times)
+        self.assertEqual(times, list(range(len(times))))
 
     def assert_follows(self, result, column, exact, tolerance):
         """Every row is within the tolerance of exact(time)."""

@@ -40,12 +40,6 @@ class Endings(support.CommandTest):
         self.assertEqual((child.wait(support.PATIENCE), child.stderr.read()), (-number, ""))
         self.assertEqual([path for path in self.cache.rglob("*") if path.suffix != ".so" and path.name != "qsolve"], [])
 
-    def assert_whole(self, text):
-        self.assertTrue(text.endswith("\n"), text[-100:])
-        times = [row["time"] for row in support.read_rows(text)]
-        self.assertTrue(times)
-        self.assertEqual(times, list(range(len(times))))
-
     def use_hanging_compiler(self):
         """Returns a function that waits for it to start, and gives its process."""
         self.env["CC"] = self.write("cc", "#!/bin/sh\necho $$ > starting; mv starting started; exec sleep 100\n")

@@ -1,6 +1,5 @@
 """A model that is run in parts gives what it gives whole. Mixed models are random, from fixed seeds."""
 
-import json
 import math
 import os
 import random
@@ -74,10 +73,6 @@ output cars[1], cars[250], cars[251], cars[252], cars[750], cars[751]
 
 
 class PartsTest(support.CommandTest):
-    def run_with_stats(self, text, *arguments):
-        result = self.simulate(text, *arguments, "--stats-json", "stats.json")
-        return result, json.loads(self.read("stats.json"))
-
     def assert_close(self, result, reference, part):
         """Within that part of each column's range."""
         self.assertEqual(result.column("time"), reference.column("time"))

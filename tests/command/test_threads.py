@@ -1,6 +1,5 @@
 """One run on several threads: the same bytes as on one, and a clean end however it comes."""
 
-import json
 import resource
 import signal
 import subprocess
@@ -18,8 +17,7 @@ FAILING = ROOMS + 'assert used[7] < 30, "seven"\nassert used[290] < 12, "other"\
 class Threads(support.CommandTest):
     def assert_same_for_any_number(self, text, *arguments, status=0):
         def run(jobs):
-            result = self.simulate(text, *arguments, "--digits", "17", "-j", jobs, "--stats-json", "stats.json", status=status)
-            stats = json.loads(self.read("stats.json"))
+            result, stats = self.run_with_stats(text, *arguments, "--digits", "17", "-j", jobs, status=status)
             return result, [stats[key] for key in ("method", "steps", "evaluations", "events", "parts")]
 
         alone = run(1)
@@ -47,11 +45,6 @@ class Threads(support.CommandTest):
     def test_a_failure_is_the_first_in_time(self):
         result = self.assert_same_for_any_number(FAILING, "-m", "qss2", "--dq", "1e-3", status=1)
         self.assertIn("other", result.stderr)
-
-    def assert_whole(self, text):
-        self.assertTrue(text.endswith("\n"), text[-100:])
-        times = [row["time"] for row in support.read_rows(text)]
-        self.assertEqual(times, list(range(max(len(times), 1))))
 
     def test_an_interrupt_leaves_whole_rows(self):
         self.write("model.dae", ROOMS)
