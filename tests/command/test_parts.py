@@ -124,11 +124,11 @@ class Summaries(PartsTest):
 class Mixed(PartsTest):
     def matches_one_method(self, seed):
         text = mixed_model(seed)
-        result, stats = self.run_with_stats(text)
+        result, reference = self.simulate(text), self.simulate(text, *WHOLE)
         self.assertEqual(result.stderr, "")
-        self.assert_close(result, self.simulate(text, *WHOLE), 1e-3)
+        self.assert_close(result, reference, 1e-3)
         result, stats = self.run_with_stats(text, "--rel", "1e-4", "--dq", "1e-5", "--no-check")
-        self.assert_close(result, self.simulate(text, *WHOLE), 5e-3)
+        self.assert_close(result, reference, 5e-3)
         self.assertEqual(sum(part["states"] for part in stats["parts"]), stats["states"])
 
     def test_a_stiff_strip_is_stepped_and_the_cells_are_not(self):
