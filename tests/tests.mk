@@ -34,11 +34,11 @@ sanitize: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
 	    CFLAGS='-Og -fno-pie $(SANITIZERS)' HOT_CFLAGS=-O1 LDFLAGS='$(LDFLAGS) -no-pie'
 
 # Only the tests that start threads are built. The kernels that they compile are instrumented too.
-THREADED_TESTS = $(filter %/test_threads.c %/test_parts.c,$(TESTS)) $(wildcard tests/*.c)
+THREADED_TESTS = $(filter %/test_threads.c,$(TESTS)) $(wildcard tests/*.c)
 
 sanitize-threads: $(GRAMMAR)/parser.h $(GRAMMAR)/lexer.h
 	CK_FORK=no SANITIZED=1 TSAN_OPTIONS=halt_on_error=1 \
-	    $(MAKE) check-unit $(if $(wildcard tests/command/test_threads.py),check-command) BUILD=build/threads \
+	    $(MAKE) check-unit check-command BUILD=build/threads \
 	    CFLAGS='-Og -fsanitize=thread' TESTS='$(THREADED_TESTS)' COMMAND_TESTS=test_threads. \
 	    TEST_ENVIRONMENT='CC="cc -fsanitize=thread"'
 
