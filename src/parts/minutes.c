@@ -5,7 +5,9 @@
 #include <math.h>
 #include <string.h>
 
-static void assign(Arena *arena, const Company *company, Frame frame, const int32_t *variables, int32_t count)
+/* The first `wanted` are columns or samples, and the others only serve to compute such. */
+static void assign(Arena *arena, const Company *company, Frame frame, const int32_t *variables, int32_t count,
+                   int32_t wanted)
 {
     const System *system = company->whole->system;
     Arena *scratch = arena_child(arena);
@@ -22,7 +24,7 @@ static void assign(Arena *arena, const Company *company, Frame frame, const int3
         if (owner != NONE) {
             Log *log = &company->parts[owner].logs[frame];
             PUSH(arena, log->variables, variable);
-            log->wanted += at < count;
+            log->wanted += at < wanted;
         } else if (role.kind == ROLE_DEFINED) {
             const Span reads = system->definitions.at[role.index].reads;
             for (int32_t k = 0; k < reads.count; k++)
@@ -36,9 +38,17 @@ const bool *minutes_assign(Arena *arena, const Company *company)
 {
     const Settings *settings = company->whole->settings;
     const System *system = company->whole->system;
-    assign(arena, company, FRAME_ROW, settings->columns, settings->column_count);
-    if (settings->sampler)
-        assign(arena, company, FRAME_SAMPLE, settings->sampler->variables, settings->sampler->variable_count);
+    const Sampler *sampler = settings->sampler;
+    /* If the whole is itself a part, it must be given all that it has to log. */
+    const Part *outer = (const Part *)company->whole->liaison;
+    for (Frame frame = FRAME_ROW; outer && frame <= FRAME_SAMPLE; frame++) {
+        const Log *log = &outer->logs[frame];
+        assign(arena, company, frame, log->own, log->variables.count, log->wanted);
+    }
+    if (!outer)
+        assign(arena, company, FRAME_ROW, settings->columns, settings->column_count, settings->column_count);
+    if (!outer && sampler)
+        assign(arena, company, FRAME_SAMPLE, sampler->variables, sampler->variable_count, sampler->variable_count);
     bool *is_given = NEW(arena, bool, system->definitions.count);
     for (int32_t k = 0; k < system->definitions.count; k++)
         is_given[k] = company->plan->owners[system->lists.at[system->definitions.at[k].unknowns.first]] != NONE;

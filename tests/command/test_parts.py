@@ -51,6 +51,7 @@ option stop = 200, samples = 20
 output room[1], used[N], mean
 """
 METERED = ROOMS + "var energy\nenergy' = sum(on)/N\noutput energy\n"
+SWINGING = ROOMS + "var x = 1, v\ndiscrete a\nx' = v\nv' = a - 400*sin(x)\n"
 CHAIN = """param N = 1500
 var x[k in 1:N] = sin(k)
 for k in 1:N
@@ -218,6 +219,13 @@ class Cut(PartsTest):
         cut, stats = self.run_with_stats(text, *arguments)
         self.assertGreater(len(stats["parts"]), 1)
         self.assertEqual(cut.rows, self.whole(text, *arguments)[0].rows)
+
+    def test_a_part_that_is_cut_again_gives_its_rows(self):
+        text = SWINGING + "when sample(0, 1) then a := mod(t, 7)/7 end\nlet across = x + room[1]\n"
+        arguments = "--vars", "x,a,across,room[N]", "--dt", "7.3"
+        result, stats = self.run_with_stats(text, *arguments)
+        self.assertIn(2, [part["states"] for part in stats["parts"]])
+        self.assert_close(result, self.simulate(text, *arguments, "-m", "rk8pd", "--rel", "1e-9", "--dq", "1e-10"), 1e-3)
 
     def test_the_step_limit_is_for_all_the_parts(self):
         self.assertIn("limit of 3000 steps", self.simulate(CHAIN, "-m", "qss2", "--dq", "3e-1", "--max-steps", "3000", status=1).stderr)
